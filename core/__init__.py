@@ -1,0 +1,14 @@
+"""Statistical-physics experiments, without a screen.
+
+    from statmech.core import run
+    result = run("metropolis", size=32, temperature=2.269, seed=7)
+    print(result.results["energy"])
+
+The names exported here are the public API. The modules beneath them may change between releases.
+"""
+
+from .api import EXPERIMENTS, Simulation, run
+from .parameters import ParameterError
+from .results import Estimate, Result
+
+__all__ = ["EXPERIMENTS", "Estimate", "ParameterError", "Result", "Simulation", "run"]

@@ -1,0 +1,78 @@
+"""The schedule of the modification factor f, for methods that learn by flattening a histogram.
+
+`halving` takes f → √f whenever the histogram is flat. Its error stops falling once ln f is too
+small to undo what earlier stages left. `one-over-t` (Belardinelli and Pereyra) halves whenever
+every bin has been visited, until ln f meets bins/moves, and then follows that; its error keeps
+falling.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+
+def flatness(histogram: np.ndarray) -> float:
+    """The lowest bin over the mean."""
+    return float(histogram.min() / histogram.mean()) if histogram.any() else 0.0
+
+
+@dataclass(kw_only=True)
+class Schedule:
+    kind: str
+    ln_f_initial: float
+    ln_f_final: float
+    flat_enough: float
+    ln_f: float
+    stage: int = 0
+    automatic: bool = True
+    follows_time: bool = False
+    forced_stages: int = 0
+    """Stages ended by hand before the histogram was ready."""
+
+    @property
+    def finished(self) -> bool:
+        return self.ln_f <= self.ln_f_final
+
+    @property
+    def progress(self) -> float:
+        if self.finished:
+            return 1.0
+        if self.follows_time:
+            return self.ln_f_final / self.ln_f
+        halved = math.log(self.ln_f_initial / self.ln_f)
+        return halved / math.log(self.ln_f_initial / self.ln_f_final)
+
+    def is_ready(self, histogram: np.ndarray) -> bool:
+        """Whether this histogram, of the bins that count, is good enough to end a stage."""
+        if self.kind == "halving":
+            return flatness(histogram) >= self.flat_enough
+        return bool(histogram.size and histogram.all())
+
+    def review(self, histogram: np.ndarray, moves: int) -> bool:
+        """Lower ln f if that is due. Return True if a stage ended, so that H must be cleared."""
+        if not self.automatic:
+            return False
+        floor = histogram.size / moves if self.kind == "one-over-t" else 0.0
+        if self.follows_time:
+            self.ln_f = min(self.ln_f, floor)
+            return False
+        if not self.is_ready(histogram):
+            return False
+        self.follows_time = self.ln_f / 2 <= floor
+        self.ln_f = min(self.ln_f, max(self.ln_f / 2, floor))
+        self.stage += 1
+        return True
+
+    def force(self, histogram: np.ndarray) -> None:
+        """f → √f now, ready or not."""
+        self.forced_stages += not self.is_ready(histogram)
+        self.ln_f /= 2
+        self.stage += 1
+
+    def start_over(self) -> None:
+        self.ln_f = self.ln_f_initial
+        self.stage = self.forced_stages = 0
+        self.follows_time = False

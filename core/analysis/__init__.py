@@ -1,0 +1,1 @@
+"""Error bars, thermodynamics and series of bounded size."""

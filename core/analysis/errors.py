@@ -1,0 +1,111 @@
+"""Error bars for averages over correlated samples.
+
+The approach to equilibrium is dropped. The variance of a mean is the autocovariance of the block
+means, summed by Geyer's initial monotone sequence rule, which also catches a weak, slow tail. A
+function of several means is linearised first, as in Ulli Wolff's Γ method.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..results import Estimate
+from .series import Blocks
+
+FEWEST_INDEPENDENT = 10
+"""With fewer independent samples than this, a run has no error bar."""
+ENOUGH_INDEPENDENT = 50
+"""With fewer than this, its error bars are called rough."""
+FEWEST_BLOCKS = 32
+ALWAYS_DROPPED = 0.05
+
+
+def variance_of_mean(series: np.ndarray) -> float:
+    count = len(series)
+    spectrum = np.fft.rfft(series - series.mean(), 2 * count)
+    covariance = np.fft.irfft(np.abs(spectrum) ** 2)[: count - count % 2] / count
+    # In a reversible chain these sums of pairs are positive and fall; the rest is noise.
+    pairs = np.minimum.accumulate(covariance[0::2] + covariance[1::2])
+    total = max(2 * pairs[pairs > 0].sum() - covariance[0], covariance[0] / 2)
+    # Measuring from the series' own mean lowers each summed lag by the variance we are after.
+    lags = 4 * np.count_nonzero(pairs > 0) - 1
+    return float(total / max(count - lags, count / 2))
+
+
+def settling_length(series: np.ndarray) -> int:
+    """Twice the time taken to reach the mean of the second half, and at most the first half."""
+    half = len(series) // 2
+    side = np.sign(series - series[half:].mean())
+    arrived = np.flatnonzero((side != side[0]) | (side == 0))
+    return min(2 * int(arrived[0]), half) if arrived.size else half
+
+
+class Averages:
+    """Estimates from the equilibrated part of a run.
+
+    The `watched` columns decide how much is dropped and whether the run is long enough.
+    """
+
+    def __init__(self, blocks: Blocks, watched: Sequence[int]) -> None:
+        means = blocks.means()
+        if len(means):
+            settling = (settling_length(means[:, column]) for column in watched)
+            means = means[max(int(ALWAYS_DROPPED * len(means)), *settling) :]
+        self._means = means
+        self.samples = len(means) * blocks.length
+        self._moving = [column for column in watched if not self.is_constant(column)]
+        self.independent = 0.0
+        if len(means) >= FEWEST_BLOCKS and self._moving:
+            self.independent = min(_independent(means[:, column]) for column in self._moving)
+
+    @property
+    def warnings(self) -> list[str]:
+        if len(self._means) >= FEWEST_BLOCKS and not self._moving:
+            return ["Nothing has fluctuated in this run, so there are no error bars."]
+        if self.independent < FEWEST_INDEPENDENT:
+            return ["The run is too short for its correlation time to have error bars."]
+        if self.independent < ENOUGH_INDEPENDENT:
+            return ["The run is short for its correlation time: error bars are rough."]
+        return []
+
+    def is_constant(self, column: int) -> bool:
+        return bool(self.samples) and not np.ptp(self._means[:, column])
+
+    def mean(self, column: int, scale: float = 1.0) -> Estimate:
+        return self.derived(lambda means: scale * means[column])
+
+    def derived(self, function: Callable[[np.ndarray], Any]) -> Estimate:
+        """A function of the columns' means. It must be analytic and take complex numbers."""
+        if not self.samples:
+            return Estimate(None)
+        centre = self._means.mean(axis=0)
+        # The complex-step derivative has no cancellation, however steep the function is.
+        steps = 1e-20 * np.maximum(np.abs(centre), 1e-20)
+        with np.errstate(all="ignore"):
+            value = float(function(centre))
+            slopes = np.array([np.imag(function(centre + 1j * step)) for step in np.diag(steps)])
+            linearised = ((self._means - centre) * (slopes / steps)).sum(axis=1)
+        if not np.isfinite(value):
+            return Estimate(None)
+        if self.independent < FEWEST_INDEPENDENT or not np.isfinite(linearised).all():
+            return Estimate(value)
+        return Estimate(value, variance_of_mean(linearised) ** 0.5 or None)
+
+    def correlation_time(self, column: int, square_column: int, interval: float) -> Estimate:
+        """The integrated autocorrelation time of samples `interval` apart; half that if none."""
+        if self.independent < FEWEST_INDEPENDENT or column not in self._moving:
+            return Estimate(None)
+        series = self._means[:, column]
+        variance = self._means[:, square_column].mean() - series.mean() ** 2
+        if variance <= 0:
+            return Estimate(None)
+        time = float(interval * self.samples * variance_of_mean(series) / (2 * variance))
+        # Madras and Sokal's error, for a sum that runs over six correlation times of the blocks.
+        return Estimate(time, time * (12 / _independent(series)) ** 0.5)
+
+
+def _independent(series: np.ndarray) -> float:
+    return float(series.var() / variance_of_mean(series))

@@ -1,0 +1,73 @@
+"""Records of a run that kernels write to, and whose size does not grow with its length."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import inlined
+
+SAMPLES, DOUBLINGS = 0, 1
+
+
+class Blocks(NamedTuple):
+    """Every sample so far, summed in blocks that double in length whenever the rows run out."""
+
+    sums: np.ndarray
+    counters: np.ndarray
+
+    @property
+    def samples(self) -> int:
+        return int(self.counters[SAMPLES])
+
+    @property
+    def length(self) -> int:
+        return 1 << int(self.counters[DOUBLINGS])
+
+    def means(self) -> np.ndarray:
+        """One row for each full block, one column for each quantity."""
+        return self.sums[: self.samples // self.length] / self.length
+
+
+def new_blocks(quantities: int, rows: int = 2048) -> Blocks:
+    return Blocks(np.zeros((rows, quantities)), np.zeros(2, dtype=np.int64))
+
+
+@inlined
+def add_sample(blocks: Blocks, values: tuple[float, ...]) -> None:
+    sums, counters = blocks.sums, blocks.counters
+    row = counters[SAMPLES] >> counters[DOUBLINGS]
+    for column in range(len(values)):
+        sums[row, column] += values[column]
+    counters[SAMPLES] += 1
+    if counters[SAMPLES] >> counters[DOUBLINGS] == len(sums):
+        counters[DOUBLINGS] += 1
+        for row in range(len(sums)):
+            for column in range(len(values)):
+                kept = 2 * row < len(sums)
+                sums[row, column] = sums[2 * row, column] + sums[2 * row + 1, column] if kept else 0
+
+
+class Recent(NamedTuple):
+    """The latest samples, in a ring."""
+
+    ring: np.ndarray
+    counters: np.ndarray
+
+    def rows(self) -> np.ndarray:
+        """A copy, oldest first."""
+        samples = int(self.counters[SAMPLES])
+        return self.ring[np.arange(max(0, samples - len(self.ring)), samples) % len(self.ring)]
+
+
+def new_recent(quantities: int, rows: int = 4096) -> Recent:
+    return Recent(np.zeros((rows, quantities)), np.zeros(1, dtype=np.int64))
+
+
+@inlined
+def add_recent(recent: Recent, values: tuple[float, ...]) -> None:
+    row = recent.counters[SAMPLES] % len(recent.ring)
+    for column in range(len(values)):
+        recent.ring[row, column] = values[column]
+    recent.counters[SAMPLES] += 1

@@ -1,0 +1,65 @@
+"""The public way to run an experiment."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .experiments import BY_NAME, find
+from .experiments.base import Experiment
+from .parameters import Integer
+from .results import Result
+
+EXPERIMENTS = tuple(BY_NAME)
+_MOVES = Integer("moves", None, "How far to advance.", low=0, high=10**18)
+
+
+class ChunkSize:
+    """The number of moves that takes about `seconds`, learnt as the run goes."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self.moves = 1
+
+    def advance(self, experiment: Experiment, most: float = float("inf")) -> None:
+        moves, seconds = experiment.moves, experiment.seconds
+        experiment.advance(int(min(self.moves, most)))
+        moves, seconds = experiment.moves - moves, experiment.seconds - seconds
+        if moves and seconds > 0:
+            self.moves = max(1, min(int(self._seconds * moves / seconds), 4 * self.moves))
+
+
+def run(experiment: str, /, **parameters: Any) -> Result:
+    """Run an experiment to its end. Parameters are named as its flags are, with _ for -."""
+    running, chunk = find(experiment).for_batch(parameters), ChunkSize(seconds=0.1)
+    while not running.finished:
+        chunk.advance(running)  # in short chunks, so that Ctrl-C is heard
+    return running.result()
+
+
+class Simulation:
+    """An experiment that its caller advances. It ends only if given a budget or a goal."""
+
+    def __init__(self, experiment: str, /, **parameters: Any) -> None:
+        self._experiment = find(experiment)(parameters)
+
+    @property
+    def moves(self) -> int:
+        return self._experiment.moves
+
+    @property
+    def finished(self) -> bool:
+        return self._experiment.finished
+
+    def advance(self, moves: int) -> None:
+        """Make this many more moves, or stop at the end of the run."""
+        target, chunk = self.moves + _MOVES.parse(moves), ChunkSize(seconds=0.1)
+        while self.moves < target and not self.finished:
+            chunk.advance(self._experiment, target - self.moves)
+
+    def change(self, name: str, value: Any) -> None:
+        """Set a live parameter of the running simulation."""
+        self._experiment.change(name, value)
+
+    def result(self) -> Result:
+        """The estimates so far."""
+        return self._experiment.result()

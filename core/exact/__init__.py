@@ -1,0 +1,1 @@
+"""Closed forms and enumerations, for display and tests. No simulation uses them."""

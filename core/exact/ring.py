@@ -1,0 +1,81 @@
+"""The Ising ring."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..analysis.thermodynamics import DensityOfStates, Thermodynamics
+from .enumeration import JointCounts
+
+
+def _ln_binomial(total: Any, chosen: Any) -> np.ndarray:
+    ln_factorial = np.concatenate([[0.0], np.log(np.arange(1, np.max(total) + 1)).cumsum()])
+    return ln_factorial[total] - ln_factorial[chosen] - ln_factorial[total - chosen]
+
+
+def density_of_states(spins: int) -> DensityOfStates:
+    """A state is an even number of walls and a sign: g(−N + 2w) = 2·C(N, w)."""
+    walls = np.arange(0, spins + 1, 2)
+    return DensityOfStates(2 * walls - spins, np.log(2) + _ln_binomial(spins, walls))
+
+
+def joint_counts(spins: int) -> JointCounts:
+    """n up spins form k domains in (N/k)·C(n − 1, k − 1)·C(N − n − 1, k − 1) ways."""
+    up, domains = np.meshgrid(np.arange(1, spins), np.arange(1, spins // 2 + 1))
+    possible = domains <= np.minimum(up, spins - up)
+    up, domains = up[possible], domains[possible]
+    ln_count = (
+        np.log(spins / domains)
+        + _ln_binomial(up - 1, domains - 1)
+        + _ln_binomial(spins - up - 1, domains - 1)
+    )
+    return JointCounts(  # followed by the two uniform states
+        bonds=np.append(spins - 4 * domains, [spins, spins]),
+        magnetization=np.append(2 * up - spins, [spins, -spins]),
+        ln_count=np.append(ln_count, [0.0, 0.0]),
+    )
+
+
+class _Chains(NamedTuple):
+    """A set of open chains: the logarithm of its Boltzmann weight, and its energy's moments."""
+
+    ln_z: Any
+    mean: Any
+    variance: Any
+
+    def then(self, other: _Chains) -> _Chains:
+        return _Chains(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
+
+    def or_else(self, other: _Chains) -> _Chains:
+        ln_z = np.logaddexp(self.ln_z, other.ln_z)
+        share = np.exp(-np.logaddexp(0, self.ln_z - other.ln_z))
+        gap = other.mean - self.mean
+        variance = (1 - share) * (self.variance + share * gap**2) + share * other.variance
+        return _Chains(ln_z, self.mean + share * gap, variance)
+
+
+_Matrix = list[list[_Chains]]
+
+
+def _product(a: _Matrix, b: _Matrix) -> _Matrix:
+    return [[row[0].then(b[0][j]).or_else(row[1].then(b[1][j])) for j in (0, 1)] for row in a]
+
+
+def thermodynamics(spins: int, coupling: float, field: float, temperatures: Any) -> Thermodynamics:
+    """Z = Tr T^N by repeated squaring, which unlike λ₊^N + λ₋^N has no cancellation."""
+    temperatures = np.atleast_1d(np.asarray(temperatures, dtype=float))
+    beta = 1 / np.maximum(temperatures, 1e-6)  # Any colder, and rounding in E/T hides ln g.
+    bond_energies = [[-coupling * s * t - field * (s + t) / 2 for t in (1, -1)] for s in (1, -1)]
+    transfer = [[_Chains(-beta * energy, energy, 0.0) for energy in row] for row in bond_energies]
+    power = transfer
+    for bit in bin(spins)[3:]:
+        power = _product(power, power)
+        if bit == "1":
+            power = _product(power, transfer)
+    ln_z, energy, variance = (total / spins for total in power[0][0].or_else(power[1][1]))
+    entropy = ln_z + beta * energy
+    return Thermodynamics(
+        temperatures, energy, beta**2 * variance, entropy, energy - temperatures * entropy
+    )

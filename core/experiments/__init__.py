@@ -1,0 +1,18 @@
+"""Each experiment joins parameters, a model and an algorithm, and hands out snapshots."""
+
+from __future__ import annotations
+
+from ..parameters import ParameterError, quoted, suggestion
+from .base import Experiment
+from .metropolis import Metropolis
+from .wang_landau import WangLandau
+
+BY_NAME: dict[str, type[Experiment]] = {
+    experiment.name: experiment for experiment in (WangLandau, Metropolis)
+}
+
+
+def find(name: str) -> type[Experiment]:
+    if name not in BY_NAME:
+        raise ParameterError(f"unknown experiment {quoted(name)}; {suggestion(str(name), BY_NAME)}")
+    return BY_NAME[name]

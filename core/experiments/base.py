@@ -1,0 +1,203 @@
+"""What every experiment has in common.
+
+The caller drives: it advances the experiment by some moves and asks for a snapshot. The trajectory
+depends on the parameters and the seed alone, never on how the moves are split into calls.
+"""
+
+from __future__ import annotations
+
+import math
+import secrets
+import time
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+from ..jit import compilation
+from ..parameters import Integer, Parameter, ParameterError, Values, parse_all
+from ..results import Estimate, Result, Table, beside_exact, disagreements
+from ..rng import new_generator
+
+SEED = Integer(
+    "seed",
+    None,
+    "Fixes the random numbers, and so the whole run.",
+    low=0,
+    high=2**64 - 1,
+    unset="random",
+)
+
+
+def fresh_seed() -> int:
+    return secrets.randbelow(10**6)
+
+
+def budget(name: str, help: str) -> Integer:
+    """The parameter that limits the length of a run."""
+    return Integer(
+        name, None, help, low=1, high=10**12, factor=10, first=1000, unset="none", live=True
+    )
+
+
+@dataclass(frozen=True)
+class Status:
+    parameters: dict[str, Any]
+    moves: int
+    time: float
+    """The length of the run in the experiment's `time_unit`."""
+    finished: bool
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Snapshot:
+    """The state of a run at one moment. It shares no memory that the run will write to."""
+
+    status: Status
+    estimates: dict[str, Estimate]
+    warnings: list[str]
+
+
+SnapshotType = TypeVar("SnapshotType", bound=Snapshot)
+
+
+class Experiment(ABC, Generic[SnapshotType]):
+    name: ClassVar[str]
+    title: ClassVar[str]
+    question: ClassVar[str]
+    declared: ClassVar[tuple[Parameter, ...]]
+    time_unit: ClassVar[str] = "sweeps"
+    """What the length of a run is counted in; also the name of the budget parameter."""
+
+    def __init__(self, given: Values) -> None:
+        self.parameters = self.validate(given)
+        if self.parameters["seed"] is None:
+            self.parameters["seed"] = fresh_seed()
+        self.generator = new_generator(self.parameters["seed"])
+        self.moves = 0
+        self.seconds = 0.0
+        self.budget_start = 0
+        self._prepare()
+
+    @classmethod
+    def validate(cls, given: Values) -> dict[str, Any]:
+        """All parameters, checked alone and together. Takes no memory and compiles nothing."""
+        parameters = parse_all(cls.declared, given)
+        cls._check(parameters)
+        return parameters
+
+    @classmethod
+    def for_batch(cls, given: Values) -> Self:
+        """A run that is sure to end."""
+        parameters = cls.validate(given)
+        if parameters[cls.time_unit] is None:
+            parameters[cls.time_unit] = cls.batch_budget(parameters)
+        return cls(parameters)
+
+    @classmethod
+    def parameter(cls, name: str) -> Parameter:
+        return next(parameter for parameter in cls.declared if parameter.name == name)
+
+    @property
+    def finished(self) -> bool:
+        return self.moves >= self._last_move
+
+    @property
+    def progress(self) -> float:
+        return min(1.0, (self.moves - self.budget_start) / (self._last_move - self.budget_start))
+
+    @property
+    def _last_move(self) -> float:
+        length = self.parameters[self.time_unit]
+        return math.inf if length is None else self.budget_start + length * self.moves_per_unit
+
+    def advance(self, moves: int) -> None:
+        """Make this many moves, or fewer if the run ends. A cluster flip is never split."""
+        started, compiled = time.perf_counter(), compilation.seconds
+        target = int(min(self.moves + moves, self._last_move))
+        while self.moves < target and not self.finished:
+            self._move(target - self.moves)
+        self.seconds += time.perf_counter() - started - (compilation.seconds - compiled)
+
+    def step(self) -> str:
+        """Make one move and say what happened."""
+        before = self._describe_state()
+        self.advance(1)
+        after = self._describe_state()
+        outcome = f"still {after}" if after == before else f"{before} → {after}"
+        return f"Move {self.moves:,}: {outcome}."
+
+    def change(self, name: str, value: Any) -> None:
+        """Set a live parameter. A bad value raises ParameterError and changes nothing."""
+        previous, parameters = self.parameters, self.validate(self.parameters | {name: value})
+        if not self.parameter(name).live:
+            raise ParameterError(f"{name} cannot change during a run; start a new one")
+        if parameters != previous:
+            self._before_change(name)
+            self.parameters = parameters
+            self._after_change(name)
+
+    def status(self) -> Status:
+        elapsed = self.moves / self.moves_per_unit
+        return Status(dict(self.parameters), self.moves, elapsed, self.finished)
+
+    def result(self) -> Result:
+        snapshot = self.snapshot()
+        estimates = beside_exact(snapshot.estimates, self.exact_values(self.parameters))
+        return Result(
+            experiment=self.name,
+            parameters={name: value for name, value in self.parameters.items() if name != "seed"},
+            seed=self.parameters["seed"],
+            moves=self.moves,
+            seconds=self.seconds,
+            warnings=snapshot.warnings + disagreements(estimates),
+            results=estimates | self._diagnostics(snapshot),
+            tables=self._tables(snapshot),
+        )
+
+    # What an experiment supplies.
+
+    @classmethod
+    @abstractmethod
+    def _check(cls, parameters: Values) -> None:
+        """Raise ParameterError for values that are valid alone but not together."""
+
+    @classmethod
+    @abstractmethod
+    def batch_budget(cls, parameters: Values) -> int | None:
+        """The budget of a run without a screen if none is given; None if it ends by itself."""
+
+    @classmethod
+    @abstractmethod
+    def exact_values(cls, parameters: Values) -> dict[str, float]:
+        """The exact value of each estimate that has one. It may take seconds."""
+
+    @property
+    @abstractmethod
+    def moves_per_unit(self) -> int: ...
+
+    @abstractmethod
+    def _prepare(self) -> None:
+        """Build the starting state."""
+
+    @abstractmethod
+    def _move(self, moves: int) -> None:
+        """Make some of these moves, and add them to `self.moves`."""
+
+    @abstractmethod
+    def _describe_state(self) -> str: ...
+
+    @abstractmethod
+    def snapshot(self) -> SnapshotType: ...
+
+    def _before_change(self, name: str) -> None:
+        return None
+
+    def _after_change(self, name: str) -> None:
+        return None
+
+    def _diagnostics(self, snapshot: SnapshotType) -> dict[str, Estimate]:
+        """Results about the run itself, which a screen shows in its own way."""
+        return {}
+
+    def _tables(self, snapshot: SnapshotType) -> dict[str, Table]:
+        return {}

@@ -1,0 +1,181 @@
+"""What the experiments that flatten a histogram share: the f schedule and its review."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..algorithms.schedule import Schedule, flatness
+from ..parameters import Choice, ParameterError, Real, Values
+from ..results import Estimate
+from .base import Experiment, Snapshot, budget
+
+SWEEPS = budget("sweeps", "Stop after this many sweeps, even if ln f has not reached its end.")
+FLATNESS = Real(
+    "flatness",
+    0.8,
+    "H is flat when its lowest bin reaches this share of its mean.",
+    low=0.05,
+    high=0.99,
+    step=0.05,
+    live=True,
+)
+HISTORY_SPACING = 1.25
+"""The estimate is kept each time the run has grown by this factor: about ten times a decade."""
+
+
+def schedule_parameter(default: str) -> Choice:
+    return Choice(
+        "schedule",
+        default,
+        "Halve ln f whenever H is flat, or let it fall as 1/t, which keeps improving.",
+        options=("halving", "one-over-t"),
+    )
+
+
+def ln_f_parameters(initial: float, final: float) -> tuple[Real, Real]:
+    limits = {"low": 1e-14, "high": 10, "factor": 10}
+    return (
+        Real("ln_f_initial", initial, "ln f in the first stage.", **limits),
+        Real("ln_f_final", final, "Stop when ln f has fallen this far.", live=True, **limits),
+    )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ScheduledSnapshot(Snapshot):
+    schedule: Schedule
+    flatness: float
+    learnt: np.ndarray
+    """What the method is learning, as it stands."""
+    history: tuple[tuple[float, np.ndarray], ...]
+    """Earlier values of that with their times, from which the screen draws the error over time."""
+
+
+ScheduledType = TypeVar("ScheduledType", bound=ScheduledSnapshot)
+
+
+class ScheduledExperiment(Experiment[ScheduledType]):
+    histogram: np.ndarray
+
+    @classmethod
+    def _check(cls, parameters: Values) -> None:
+        initial, final = parameters["ln_f_initial"], parameters["ln_f_final"]
+        if final >= initial:
+            raise ParameterError(
+                f"ln-f-final must be below ln-f-initial ({initial:g}), not {final:g}"
+            )
+
+    @classmethod
+    def batch_budget(cls, parameters: Values) -> int | None:
+        return None
+
+    def _prepare(self) -> None:
+        self.schedule = Schedule(
+            kind=self.parameters["schedule"],
+            ln_f_initial=self.parameters["ln_f_initial"],
+            ln_f=self.parameters["ln_f_initial"],
+            ln_f_final=self.parameters["ln_f_final"],
+            flat_enough=self.parameters["flatness"],
+        )
+        self.next_review = self._review_interval
+        self.history: list[tuple[float, np.ndarray]] = []
+
+    def _after_change(self, name: str) -> None:
+        self.schedule.ln_f_final = self.parameters["ln_f_final"]
+        self.schedule.flat_enough = self.parameters["flatness"]
+
+    @property
+    def finished(self) -> bool:
+        return super().finished or self.schedule.finished
+
+    @property
+    def progress(self) -> float:
+        return max(super().progress, self.schedule.progress)
+
+    @property
+    def _review_interval(self) -> int:
+        """Moves between looks at H. Halving needs long stages, since their noise is frozen in."""
+        sweep = self.moves_per_unit
+        if self.schedule.kind == "halving":
+            return max(256_000, sweep * min(40 * sweep, 10_000))
+        # Following 1/t in steps of one percent is as good as following it move by move.
+        return max(25_600, 100 * sweep, self.moves // 100 if self.schedule.follows_time else 0)
+
+    def _move(self, moves: int) -> None:
+        moves = min(moves, self.next_review - self.moves)
+        self._walk(moves)
+        self.moves += moves
+        if self.moves < self.next_review:
+            return
+        now = self.moves / self.moves_per_unit
+        if not self.history or now >= HISTORY_SPACING * self.history[-1][0]:
+            self.history.append((now, self._estimate().astype(np.float32)))
+        self._review()
+        self.next_review = self.moves + self._review_interval
+
+    def _review(self) -> None:
+        if self.schedule.review(self._counted_histogram(), self.moves):
+            self._begin_stage()
+
+    def _begin_stage(self) -> None:
+        if not self.schedule.finished:  # The last histogram stays, to be looked at.
+            self.histogram[:] = 0
+
+    def next_stage(self) -> str:
+        """Take f → √f now and clear H; say whether H was ready for it."""
+        if self.schedule.finished:
+            return "ln f has reached ln-f-final. Lower that to go on, or press r."
+        counted = self._counted_histogram()
+        ready, flat = self.schedule.is_ready(counted), flatness(counted)
+        self.schedule.force(counted)
+        self._begin_stage()
+        done = f"f → √f: ln f = {self.schedule.ln_f:.3g}, H cleared."
+        if ready:
+            return done
+        return f"{done} H was not flat (lowest/mean {flat:.2f})."
+
+    def toggle_automatic(self) -> str:
+        self.schedule.automatic = not self.schedule.automatic
+        if self.schedule.automatic:
+            return "The schedule is automatic again."
+        return "The schedule is yours: press f when H looks flat."
+
+    def _schedule_warnings(self) -> list[str]:
+        warnings = []
+        if self.finished and not self.schedule.finished:
+            warnings.append(
+                f"Stopped by the sweep budget at ln f = {self.schedule.ln_f:.2g}, "
+                f"before converging to {self.schedule.ln_f_final:g}."
+            )
+        if forced := self.schedule.forced_stages:
+            stages = "1 stage was" if forced == 1 else f"{forced} stages were"
+            warnings.append(f"{stages} ended before H was flat; the error may be frozen in.")
+        return warnings
+
+    def _diagnostics(self, snapshot: ScheduledType) -> dict[str, Estimate]:
+        return {"ln_f": Estimate(self.schedule.ln_f), "stage": Estimate(self.schedule.stage)}
+
+    def _schedule_fields(self) -> dict[str, Any]:
+        """The fields that ScheduledSnapshot adds, and the status."""
+        return {
+            "status": self.status(),
+            "schedule": replace(self.schedule),
+            "flatness": flatness(self._counted_histogram()),
+            "learnt": self._estimate(),
+            "history": tuple(self.history),
+        }
+
+    @abstractmethod
+    def _walk(self, moves: int) -> None:
+        """Make these moves at the present ln f."""
+
+    @abstractmethod
+    def _counted_histogram(self) -> np.ndarray:
+        """The bins of H on which flatness is judged."""
+
+    @abstractmethod
+    def _estimate(self) -> np.ndarray:
+        """What the method is learning, as it stands."""

@@ -1,0 +1,99 @@
+"""The decorators that compile kernels.
+
+numba takes most of a second to import, so it is loaded only when a kernel is first called. Help
+texts and first frames can then import any module of the package at no cost.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import inspect
+import threading
+import time
+from collections.abc import Callable
+from functools import cached_property, update_wrapper
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _Compilation(threading.local):
+    """The time this thread has spent compiling, and whom to tell when it starts again."""
+
+    seconds: float = 0.0
+    listener: Callable[[], object] | None = None
+
+
+compilation = _Compilation()
+
+
+class Kernel:
+    """A function that numba compiles on its first call."""
+
+    def __init__(self, function: Any, *, inline: bool) -> None:
+        update_wrapper(self, function)
+        self.function = function
+        self._inline = inline
+        self._ready = False
+
+    def __call__(self, *arguments: Any) -> Any:
+        if not self._ready:
+            self._compile_for(arguments)
+        return self._dispatcher(*arguments)
+
+    def _compile_for(self, arguments: tuple[Any, ...]) -> None:
+        if compilation.listener:
+            compilation.listener()
+        started = time.perf_counter()
+        self._dispatcher.compile(tuple(map(self._dispatcher.typeof_pyval, arguments)))
+        compilation.seconds += time.perf_counter() - started
+        self._ready = True
+
+    @cached_property
+    def _globals_used(self) -> dict[str, Any]:
+        scope = self.function.__globals__
+        return {name: scope[name] for name in self.function.__code__.co_names if name in scope}
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        """Changes with the source of this kernel, or of any helper or constant that it uses."""
+        digest = hashlib.sha256(Path(inspect.getfile(self.function)).read_bytes())
+        for used in self._globals_used.values():
+            if isinstance(used, Kernel):
+                digest.update(used._fingerprint.encode())
+            elif isinstance(used, int | float):
+                digest.update(repr(used).encode())
+        return digest.hexdigest()
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        import numba
+
+        from .jit_cache import attach_cache
+
+        # numba must find its own dispatchers, not our wrappers, under the helpers' names.
+        scope = self.function.__globals__ | {
+            name: used._dispatcher
+            for name, used in self._globals_used.items()
+            if isinstance(used, Kernel)
+        }
+        # Without numba's runtime (_nrt) arrays are not reference-counted, which saves atomic
+        # operations in the loops, and a kernel that tries to allocate does not compile.
+        options: dict[str, Any] = {"_nrt": False, "forceinline": self._inline}
+        compiled = numba.njit(nogil=True, error_model="numpy", **options)
+        dispatcher = compiled(FunctionType(self.function.__code__, scope))
+        if not self._inline:
+            attach_cache(dispatcher, self._fingerprint)
+        return dispatcher
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop that Python calls. It releases the GIL and is cached on disk."""
+    return cast(Function, Kernel(function, inline=False))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a helper into the body of each kernel that calls it."""
+    return cast(Function, Kernel(function, inline=True))

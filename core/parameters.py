@@ -1,0 +1,190 @@
+"""How an experiment declares a parameter.
+
+Flags, the parameter panel, validation and the reference page all come from these declarations.
+"""
+
+from __future__ import annotations
+
+import difflib
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal, InvalidOperation
+from numbers import Integral
+from typing import Any
+
+Values = Mapping[str, Any]
+
+
+class ParameterError(ValueError):
+    """A value that an experiment cannot take. The message is one line and names the cause."""
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and free of control characters, for an error message."""
+    try:
+        text = repr(str(value))
+    except ValueError:  # Python refuses to print an integer of thousands of digits.
+        return "a number that long"
+    return text if len(text) <= 32 else f"{text[:28]}...'"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the nearest known one, or all of them."""
+    known = list(known)
+    nearest = difflib.get_close_matches(word, known, n=1)
+    return f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(known)}"
+
+
+@dataclass(frozen=True)
+class Parameter(ABC):
+    name: str
+    default: Any
+    help: str
+    _: KW_ONLY
+    live: bool = False
+    """Whether a change applies to the running simulation; any other change restarts it."""
+    unset: str | None = None
+    """The word that stands for None, if the parameter may be left without a value."""
+
+    @property
+    def label(self) -> str:
+        return self.name.replace("_", "-")
+
+    @property
+    def accepts(self) -> str:
+        return self._range + (f", or {self.unset}" if self.unset else "")
+
+    def parse(self, value: object) -> Any:
+        """Turn a typed or passed value into a valid one, or raise ParameterError."""
+        word = value.strip().lower().replace("−", "-") if isinstance(value, str) else value
+        if self.unset and (word is None or (isinstance(word, str) and word == self.unset)):
+            return None
+        try:
+            return self._convert(word)
+        except (ValueError, TypeError, OverflowError, InvalidOperation):
+            message = f"{self.label} must be {self.accepts}, not {quoted(value)}"
+            raise ParameterError(message) from None
+
+    def show(self, value: Any) -> str:
+        return str(self.unset) if value is None else self._format(value)
+
+    def _format(self, value: Any) -> str:
+        return str(value)
+
+    @property
+    @abstractmethod
+    def _range(self) -> str: ...
+
+    @abstractmethod
+    def _convert(self, value: Any) -> Any:
+        """Raise ValueError or TypeError for a value that is not accepted."""
+
+    @abstractmethod
+    def nudge(self, value: Any, direction: int) -> Any:
+        """The value one press of an arrow key away; `direction` is +1 or −1."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Real(Parameter):
+    low: float
+    high: float
+    step: float = 1
+    factor: float | None = None
+    """If given, the arrow keys multiply and divide by this instead of adding `step`."""
+    first: float | None = None
+    """Where the arrow keys start when there is no value."""
+
+    @property
+    def _range(self) -> str:
+        return f"a number from {self._format(self.low)} to {self._format(self.high)}"
+
+    def _format(self, value: float) -> str:
+        return f"{value:.12g}".replace("e-0", "e-").replace("e+", "e")
+
+    def _convert(self, value: Any) -> Any:
+        if isinstance(value, bool) or not self.low <= float(value) <= self.high:
+            raise ValueError
+        return float(value) + 0.0  # −0.0 becomes 0.0
+
+    def nudge(self, value: Any, direction: int) -> Any:
+        if value is None:
+            return self._convert(self.low if self.first is None else self.first)
+        return self._convert(min(max(self._moved(value, direction), self.low), self.high))
+
+    def _moved(self, value: float, direction: int) -> float:
+        if self.factor:
+            return float(f"{value * self.factor**direction:.12g}")
+        # Land on multiples of the step, so that a typed 2.269 is followed by 2.3.
+        steps = round(value / self.step, 9)
+        steps = math.floor(steps) + 1 if direction > 0 else math.ceil(steps) - 1
+        return round(steps * self.step, 12)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Integer(Real):
+    @property
+    def _range(self) -> str:
+        return f"a whole number from {self._format(self.low)} to {self._format(self.high)}"
+
+    def _format(self, value: float) -> str:
+        digits = str(int(value))
+        return f"1e{len(digits) - 1}" if digits.rstrip("0") == "1" and value >= 1e6 else digits
+
+    def _convert(self, value: Any) -> int:
+        if isinstance(value, bool):
+            raise TypeError
+        number = int(value) if isinstance(value, Integral) else Decimal(str(value))
+        if not self.low <= number <= self.high or number != int(number):
+            raise ValueError
+        return int(number)
+
+    def _moved(self, value: float, direction: int) -> float:
+        if self.factor or self.step != 1:
+            return round(super()._moved(value, direction))
+        return value + direction
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Parameter):
+    options: tuple[str, ...]
+
+    @property
+    def _range(self) -> str:
+        return f"{', '.join(self.options[:-1])} or {self.options[-1]}"
+
+    def _convert(self, value: Any) -> str:
+        return self.options[self.options.index(str(value).replace("_", "-"))]
+
+    def nudge(self, value: str, direction: int) -> str:
+        return self.options[(self.options.index(value) + direction) % len(self.options)]
+
+
+@dataclass(frozen=True)
+class Switch(Parameter):
+    @property
+    def _range(self) -> str:
+        return "on or off"
+
+    def _format(self, value: bool) -> str:
+        return "on" if value else "off"
+
+    def _convert(self, value: Any) -> bool:
+        words = ("off", "on", "false", "true", "no", "yes", "0", "1")
+        return words.index(str(value).lower()) % 2 == 1
+
+    def nudge(self, value: bool, direction: int) -> bool:
+        return not value
+
+
+def parse_all(declared: Iterable[Parameter], given: Values) -> dict[str, Any]:
+    """A valid value for every declared parameter: the given one, or else its default."""
+    by_name = {parameter.name: parameter for parameter in declared}
+    for name in given:
+        if name not in by_name:
+            raise ParameterError(f"unknown parameter {quoted(name)}; {suggestion(name, by_name)}")
+    return {
+        name: parameter.parse(given.get(name, parameter.default))
+        for name, parameter in by_name.items()
+    }

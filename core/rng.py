@@ -1,0 +1,83 @@
+"""Random numbers inside kernels: Chris Doty-Humphrey's SFC64, bit for bit as in numpy.
+
+A run owns its generator as an array of four words. A kernel takes them into a tuple with `load`,
+so that they stay in registers, threads the tuple through `draw`, and puts it back with `store`.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy import uint64
+
+from .jit import inlined, kernel
+
+Stream = tuple[uint64, uint64, uint64, uint64]
+
+CERTAIN = 2**32
+"""A chance is a random integer below this, so `chance < p * CERTAIN` has probability p."""
+
+_SLICE_BITS = 22
+_LN_SLICE_EDGES = np.concatenate([[-np.inf], np.log(np.arange(1, 1025) / 1024)])
+
+
+def new_generator(seed: int) -> np.ndarray:
+    return np.array(np.random.SFC64(seed).state["state"]["state"], dtype=uint64)
+
+
+def threshold(probability: np.ndarray | float) -> np.ndarray:
+    """The integer that a chance falls below with this probability."""
+    return np.rint(np.asarray(probability) * CERTAIN).astype(uint64)
+
+
+@inlined
+def load(generator: np.ndarray) -> Stream:
+    return generator[0], generator[1], generator[2], generator[3]
+
+
+@inlined
+def store(generator: np.ndarray, stream: Stream) -> None:
+    generator[0], generator[1], generator[2], generator[3] = stream
+
+
+@inlined
+def draw(stream: Stream) -> tuple[uint64, Stream]:
+    """64 random bits, and the stream after them."""
+    a, b, c, counter = stream
+    bits = a + b + counter
+    rotated = (c << uint64(24)) | (c >> uint64(40))
+    return bits, (b ^ (b >> uint64(11)), c + (c << uint64(3)), rotated + bits, counter + uint64(1))
+
+
+@inlined
+def draw_trial(stream: Stream, choices: int) -> tuple[uint64, uint64, Stream]:
+    """An index below `choices` and an independent chance, from the two halves of one draw."""
+    bits, stream = draw(stream)
+    index = ((bits >> uint64(32)) * uint64(choices)) >> uint64(32)
+    return index, bits & uint64(CERTAIN - 1), stream
+
+
+@inlined
+def accepts(ln_ratio: float, chance: uint64) -> bool:
+    """True with probability min(1, exp(ln_ratio)).
+
+    The leading bits of the chance name one of 1024 slices of (0, 1). The exponential is needed
+    only when the ratio falls inside that same slice.
+    """
+    piece = chance >> uint64(_SLICE_BITS)
+    surely = ln_ratio >= _LN_SLICE_EDGES[piece + uint64(1)]
+    possibly = ln_ratio > _LN_SLICE_EDGES[piece]
+    if surely == possibly:
+        return surely
+    return bool(chance < math.exp(ln_ratio) * CERTAIN)
+
+
+@kernel
+def fill_signs(signs: np.ndarray, generator: np.ndarray) -> None:
+    """Fill an array with +1 and −1 at random."""
+    stream = load(generator)
+    for index in range(signs.size):
+        bits, stream = draw(stream)
+        signs[index] = 1 if bits >> uint64(63) else -1
+    store(generator, stream)

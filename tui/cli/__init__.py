@@ -1,0 +1,1 @@
+"""The statmech command."""

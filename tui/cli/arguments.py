@@ -1,0 +1,83 @@
+"""The command line's grammar. Each experiment's flags come from its declarations."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from ...core.experiments import BY_NAME
+from ...core.experiments.base import Experiment
+from ...core.parameters import Choice, ParameterError, Switch, quoted, suggestion
+
+
+class Parser(argparse.ArgumentParser):
+    """Raises ParameterError with one line, where argparse would print its usage and exit."""
+
+    def __init__(self, **options: Any) -> None:
+        # No abbreviations: a flag added later would make a script's short form ambiguous.
+        super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)")  # so that -1e-3 is a value
+
+    def error(self, message: str) -> NoReturn:
+        raise ParameterError(message)
+
+    def _check_value(self, action: argparse.Action, value: Any) -> None:
+        if action.choices is not None and value not in action.choices:
+            known = suggestion(value, action.choices)
+            self.error(f"unknown {action.dest} {quoted(value)}; {known}")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:  # pyright: ignore
+        options, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            flags = (flag for flag in self._option_string_actions if flag.startswith("--"))
+            word = unknown[0].partition("=")[0]
+            self.error(f"unknown argument {quoted(word)}; {suggestion(word, flags)}")
+        return options, unknown
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"statmech {version('statmech')}")
+        parser.exit()
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="statmech",
+        description="A statistical-physics laboratory. With no command, it opens the home screen.",
+        epilog="statmech COMMAND --help lists a command's flags.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for experiment in BY_NAME.values():
+        _add_experiment(commands, experiment)
+
+    run = commands.add_parser("run", help="Run an experiment without a screen.")
+    experiments = run.add_subparsers(dest="experiment", metavar="EXPERIMENT", required=True)
+    for experiment in BY_NAME.values():
+        flags = _add_experiment(experiments, experiment)
+        flags.add_argument("--json", action="store_true", help="Print one JSON object.")
+    return parser
+
+
+def _add_experiment(commands: Any, experiment: type[Experiment]) -> Parser:
+    parser = commands.add_parser(
+        experiment.name, help=experiment.question, description=experiment.question
+    )
+    for parameter in experiment.declared:
+        options: dict[str, Any] = {"metavar": "N", "default": argparse.SUPPRESS}
+        details = f" Takes {parameter.accepts}. Default: {parameter.show(parameter.default)}."
+        if isinstance(parameter, Switch):
+            options, details = {"action": "store_true", "default": argparse.SUPPRESS}, ""
+        elif isinstance(parameter, Choice):
+            options["metavar"] = "|".join(parameter.options)
+        parser.add_argument(f"--{parameter.label}", help=parameter.help + details, **options)
+    return parser
+
+
+def given_parameters(experiment: type[Experiment], options: argparse.Namespace) -> dict[str, Any]:
+    names = (parameter.name for parameter in experiment.declared)
+    return {name: getattr(options, name) for name in names if hasattr(options, name)}

@@ -1,0 +1,58 @@
+"""A result as plain text."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.parameters import Parameter
+from ...core.results import Result, Table
+from ..numbers import MISSING, abbreviated, estimate_cells, short
+
+MOST_ROWS = 17
+WIDTH = 80
+
+
+def report(result: Result, declared: Sequence[Parameter]) -> str:
+    values = result.parameters | {"seed": result.seed}
+    settings = " ".join(f"{each.label}={each.show(values[each.name])}" for each in declared)
+    rows = [("", "estimate", "error", "exact")]
+    for name, estimate in result.results.items():
+        value, error, exact = estimate_cells(estimate)
+        rows.append((name, value, error or MISSING, exact))
+    sections = [
+        textwrap.fill(f"{result.experiment}: {settings}", WIDTH, break_on_hyphens=False)
+        + f"\n{abbreviated(result.moves)} moves in {result.seconds:.3g} s",
+        *(_table(name, table) for name, table in result.tables.items() if name != "histogram"),
+        _aligned(rows, labelled=True),
+        *(textwrap.fill(f"warning: {warning}", WIDTH) for warning in result.warnings),
+    ]
+    return "\n\n".join(sections).replace(MISSING, "-")
+
+
+def _table(name: str, table: Table) -> str:
+    length = len(next(iter(table.values())))
+    shown = np.unique(np.linspace(0, length - 1, min(length, MOST_ROWS)).round().astype(int))
+    if length > MOST_ROWS:
+        name += f" ({MOST_ROWS} of {length} rows; --json has them all)"
+    # Exact columns stay beside their estimates only while the table fits a terminal.
+    columns = [key for key in table if len(table) <= 5 or not key.endswith("_exact")]
+    rows = [[_cell(table[key][row]) for key in columns] for row in shown]
+    return f"{name}\n{_aligned([columns, *rows])}"
+
+
+def _cell(value: object) -> str:
+    return short(value, 6) if isinstance(value, float) else str(value)
+
+
+def _aligned(rows: Sequence[Sequence[str]], *, labelled: bool = False) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if labelled and not column else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in rows
+    )

@@ -1,0 +1,67 @@
+"""What the shared screen needs to know about an experiment."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, Generic
+
+from ...core.experiments.base import Experiment, SnapshotType
+from ...core.parameters import Values
+from ...core.results import Estimate, beside_exact
+from ..pictures.base import Picture
+from ..pictures.chart import Chart
+from ..pictures.readout import Readout
+from ..pictures.sparklines import Spark
+
+Facts = list[list[tuple[str, str]]]
+
+
+class Display(ABC, Generic[SnapshotType]):
+    """One is made for each run. `solve(function, *arguments)` gives None until it is known."""
+
+    experiment: ClassVar[type[Experiment]]
+    about: ClassVar[str]
+    """A paragraph for the help screen."""
+    labels: ClassVar[dict[str, str]]
+    """The estimates to list, and their short names."""
+    featured_keys: ClassVar[tuple[str, ...]] = ("z",)
+    """Which of the keys that not every experiment needs go in the key bar."""
+    compact_views: ClassVar[int] = 1
+    view_for: ClassVar[dict[str, int]] = {}
+    """The view to bring up when a parameter is changed."""
+
+    def __init__(self, solve: Callable[..., Any]) -> None:
+        self.solve = solve
+
+    @classmethod
+    @abstractmethod
+    def pace(cls, parameters: Values) -> float:
+        """Time units a second that a person can follow."""
+
+    @abstractmethod
+    def system(self, snapshot: SnapshotType) -> Picture: ...
+
+    @abstractmethod
+    def views(self, parameters: Values) -> Sequence[Callable[[SnapshotType], Chart | Picture]]:
+        """The plots, most important first."""
+
+    @abstractmethod
+    def sparks(self, snapshot: SnapshotType) -> list[Spark]: ...
+
+    @abstractmethod
+    def facts(self, snapshot: SnapshotType) -> Facts: ...
+
+    def heading(self, snapshot: SnapshotType) -> str:
+        return ""
+
+    def estimates(self, snapshot: SnapshotType) -> dict[str, Estimate]:
+        exact = self.solve(self.experiment.exact_values, snapshot.status.parameters)
+        return beside_exact(snapshot.estimates, exact or {})
+
+    def readout(self, snapshot: SnapshotType) -> Readout:
+        estimates = self.estimates(snapshot)
+        rows = [
+            (label, estimates[name]) for name, label in self.labels.items() if name in estimates
+        ]
+        return Readout(self.heading(snapshot), rows, self.facts(snapshot))

@@ -1,0 +1,127 @@
+"""The Metropolis screen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from ...core.exact import ising as exact
+from ...core.exact.kaufman import spontaneous_magnetization
+from ...core.experiments.metropolis import Metropolis, MetropolisSnapshot, coupling_of, exact_curves
+from ...core.parameters import Values
+from .. import palette
+from ..numbers import MISSING, abbreviated
+from ..pictures.base import Picture
+from ..pictures.chart import Chart, Layer, bulk_limits, exact_line
+from ..pictures.sparklines import Spark
+from ..pictures.spins import SpinView
+from .base import Display, Facts
+
+
+def _curves(system: Values, hottest: float) -> dict[str, np.ndarray]:
+    temperatures = np.linspace(0, hottest, 201)[1:]
+    return {"temperature": temperatures} | exact_curves(system, temperatures.tolist())
+
+
+def _is_onsagers(given: Values) -> bool:
+    return (given["dim"], given["coupling"], given["field"]) == (2, "ferro", 0)
+
+
+class MetropolisDisplay(Display[MetropolisSnapshot]):
+    experiment = Metropolis
+    about = (
+        "A spin is picked at random and flipped with a probability that depends on ΔE/T. Nothing "
+        "steers the lattice, yet its energy settles into the Boltzmann distribution P(E). Change T "
+        "and wait: each temperature leaves a point on the plots of E, C and |M| against T, drawn "
+        "as o until it has an error bar. C and χ come from the fluctuations of E and |M|, U is "
+        "Binder's cumulant, and τ is the autocorrelation time of E in sweeps. Near the transition "
+        "τ soars; Wolff updates cure that."
+    )
+    labels = {
+        "energy": "E/N",
+        "abs_magnetization": "|M|/N",
+        "heat_capacity": "C/N",
+        "susceptibility": "χ/N",
+        "binder_cumulant": "U",
+        "autocorrelation_time": "τ",
+    }
+
+    @classmethod
+    def pace(cls, parameters: Values) -> float:
+        return 30 if parameters["dim"] == 1 else 1000
+
+    @cached_property
+    def _spin_view(self) -> SpinView:
+        return SpinView()
+
+    def system(self, snapshot: MetropolisSnapshot) -> Picture:
+        return self._spin_view.picture(snapshot.spins, snapshot.status.moves)
+
+    def views(self, parameters: Values) -> Sequence[Callable[[MetropolisSnapshot], Chart]]:
+        return [
+            self._histogram,
+            partial(self._against_temperature, "energy"),
+            partial(self._against_temperature, "heat_capacity"),
+            partial(self._against_temperature, "abs_magnetization"),
+            partial(self._over_time, "E/N", 1),
+            partial(self._over_time, "M/N", 2),
+        ]
+
+    def sparks(self, snapshot: MetropolisSnapshot) -> list[Spark]:
+        _, energy, magnetization = snapshot.trace.T
+        return [
+            Spark(name, values, f"{values[-1]: .3f}" if len(values) else MISSING, limits)
+            for name, values, limits in (("E/N", energy, None), ("M/N", magnetization, (-1, 1)))
+        ]
+
+    def facts(self, snapshot: MetropolisSnapshot) -> Facts:
+        rate = snapshot.estimates["acceptance_rate"].value
+        return [
+            [
+                ("accepted", MISSING if rate is None else f"{rate:.1%}"),
+                ("averaging", f"{abbreviated(int(snapshot.sweeps_averaged))} sweeps"),
+            ]
+        ]
+
+    def _histogram(self, snapshot: MetropolisSnapshot) -> Chart:
+        given = snapshot.status.parameters
+        layers = [Layer("measured", "bars", snapshot.bond_energy, snapshot.probability)]
+        system = (given["dim"], given["size"], given["temperature"], coupling_of(given))
+        if truth := self.solve(exact.bond_energy_distribution, *system, given["field"]):
+            layers.append(exact_line(*truth))
+        limits = bulk_limits(layers, least_margin=4)
+        return Chart("P(E)", "bond E" if given["field"] else "E", layers, limits, (0, None))
+
+    def _against_temperature(self, name: str, snapshot: MetropolisSnapshot) -> Chart:
+        given = snapshot.status.parameters
+        visited = [given["temperature"], *(point.temperature for point in snapshot.points)]
+        hottest = float(max(2 * given["dim"] + 1, np.ceil(max(visited))))
+        system = {key: given[key] for key in ("dim", "size", "coupling", "field")}
+        curves = self.solve(_curves, system, hottest) or {}
+        layers = []
+        if name in curves:
+            layers.append(exact_line(curves["temperature"], curves[name]))
+        elif name == "abs_magnetization" and curves and _is_onsagers(given):
+            infinite = spontaneous_magnetization(curves["temperature"])
+            layers.append(exact_line(curves["temperature"], infinite, "exact, N → ∞"))
+        measured = [(point.temperature, point.estimates[name]) for point in snapshot.points]
+        t, value, error = (
+            np.array([(t, e.value, e.error) for t, e in measured], float).reshape(-1, 3).T
+        )
+        sure = np.isfinite(error)
+        layers.append(Layer("", "rings", t[~sure], value[~sure], error=error[~sure]))
+        layers.append(Layer("measured", "dots", t[sure], value[sure], error=error[sure]))
+        y_limits = {"abs_magnetization": (0, 1), "heat_capacity": (0, None)}.get(name, (None, None))
+        return Chart(self.labels[name], "T", layers, (0, hottest), y_limits)
+
+    def _over_time(self, name: str, column: int, snapshot: MetropolisSnapshot) -> Chart:
+        time, values = snapshot.trace[:, 0], snapshot.trace[:, column]
+        layers = [Layer("", "line", time, values, palette.ESTIMATE)]
+        if name == "M/N":
+            return Chart(name, "sweeps", layers, y_limits=(-1, 1))
+        if len(time) and (mean := self.estimates(snapshot)["energy"].exact) is not None:
+            across = np.linspace(time[0], time[-1], 12)
+            layers.append(Layer("exact mean", "rings", across, np.full(12, mean), palette.EXACT))
+        return Chart(name, "sweeps", layers)

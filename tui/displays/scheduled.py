@@ -1,0 +1,91 @@
+"""What the screens with an f schedule share."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+
+from ...core.analysis.thermodynamics import Thermodynamics
+from ...core.experiments.scheduled import ScheduledType
+from .. import palette
+from ..numbers import short
+from ..pictures.chart import Chart, Layer, exact_line
+from ..pictures.sparklines import Spark
+from .base import Display, Facts
+
+
+class ScheduledDisplay(Display[ScheduledType]):
+    featured_keys = ("f", "a")
+    compact_views = 2
+    labels = {"energy": "E/N", "heat_capacity": "C/N", "entropy": "S/N", "free_energy": "F/N"}
+
+    def heading(self, snapshot: ScheduledType) -> str:
+        return f"T = {short(snapshot.status.parameters['temperature'])}"
+
+    def facts(self, snapshot: ScheduledType) -> Facts:
+        schedule = snapshot.schedule
+        mode = "1/t" if schedule.follows_time else "auto"
+        return [
+            [
+                ("stage", f"{schedule.stage} {mode if schedule.automatic else 'by hand'}"),
+                ("min/mean H", f"{snapshot.flatness:.2f}"),
+            ],
+            [("ln f", short(schedule.ln_f, 3)), ("f − 1", short(math.expm1(schedule.ln_f), 3))],
+        ]
+
+    def sparks(self, snapshot: ScheduledType) -> list[Spark]:
+        _, ln_error = self._error_history(snapshot)
+        return [Spark("error", ln_error, short(10 ** ln_error[-1], 2))]
+
+    def error_over_time(self, name: str, snapshot: ScheduledType) -> Chart:
+        layer = Layer("", "line", *self._error_history(snapshot))
+        known = np.isfinite(layer.y).any()
+        title = name if known else f"{name}: no exact answer yet"
+        return Chart(title, "sweeps", [layer], log_x=True, log_y=True)
+
+    @cached_property
+    def _past_errors(self) -> dict[float, float]:
+        return {}
+
+    def _error_history(self, snapshot: ScheduledType) -> tuple[np.ndarray, np.ndarray]:
+        """The logarithms of time and of error, up to now."""
+        errors = self._past_errors
+        for time, estimate in snapshot.history:
+            if math.isnan(errors.get(time, math.nan)):
+                errors[time] = self.error(snapshot, estimate)
+        points = np.array(
+            [*errors.items(), (snapshot.status.time, self.error(snapshot, snapshot.learnt))]
+        )
+        return tuple(np.log10(np.where(points > 0, points, np.nan)).T)
+
+    def flatness_layers(
+        self, snapshot: ScheduledType, x: np.ndarray, counted: np.ndarray
+    ) -> list[Layer]:
+        """The line that the lowest counted bin must reach, if the schedule has one."""
+        if snapshot.schedule.kind != "halving" or not len(counted):
+            return []
+        needed = snapshot.schedule.flat_enough * counted.mean()
+        return [Layer("flat", "line", x[[0, -1]], [needed] * 2, palette.EXACT)]
+
+    def thermal_views(self) -> list[Callable[[ScheduledType], Chart]]:
+        return [partial(self._against_temperature, name) for name in ScheduledDisplay.labels]
+
+    def _against_temperature(self, name: str, snapshot: ScheduledType) -> Chart:
+        estimate, truth = self.thermal_curves(snapshot)
+        layers = [exact_line(truth.temperature, getattr(truth, name))] if truth else []
+        layers.append(Layer("estimate", "dots", estimate.temperature, getattr(estimate, name)))
+        return Chart(ScheduledDisplay.labels[name], "T", layers)
+
+    @abstractmethod
+    def error(self, snapshot: ScheduledType, learnt: np.ndarray) -> float:
+        """How far this estimate is from the exact one; NaN if that is unknown."""
+
+    @abstractmethod
+    def thermal_curves(
+        self, snapshot: ScheduledType
+    ) -> tuple[Thermodynamics, Thermodynamics | None]:
+        """The estimate and the exact answer against T."""

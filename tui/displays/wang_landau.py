@@ -1,0 +1,126 @@
+"""The Wang-Landau screen."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from ...core.analysis.thermodynamics import (
+    DensityOfStates,
+    Thermodynamics,
+    boltzmann,
+    thermodynamics,
+)
+from ...core.exact import ising as exact
+from ...core.experiments.lattice import spin_count
+from ...core.experiments.wang_landau import WangLandau, WangLandauSnapshot, mean_error
+from ...core.parameters import Values
+from .. import palette
+from ..numbers import short
+from ..pictures.base import Picture
+from ..pictures.chart import Chart, Layer, exact_line
+from ..pictures.spins import SpinView
+from .base import Facts
+from .scheduled import ScheduledDisplay
+
+MOST_SPINS_COUNTED = 12
+"""Up to here g(E) is small enough to be shown as counts."""
+
+
+def exact_thermal_curves(dim: int, size: int) -> Thermodynamics | None:
+    return exact.thermodynamics(dim, size, np.linspace(0, 2 * dim + 1, 201))
+
+
+def _counts(states: DensityOfStates) -> list[str]:
+    return [str(round(math.exp(ln_g))) for ln_g in states.ln_g]
+
+
+class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
+    experiment = WangLandau
+    about = (
+        "g(E) is the number of states with energy E. The walker ▲ accepts a flip with probability "
+        "min(1, g(E)/g(E′)), using its own estimate of g, and multiplies that estimate by f "
+        "wherever it lands. So it is pushed towards rare energies until its histogram of visits H "
+        "is flat; then f → √f and H starts again. Press a to judge flatness yourself, and f to end "
+        "a stage. The error is the mean of |ln g − exact|. The walk has no temperature, yet g(E) "
+        "gives the thermodynamics at every one. A single run has no error bar: compare seeds."
+    )
+    view_for = {"temperature": 2}
+
+    @classmethod
+    def pace(cls, parameters: Values) -> float:
+        return 100_000 if spin_count(parameters) < 64 else 30_000
+
+    @cached_property
+    def _spin_view(self) -> SpinView:
+        return SpinView()
+
+    def system(self, snapshot: WangLandauSnapshot) -> Picture:
+        return self._spin_view.picture(snapshot.spins, snapshot.status.moves)
+
+    def views(self, parameters: Values) -> Sequence[Callable[[WangLandauSnapshot], Chart]]:
+        error = partial(self.error_over_time, "mean |error| of ln g")
+        return [self._ln_g, self._histogram, self._canonical, error, *self.thermal_views()]
+
+    def facts(self, snapshot: WangLandauSnapshot) -> Facts:
+        facts = super().facts(snapshot)
+        if snapshot.status.parameters["accept_all"]:
+            facts = [
+                [("every flip accepted:", "g ∝ H")],
+                [("levels", str(len(snapshot.histogram)))],
+            ]
+        if snapshot.spins.size <= MOST_SPINS_COUNTED:
+            facts.append([("g", ", ".join(_counts(snapshot.states)))])
+        return facts
+
+    def _truth(self, snapshot: WangLandauSnapshot) -> DensityOfStates | None:
+        return self.solve(exact.density_of_states, snapshot.spins.ndim, len(snapshot.spins))
+
+    def error(self, snapshot: WangLandauSnapshot, learnt: np.ndarray) -> float:
+        truth = self._truth(snapshot)
+        return mean_error(snapshot.all_energies, learnt, truth) if truth else math.nan
+
+    def thermal_curves(
+        self, snapshot: WangLandauSnapshot
+    ) -> tuple[Thermodynamics, Thermodynamics | None]:
+        spins = snapshot.spins
+        temperatures = np.linspace(0, 2 * spins.ndim + 1, 51)
+        truth = self.solve(exact_thermal_curves, spins.ndim, len(spins))
+        return thermodynamics(snapshot.states, spins.size, temperatures), truth
+
+    def _span(self, snapshot: WangLandauSnapshot) -> tuple[float, float]:
+        return snapshot.all_energies[0], snapshot.all_energies[-1]
+
+    def _ln_g(self, snapshot: WangLandauSnapshot) -> Chart:
+        truth, states = self._truth(snapshot), snapshot.states
+        counts = _counts(states) if snapshot.spins.size <= MOST_SPINS_COUNTED else ()
+        layers = [exact_line(*truth)] if truth else []
+        layers.append(Layer("estimate", "dots", *states, labels=counts))
+        top = snapshot.spins.size * math.log(2)
+        lowest = None if states.ln_g.min() < -0.05 * top else 0
+        return Chart("ln g(E)", "E", layers, self._span(snapshot), (lowest, top))
+
+    def _histogram(self, snapshot: WangLandauSnapshot) -> Chart:
+        energy, visits = snapshot.states.energy, snapshot.histogram
+        layers = [Layer("visits", "bars", energy, visits)]
+        if not snapshot.status.parameters["accept_all"]:
+            layers += self.flatness_layers(snapshot, energy, visits)
+        layers.append(Layer("walker", "pointer", [snapshot.walker_energy], [0], palette.TITLE))
+        return Chart("H(E)", "E", layers, self._span(snapshot), (0, None))
+
+    def _canonical(self, snapshot: WangLandauSnapshot) -> Chart:
+        states, temperature = snapshot.states, snapshot.status.parameters["temperature"]
+        probability, _ = boltzmann(states, temperature)
+        top = snapshot.spins.size * math.log(2)
+        likely = probability > 0.02 * probability.max()
+        scaled = top * probability[likely] / probability.max()
+        layers = [
+            Layer(
+                f"P(E) at T = {short(temperature)}, scaled", "bars", states.energy[likely], scaled
+            ),
+            Layer("ln g", "line", *states, palette.THIRD),
+        ]
+        return Chart("", "E", layers, self._span(snapshot), (0, top))

@@ -1,0 +1,167 @@
+"""Advances an experiment on its own thread, at a set pace, and takes commands between chunks."""
+
+from __future__ import annotations
+
+import math
+import queue
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.api import ChunkSize
+from ..core.experiments.base import Experiment, Snapshot
+from ..core.jit import compilation
+
+CHUNK_SECONDS = 0.02
+PACED_SECONDS = 0.05
+"""A paced run works off what it owes this often."""
+MOST_OWED_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Frame:
+    snapshot: Snapshot
+    run: int
+    """Counts restarts, so that a screen can ignore what an earlier run has left in the queue."""
+    paused: bool
+    rate: float
+    """Time units a second, as achieved."""
+    asked_for: bool
+    """False for the frame that answers a command."""
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+
+
+@dataclass(frozen=True)
+class Failure:
+    error: Exception
+
+
+class Compiling:
+    """A kernel is about to be compiled or loaded."""
+
+
+Report = Frame | Note | Failure | Compiling
+
+
+class Driver:
+    """`run` is the thread's loop. Every other public method may be called from any thread."""
+
+    def __init__(self, report: Callable[[Report], object]) -> None:
+        self._report = report
+        self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._experiment: Experiment | None = None
+        self._run = 0
+        self._chunk = ChunkSize(CHUNK_SECONDS)
+        self._pace = math.inf
+        self._paused = self._stopped = False
+        self._frame_wanted = self._moved = self._commanded = False
+        self._owed = self._rate = 0.0
+        self._clock = time.monotonic()
+        self._rate_mark = (self._clock, 0)
+
+    def load(self, build: Callable[[], Experiment], run: int) -> None:
+        def replace() -> None:
+            self._experiment = None  # Free one run's memory before the next takes its own.
+            self._experiment, self._run = build(), run
+            self._chunk, self._owed = ChunkSize(CHUNK_SECONDS), 0.0
+
+        self._command(replace)
+
+    def apply(self, action: Callable[[Any], str | None]) -> None:
+        """Call `action` on the experiment between chunks, and report what it says."""
+
+        def call() -> None:
+            if self._experiment and (said := action(self._experiment)):
+                self._report(Note(said))
+            self._chunk = ChunkSize(CHUNK_SECONDS)  # A move may cost far more than before.
+
+        self._command(call)
+
+    def pause(self, paused: bool) -> None:
+        self._command(lambda: setattr(self, "_paused", paused))
+
+    def set_pace(self, units_per_second: float) -> None:
+        def change() -> None:
+            self._pace, self._owed = units_per_second, 0.0
+
+        self._command(change)
+
+    def request_frame(self) -> None:
+        """Frames are sent one at a time, so a slow screen skips them and never queues them."""
+        self._inbox.put(lambda: setattr(self, "_frame_wanted", True))
+
+    def stop(self) -> None:
+        self._stopped = True
+        self._inbox.put(lambda: None)
+
+    def _command(self, command: Callable[[], None]) -> None:
+        def obey() -> None:
+            self._commanded = True
+            command()
+
+        self._inbox.put(obey)
+
+    def run(self) -> None:
+        compilation.listener = lambda: self._report(Compiling())
+        while not self._stopped:
+            try:
+                self._take_commands()
+                self._publish()
+                self._advance()
+            except Exception as error:
+                self._paused = True
+                self._report(Failure(error))
+
+    def _running(self) -> Experiment | None:
+        idle = self._paused or self._stopped or not self._experiment or self._experiment.finished
+        return None if idle else self._experiment
+
+    def _take_commands(self) -> None:
+        """Obey all that are waiting. With nothing to simulate or send, sleep until one comes."""
+        wait, experiment = None, self._running()
+        if self._experiment and self._frame_due:
+            wait = 0.0
+        elif experiment:
+            speed = self._pace * experiment.moves_per_unit
+            wait = 0.0 if self._owed >= 1 else max(PACED_SECONDS, (1 - self._owed) / speed)
+        with suppress(queue.Empty):
+            self._inbox.get(timeout=wait)()
+            while not self._stopped:
+                self._inbox.get_nowait()()
+        if not experiment:
+            self._clock = time.monotonic()
+
+    def _advance(self) -> None:
+        if not (experiment := self._running()):
+            return
+        now, speed = time.monotonic(), self._pace * experiment.moves_per_unit
+        earned = math.inf if speed == math.inf else speed * (now - self._clock)
+        self._owed, self._clock = min(self._owed + earned, 1 + speed * MOST_OWED_SECONDS), now
+        if self._owed >= 1:
+            before = experiment.moves
+            self._moved = True
+            self._chunk.advance(experiment, self._owed)
+            self._owed -= experiment.moves - before
+            self._commanded |= experiment.finished
+
+    @property
+    def _frame_due(self) -> bool:
+        return self._commanded or (self._frame_wanted and self._moved)
+
+    def _publish(self) -> None:
+        if self._stopped or not (self._experiment and self._frame_due):
+            return
+        experiment, asked_for = self._experiment, not self._commanded
+        self._commanded = self._frame_wanted = self._moved = False
+        now, (then, moves) = time.monotonic(), self._rate_mark
+        if not asked_for or now - then >= 1:
+            gone = (experiment.moves - moves) / experiment.moves_per_unit
+            self._rate = gone / (now - then) if asked_for else 0.0
+            self._rate_mark = (now, experiment.moves)
+        self._report(Frame(experiment.snapshot(), self._run, self._paused, self._rate, asked_for))

@@ -1,0 +1,81 @@
+"""Where the parts of an experiment's screen go, for any size of terminal."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from textual.geometry import Region, Size
+
+MOST_VIEWS = 8
+
+
+@dataclass(frozen=True)
+class Needs:
+    views: int
+    compact_views: int
+    """How many plots share a small screen; with more than one, the readout moves to the left."""
+    readout_rows: int
+    sparks: int
+    parameter_rows: Callable[[int], int]
+
+
+@dataclass(frozen=True)
+class Layout:
+    parts: dict[str, Region]
+    views: list[Region]
+
+
+def _stack(area: Region, rows: dict[str, int], rest: str) -> dict[str, Region]:
+    """`rest` on top with whatever room is left, then the others in order."""
+    top, parts = area.y, {}
+    for name, height in ({rest: max(0, area.height - sum(rows.values()))} | rows).items():
+        parts[name] = Region(area.x, top, area.width, height)
+        top += height
+    return parts
+
+
+def _grid(area: Region, columns: int, rows: int) -> list[Region]:
+    lefts = [area.x + (area.width + 1) * column // columns for column in range(columns + 1)]
+    tops = [area.bottom - area.height * row // rows for row in range(rows, -1, -1)]
+    return [
+        Region(lefts[x], tops[y], lefts[x + 1] - lefts[x] - 1, tops[y + 1] - tops[y])
+        for y in range(rows)
+        for x in range(columns)
+    ]
+
+
+def arrange(size: Size, needs: Needs) -> Layout:
+    width, height = size
+    roomy = width >= 110 and height >= 36
+    bottom = {"message": 1, "keys": 1}
+    if not roomy:
+        bottom = {"message": 1, "parameters": needs.parameter_rows(width), "keys": 1}
+    parts = {"heading": Region(0, 0, width, 1)} | _stack(
+        Region(0, 1, width, height - 1), bottom, ""
+    )
+    body = parts.pop("")
+    left_width = 33 if not roomy else 65 if width >= 160 and height >= 54 else 45
+    left, right = body.split_vertical(min(left_width, width))
+    right = right.shrink((0, 0, 0, 2 if roomy else 1))
+
+    if roomy:
+        rows = {
+            "sparks": needs.sparks * (2 if height >= 40 else 1),
+            "gap": 1,
+            "readout": needs.readout_rows + 1,
+            "parameters": needs.parameter_rows(left_width),
+        }
+        columns = max(1, min(2, right.width // 55, needs.views))
+        down = min(right.height // 12, math.ceil(min(needs.views, MOST_VIEWS) / columns))
+    elif needs.compact_views > 1:
+        rows = {"sparks": needs.sparks, "readout": needs.readout_rows}
+        columns, down = 1, needs.compact_views
+    else:
+        rows = {"sparks": needs.sparks}
+        parts |= _stack(right, {"readout": needs.readout_rows}, "")
+        right, columns, down = parts.pop(""), 1, 1
+    parts |= _stack(left, rows, "system")
+    parts.pop("gap", None)
+    return Layout(parts, _grid(right, columns, down)[: needs.views])

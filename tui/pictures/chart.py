@@ -1,0 +1,115 @@
+"""A description of a plot, apart from whatever draws it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from rich.style import Style
+
+from .. import palette
+from ..numbers import abbreviated, short
+
+Limits = tuple[float | None, float | None]
+Mark = Literal["line", "dots", "rings", "bars", "pointer"]
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    """For the legend, which leaves out a layer without one."""
+    mark: Mark
+    x: Any
+    y: Any
+    style: Style = palette.ESTIMATE
+    error: Any = None
+    labels: Sequence[str] = ()
+    """Text to write beside each point."""
+
+    def finite(self) -> tuple[np.ndarray, np.ndarray]:
+        x, y = np.asarray(self.x, dtype=float), np.asarray(self.y, dtype=float)
+        kept = np.isfinite(x) & np.isfinite(y)
+        return x[kept], y[kept]
+
+
+def exact_line(x: Any, y: Any, name: str = "exact") -> Layer:
+    return Layer(name, "line", x, y, palette.EXACT)
+
+
+def bulk_limits(distributions: Sequence[Layer], least_margin: float) -> Limits:
+    """A range that holds these distributions, but not the trail left on the way to equilibrium."""
+    ends = []
+    for x, y in (layer.finite() for layer in distributions):
+        if y.any():
+            ends += x[np.searchsorted(np.cumsum(y) / y.sum(), [0.04, 0.96])].tolist()
+    if not ends:
+        return None, None
+    margin = max(least_margin, 0.45 * (max(ends) - min(ends)))
+    return min(ends) - margin, max(ends) + margin
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    logarithmic: bool = False
+    """The data on such an axis are already logarithms to base ten."""
+
+    def ticks(self, most: int) -> tuple[list[float], list[str]]:
+        """At most this many round values, but never fewer than two, and their labels."""
+        span = self.high - self.low
+        decade = 10.0 ** math.floor(math.log10(span / most) - 1)
+        ticks, step = np.array([self.low, self.high]), span
+        for candidate in (decade * factor for factor in (1, 2, 5, 10, 20, 50, 100, 200)):
+            if self.logarithmic and candidate < 1:
+                continue
+            multiples = np.arange(
+                math.ceil(self.low / candidate - 1e-9), math.floor(self.high / candidate + 1e-9) + 1
+            )
+            if len(multiples) >= 2:
+                ticks, step = multiples * candidate, candidate
+            if len(multiples) <= most:
+                break
+        return ticks.tolist(), [self._label(tick, step) for tick in ticks]
+
+    def _label(self, tick: float, step: float) -> str:
+        if self.logarithmic:
+            return short(10**tick, 2)
+        digits = 1 + math.floor(math.log10(max(abs(self.low), abs(self.high)) / step) + 1)
+        if step >= 2000 and digits <= 4:
+            return abbreviated(tick)
+        return short(round(tick, 1 - math.floor(math.log10(step))), max(digits, 6))
+
+
+@dataclass(frozen=True)
+class Chart:
+    y_name: str
+    x_name: str
+    layers: Sequence[Layer]
+    """Later layers are drawn over earlier ones."""
+    x_limits: Limits = (None, None)
+    y_limits: Limits = (None, None)
+    log_x: bool = False
+    log_y: bool = False
+
+    def axes(self) -> tuple[Axis, Axis]:
+        points = [layer.finite() for layer in self.layers]
+        x, y = (np.concatenate([[], *(point[side] for point in points)]) for side in (0, 1))
+        across = _axis(x, self.x_limits, self.log_x)
+        visible = (across.low <= x) & (x <= across.high)
+        return across, _axis(y[visible], self.y_limits, self.log_y)
+
+
+def _axis(values: np.ndarray, limits: Limits, logarithmic: bool) -> Axis:
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+    low = low if limits[0] is None else limits[0]
+    high = max(low, high if limits[1] is None else limits[1])
+    if logarithmic:
+        return Axis(math.floor(low), max(math.ceil(high), math.floor(low) + 1), True)
+    if high - low <= 1e-9 * max(abs(low), 1e-3):
+        margin = abs(low) / 20 if abs(low) > 1e-9 else 1
+        low, high = low - margin * (limits[0] is None), high + margin
+    return Axis(low, high)

@@ -1,0 +1,50 @@
+"""Small plots of quantities over time, a line or a few each."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from rich.segment import Segment
+
+from .. import palette
+from .base import Line
+
+BARS = np.array(list(" ▁▂▃▄▅▆▇█"))
+
+
+@dataclass(frozen=True)
+class Spark:
+    name: str
+    values: np.ndarray
+    latest: str
+    limits: tuple[float, float] | None = None
+
+    def bars(self, width: int, height: int) -> list[str]:
+        values = self.values[np.isfinite(self.values)]
+        if not len(values):
+            return [" " * width] * height
+        if len(values) > width:
+            values = values[np.linspace(0, len(values) - 1, width).astype(int)]
+        low, high = self.limits or (values.min(), values.max())
+        eighths = 1 + np.rint((values - low) / ((high - low) or 1) * (8 * height - 1)).astype(int)
+        return [
+            "".join(BARS[np.clip(eighths - 8 * row, 0, 8)]).ljust(width)
+            for row in reversed(range(height))
+        ]
+
+
+@dataclass(frozen=True)
+class Sparklines:
+    sparks: Sequence[Spark]
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        lines: list[Line] = []
+        names = max((len(spark.name) for spark in self.sparks), default=0) + 1
+        for spark in self.sparks:
+            rows = spark.bars(max(1, width - names - 8), max(1, height // len(self.sparks)))
+            lines += [[Segment(" " * names), Segment(row, palette.ESTIMATE)] for row in rows]
+            lines[-1][0] = Segment(spark.name.ljust(names))
+            lines[-1].append(Segment(f" {spark.latest}"))
+        return lines

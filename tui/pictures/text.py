@@ -1,0 +1,56 @@
+"""The rows of plain text around an experiment: its heading, messages and keys."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rich.segment import Segment
+from rich.style import Style
+
+from .. import palette
+from .base import Line
+
+Keys = Sequence[tuple[str, str]]
+
+
+def key_line(keys: Keys, width: int) -> Line:
+    """Each key and what it does, as far as there is room."""
+    line: Line = []
+    for key, action in keys:
+        more = [Segment(f"{'  ' if line else ''}{key}", palette.KEY), Segment(f" {action}")]
+        if Segment.get_line_length(line + more) <= width:
+            line += more
+    return line
+
+
+@dataclass(frozen=True)
+class KeyBar:
+    keys: Keys
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        return [key_line(self.keys, width)]
+
+
+@dataclass(frozen=True)
+class Heading:
+    title: str
+    state: str
+    keys: Keys
+
+    def draw(self, width: int, height: int) -> list[Line]:
+        left = [Segment(f" {self.title} ", palette.SELECTED), Segment(f" {self.state} ")]
+        room = width - Segment.get_line_length(left)
+        right = key_line(self.keys, room)
+        return [[*left, Segment(" " * (room - Segment.get_line_length(right))), *right]]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    style: Style = palette.PLAIN
+
+    def draw(self, width: int, height: int = 0) -> list[Line]:
+        printable = "".join(letter if letter.isprintable() else " " for letter in self.text)
+        return [[Segment(row, self.style)] for row in textwrap.wrap(printable, max(1, width))]

@@ -1,0 +1,1 @@
+"""The home screen, the screen that all experiments share, and its help."""

@@ -1,0 +1,26 @@
+"""Blocking work for Textual's async workers."""
+
+from __future__ import annotations
+
+import asyncio
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+Outcome = TypeVar("Outcome")
+
+
+async def in_thread(function: Callable[..., Outcome], *arguments: Any) -> Outcome:
+    """Like asyncio.to_thread, but quitting does not wait for it: numba cannot be interrupted."""
+    future: Future[Outcome] = Future()
+    future.set_running_or_notify_cancel()
+
+    def work() -> None:
+        try:
+            future.set_result(function(*arguments))
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, name="statmech-worker", daemon=True).start()
+    return await asyncio.wrap_future(future)

@@ -1,0 +1,38 @@
+"""The widget that shows a picture, and repaints only the rows that changed."""
+
+from __future__ import annotations
+
+from itertools import zip_longest
+
+from rich.segment import Segment
+from textual.geometry import Region
+from textual.strip import Strip
+from textual.widget import Widget
+
+from ..pictures.base import Line, Picture
+
+
+class Canvas(Widget):
+    ALLOW_SELECT = False
+    picture: Picture | None = None
+    _lines: list[Line] = []
+
+    @property
+    def text(self) -> str:
+        return "\n".join("".join(segment.text for segment in line) for line in self._lines)
+
+    def show(self, picture: Picture | None) -> None:
+        self.picture = picture
+        width, height = self.size
+        earlier = self._lines
+        self._lines = picture.draw(width, height)[:height] if picture and width and height else []
+        for row, (old, new) in enumerate(zip_longest(earlier, self._lines)):
+            if old != new:
+                self.refresh(Region(0, row, width, 1))
+
+    def on_resize(self) -> None:
+        self.show(self.picture)
+
+    def render_line(self, y: int) -> Strip:
+        line = Segment.apply_style(self._lines[y] if y < len(self._lines) else [], self.rich_style)
+        return Strip(line).adjust_cell_length(self.size.width, self.rich_style).simplify()

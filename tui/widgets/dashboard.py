@@ -1,0 +1,133 @@
+"""The parts of an experiment's screen, and their places."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+
+from textual.app import ComposeResult
+from textual.geometry import Region
+from textual.widget import Widget
+
+from ...core.experiments.base import Snapshot
+from ..displays import Display
+from ..layout import MOST_VIEWS, Needs, arrange
+from ..pictures.base import Picture
+from ..pictures.chart import Chart
+from ..pictures.parameters import ParameterPanel
+from ..pictures.sparklines import Sparklines
+from ..pictures.text import Paragraph
+from .canvas import Canvas
+from .view import View
+
+PARTS = ("heading", "system", "sparks", "readout", "parameters", "keys")
+PLOTTING_SHARE = 0.25
+"""Plots cost far more than the rest, so they take turns within this share of the time."""
+
+
+def place(widget: Widget, region: Region) -> None:
+    styles = widget.styles
+    widget.display = region.area > 0
+    styles.offset, styles.width, styles.height = region.offset, region.width, region.height
+
+
+class Dashboard(Widget):
+    DEFAULT_CSS = """
+    Dashboard { overflow: hidden; }
+    Dashboard > * { position: absolute; width: 0; height: 0; background: $background; }
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.parts = {name: Canvas(id=name) for name in (*PARTS, "message")}
+        self.slots = [View() for _ in range(MOST_VIEWS)]
+        self.page = 0
+        self._views: Sequence[Callable[[Snapshot], Chart | Picture]] = ()
+        self._snapshot: Snapshot | None = None
+        self._sizes = (1, 1, 0, 0)
+        self._panel: ParameterPanel | None = None
+        self._message = Paragraph("")
+        self._regions: dict[Widget, Region] = {}
+        self._slots_shown = 1
+        self._turn = 0
+        self._next_plot_time = 0.0
+
+    def compose(self) -> ComposeResult:
+        yield from self.slots
+        yield from self.parts.values()
+
+    @property
+    def pages(self) -> int:
+        return max(1, -(-len(self._views) // self._slots_shown))
+
+    @property
+    def message_row(self) -> Region:
+        message = self._regions[self.parts["message"]]
+        return Region(0, message.bottom - 1, message.width, 1)
+
+    def show_run(self, display: Display, snapshot: Snapshot, *, everything: bool) -> None:
+        self._snapshot, self._views = snapshot, display.views(snapshot.status.parameters)
+        readout, sparks = display.readout(snapshot), display.sparks(snapshot)
+        sizes = (len(self._views), display.compact_views, readout.height, len(sparks))
+        if sizes != self._sizes:
+            self._sizes = sizes
+            self._arrange()
+        self.parts["system"].show(display.system(snapshot))
+        self.parts["readout"].show(readout)
+        self.parts["sparks"].show(Sparklines(sparks))
+        if everything:
+            self._plot_all()
+        elif (started := time.monotonic()) >= self._next_plot_time:
+            self._turn = (self._turn + 1) % self._slots_shown
+            self._plot(self._turn)
+            self._next_plot_time = started + (time.monotonic() - started) / PLOTTING_SHARE
+
+    def show_parameters(self, panel: ParameterPanel) -> None:
+        if panel != self._panel:
+            self._panel = panel
+            self._arrange()
+            self.parts["parameters"].show(panel)
+
+    def show_message(self, message: Paragraph) -> None:
+        if message != self._message:
+            self._message = message
+            self._arrange()
+            self.parts["message"].show(message)
+
+    def next_page(self) -> None:
+        self.page = (self.page + 1) % self.pages
+        self._plot_all()
+
+    def bring_up(self, view: int) -> None:
+        self.page = view // self._slots_shown
+
+    def on_resize(self) -> None:
+        self._arrange()
+
+    def _plot_all(self) -> None:
+        for slot in range(self._slots_shown):
+            self._plot(slot)
+
+    def _plot(self, slot: int) -> None:
+        if self._snapshot:
+            # The last page is filled up from the first.
+            view = self._views[(self.page * self._slots_shown + slot) % len(self._views)]
+            self.slots[slot].show_view(view(self._snapshot))
+
+    def _arrange(self) -> None:
+        if not (self._panel and self.size.area):
+            return
+        layout = arrange(self.size, Needs(*self._sizes, self._panel.rows_needed))
+        # A long message grows upwards over its neighbours, so that nothing else moves.
+        more_rows = min(3, max(0, len(self._message.draw(self.size.width)) - 1))
+        layout.parts["message"] = layout.parts["message"].grow((more_rows, 0, 0, 0))
+        regions: dict[Widget, Region] = dict.fromkeys(self.slots, Region())
+        regions |= zip(self.slots, layout.views, strict=False)
+        regions |= {self.parts[name]: region for name, region in layout.parts.items()}
+        for widget, region in regions.items():
+            if region != self._regions.get(widget):
+                place(widget, region)
+        self._regions = regions
+        if len(layout.views) != self._slots_shown or self.page >= self.pages:
+            self._slots_shown, self.page = len(layout.views), 0
+            self._plot_all()
