@@ -101,7 +101,8 @@ class Real(Parameter):
         return f"a number from {self._format(self.low)} to {self._format(self.high)}"
 
     def _format(self, value: float) -> str:
-        return f"{value:.12g}".replace("e-0", "e-").replace("e+", "e")
+        text = f"{value:g}" if float(f"{value:g}") == value else repr(float(value))
+        return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
 
     def _convert(self, value: Any) -> Any:
         if isinstance(value, bool) or not self.low <= float(value) <= self.high:

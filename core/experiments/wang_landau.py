@@ -171,9 +171,9 @@ class WangLandau(ScheduledExperiment[WangLandauSnapshot]):
         if self.parameters["accept_all"]:
             if states.energy[0] == self._energies[0]:
                 return []
+            lowest, ground = states.energy[0], self._energies[0]
             return [
-                f"The plain walk has stayed between E = {states.energy[0]} and {states.energy[-1]};"
-                f" the ground state is at {self._energies[0]}."
+                f"The plain walk has not been below E = {lowest}; the ground state is {ground}."
             ]
         warnings = self._schedule_warnings()
         if self.found_late:

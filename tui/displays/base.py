@@ -27,6 +27,7 @@ class Display(ABC, Generic[SnapshotType]):
     """The estimates to list, and their short names."""
     featured_keys: ClassVar[tuple[str, ...]] = ("z",)
     """Which of the keys that not every experiment needs go in the key bar."""
+    error_bars: ClassVar[bool] = True
     compact_views: ClassVar[int] = 1
     view_for: ClassVar[dict[str, int]] = {}
     """The view to bring up when a parameter is changed."""
@@ -64,4 +65,4 @@ class Display(ABC, Generic[SnapshotType]):
         rows = [
             (label, estimates[name]) for name, label in self.labels.items() if name in estimates
         ]
-        return Readout(self.heading(snapshot), rows, self.facts(snapshot))
+        return Readout(self.heading(snapshot), rows, self.facts(snapshot), self.error_bars)

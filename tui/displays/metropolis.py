@@ -122,6 +122,5 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         if name == "M/N":
             return Chart(name, "sweeps", layers, y_limits=(-1, 1))
         if len(time) and (mean := self.estimates(snapshot)["energy"].exact) is not None:
-            across = np.linspace(time[0], time[-1], 12)
-            layers.append(Layer("exact mean", "rings", across, np.full(12, mean), palette.EXACT))
+            layers.append(Layer("exact mean", "dashes", time[[0, -1]], [mean] * 2, palette.EXACT))
         return Chart(name, "sweeps", layers)

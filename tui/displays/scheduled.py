@@ -20,6 +20,7 @@ from .base import Display, Facts
 
 class ScheduledDisplay(Display[ScheduledType]):
     featured_keys = ("f", "a")
+    error_bars = False
     compact_views = 2
     labels = {"energy": "E/N", "heat_capacity": "C/N", "entropy": "S/N", "free_energy": "F/N"}
 

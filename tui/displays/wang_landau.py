@@ -68,10 +68,9 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
     def facts(self, snapshot: WangLandauSnapshot) -> Facts:
         facts = super().facts(snapshot)
         if snapshot.status.parameters["accept_all"]:
-            facts = [
-                [("every flip accepted:", "g ∝ H")],
-                [("levels", str(len(snapshot.histogram)))],
-            ]
+            truth, found = self._truth(snapshot), len(snapshot.histogram)
+            levels = f"{found} of {len(truth.energy)}" if truth else str(found)
+            facts = [[("every flip accepted:", "g ∝ H")], [("levels found", levels)]]
         if snapshot.spins.size <= MOST_SPINS_COUNTED:
             facts.append([("g", ", ".join(_counts(snapshot.states)))])
         return facts
@@ -118,9 +117,7 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         likely = probability > 0.02 * probability.max()
         scaled = top * probability[likely] / probability.max()
         layers = [
-            Layer(
-                f"P(E) at T = {short(temperature)}, scaled", "bars", states.energy[likely], scaled
-            ),
-            Layer("ln g", "line", *states, palette.THIRD),
+            Layer(f"at T = {short(temperature)}", "bars", states.energy[likely], scaled),
+            Layer("ln g", "line", *states, palette.EXACT),
         ]
-        return Chart("", "E", layers, self._span(snapshot), (0, top))
+        return Chart("P(E), scaled", "E", layers, self._span(snapshot), (0, top))

@@ -14,7 +14,7 @@ from .. import palette
 from ..numbers import abbreviated, short
 
 Limits = tuple[float | None, float | None]
-Mark = Literal["line", "dots", "rings", "bars", "pointer"]
+Mark = Literal["line", "dashes", "dots", "rings", "bars", "pointer"]
 
 
 @dataclass(frozen=True)

@@ -4,20 +4,47 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from rich.segment import Segment
+from rich.style import Style
 from textual_plotext import Plot
 
 from .. import palette
 from .base import Line
 from .chart import Axis, Chart, Layer
+from .sparklines import BARS
 
-MARKERS = {"line": "braille", "dots": "•", "rings": "o", "bars": "█", "pointer": "▲"}
-LEGEND = MARKERS | {"line": "⠒⠒"}
+MARKERS = {"line": "braille", "dashes": "-", "dots": "•", "rings": "o", "bars": "█", "pointer": "▲"}
+LEGEND = MARKERS | {"line": "⠒⠒", "dashes": "--"}
 _COLOURED_RUN = re.compile(r"\x1b\[38;5;(\d+)m([^\x1b]*)|\x1b\[[\d;]*m|([^\x1b]+)")
 _FIRST_COLOUR = 16
 """Layers go through plotext as colour numbers from here on, and get their styles afterwards."""
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """Between values and characters.
+
+    plotext puts whole-character marks on a slightly different scale from braille dots. Going
+    through `cell` and `centre` lands a mark in the character that a curve through it would cross.
+    """
+
+    axis: Axis
+    cells: int
+    dots_per_cell: int
+
+    def position(self, values: Any) -> np.ndarray:
+        share = (np.asarray(values) - self.axis.low) / (self.axis.high - self.axis.low)
+        return (share * (self.cells * self.dots_per_cell - 1) + 0.5) / self.dots_per_cell
+
+    def cell(self, values: Any) -> Any:
+        return np.floor(np.clip(self.position(values), -1, self.cells)).astype(int)
+
+    def centre(self, cells: Any) -> list[float]:
+        span = self.axis.high - self.axis.low
+        return (self.axis.low + np.asarray(cells) * span / (self.cells - 1)).tolist()
 
 
 @dataclass(frozen=True)
@@ -26,28 +53,26 @@ class Plotted:
     plot: Plot
 
     def draw(self, width: int, height: int) -> list[Line]:
-        if width < 16 or height < 5:
-            return [self._title()]
-        rows = self._build(width, height - 1).splitlines()
-        lines = [self._styled(row) for row in rows]
-        # The axis carries its own name, which saves a row.
-        name = f" {self.chart.x_name}"
-        axis = "".join(segment.text for segment in lines[-2])[: width - len(name)]
-        lines[-2] = [Segment(axis, palette.FAINT), Segment(name, palette.TITLE)]
-        return [self._title(), *lines]
-
-    def _title(self) -> Line:
-        line = [Segment(self.chart.y_name, palette.TITLE)]
+        title = [Segment(self.chart.y_name, palette.TITLE)]
         for layer in self.chart.layers:
             if layer.name:
-                line.append(Segment(f"  {LEGEND[layer.mark]} {layer.name}", layer.style))
-        return line
+                title.append(Segment(f"  {LEGEND[layer.mark]} {layer.name}", layer.style))
+        if width < 20 or height < 5:
+            return [title]
+        return [title, *_Drawing(self.chart, self.plot, width, height - 1).lines()]
 
-    def _build(self, width: int, height: int) -> str:
-        plot, (across, up) = self.plot, self.chart.axes()
-        y_ticks, y_labels = up.ticks(max(3, min(6, height // 2)))
+
+class _Drawing:
+    def __init__(self, chart: Chart, plot: Plot, width: int, height: int) -> None:
+        self.chart, self.plot, self.width = chart, plot, width
+        across, up = chart.axes()
+        y_ticks, y_labels = up.ticks(max(3, min(6, height // 2 - 1)))
         y_labels = [label.rjust(4) for label in y_labels]
-        columns = max(2, width - max(map(len, y_labels)) - 1)
+        self.margin = max(map(len, y_labels)) + 1
+        self.x, self.y = _Scale(across, max(2, width - self.margin), 2), _Scale(up, height - 2, 4)
+        x_ticks, x_labels = across.ticks(max(3, min(9, self.x.cells // 8)))
+        self.under_bars: dict[tuple[int, int], Style] = {}
+
         plot.clear_figure()
         plot.theme("clear")
         plot.plot_size(width, height)
@@ -56,76 +81,98 @@ class Plotted:
         plot.yaxes(True, False)
         plot.xlim(across.low, across.high)
         plot.ylim(up.low, up.high)
-        plot.xticks(*across.ticks(max(3, min(9, columns // 7))))
-        plot.yticks(y_ticks, y_labels)
-        # plotext draws no axes without data; this point lies outside them.
-        plot.scatter([2 * across.high - across.low], [up.low], marker=" ")
-        for index, layer in enumerate(self.chart.layers):
-            self._add(layer, _FIRST_COLOUR + index, across, up, columns)
-        return plot.build()
+        plot.xticks(self.x.centre(self.x.cell(x_ticks)), x_labels)
+        plot.yticks(self.y.centre(self.y.cell(y_ticks)), y_labels)
+        self._put([-2], [0], " ", 0)  # plotext draws no axes without data, even unseen data.
+        for index, layer in enumerate(chart.layers):
+            add = {"line": self._line, "dashes": self._dashes, "bars": self._bars}
+            add.get(layer.mark, self._points)(layer, _FIRST_COLOUR + index)
 
-    def _add(self, layer: Layer, colour: int, across: Axis, up: Axis, columns: int) -> None:
-        plot, marker = self.plot, MARKERS[layer.mark]
-        x, y = _reduced(layer, across, columns)
-        if layer.mark == "bars":
-            x, y = x[y > up.low], np.minimum(y[y > up.low], up.high)
+    def lines(self) -> list[Line]:
+        *canvas, axis, ticks = self.plot.build().splitlines()
+        # The axis carries its own name, which saves a row.
+        name = f" {self.chart.x_name}"
+        axis = self.plot.uncolorize(axis)[: self.width - len(name)]
+        return [
+            *(self._styled(text, len(canvas) - 1 - row) for row, text in enumerate(canvas)),
+            [Segment(axis, palette.FAINT), Segment(name, palette.TITLE)],
+            [Segment(self.plot.uncolorize(ticks), palette.FAINT)],
+        ]
+
+    def _put(self, columns: Any, rows: Any, marker: Any, colour: int) -> None:
+        if len(columns):
+            x, y = self.x.centre(columns), self.y.centre(rows)
+            self.plot.scatter(x, y, marker=marker, color=colour)
+
+    def _visible(self, layer: Layer, most: int) -> tuple[np.ndarray, np.ndarray]:
+        x, y = layer.finite()
+        kept = np.flatnonzero((self.x.axis.low <= x) & (x <= self.x.axis.high))
+        if len(kept) > most:
+            kept = kept[np.rint(np.linspace(0, len(kept) - 1, most)).astype(int)]
+        return x[kept], y[kept]
+
+    def _line(self, layer: Layer, colour: int) -> None:
+        x, y = self._visible(layer, 2 * self.x.cells)
+        low, high = self.y.axis.low, self.y.axis.high
+        # plotext walks every dot of a line, even far outside the axes.
+        y = np.clip(y, 2 * low - high, 2 * high - low)
+        if len(x):
+            self.plot.plot(x.tolist(), y.tolist(), marker="braille", color=colour)
+
+    def _dashes(self, layer: Layer, colour: int) -> None:
+        x, y = layer.finite()
+        if len(x):
+            columns = np.arange(max(0, int(self.x.cell(x[0]))), self.x.cell(x[-1]) + 1, 2)
+            self._put(columns, self.y.cell(np.interp(self.x.centre(columns), x, y)), "-", colour)
+
+    def _points(self, layer: Layer, colour: int) -> None:
+        if layer.error is None:
+            # Dots leave gaps, so that the exact curve shows between them.
+            x, y = self._visible(layer, self.x.cells // 2)
+        else:
+            x, y = layer.finite()
+            for column, value, error in zip(
+                self.x.cell(layer.x), layer.y, layer.error, strict=True
+            ):
+                if self.y.position(value + error) - self.y.position(value) > 0.5:
+                    rows = np.arange(self.y.cell(value - error), self.y.cell(value + error) + 1)
+                    self._put([column] * len(rows), rows, "│", colour)
+        self._put(self.x.cell(x), self.y.cell(y), MARKERS[layer.mark], colour)
+        for label, column, row in zip(layer.labels, self.x.cell(x), self.y.cell(y), strict=False):
+            first = column + 2 if column < self.x.cells / 2 else column - 1 - len(label)
+            self._put(first + np.arange(len(label)), [row] * len(label), list(label), colour)
+
+    def _bars(self, layer: Layer, colour: int) -> None:
+        x, y = layer.finite()
         if not len(x):
             return
-        # plotext walks every pixel of a line, even far outside the axes.
-        y = np.clip(y, up.low - (up.high - up.low), up.high + (up.high - up.low))
-        if layer.error is not None:
-            for centre, value, error in zip(layer.x, layer.y, layer.error, strict=True):
-                if across.low <= centre <= across.high and np.isfinite(error):
-                    ends = np.clip([value - error, value + error], up.low, up.high).tolist()
-                    plot.plot([centre] * 2, ends, marker="│", color=colour)
-        if layer.mark == "line":
-            plot.plot(x.tolist(), y.tolist(), marker=marker, color=colour)
-        else:
-            fill = up.low if layer.mark == "bars" else None
-            plot.scatter(x.tolist(), y.tolist(), marker=marker, color=colour, fillx=fill)
-        for label, left, level in zip(layer.labels, layer.x, layer.y, strict=False):
-            rightwards = left < (across.low + across.high) / 2
-            shift = (across.high - across.low) / columns * (2 if rightwards else -2)
-            side = "left" if rightwards else "right"
-            plot.text(label, float(left + shift), float(level), color=colour, alignment=side)
+        # A column shows the mean of the bars inside it, or the one wide bar that covers it.
+        places, centres = self.x.position(x), np.arange(self.x.cells) + 0.5
+        spacing = np.diff(places).min() if len(x) > 1 else 1.0
+        reach = min(max(0.5, spacing / 2 - 0.5 * (spacing >= 3)), self.x.cells / 8)
+        first, last = (np.searchsorted(places, centres + side * reach) for side in (-1, 1))
+        totals, backdrop = np.concatenate([[0], np.cumsum(y)]), Style(bgcolor=layer.style.color)
+        cells = []
+        for column in np.flatnonzero(last > first).tolist():
+            mean = (totals[last[column]] - totals[first[column]]) / (last[column] - first[column])
+            top = min(self.y.position(mean), self.y.cells) if mean > self.y.axis.low else 0
+            full, eighths = divmod(round(8 * float(top)), 8)
+            cells += [(column, row, "█") for row in range(full)]
+            cells += [(column, full, str(BARS[eighths]))] if eighths else []
+            self.under_bars |= {(column, row): backdrop for row in range(full + (eighths > 4))}
+        if cells:
+            columns, rows, markers = zip(*cells, strict=True)
+            self._put(columns, rows, list(markers), colour)
 
-    def _styled(self, row: str) -> Line:
-        line = []
-        for colour, coloured, plain in _COLOURED_RUN.findall(row):
-            if coloured:
-                line.append(Segment(coloured, self.chart.layers[int(colour) - _FIRST_COLOUR].style))
-            elif plain:
-                line.append(Segment(plain, palette.FAINT))
+    def _styled(self, text: str, row: int) -> Line:
+        line, column = [], -self.margin
+        for colour, coloured, plain in _COLOURED_RUN.findall(text):
+            layer = self.chart.layers[int(colour) - _FIRST_COLOUR] if coloured else None
+            if layer and self.under_bars and layer.mark != "bars":
+                # A curve that crosses a bar must not cut a hole in it.
+                for place, letter in enumerate(coloured, column):
+                    line.append(Segment(letter, layer.style + self.under_bars.get((place, row))))
+            elif coloured or plain:
+                line.append(Segment(coloured or plain, layer.style if layer else palette.FAINT))
+            column += len(coloured or plain)
         return line
-
-
-def _reduced(layer: Layer, across: Axis, columns: int) -> tuple[np.ndarray, np.ndarray]:
-    """The visible points, no more of them than there is room for."""
-    x, y = layer.finite()
-    if layer.mark == "bars":
-        return _bar_columns(x, y, across, columns)
-    visible = (across.low <= x) & (x <= across.high)
-    x, y = x[visible], y[visible]
-    # Dots leave gaps, so that the exact curve shows between them.
-    most = 2 * columns if layer.mark == "line" else columns // 2
-    if len(x) > most and layer.error is None:
-        kept = np.rint(np.linspace(0, len(x) - 1, most)).astype(int)
-        x, y = x[kept], y[kept]
-    return x, y
-
-
-def _bar_columns(
-    x: np.ndarray, y: np.ndarray, across: Axis, columns: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """One height for each column: the mean of the bars in it, or the bar that it lies under."""
-    if not len(x):
-        return x, y
-    scale = (columns - 1) / (across.high - across.low)
-    places = (x - across.low) * scale
-    spacing = np.diff(places).min() if len(x) > 1 else 1.0
-    reach = min(max(0.5, spacing / 2 - (0.5 if spacing >= 3 else 0)), columns / 8)
-    centres = np.arange(columns)
-    first, last = np.searchsorted(places, centres - reach), np.searchsorted(places, centres + reach)
-    totals, covered = np.concatenate([[0], np.cumsum(y)]), last > first
-    heights = (totals[last] - totals[first])[covered] / (last - first)[covered]
-    return across.low + centres[covered] / scale, heights

@@ -19,6 +19,7 @@ class Readout:
     estimates: Sequence[tuple[str, Estimate]]
     facts: Sequence[Sequence[tuple[str, str]]]
     """Rows of names and values."""
+    error_bars: bool = True
 
     @property
     def height(self) -> int:
@@ -35,7 +36,7 @@ class Readout:
     def _estimate_lines(self, width: int) -> list[Line]:
         rows = [(name, *estimate_cells(estimate)) for name, estimate in self.estimates]
         names = max(len(self.heading), *(len(row[0]) for row in rows))
-        errors = 12 if width >= 42 or any(row[2] for row in rows) else 0
+        errors = 12 if self.error_bars else 0
         values = min(11, (width - names - errors) // 2)
 
         def cells(name: str, value: str, error: str, exact: str) -> list[str]:

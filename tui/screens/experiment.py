@@ -111,7 +111,7 @@ class ExperimentScreen(Screen[None]):
         match message.report:
             case Frame() as frame if frame.run == self._run:
                 self.snapshot, self._rate, self._compiling = frame.snapshot, frame.rate, False
-                if self.is_current:
+                if self.is_active:
                     self.dashboard.show_run(
                         self.run_display, frame.snapshot, everything=not frame.asked_for
                     )
@@ -186,13 +186,13 @@ class ExperimentScreen(Screen[None]):
         return self._about_parameter()
 
     def _about_parameter(self) -> Paragraph:
-        restarts = "" if self._parameter.live else " Restarts the run."
-        return Paragraph(self._parameter.help + restarts, palette.FAINT)
+        restarts = "" if self.parameter.live else " Restarts the run."
+        return Paragraph(self.parameter.help + restarts, palette.FAINT)
 
     # Parameters.
 
     @property
-    def _parameter(self) -> Parameter:
+    def parameter(self) -> Parameter:
         return self.experiment.declared[self._selected]
 
     def action_select(self, direction: int) -> None:
@@ -202,16 +202,16 @@ class ExperimentScreen(Screen[None]):
         self._say(about.text, about.style)
 
     def action_nudge(self, direction: int) -> None:
-        parameter = self._parameter
+        parameter = self.parameter
         self.set_parameter(parameter, parameter.nudge(self.parameters[parameter.name], direction))
 
     def action_type(self) -> None:
-        self.entry.open(self._parameter, self.dashboard.message_row)
+        self.entry.open(self.parameter, self.dashboard.message_row)
 
     def on_input_submitted(self, event: ValueEntry.Submitted) -> None:
         self.entry.action_close()
         if event.value.strip():
-            self.set_parameter(self._parameter, event.value)
+            self.set_parameter(self.parameter, event.value)
 
     def set_parameter(self, parameter: Parameter, value: Any) -> None:
         name = parameter.name

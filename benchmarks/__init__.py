@@ -1,0 +1,48 @@
+"""Speed beside compiled peers: the same machine, the same run, one core."""
+
+from __future__ import annotations
+
+import statistics
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from statmech.core import Simulation
+
+ROUNDS = 9
+
+Work = Callable[[], float]
+"""Does a fixed piece of work and returns how many moves that was."""
+
+
+class Row(NamedTuple):
+    what: str
+    ours: str
+    peer: str
+    ratio: str
+    goal: str
+
+
+def rate(work: Work) -> float:
+    started = time.perf_counter()
+    return work() / (time.perf_counter() - started)
+
+
+def race(what: str, ours: Work, peer_name: str, peer: Work, goal: str) -> Row:
+    """Take turns, so that a busy neighbour slows both alike, and report the medians."""
+    ours(), peer()
+    rates = [(rate(ours), rate(peer)) for _ in range(ROUNDS)]
+    mine, theirs = (statistics.median(column) / 1e6 for column in zip(*rates, strict=True))
+    ratio = statistics.median(a / b for a, b in rates)
+    return Row(what, f"{mine:.3g}M/s", f"{peer_name}: {theirs:.3g}M/s", f"{ratio:.2f}×", goal)
+
+
+def advancing(simulation: Simulation, moves: int) -> Work:
+    """Our side goes through the public API, with its measurements and schedule."""
+
+    def work() -> float:
+        before = simulation.moves
+        simulation.advance(moves)
+        return simulation.moves - before
+
+    return work

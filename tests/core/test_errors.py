@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import SIGMAS, assert_within_errors
+
+from statmech.core.analysis.errors import Averages
+from statmech.core.analysis.series import Blocks, add_recent, add_sample, new_blocks, new_recent
+
+
+def correlated(random, count, time, chains=1):
+    """Chains of unit variance whose integrated autocorrelation time is known."""
+    memory = (2 * time - 1) / (2 * time + 1)
+    series = random.normal(size=(count, chains))
+    for index in range(1, count):
+        series[index] = memory * series[index - 1] + np.sqrt(1 - memory**2) * series[index]
+    return series.T
+
+
+def averages_of(series):
+    return Averages(Blocks(np.column_stack([series, series**2]), np.array([len(series), 0])), [0])
+
+
+@pytest.mark.parametrize("time", [0.5, 3, 10])
+def test_two_thirds_of_the_bars_cover_the_truth(time):
+    runs = [averages_of(chain) for chain in correlated(np.random.default_rng(1), 2000, time, 600)]
+    means = [run.mean(0) for run in runs]
+    variances = [run.derived(lambda mean: mean[1] - mean[0] ** 2) for run in runs]
+    for estimates, truth in ((means, 0), (variances, 1)):
+        covered = np.mean([abs(each.value - truth) <= each.error for each in estimates])
+        assert covered == pytest.approx(0.683, abs=SIGMAS * np.sqrt(0.683 * 0.317 / 600))
+
+
+def test_correlation_time_of_a_known_chain():
+    (chain,) = correlated(np.random.default_rng(2), 100_000, 8)
+    assert_within_errors(averages_of(chain).correlation_time(0, 1, interval=1), 8)
+
+
+def test_the_approach_to_equilibrium_is_dropped():
+    (chain,) = correlated(np.random.default_rng(3), 2000, 1)
+    estimate = averages_of(chain + 100 * np.exp(-np.arange(2000) / 60)).mean(0)
+    assert_within_errors(estimate, 0)
+    assert estimate.error < 0.1
+
+
+@pytest.mark.parametrize("series", [np.arange(500.0), np.arange(5.0), np.ones(500)])
+def test_a_drifting_short_or_frozen_run_has_no_error_bar(series):
+    averages = averages_of(series)
+    assert averages.mean(0).error is None
+    assert "error bars" in averages.warnings[0]
+
+
+@given(st.lists(st.integers(-100, 100), max_size=200))
+def test_bounded_series_lose_nothing_they_promise_to_keep(values):
+    blocks, recent = new_blocks(1, rows=8), new_recent(1, rows=8)
+    for value in values:
+        add_sample(blocks, (float(value),))
+        add_recent(recent, (float(value),))
+    whole = values[: len(values) // blocks.length * blocks.length]
+    assert np.array_equal(blocks.means()[:, 0], np.reshape(whole, (-1, blocks.length)).mean(axis=1))
+    assert recent.rows()[:, 0].tolist() == values[-8:]

@@ -1,0 +1,41 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+KERNEL = """
+from statmech.core.jit import kernel
+from helper import amount
+
+@kernel
+def add(x):
+    return x + amount()
+
+print(add(1), sum(add._dispatcher.stats.cache_hits.values()))
+"""
+HELPER = "from statmech.core.jit import inlined\n@inlined\ndef amount():\n    return {}\n"
+
+
+@pytest.fixture
+def run_kernel(tmp_path):
+    (tmp_path / "main.py").write_text(KERNEL)
+
+    def run(amount):
+        (tmp_path / "helper.py").write_text(HELPER.format(amount))
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-B", "main.py"]
+        output = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+        return tuple(map(int, output.split()))
+
+    return run
+
+
+def test_cache_is_used_but_never_stale_and_heals(run_kernel, tmp_path):
+    assert run_kernel(10) == (11, 0)
+    assert run_kernel(10) == (11, 1)
+    assert run_kernel(20) == (21, 0)
+    for path in (tmp_path / "cache").rglob("*.nb?"):
+        path.write_bytes(path.read_bytes()[:50])
+    assert run_kernel(20) == (21, 0)
+    assert run_kernel(20) == (21, 1)

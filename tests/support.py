@@ -1,0 +1,108 @@
+"""Independent truths and small helpers that several test modules use."""
+
+import asyncio
+import csv
+import itertools
+import json
+import sys
+from contextlib import asynccontextmanager
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from statmech.tui.app import StatmechApp
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "statmech.tui"]
+SIGMAS = 4
+"""A correct estimate lies further than this from the truth once in 16,000."""
+
+
+def reference_rows(name):
+    path = ROOT.parent / "shared" / "reference" / name
+    if not path.exists():
+        pytest.skip("the reference data of other authors are not beside this checkout")
+    with path.open() as file:
+        return list(csv.reader(line for line in file if not line.startswith("#")))[1:]
+
+
+def bond_sum(spins, dim):
+    return sum(
+        (spins * np.roll(spins, 1, -1 - axis)).sum(tuple(range(-dim, 0))) for axis in range(dim)
+    )
+
+
+@cache
+def all_states(dim, size):
+    """Σ s_i s_j and Σ s_i of every state, in the plainest way."""
+    states = np.array(list(itertools.product((1, -1), repeat=size**dim)))
+    return bond_sum(states.reshape(-1, *[size] * dim), dim), states.sum(axis=1)
+
+
+def brute_force(dim, size, temperature, coupling=1, field=0.0):
+    bonds, m = all_states(dim, size)
+    energy, count = -coupling * bonds - field * m, size**dim
+    weight = np.exp(-energy / temperature)
+    e, e2, m1, m2, m4 = (
+        np.average(x, weights=weight) for x in (energy, energy**2, abs(m), m**2, m**4)
+    )
+    free = -temperature * np.log(weight.sum())
+    return {
+        "energy": e / count,
+        "heat_capacity": (e2 - e**2) / temperature**2 / count,
+        "entropy": (e - free) / temperature / count,
+        "free_energy": free / count,
+        "abs_magnetization": m1 / count,
+        "susceptibility": (m2 - m1**2) / temperature / count,
+        "binder_cumulant": 1 - m4 / (3 * m2**2),
+    }
+
+
+def assert_within_errors(estimate, truth=None):
+    truth = estimate.exact if truth is None else truth
+    assert abs(estimate.value - truth) <= SIGMAS * estimate.error, (estimate, truth)
+
+
+def comparable(result):
+    """Everything in a result that a seed fixes."""
+    return {key: value for key, value in json.loads(result.to_json()).items() if key != "seconds"}
+
+
+def screen_text(app):
+    return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
+
+
+async def until(pilot, condition, seconds=90):
+    """Wait for a condition, or for some text to be on the screen."""
+    holds = (
+        (lambda: condition in screen_text(pilot.app)) if isinstance(condition, str) else condition
+    )
+    try:
+        async with asyncio.timeout(seconds):
+            while not holds():
+                await asyncio.sleep(0.02)
+    except TimeoutError:
+        pytest.fail(f"waited in vain for {condition!r}:\n{screen_text(pilot.app)}")
+
+
+@asynccontextmanager
+async def opened(experiment, terminal=(80, 24), **given):
+    """A pilot on an experiment's screen, once it has drawn its first frame."""
+    app = StatmechApp(experiment, {"seed": 1} | given)
+    async with app.run_test(size=terminal) as pilot:
+        await until(pilot, lambda: getattr(app.screen, "snapshot", None))
+        await pilot.pause()
+        yield pilot
+
+
+async def choose(pilot, name):
+    screen = pilot.app.screen
+    while screen.parameter.name != name:
+        await pilot.press("down")
+
+
+async def type_value(pilot, name, text):
+    await choose(pilot, name)
+    await pilot.press("enter", *text, "enter")

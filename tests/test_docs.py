@@ -1,0 +1,30 @@
+import re
+import subprocess
+import sys
+import tomllib
+
+from support import ROOT
+
+
+def test_the_parameter_reference_is_up_to_date():
+    script = ROOT / "scripts" / "parameter_reference.py"
+    written = subprocess.check_output([sys.executable, script], encoding="utf-8")
+    assert (ROOT / "docs" / "parameters.md").read_text("utf-8") == written, "run: make docs"
+
+
+def test_links_between_pages_lead_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_the_readme_example_runs(capsys):
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    exec(example)
+    assert capsys.readouterr().out.startswith("Estimate(value=-1.4")
+
+
+def test_every_package_goes_into_the_wheel():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = [path.parent for top in ("core", "tui") for path in (ROOT / top).rglob("__init__.py")]
+    assert set(listed) == {".".join(("statmech", *path.relative_to(ROOT).parts)) for path in found}

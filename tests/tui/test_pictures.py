@@ -1,0 +1,101 @@
+import itertools
+
+import numpy as np
+import pytest
+from cases import CASES
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from textual.geometry import Region, Size
+from textual_plotext import Plot
+
+from statmech.core import Estimate
+from statmech.tui.displays import DISPLAYS
+from statmech.tui.layout import Needs, arrange
+from statmech.tui.numbers import estimate_cells
+from statmech.tui.pictures.chart import Axis, Chart, Layer
+from statmech.tui.pictures.plotted import Plotted
+from statmech.tui.pictures.sparklines import Sparklines
+from statmech.tui.pictures.spins import SpinView, Square
+
+
+def drawn(picture, width, height):
+    picture = Plotted(picture, Plot()) if isinstance(picture, Chart) else picture
+    return ["".join(segment.text for segment in line) for line in picture.draw(width, height)]
+
+
+def test_half_blocks_show_each_spin():
+    spins = np.array([[1, 1, -1, -1], [1, -1, 1, -1], [-1, -1, -1, -1], [1, 1, 1, 1]])
+    assert drawn(Square(spins), 4, 3)[1:] == ["█▀▄ ", "▄▄▄▄"]
+
+
+def test_a_large_lattice_shows_the_majority_of_each_block():
+    spins = np.kron([[1, -1], [1, 1]], np.ones((3, 3), dtype=int))
+    spins[::3, ::3] *= -1
+    title, row = drawn(Square(spins), 2, 2)
+    assert "3×3 blocks" in title and row == "█▄"
+
+
+@settings(max_examples=100)
+@given(st.integers(1, 3), st.integers(2, 70), st.integers(1, 70), st.integers(2, 40))
+def test_spins_fit_their_panel(dim, size, width, height):
+    lines = drawn(SpinView().picture(np.ones((size,) * dim, dtype=np.int8), 0), width, height)
+    assert 2 <= len(lines) <= height
+    assert all(len(line.rstrip()) <= width for line in lines[1:]) and "█" in lines[1]
+
+
+@given(st.floats(-1e6, 1e6), st.floats(1e-2, 1e6), st.integers(3, 9))
+def test_tick_labels_say_where_the_ticks_are(low, span, most):
+    ticks, labels = Axis(low, low + span).ticks(most)
+    values = [float(label.replace("k", "e3").replace("M", "e6")) for label in labels]
+    assert len(ticks) >= 2 and values == pytest.approx(ticks, abs=span / 1000)
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.floats(-1e12, 1e12) | st.sampled_from([np.nan, np.inf]), max_size=30),
+    st.sampled_from(["line", "dashes", "dots", "bars"]),
+    st.integers(20, 120),
+    st.integers(5, 30),
+)
+def test_a_chart_fills_its_room_whatever_the_data(values, mark, width, height):
+    lines = drawn(Chart("y", "x", [Layer("", mark, np.arange(len(values)), values)]), width, height)
+    assert len(lines) == height and max(map(len, lines)) == width
+
+
+@pytest.mark.parametrize(
+    ("estimate", "cells"),
+    [
+        (Estimate(-1.43271, 0.0123, -1.4337), ("-1.433", "0.012", "-1.434")),
+        (Estimate(2.5), ("2.5", "", "–")),
+        (Estimate(12345.6, 230), ("1.235e4", "2.3e2", "–")),
+    ],
+)
+def test_an_estimate_is_rounded_to_its_error(estimate, cells):
+    assert estimate_cells(estimate) == cells
+
+
+@given(st.integers(80, 250), st.integers(24, 70), st.integers(1, 9), st.integers(1, 2))
+def test_layout_stays_inside_the_terminal_without_overlap(width, height, views, compact_views):
+    layout = arrange(
+        Size(width, height), Needs(views, compact_views, 8, 2, lambda room: 1 + 160 // room)
+    )
+    regions = [*layout.parts.values(), *layout.views]
+    assert all(Region(0, 0, width, height).contains_region(each) and each.area for each in regions)
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(regions, 2))
+
+
+@pytest.mark.parametrize(("name", "parameters"), CASES)
+def test_every_view_draws_from_the_first_move_to_the_last(name, parameters):
+    for solve in (lambda function, *arguments: function(*arguments), lambda *_: None):
+        display = DISPLAYS[name](solve)
+        experiment = display.experiment(parameters | {"seed": 1})
+        for moves in (0, 1, 10**12):
+            experiment.advance(moves)
+            snapshot = experiment.snapshot()
+            pictures = [display.system(snapshot), Sparklines(display.sparks(snapshot))]
+            pictures += [view(snapshot) for view in display.views(experiment.parameters)]
+            for picture in pictures:
+                assert "nan" not in " ".join(drawn(picture, 46, 11))
+            room = 33 if display.compact_views > 1 else 46
+            for line in display.readout(snapshot).draw(room, 10):
+                assert len("".join(segment.text for segment in line).rstrip()) <= room

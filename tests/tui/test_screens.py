@@ -1,0 +1,185 @@
+import json
+import threading
+
+import numpy as np
+import pytest
+from cases import CASES
+from support import choose, comparable, opened, screen_text, type_value, until
+
+from statmech.core import EXPERIMENTS, run
+from statmech.core.exact import ising as exact
+from statmech.core.experiments import BY_NAME
+from statmech.core.experiments.metropolis import Metropolis
+from statmech.tui.app import StatmechApp
+from statmech.tui.screens.home import HomeScreen
+
+
+def moves(pilot):
+    snapshot = pilot.app.screen.snapshot
+    return snapshot.status.moves if snapshot else -1
+
+
+async def from_worker(pilot, question):
+    """Ask the experiment itself, after every command sent so far."""
+    answers = []
+    pilot.app.screen.driver.apply(lambda experiment: answers.append(question(experiment)))
+    await until(pilot, lambda: answers)
+    await pilot.pause()
+    return answers[0]
+
+
+async def test_home_lists_each_question_and_opens_and_leaves_an_experiment():
+    app = StatmechApp()
+    async with app.run_test(size=(80, 24)) as pilot:
+        await pilot.pause()
+        assert all(experiment.question in screen_text(app) for experiment in BY_NAME.values())
+        await pilot.press("enter")
+        await until(pilot, lambda: moves(pilot) > 0)
+        await pilot.press("escape")
+        assert isinstance(app.screen, HomeScreen)
+        await until(pilot, lambda: all(t.name != "statmech-worker" for t in threading.enumerate()))
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+async def test_screen_is_complete_at_80_by_24_and_survives_resizing(name):
+    async with opened(name) as pilot:
+        screen, text = pilot.app.screen, screen_text(pilot.app)
+        for parameter in screen.experiment.declared:
+            assert f"{parameter.label} {parameter.show(screen.parameters[parameter.name])}" in text
+        for words in ("space pause", "? help", "q quit", "v view", "r restart"):
+            assert words in text
+        for size in ((200, 60), (10, 4), (120, 40), (80, 24)):
+            await pilot.resize_terminal(*size)
+            await pilot.press("v")
+        before = moves(pilot)
+        await until(pilot, lambda: moves(pilot) > before)
+
+
+async def test_a_large_terminal_shows_every_plot_at_once():
+    async with opened("wang-landau", terminal=(200, 60)) as pilot:
+        for title in ("ln g(E)", "H(E)", "P(E)", "mean |error|", "C/N  ⠒⠒ exact", "F/N  ⠒⠒ exact"):
+            await until(pilot, title)
+
+
+@pytest.mark.parametrize(("name", "parameters"), CASES)
+async def test_screen_gives_the_headless_result_whatever_the_pace_and_pauses(name, parameters):
+    async with opened(name, **parameters) as pilot:
+        await pilot.press("[", "space", "s", "s", "v", "space")
+        pilot.app.screen.driver.set_pace(np.inf)
+        await until(pilot, "FINISHED")
+        on_screen = await from_worker(pilot, lambda experiment: experiment.result())
+    assert comparable(on_screen) == comparable(run(name, seed=1, **parameters))
+
+
+async def test_the_first_frame_does_not_wait_for_the_kernels(monkeypatch):
+    compiled, prepare = threading.Event(), Metropolis._prepare
+    monkeypatch.setattr(Metropolis, "_prepare", lambda self: compiled.wait() and prepare(self))
+    async with StatmechApp("metropolis").run_test() as pilot:
+        await until(pilot, "compiling")
+        await pilot.press("right")
+        await until(pilot, "temperature 2.6")
+        compiled.set()
+        await until(pilot, lambda: moves(pilot) > 0)
+        assert await from_worker(pilot, lambda run: run.parameters["temperature"]) == 2.6
+
+
+async def test_a_slow_exact_solution_does_not_hold_up_the_screen(monkeypatch):
+    solved, solve = threading.Event(), exact.density_of_states
+    monkeypatch.setattr(
+        exact, "density_of_states", lambda *system: solved.wait() and solve(*system)
+    )
+    async with opened("wang-landau") as pilot:
+        await until(pilot, "ln g(E)  • estimate")
+        await until(pilot, lambda: moves(pilot) > 10**6)
+        solved.set()
+        await until(pilot, "ln g(E)  ⠒⠒ exact")
+
+
+async def test_pause_step_pace_and_restart():
+    async with opened("metropolis") as pilot:
+        await pilot.press("space")
+        paused_at = await from_worker(pilot, lambda experiment: experiment.moves)
+        await pilot.press("s")
+        await until(pilot, f"Move {paused_at + 1:,}")
+        assert "PAUSED" in screen_text(pilot.app)
+        await pilot.press("[")
+        await until(pilot, "Pace: ")
+        assert pilot.app.screen.pace < 1000
+        await pilot.press("r", "space")
+        assert await from_worker(pilot, lambda experiment: experiment.parameters["seed"]) == 1
+
+
+async def test_a_live_change_keeps_the_run_and_another_restarts_it():
+    async with opened("metropolis") as pilot:
+        first = await from_worker(pilot, lambda experiment: experiment)
+        await type_value(pilot, "temperature", "0")
+        assert await from_worker(pilot, lambda run: (run, run.parameters["temperature"])) == (
+            first,
+            0,
+        )
+        await choose(pilot, "dim")
+        await pilot.press("right")
+        await until(pilot, "32×32×32")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [("temperature", "[b]q", "not '[b]q'"), ("size", "99999", "size must be from 2 to 4096")],
+)
+async def test_a_bad_value_gets_one_line_and_changes_nothing(name, text, words):
+    async with opened("metropolis") as pilot:
+        before = await from_worker(pilot, lambda run: (run, json.dumps(run.parameters)))
+        await type_value(pilot, name, text)
+        await until(pilot, words)
+        assert await from_worker(pilot, lambda run: (run, json.dumps(run.parameters))) == before
+
+
+async def test_escape_cancels_typing_without_leaving():
+    async with opened("metropolis") as pilot:
+        await pilot.press("enter", "3", "escape", "space")
+        await until(pilot, "PAUSED")
+        assert pilot.app.screen.parameters["temperature"] == 2.5
+
+
+async def test_an_error_in_the_worker_is_shown_and_the_app_goes_on(monkeypatch):
+    async with opened("metropolis") as pilot:
+        with monkeypatch.context() as patch:
+            patch.setattr(Metropolis, "_move", lambda *_: 1 / 0)
+            await until(pilot, "ZeroDivisionError")
+        await pilot.press("r")
+        await until(pilot, lambda: moves(pilot) > 0)
+        assert "ZeroDivisionError" not in screen_text(pilot.app)
+
+
+async def test_help_lists_the_keys_and_the_run_goes_on_after_it():
+    async with opened("wang-landau") as pilot:
+        await pilot.press("?")
+        await until(pilot, "f automatic or by hand")
+        await pilot.press("escape")
+        before = moves(pilot)
+        await until(pilot, lambda: moves(pilot) > before + 10**6)
+
+
+async def test_ring_of_six_shows_its_counts():
+    async with opened("wang-landau", dim=1, size=6) as pilot:
+        pilot.app.screen.driver.set_pace(np.inf)
+        await until(pilot, "FINISHED")
+        assert "g 2, 30, 30, 2" in screen_text(pilot.app)
+
+
+async def test_the_f_schedule_by_key():
+    async with opened("wang-landau") as pilot:
+        await pilot.press("a")
+        await until(pilot, "by hand")
+        await pilot.press("space")
+        ln_f = await from_worker(pilot, lambda experiment: experiment.schedule.ln_f)
+        await pilot.press("f", "f")
+        await until(pilot, "H was not flat")
+        after = await from_worker(pilot, lambda run: (run.schedule.ln_f, run.histogram.sum()))
+        assert after == (ln_f / 4, 0)
+
+
+async def test_sliding_the_temperature_brings_up_its_distribution():
+    async with opened("wang-landau") as pilot:
+        await pilot.press("left")
+        await until(pilot, "at T = 2.4")

@@ -1,0 +1,38 @@
+"""Long checks of the physics against exact and published results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, NamedTuple
+
+from statmech.core import Result, run
+
+SEEDS = range(1, 6)
+
+
+class Check(NamedTuple):
+    what: str
+    goal: str
+    measured: str
+    passed: bool
+
+
+def at_most(what: str, limit: float, values: Iterable[float]) -> Check:
+    values = list(values)
+    spread = f"{min(values):.2g} to {max(values):.2g}" if len(values) > 1 else f"{values[0]:.2g}"
+    return Check(what, f"≤ {limit:g}", spread, all(value <= limit for value in values))
+
+
+def sigmas(result: Result, name: str) -> float:
+    estimate: Any = result.results[name]
+    return abs(estimate.value - estimate.exact) / estimate.error
+
+
+def runs(experiment: str, seeds: Iterable[int] = SEEDS, **parameters: Any) -> list[Result]:
+    with ProcessPoolExecutor(2) as pool:
+        futures = [pool.submit(run, experiment, seed=seed, **parameters) for seed in seeds]
+        return [future.result() for future in futures]
+
+
+Checks = Callable[[], Iterable[Check]]

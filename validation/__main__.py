@@ -1,0 +1,21 @@
+"""python -m validation [GROUP ...] prints the tables of docs/validation.md."""
+
+import sys
+
+from . import Checks, ising
+
+GROUPS: dict[str, Checks] = {
+    "exact": ising.exact,
+    "metropolis": ising.metropolis,
+    "wang-landau": ising.wang_landau,
+}
+
+if __name__ == "__main__":
+    failures = 0
+    for group in sys.argv[1:] or GROUPS:
+        print(f"\n## {group}\n\n| check | goal | measured |\n| --- | --- | --- |")
+        for check in GROUPS[group]():
+            failures += not check.passed
+            verdict = "" if check.passed else " **FAILED**"
+            print(f"| {check.what} | {check.goal} | {check.measured}{verdict} |", flush=True)
+    sys.exit(1 if failures else 0)

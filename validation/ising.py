@@ -1,0 +1,56 @@
+"""The Ising model: exact solutions, Metropolis and Wang-Landau."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from scripts.cubic_table import count_states
+from statmech.core.analysis.thermodynamics import thermodynamics
+from statmech.core.exact import ising, kaufman
+
+from . import Check, at_most, runs, sigmas
+
+TEMPERATURES = {"2": 2.0, "Tc": kaufman.CRITICAL_TEMPERATURE, "2.5": 2.5}
+
+
+def exact() -> Iterator[Check]:
+    same = count_states() == ising.cubic_counts()
+    yield Check("4×4×4 table, counted again", "identical", "identical" if same else "differs", same)
+    temperatures = np.linspace(0, 8, 81)
+    states: Any = ising.density_of_states(2, 64)
+    difference = np.subtract(
+        thermodynamics(states, 64**2, temperatures), kaufman.thermodynamics(64, temperatures)
+    )
+    yield at_most("64×64: E, C, S, F from Beale less Kaufman", 1e-9, [np.abs(difference).max()])
+
+
+def metropolis() -> Iterator[Check]:
+    for label, temperature in TEMPERATURES.items():
+        for update, sweeps in (("random", 10**6), ("wolff", 10**5)):
+            results = runs("metropolis", temperature=temperature, update=update, sweeps=sweeps)
+            yield at_most(
+                f"32×32, T = {label}, {update}, {sweeps:,} sweeps: E and C from Kaufman, in errors",
+                4,
+                (sigmas(each, name) for each in results for name in ("energy", "heat_capacity")),
+            )
+    for label, temperature in TEMPERATURES.items():
+        results = runs("metropolis", range(100), temperature=temperature, sweeps=100_000)
+        covered = sum(sigmas(each, "energy") <= 1 for each in results)
+        what = f"32×32, T = {label}, 100,000 sweeps: bars on E that cover Kaufman, of 100"
+        yield Check(what, "68 ± 14", str(covered), abs(covered - 68) <= 14)
+
+
+def wang_landau() -> Iterator[Check]:
+    def errors(**parameters: Any) -> list[Any]:
+        return [each.results["ln_g_mean_error"].value for each in runs("wang-landau", **parameters)]
+
+    for dim, size in ((1, 64), (2, 8), (3, 4)):
+        yield at_most(
+            f"64 spins in {dim}D, 1/t, 5 million sweeps: mean error of ln g",
+            0.015,
+            errors(dim=dim, size=size, schedule="one-over-t", sweeps=5 * 10**6),
+        )
+    yield at_most("16×16, halving to its end: mean error of ln g", 0.1, errors(size=16))
