@@ -11,7 +11,7 @@ import inspect
 import threading
 import time
 from collections.abc import Callable
-from functools import cached_property, update_wrapper
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
@@ -29,6 +29,11 @@ class _Compilation(threading.local):
 compilation = _Compilation()
 
 
+@cache
+def _digest_of(path: str) -> bytes:
+    return hashlib.sha256(Path(path).read_bytes()).digest()
+
+
 class Kernel:
     """A function that numba compiles on its first call."""
 
@@ -37,6 +42,8 @@ class Kernel:
         self.function = function
         self._inline = inline
         self._ready = False
+        # Read now: an upgrade may replace the file while this code is still running.
+        self._source_digest = _digest_of(inspect.getfile(function))
 
     def __call__(self, *arguments: Any) -> Any:
         if not self._ready:
@@ -59,7 +66,7 @@ class Kernel:
     @cached_property
     def _fingerprint(self) -> str:
         """Changes with the source of this kernel, or of any helper or constant that it uses."""
-        digest = hashlib.sha256(Path(inspect.getfile(self.function)).read_bytes())
+        digest = hashlib.sha256(self._source_digest)
         for used in self._globals_used.values():
             if isinstance(used, Kernel):
                 digest.update(used._fingerprint.encode())

@@ -70,6 +70,10 @@ class Parameter(ABC):
     def show(self, value: Any) -> str:
         return str(self.unset) if value is None else self._format(value)
 
+    def brief(self, value: Any) -> str:
+        """Like `show`, but short enough for the panel."""
+        return self.show(value)
+
     def _format(self, value: Any) -> str:
         return str(value)
 
@@ -177,6 +181,50 @@ class Switch(Parameter):
 
     def nudge(self, value: bool, direction: int) -> bool:
         return not value
+
+
+@dataclass(frozen=True, kw_only=True)
+class RealList(Parameter):
+    """Distinct numbers in rising order, given one by one or as START:STOP:COUNT."""
+
+    low: float
+    high: float
+    most: int
+
+    @property
+    def _range(self) -> str:
+        limits = f"from {self.low:g} to {self.high:g}"
+        return f"2 to {self.most} different numbers {limits}, as 1,2,3 or START:STOP:COUNT"
+
+    def _format(self, value: list[float]) -> str:
+        return ",".join(repr(number).removesuffix(".0") for number in value)
+
+    def brief(self, value: Any) -> str:
+        shown = self.show(value)
+        return shown if len(shown) <= 8 else f"({len(value)})"
+
+    def _convert(self, value: Any) -> list[float]:
+        items = expand(value, self.most) if isinstance(value, str) else value
+        numbers = sorted({float(item) for item in items})
+        if not 2 <= len(numbers) <= self.most:
+            raise ValueError
+        if not all(self.low <= number <= self.high for number in numbers):
+            raise ValueError
+        return numbers
+
+    def nudge(self, value: Any, direction: int) -> Any:
+        return value
+
+
+def expand(text: str, most: int) -> list[str]:
+    """The items of a list such as 1,2,3, or of an even range START:STOP:COUNT."""
+    if ":" not in text:
+        return text.replace(",", " ").split()
+    start, stop, count = text.split(":")
+    if not 1 <= int(count) <= most:
+        raise ValueError
+    step = (float(stop) - float(start)) / max(1, int(count) - 1)
+    return [f"{float(start) + index * step:.12g}" for index in range(int(count))]
 
 
 def parse_all(declared: Iterable[Parameter], given: Values) -> dict[str, Any]:

@@ -25,6 +25,11 @@ class Estimate:
     error: float | None = None
     exact: float | None = None
 
+    @classmethod
+    def of(cls, value: float) -> Estimate:
+        """A value without an error bar; NaN counts as no value."""
+        return cls(float(value) if math.isfinite(value) else None)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
@@ -57,7 +62,9 @@ def _plain(value: Any) -> Any:
 def beside_exact(
     estimates: Mapping[str, Estimate], exact: Mapping[str, float]
 ) -> dict[str, Estimate]:
-    return {name: replace(estimate, exact=exact.get(name)) for name, estimate in estimates.items()}
+    return {
+        name: replace(each, exact=exact.get(name, each.exact)) for name, each in estimates.items()
+    }
 
 
 def disagreements(estimates: Mapping[str, Estimate]) -> list[str]:

@@ -6,4 +6,13 @@ CASES = [
     ("wang-landau", {"size": 5, "sweeps": 30_000}),
     ("wang-landau", {"dim": 1, "size": 9, "sweeps": 60_000, "schedule": "one-over-t"}),
     ("wang-landau", {"size": 4, "sweeps": 1000, "accept_all": True}),
+    ("stmc", {"size": 5, "sweeps": 100_000}),
+    ("stmc", {"dim": 3, "size": 3, "sweeps": 2000, "t_min": 4}),
+    ("partition", {"size": 5, "sweeps": 30_000}),
+    (
+        "partition",
+        {"dim": 1, "size": 8, "sweeps": 9000, "temperatures": "1:3:5", "schedule": "fixed"},
+    ),
+    ("markov", {"steps": 50}),
+    ("markov", {"steps": 50, "rule": "ordered", "spins": 7, "copies": 100}),
 ]

@@ -15,7 +15,7 @@ MOST_VIEWS = 8
 class Needs:
     views: int
     compact_views: int
-    """How many plots share a small screen; with more than one, the readout moves to the left."""
+    """How many plots share a small screen. 1 has the readout beneath it; 0 means one plot alone."""
     readout_rows: int
     sparks: int
     parameter_rows: Callable[[int], int]
@@ -69,9 +69,11 @@ def arrange(size: Size, needs: Needs) -> Layout:
         }
         columns = max(1, min(2, right.width // 55, needs.views))
         down = min(right.height // 12, math.ceil(min(needs.views, MOST_VIEWS) / columns))
-    elif needs.compact_views > 1:
+        if not needs.compact_views:
+            columns = down = 1
+    elif needs.compact_views != 1:
         rows = {"sparks": needs.sparks, "readout": needs.readout_rows}
-        columns, down = 1, needs.compact_views
+        columns, down = 1, max(1, needs.compact_views)
     else:
         rows = {"sparks": needs.sparks}
         parts |= _stack(right, {"readout": needs.readout_rows}, "")

@@ -2,12 +2,14 @@
 
 import sys
 
-from . import Checks, ising
+from . import Checks, ising, learning
 
 GROUPS: dict[str, Checks] = {
     "exact": ising.exact,
     "metropolis": ising.metropolis,
     "wang-landau": ising.wang_landau,
+    "stmc": learning.stmc,
+    "partition": learning.partition,
 }
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from ..models.ising import Lattice, flip, situation
 from ..rng import draw_trial, load, store
 
 
-def acceptance(energy_change: np.ndarray, temperature: float, rule: str) -> np.ndarray:
+def acceptance(energy_change: np.ndarray, temperature: np.ndarray | float, rule: str) -> np.ndarray:
     """The probability of accepting a move. Both rules give A(ΔE)/A(−ΔE) = exp(−ΔE/T)."""
     cost = energy_change * inverse_temperature(temperature)
     if rule == "symmetric":

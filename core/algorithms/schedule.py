@@ -3,7 +3,7 @@
 `halving` takes f → √f whenever the histogram is flat. Its error stops falling once ln f is too
 small to undo what earlier stages left. `one-over-t` (Belardinelli and Pereyra) halves whenever
 every bin has been visited, until ln f meets bins/moves, and then follows that; its error keeps
-falling.
+falling. `fixed` halves after a set number of moves, whatever the histogram looks like.
 """
 
 from __future__ import annotations
@@ -25,7 +25,10 @@ class Schedule:
     ln_f_initial: float
     ln_f_final: float
     flat_enough: float
+    """The flatness that ends a stage; with 0, one visit to every bin does."""
     ln_f: float
+    fixed_moves: float = 0.0
+    """A stage of the `fixed` schedule lasts this many moves over ln f."""
     stage: int = 0
     automatic: bool = True
     follows_time: bool = False
@@ -47,9 +50,7 @@ class Schedule:
 
     def is_ready(self, histogram: np.ndarray) -> bool:
         """Whether this histogram, of the bins that count, is good enough to end a stage."""
-        if self.kind == "halving":
-            return flatness(histogram) >= self.flat_enough
-        return bool(histogram.size and histogram.all())
+        return flatness(histogram) > 0 and flatness(histogram) >= self.flat_enough
 
     def review(self, histogram: np.ndarray, moves: int) -> bool:
         """Lower ln f if that is due. Return True if a stage ended, so that H must be cleared."""
@@ -59,7 +60,10 @@ class Schedule:
         if self.follows_time:
             self.ln_f = min(self.ln_f, floor)
             return False
-        if not self.is_ready(histogram):
+        if self.kind == "fixed":
+            if histogram.sum() < self.fixed_moves / self.ln_f:
+                return False
+        elif not self.is_ready(histogram):
             return False
         self.follows_time = self.ln_f / 2 <= floor
         self.ln_f = min(self.ln_f, max(self.ln_f / 2, floor))

@@ -55,6 +55,11 @@ class Recent(NamedTuple):
     ring: np.ndarray
     counters: np.ndarray
 
+    def add(self, *values: float) -> None:
+        """What `add_recent` does, for callers outside a kernel."""
+        self.ring[self.counters[SAMPLES] % len(self.ring)] = values
+        self.counters[SAMPLES] += 1
+
     def rows(self) -> np.ndarray:
         """A copy, oldest first."""
         samples = int(self.counters[SAMPLES])
@@ -71,3 +76,24 @@ def add_recent(recent: Recent, values: tuple[float, ...]) -> None:
     for column in range(len(values)):
         recent.ring[row, column] = values[column]
     recent.counters[SAMPLES] += 1
+
+
+class Lately:
+    """Sums over the later part of a run, for methods whose early samples come from a poor guess.
+
+    Kernels add to `current`. Each time the run has doubled, the older sums are dropped, so `total`
+    always covers its last half to three quarters.
+    """
+
+    def __init__(self, shape: int | tuple[int, ...]) -> None:
+        self.current, self.previous = np.zeros(shape), np.zeros(shape)
+        self.since = 0
+
+    def age(self, moves: int) -> None:
+        if moves >= 2 * self.since:
+            self.current, self.previous = np.zeros_like(self.current), self.current
+            self.since = moves
+
+    @property
+    def total(self) -> np.ndarray:
+        return self.current + self.previous

@@ -24,8 +24,8 @@ class Thermodynamics(NamedTuple):
     entropy: np.ndarray
     free_energy: np.ndarray
 
-    def first_row(self) -> dict[str, float]:
-        return {name: float(getattr(self, name)[0]) for name in self._fields[1:]}
+    def row(self, index: int = 0) -> dict[str, float]:
+        return {name: float(getattr(self, name)[index]) for name in self._fields[1:]}
 
 
 def inverse_temperature(temperature: Any) -> Any:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from ..parameters import ParameterError, quoted, suggestion
 from .base import Experiment
+from .markov import Markov
 from .metropolis import Metropolis
+from .partition import Partition
+from .stmc import Stmc
 from .wang_landau import WangLandau
 
 BY_NAME: dict[str, type[Experiment]] = {
-    experiment.name: experiment for experiment in (WangLandau, Metropolis)
+    experiment.name: experiment for experiment in (Markov, Metropolis, WangLandau, Stmc, Partition)
 }
 
 

@@ -69,7 +69,7 @@ class Experiment(ABC, Generic[SnapshotType]):
     """What the length of a run is counted in; also the name of the budget parameter."""
 
     def __init__(self, given: Values) -> None:
-        self.parameters = self.validate(given)
+        self.parameters = self.resolve(self.validate(given))
         if self.parameters["seed"] is None:
             self.parameters["seed"] = fresh_seed()
         self.generator = new_generator(self.parameters["seed"])
@@ -82,8 +82,17 @@ class Experiment(ABC, Generic[SnapshotType]):
     def validate(cls, given: Values) -> dict[str, Any]:
         """All parameters, checked alone and together. Takes no memory and compiles nothing."""
         parameters = parse_all(cls.declared, given)
-        cls._check(parameters)
+        cls._check(cls.resolve(parameters))
         return parameters
+
+    @classmethod
+    def resolve(cls, parameters: Values) -> dict[str, Any]:
+        """The parameters, with a value for each one that was left to follow from the others."""
+        automatic = cls._automatic(parameters)
+        return {
+            name: automatic.get(name) if value is None else value
+            for name, value in parameters.items()
+        }
 
     @classmethod
     def for_batch(cls, given: Values) -> Self:
@@ -128,10 +137,10 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     def change(self, name: str, value: Any) -> None:
         """Set a live parameter. A bad value raises ParameterError and changes nothing."""
-        previous, parameters = self.parameters, self.validate(self.parameters | {name: value})
+        parameters = self.resolve(self.validate(self.parameters | {name: value}))
         if not self.parameter(name).live:
             raise ParameterError(f"{name} cannot change during a run; start a new one")
-        if parameters != previous:
+        if parameters != self.parameters:
             self._before_change(name)
             self.parameters = parameters
             self._after_change(name)
@@ -157,9 +166,9 @@ class Experiment(ABC, Generic[SnapshotType]):
     # What an experiment supplies.
 
     @classmethod
-    @abstractmethod
     def _check(cls, parameters: Values) -> None:
         """Raise ParameterError for values that are valid alone but not together."""
+        return None
 
     @classmethod
     @abstractmethod
@@ -188,6 +197,11 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @abstractmethod
     def snapshot(self) -> SnapshotType: ...
+
+    @classmethod
+    def _automatic(cls, parameters: Values) -> dict[str, Any]:
+        """What "auto" stands for, for each parameter that takes it."""
+        return {}
 
     def _before_change(self, name: str) -> None:
         return None

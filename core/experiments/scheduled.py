@@ -27,20 +27,21 @@ HISTORY_SPACING = 1.25
 """The estimate is kept each time the run has grown by this factor: about ten times a decade."""
 
 
-def schedule_parameter(default: str) -> Choice:
+def schedule_parameter(default: str, *more: str) -> Choice:
     return Choice(
         "schedule",
         default,
         "Halve ln f whenever H is flat, or let it fall as 1/t, which keeps improving.",
-        options=("halving", "one-over-t"),
+        options=("halving", "one-over-t", *more),
     )
 
 
-def ln_f_parameters(initial: float, final: float) -> tuple[Real, Real]:
+def ln_f_parameters(initial: float, final: float | None) -> tuple[Real, Real]:
     limits = {"low": 1e-14, "high": 10, "factor": 10}
+    unset = "auto" if final is None else None
     return (
         Real("ln_f_initial", initial, "ln f in the first stage.", **limits),
-        Real("ln_f_final", final, "Stop when ln f has fallen this far.", live=True, **limits),
+        Real("ln_f_final", final, "Stop at this ln f.", live=True, unset=unset, **limits),
     )
 
 
@@ -78,14 +79,21 @@ class ScheduledExperiment(Experiment[ScheduledType]):
             ln_f_initial=self.parameters["ln_f_initial"],
             ln_f=self.parameters["ln_f_initial"],
             ln_f_final=self.parameters["ln_f_final"],
-            flat_enough=self.parameters["flatness"],
+            flat_enough=self._flat_enough,
         )
         self.next_review = self._review_interval
         self.history: list[tuple[float, np.ndarray]] = []
 
     def _after_change(self, name: str) -> None:
+        was_finished = self.schedule.finished
         self.schedule.ln_f_final = self.parameters["ln_f_final"]
-        self.schedule.flat_enough = self.parameters["flatness"]
+        self.schedule.flat_enough = self._flat_enough
+        if was_finished and not self.schedule.follows_time:
+            self._begin_stage()
+
+    @property
+    def _flat_enough(self) -> float:
+        return self.parameters["flatness"]
 
     @property
     def finished(self) -> bool:

@@ -98,7 +98,7 @@ class WangLandau(ScheduledExperiment[WangLandauSnapshot]):
         truth = exact.thermodynamics(
             parameters["dim"], parameters["size"], parameters["temperature"]
         )
-        return truth.first_row() if truth else {}
+        return truth.row() if truth else {}
 
     @property
     def moves_per_unit(self) -> int:
@@ -112,13 +112,18 @@ class WangLandau(ScheduledExperiment[WangLandauSnapshot]):
             self.lattice = ising.ordered_lattice(dim, size)
         self._energies = ising.level_energies(self.lattice)
         self.histogram = np.zeros(len(self._energies), dtype=np.int64)
-        self.ln_g = np.where(self._energies == self._walker_energy, 0.0, UNSEEN)
+        self.ln_g = np.where(self._energies == self.walker_energy, 0.0, UNSEEN)
         self.levels_reviewed = 1
         self.found_late = False
         super()._prepare()
 
     @property
-    def _walker_energy(self) -> int:
+    def _flat_enough(self) -> float:
+        halving = self.parameters["schedule"] == "halving" and not self.parameters["accept_all"]
+        return super()._flat_enough if halving else 0.0
+
+    @property
+    def walker_energy(self) -> int:
         return -int(self.lattice.totals[ising.BONDS])
 
     def _walk(self, moves: int) -> None:
@@ -165,7 +170,7 @@ class WangLandau(ScheduledExperiment[WangLandauSnapshot]):
         return super().next_stage()
 
     def _describe_state(self) -> str:
-        return f"E = {self._walker_energy}, M = {self.lattice.totals[ising.MAGNETIZATION]}"
+        return f"E = {self.walker_energy}, M = {self.lattice.totals[ising.MAGNETIZATION]}"
 
     def _warnings(self, states: DensityOfStates) -> list[str]:
         if self.parameters["accept_all"]:
@@ -188,12 +193,12 @@ class WangLandau(ScheduledExperiment[WangLandauSnapshot]):
         thermal = thermodynamics(states, self.moves_per_unit, self.parameters["temperature"])
         return WangLandauSnapshot(
             **self._schedule_fields(),
-            estimates={name: Estimate(value) for name, value in thermal.first_row().items()},
+            estimates={name: Estimate(value) for name, value in thermal.row().items()},
             warnings=self._warnings(states),
             spins=ising.picture(self.lattice),
             states=states,
             histogram=self.histogram[found],
-            walker_energy=self._walker_energy,
+            walker_energy=self.walker_energy,
             all_energies=self._energies,
         )
 

@@ -55,8 +55,7 @@ def test_exact_values_equal_a_sum_over_all_states(dim, size, coupling, field):
     truth = brute_force(dim, size, 1.7, sign, field)
     given = {"dim": dim, "size": size, "coupling": coupling, "field": field, "temperature": 1.7}
     values = (
-        Metropolis.exact_values(given)
-        | ising.thermodynamics(dim, size, 1.7, sign, field).first_row()
+        Metropolis.exact_values(given) | ising.thermodynamics(dim, size, 1.7, sign, field).row()
     )
     assert values == pytest.approx(truth, abs=1e-10)
 
@@ -71,7 +70,7 @@ def test_closed_forms_equal_the_sum_over_levels_at_any_temperature(dim, size):
 
 def test_large_square_approaches_onsager():
     size = 4096
-    critical = kaufman.thermodynamics(size, kaufman.CRITICAL_TEMPERATURE).first_row()
+    critical = kaufman.thermodynamics(size, kaufman.CRITICAL_TEMPERATURE).row()
     # Ferdinand and Fisher's expansions for the torus.
     assert critical["energy"] == pytest.approx(-math.sqrt(2) - 0.622440 / size, abs=1e-8)
     assert critical["heat_capacity"] == pytest.approx(

@@ -5,7 +5,6 @@ import pytest
 from support import brute_force
 
 from statmech.core import run
-from statmech.core.algorithms.schedule import Schedule
 from statmech.core.algorithms.wang_landau import UNSEEN
 from statmech.core.exact import enumeration
 from statmech.core.experiments.wang_landau import WangLandau
@@ -107,6 +106,7 @@ def test_the_schedule_by_hand():
     ],
 )
 def test_when_a_stage_ends(kind, histogram, ln_f):
-    schedule = Schedule(kind=kind, ln_f_initial=1, ln_f=1, ln_f_final=1e-8, flat_enough=0.8)
+    given = {"schedule": kind, "flatness": 0.8}
+    schedule = WangLandau(given).schedule
     schedule.review(np.array(histogram), moves=30)
     assert schedule.ln_f == ln_f

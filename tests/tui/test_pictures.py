@@ -10,6 +10,7 @@ from textual_plotext import Plot
 
 from statmech.core import Estimate
 from statmech.tui.displays import DISPLAYS
+from statmech.tui.displays.base import solve_now
 from statmech.tui.layout import Needs, arrange
 from statmech.tui.numbers import estimate_cells
 from statmech.tui.pictures.chart import Axis, Chart, Layer
@@ -86,7 +87,7 @@ def test_layout_stays_inside_the_terminal_without_overlap(width, height, views, 
 
 @pytest.mark.parametrize(("name", "parameters"), CASES)
 def test_every_view_draws_from_the_first_move_to_the_last(name, parameters):
-    for solve in (lambda function, *arguments: function(*arguments), lambda *_: None):
+    for solve in (solve_now, lambda *_: None):
         display = DISPLAYS[name](solve)
         experiment = display.experiment(parameters | {"seed": 1})
         for moves in (0, 1, 10**12):
@@ -96,6 +97,6 @@ def test_every_view_draws_from_the_first_move_to_the_last(name, parameters):
             pictures += [view(snapshot) for view in display.views(experiment.parameters)]
             for picture in pictures:
                 assert "nan" not in " ".join(drawn(picture, 46, 11))
-            room = 33 if display.compact_views > 1 else 46
+            room = 33 if display.compact_views != 1 else 46
             for line in display.readout(snapshot).draw(room, 10):
                 assert len("".join(segment.text for segment in line).rstrip()) <= room

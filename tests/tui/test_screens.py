@@ -6,11 +6,11 @@ import pytest
 from cases import CASES
 from support import choose, comparable, opened, screen_text, type_value, until
 
-from statmech.core import EXPERIMENTS, run
+from statmech.core import run
 from statmech.core.exact import ising as exact
-from statmech.core.experiments import BY_NAME
 from statmech.core.experiments.metropolis import Metropolis
 from statmech.tui.app import StatmechApp
+from statmech.tui.displays import DISPLAYS
 from statmech.tui.screens.home import HomeScreen
 
 
@@ -32,7 +32,7 @@ async def test_home_lists_each_question_and_opens_and_leaves_an_experiment():
     app = StatmechApp()
     async with app.run_test(size=(80, 24)) as pilot:
         await pilot.pause()
-        assert all(experiment.question in screen_text(app) for experiment in BY_NAME.values())
+        assert all(display.question() in screen_text(app) for display in DISPLAYS.values())
         await pilot.press("enter")
         await until(pilot, lambda: moves(pilot) > 0)
         await pilot.press("escape")
@@ -40,18 +40,20 @@ async def test_home_lists_each_question_and_opens_and_leaves_an_experiment():
         await until(pilot, lambda: all(t.name != "statmech-worker" for t in threading.enumerate()))
 
 
-@pytest.mark.parametrize("name", EXPERIMENTS)
+@pytest.mark.parametrize("name", DISPLAYS)
 async def test_screen_is_complete_at_80_by_24_and_survives_resizing(name):
     async with opened(name) as pilot:
         screen, text = pilot.app.screen, screen_text(pilot.app)
         for parameter in screen.experiment.declared:
-            assert f"{parameter.label} {parameter.show(screen.parameters[parameter.name])}" in text
+            assert f"{parameter.label} {parameter.brief(screen.resolved[parameter.name])}" in text
         for words in ("space pause", "? help", "q quit", "v view", "r restart"):
             assert words in text
+        await pilot.press("space")
         for size in ((200, 60), (10, 4), (120, 40), (80, 24)):
             await pilot.resize_terminal(*size)
             await pilot.press("v")
         before = moves(pilot)
+        await pilot.press("s")
         await until(pilot, lambda: moves(pilot) > before)
 
 

@@ -7,8 +7,8 @@ import re
 from typing import Any, NoReturn
 
 from ...core.experiments import BY_NAME
-from ...core.experiments.base import Experiment
 from ...core.parameters import Choice, ParameterError, Switch, quoted, suggestion
+from ..displays import DISPLAYS, FIGURES
 
 
 class Parser(argparse.ArgumentParser):
@@ -52,24 +52,33 @@ def build_parser() -> Parser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for experiment in BY_NAME.values():
-        _add_experiment(commands, experiment)
+    for name in BY_NAME:
+        _add_experiment(commands, name, name)
 
     run = commands.add_parser("run", help="Run an experiment without a screen.")
     experiments = run.add_subparsers(dest="experiment", metavar="EXPERIMENT", required=True)
-    for experiment in BY_NAME.values():
-        flags = _add_experiment(experiments, experiment)
-        flags.add_argument("--json", action="store_true", help="Print one JSON object.")
+    for name in BY_NAME:
+        _add_output_flags(_add_experiment(experiments, name, name))
+
+    figure = commands.add_parser("figure", help="Simulate one of the paper's four figures.")
+    figures = figure.add_subparsers(dest="figure", metavar="NAME", required=True)
+    for name in FIGURES:
+        _add_output_flags(_add_experiment(figures, name, f"figure {name}"))
     return parser
 
 
-def _add_experiment(commands: Any, experiment: type[Experiment]) -> Parser:
-    parser = commands.add_parser(
-        experiment.name, help=experiment.question, description=experiment.question
-    )
-    for parameter in experiment.declared:
+def _add_output_flags(parser: Parser) -> None:
+    parser.add_argument("--json", action="store_true", help="Print one JSON object.")
+
+
+def _add_experiment(commands: Any, word: str, screen: str) -> Parser:
+    display = DISPLAYS[screen]
+    parser = commands.add_parser(word, help=display.question(), description=display.question())
+    parser.set_defaults(screen=screen)
+    for parameter in display.experiment.declared:
+        default = display.preset.get(parameter.name, parameter.default)
         options: dict[str, Any] = {"metavar": "N", "default": argparse.SUPPRESS}
-        details = f" Takes {parameter.accepts}. Default: {parameter.show(parameter.default)}."
+        details = f" Takes {parameter.accepts}. Default: {parameter.show(default)}."
         if isinstance(parameter, Switch):
             options, details = {"action": "store_true", "default": argparse.SUPPRESS}, ""
         elif isinstance(parameter, Choice):
@@ -78,6 +87,9 @@ def _add_experiment(commands: Any, experiment: type[Experiment]) -> Parser:
     return parser
 
 
-def given_parameters(experiment: type[Experiment], options: argparse.Namespace) -> dict[str, Any]:
-    names = (parameter.name for parameter in experiment.declared)
-    return {name: getattr(options, name) for name in names if hasattr(options, name)}
+def given_parameters(options: argparse.Namespace) -> dict[str, Any]:
+    display = DISPLAYS[options.screen]
+    names = (parameter.name for parameter in display.experiment.declared)
+    return display.preset | {
+        name: getattr(options, name) for name in names if hasattr(options, name)
+    }

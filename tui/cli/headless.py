@@ -13,13 +13,14 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from ...core.api import ChunkSize
 from ...core.experiments.base import Experiment
+from ..displays.base import Display, solve_now
 from ..numbers import abbreviated
 from .report import report
 
 LOG_SECONDS = 10
 
 
-def run_headless(experiment: Experiment, *, as_json: bool) -> bool:
+def run_headless(experiment: Experiment, *, as_json: bool, plotted: type[Display] | None) -> bool:
     """Run and report. Return False if Ctrl-C cut the run short."""
     chunk = ChunkSize(seconds=0.1)
     with _caught(signal.SIGINT) as signals, _progress(experiment) as show_progress:
@@ -29,6 +30,11 @@ def run_headless(experiment: Experiment, *, as_json: bool) -> bool:
     result = experiment.result()
     if not experiment.finished:
         result.warnings.append("Interrupted: these are the estimates so far.")
+    if plotted and not as_json:
+        from ..pictures.plotted import as_text
+
+        first_view = plotted(solve_now).views(experiment.parameters)[0]
+        print(as_text(first_view(experiment.snapshot()), 80, 22), end="\n\n")
     print(result.to_json() if as_json else report(result, experiment.declared))
     return experiment.finished
 

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ...core.experiments import find
 from ...core.parameters import ParameterError, Values
+from ..displays import DISPLAYS
 from .arguments import build_parser, given_parameters
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
@@ -33,18 +33,24 @@ def _dispatch(arguments: Sequence[str] | None) -> int:
     options = build_parser().parse_args(arguments)
     if options.command is None:
         _open_app(None, {})
-    if options.command == "run":
+    display, given = DISPLAYS[options.screen], given_parameters(options)
+    if options.command == "run" or (
+        options.command == "figure" and (options.json or not _has_terminal())
+    ):
         from .headless import run_headless
 
-        experiment = find(options.experiment)
-        running = experiment.for_batch(given_parameters(experiment, options))
-        return 0 if run_headless(running, as_json=options.json) else INTERRUPTED
-    experiment = find(options.command)
-    _open_app(experiment.name, experiment.validate(given_parameters(experiment, options)))
+        running = display.experiment.for_batch(display.batch | given)
+        plotted = display if options.command == "figure" else None
+        return 0 if run_headless(running, as_json=options.json, plotted=plotted) else INTERRUPTED
+    _open_app(options.screen, display.experiment.validate(given))
+
+
+def _has_terminal() -> bool:
+    return sys.stdin.isatty() and sys.stdout.isatty()
 
 
 def _open_app(experiment: str | None, given: Values) -> NoReturn:
-    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+    if not _has_terminal():
         command = f"statmech run {experiment or 'EXPERIMENT'}"
         raise ParameterError(f"the screens need a terminal; without one, use `{command}`")
     from ..app import StatmechApp

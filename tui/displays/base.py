@@ -13,8 +13,14 @@ from ..pictures.base import Picture
 from ..pictures.chart import Chart
 from ..pictures.readout import Readout
 from ..pictures.sparklines import Spark
+from ..pictures.spins import SpinView
 
 Facts = list[list[tuple[str, str]]]
+
+
+def solve_now(function: Callable[..., Any], *arguments: Any) -> Any:
+    """The `solve` of a display that has no screen to keep alive."""
+    return function(*arguments)
 
 
 class Display(ABC, Generic[SnapshotType]):
@@ -32,8 +38,22 @@ class Display(ABC, Generic[SnapshotType]):
     view_for: ClassVar[dict[str, int]] = {}
     """The view to bring up when a parameter is changed."""
 
+    preset: ClassVar[dict[str, Any]] = {}
+    """Parameters that differ from the experiment's defaults."""
+    batch: ClassVar[dict[str, Any]] = {}
+    """The same, for a run without a screen only."""
+
+    @classmethod
+    def title(cls) -> str:
+        return cls.experiment.title
+
+    @classmethod
+    def question(cls) -> str:
+        return cls.experiment.question
+
     def __init__(self, solve: Callable[..., Any]) -> None:
         self.solve = solve
+        self.spin_view = SpinView()
 
     @classmethod
     @abstractmethod

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from ..numbers import MISSING, abbreviated
 from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer, bulk_limits, exact_line
 from ..pictures.sparklines import Spark
-from ..pictures.spins import SpinView
 from .base import Display, Facts
 
 
@@ -52,12 +51,8 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     def pace(cls, parameters: Values) -> float:
         return 30 if parameters["dim"] == 1 else 1000
 
-    @cached_property
-    def _spin_view(self) -> SpinView:
-        return SpinView()
-
     def system(self, snapshot: MetropolisSnapshot) -> Picture:
-        return self._spin_view.picture(snapshot.spins, snapshot.status.moves)
+        return self.spin_view.picture(snapshot.spins, snapshot.status.moves)
 
     def views(self, parameters: Values) -> Sequence[Callable[[MetropolisSnapshot], Chart]]:
         return [

@@ -13,7 +13,7 @@ from ...core.analysis.thermodynamics import Thermodynamics
 from ...core.experiments.scheduled import ScheduledType
 from .. import palette
 from ..numbers import short
-from ..pictures.chart import Chart, Layer, exact_line
+from ..pictures.chart import Chart, Layer, Limits, exact_line
 from ..pictures.sparklines import Spark
 from .base import Display, Facts
 
@@ -63,14 +63,23 @@ class ScheduledDisplay(Display[ScheduledType]):
         )
         return tuple(np.log10(np.where(points > 0, points, np.nan)).T)
 
-    def flatness_layers(
-        self, snapshot: ScheduledType, x: np.ndarray, counted: np.ndarray
-    ) -> list[Layer]:
-        """The line that the lowest counted bin must reach, if the schedule has one."""
-        if snapshot.schedule.kind != "halving" or not len(counted):
-            return []
-        needed = snapshot.schedule.flat_enough * counted.mean()
-        return [Layer("flat", "line", x[[0, -1]], [needed] * 2, palette.EXACT)]
+    def visits_chart(
+        self,
+        snapshot: ScheduledType,
+        x_name: str,
+        x: np.ndarray,
+        visits: np.ndarray,
+        walker: float,
+        limits: Limits = (None, None),
+        counted: np.ndarray | slice = slice(None),
+    ) -> Chart:
+        """H, the line that its lowest counted bin must reach, and the walker."""
+        layers = [Layer("visits", "bars", x, visits)]
+        if (flat_enough := snapshot.schedule.flat_enough) and len(x[counted]):
+            needed = flat_enough * visits[counted].mean()
+            layers.append(exact_line(x[counted][[0, -1]], [needed] * 2, "flat"))
+        layers.append(Layer("walker", "pointer", [walker], [0], palette.TITLE))
+        return Chart(f"H({x_name})", x_name, layers, limits, (0, None))
 
     def thermal_views(self) -> list[Callable[[ScheduledType], Chart]]:
         return [partial(self._against_temperature, name) for name in ScheduledDisplay.labels]
@@ -79,7 +88,11 @@ class ScheduledDisplay(Display[ScheduledType]):
         estimate, truth = self.thermal_curves(snapshot)
         layers = [exact_line(truth.temperature, getattr(truth, name))] if truth else []
         layers.append(Layer("estimate", "dots", estimate.temperature, getattr(estimate, name)))
-        return Chart(ScheduledDisplay.labels[name], "T", layers)
+        return Chart(ScheduledDisplay.labels[name], "T", layers, marks=self.trusted(snapshot))
+
+    def trusted(self, snapshot: ScheduledType) -> tuple[float, ...]:
+        """The ends of the range of T in which the estimates hold, if it has ends."""
+        return ()
 
     @abstractmethod
     def error(self, snapshot: ScheduledType, learnt: np.ndarray) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from .. import palette
 from ..numbers import short
 from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer, exact_line
-from ..pictures.spins import SpinView
 from .base import Facts
 from .scheduled import ScheduledDisplay
 
@@ -54,12 +53,8 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
     def pace(cls, parameters: Values) -> float:
         return 100_000 if spin_count(parameters) < 64 else 30_000
 
-    @cached_property
-    def _spin_view(self) -> SpinView:
-        return SpinView()
-
     def system(self, snapshot: WangLandauSnapshot) -> Picture:
-        return self._spin_view.picture(snapshot.spins, snapshot.status.moves)
+        return self.spin_view.picture(snapshot.spins, snapshot.status.moves)
 
     def views(self, parameters: Values) -> Sequence[Callable[[WangLandauSnapshot], Chart]]:
         error = partial(self.error_over_time, "mean |error| of ln g")
@@ -103,12 +98,8 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         return Chart("ln g(E)", "E", layers, self._span(snapshot), (lowest, top))
 
     def _histogram(self, snapshot: WangLandauSnapshot) -> Chart:
-        energy, visits = snapshot.states.energy, snapshot.histogram
-        layers = [Layer("visits", "bars", energy, visits)]
-        if not snapshot.status.parameters["accept_all"]:
-            layers += self.flatness_layers(snapshot, energy, visits)
-        layers.append(Layer("walker", "pointer", [snapshot.walker_energy], [0], palette.TITLE))
-        return Chart("H(E)", "E", layers, self._span(snapshot), (0, None))
+        visits = (snapshot.states.energy, snapshot.histogram, snapshot.walker_energy)
+        return self.visits_chart(snapshot, "E", *visits, self._span(snapshot))
 
     def _canonical(self, snapshot: WangLandauSnapshot) -> Chart:
         states, temperature = snapshot.states, snapshot.status.parameters["temperature"]

@@ -14,7 +14,7 @@ from .. import palette
 from ..numbers import abbreviated, short
 
 Limits = tuple[float | None, float | None]
-Mark = Literal["line", "dashes", "dots", "rings", "bars", "pointer"]
+Mark = Literal["line", "dashes", "dots", "rings", "crosses", "bars", "pointer", "text"]
 
 
 @dataclass(frozen=True)
@@ -94,13 +94,24 @@ class Chart:
     y_limits: Limits = (None, None)
     log_x: bool = False
     log_y: bool = False
+    x_labels: Sequence[str] = ()
+    """If given, x counts 0, 1, 2, … and these are the names of its values."""
+    marks: Sequence[float] = ()
+    """The ends of the range of x that can be trusted."""
 
     def axes(self) -> tuple[Axis, Axis]:
         points = [layer.finite() for layer in self.layers]
         x, y = (np.concatenate([[], *(point[side] for point in points)]) for side in (0, 1))
-        across = _axis(x, self.x_limits, self.log_x)
+        named = (-0.5, len(self.x_labels) - 0.5)
+        across = _axis(x, named if self.x_labels else self.x_limits, self.log_x)
         visible = (across.low <= x) & (x <= across.high)
         return across, _axis(y[visible], self.y_limits, self.log_y)
+
+    def x_ticks(self, across: Axis, most: int) -> tuple[list[float], list[str]]:
+        if not self.x_labels:
+            return across.ticks(most)
+        places = np.unique(np.linspace(0, len(self.x_labels) - 1, most).round().astype(int))
+        return places.tolist(), [self.x_labels[place] for place in map(int, places)]
 
 
 def _axis(values: np.ndarray, limits: Limits, logarithmic: bool) -> Axis:

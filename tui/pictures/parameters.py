@@ -26,7 +26,7 @@ class ParameterPanel:
         )
 
     def _cell(self, parameter: Parameter) -> tuple[str, str]:
-        return parameter.label, parameter.show(self.values[parameter.name])
+        return parameter.label, parameter.brief(self.values[parameter.name])
 
     def _column_widths(self, rows: int) -> list[int]:
         widths = [len(" ".join(self._cell(parameter))) + 2 for parameter in self.declared]

@@ -12,11 +12,19 @@ from rich.style import Style
 from textual_plotext import Plot
 
 from .. import palette
-from .base import Line
+from .base import Line, Picture
 from .chart import Axis, Chart, Layer
 from .sparklines import BARS
 
-MARKERS = {"line": "braille", "dashes": "-", "dots": "•", "rings": "o", "bars": "█", "pointer": "▲"}
+MARKERS = {
+    "line": "braille",
+    "dashes": "-",
+    "dots": "•",
+    "rings": "o",
+    "crosses": "×",
+    "bars": "█",
+    "pointer": "▲",
+}
 LEGEND = MARKERS | {"line": "⠒⠒", "dashes": "--"}
 _COLOURED_RUN = re.compile(r"\x1b\[38;5;(\d+)m([^\x1b]*)|\x1b\[[\d;]*m|([^\x1b]+)")
 _FIRST_COLOUR = 16
@@ -57,9 +65,17 @@ class Plotted:
         for layer in self.chart.layers:
             if layer.name:
                 title.append(Segment(f"  {LEGEND[layer.mark]} {layer.name}", layer.style))
+        if self.chart.marks:
+            title.append(Segment("  ┊trusted┊", palette.FAINT))
         if width < 20 or height < 5:
             return [title]
         return [title, *_Drawing(self.chart, self.plot, width, height - 1).lines()]
+
+
+def as_text(view: Chart | Picture, width: int, height: int) -> str:
+    picture = Plotted(view, Plot()) if isinstance(view, Chart) else view
+    lines = ("".join(segment.text for segment in line) for line in picture.draw(width, height))
+    return "\n".join(line.rstrip() for line in lines)
 
 
 class _Drawing:
@@ -70,7 +86,7 @@ class _Drawing:
         y_labels = [label.rjust(4) for label in y_labels]
         self.margin = max(map(len, y_labels)) + 1
         self.x, self.y = _Scale(across, max(2, width - self.margin), 2), _Scale(up, height - 2, 4)
-        x_ticks, x_labels = across.ticks(max(3, min(9, self.x.cells // 8)))
+        x_ticks, x_labels = chart.x_ticks(across, max(3, min(9, self.x.cells // 8)))
         self.under_bars: dict[tuple[int, int], Style] = {}
 
         plot.clear_figure()
@@ -84,8 +100,15 @@ class _Drawing:
         plot.xticks(self.x.centre(self.x.cell(x_ticks)), x_labels)
         plot.yticks(self.y.centre(self.y.cell(y_ticks)), y_labels)
         self._put([-2], [0], " ", 0)  # plotext draws no axes without data, even unseen data.
+        for mark in chart.marks:
+            self._put([self.x.cell(mark)] * self.y.cells, range(self.y.cells), "┊", None)
         for index, layer in enumerate(chart.layers):
-            add = {"line": self._line, "dashes": self._dashes, "bars": self._bars}
+            add = {
+                "line": self._line,
+                "dashes": self._dashes,
+                "bars": self._bars,
+                "text": self._text,
+            }
             add.get(layer.mark, self._points)(layer, _FIRST_COLOUR + index)
 
     def lines(self) -> list[Line]:
@@ -99,10 +122,10 @@ class _Drawing:
             [Segment(self.plot.uncolorize(ticks), palette.FAINT)],
         ]
 
-    def _put(self, columns: Any, rows: Any, marker: Any, colour: int) -> None:
+    def _put(self, columns: Any, rows: Any, marker: Any, colour: int | None) -> None:
         if len(columns):
             x, y = self.x.centre(columns), self.y.centre(rows)
-            self.plot.scatter(x, y, marker=marker, color=colour)
+            self.plot.scatter(x, y, marker=marker, color=colour or "default")
 
     def _visible(self, layer: Layer, most: int) -> tuple[np.ndarray, np.ndarray]:
         x, y = layer.finite()
@@ -126,21 +149,30 @@ class _Drawing:
             self._put(columns, self.y.cell(np.interp(self.x.centre(columns), x, y)), "-", colour)
 
     def _points(self, layer: Layer, colour: int) -> None:
-        if layer.error is None:
-            # Dots leave gaps, so that the exact curve shows between them.
-            x, y = self._visible(layer, self.x.cells // 2)
-        else:
-            x, y = layer.finite()
+        x, y = layer.finite()
+        if layer.error is None and (np.diff(x) >= 0).all() and not self.chart.x_labels:
+            # Dots along a curve leave gaps, so that the exact one shows between them.
+            _, kept = np.unique([self.x.cell(x) // 3, self.y.cell(y)], axis=1, return_index=True)
+            x, y = (x, y) if layer.labels else (x[kept], y[kept])
+        elif layer.error is not None:
             for column, value, error in zip(
                 self.x.cell(layer.x), layer.y, layer.error, strict=True
             ):
                 if self.y.position(value + error) - self.y.position(value) > 0.5:
                     rows = np.arange(self.y.cell(value - error), self.y.cell(value + error) + 1)
                     self._put([column] * len(rows), rows, "│", colour)
-        self._put(self.x.cell(x), self.y.cell(y), MARKERS[layer.mark], colour)
+        cells = np.unique(np.stack([self.x.cell(x), self.y.cell(y)]), axis=1)
+        self._put(cells[0], cells[1], MARKERS[layer.mark], colour)
         for label, column, row in zip(layer.labels, self.x.cell(x), self.y.cell(y), strict=False):
             first = column + 2 if column < self.x.cells / 2 else column - 1 - len(label)
-            self._put(first + np.arange(len(label)), [row] * len(label), list(label), colour)
+            self._write(label, first, row, colour)
+
+    def _text(self, layer: Layer, colour: int) -> None:
+        for label, x, y in zip(layer.labels, layer.x, layer.y, strict=True):
+            self._write(label, max(0, self.x.cell(x) - len(label) // 2), self.y.cell(y), colour)
+
+    def _write(self, text: str, column: int, row: int, colour: int) -> None:
+        self._put(column + np.arange(len(text)), [row] * len(text), list(text), colour)
 
     def _bars(self, layer: Layer, colour: int) -> None:
         x, y = layer.finite()

@@ -68,14 +68,14 @@ class ExperimentScreen(Screen[None]):
     def __init__(self, display_type: type[Display], given: Values) -> None:
         super().__init__()
         self.display_type, self.experiment = display_type, display_type.experiment
-        self.parameters = self.experiment.validate(given)
+        self.parameters = self.experiment.validate({**display_type.preset, **given})
         self.driver = Driver(lambda report: self.post_message(Reported(report)))
         self.dashboard, self.entry = Dashboard(), ValueEntry()
         self.solutions = Solutions(self, self._draw_everything, self._show_failure)
         self.run_display = display_type(self.solutions)
         self.snapshot: Snapshot | None = None
         self.paused = False
-        self.pace = display_type.pace(self.parameters)
+        self.pace = display_type.pace(self.resolved)
         self._seed_is_chosen = self.parameters["seed"] is not None
         self._pace_is_chosen = self._compiling = False
         self._run = self._selected = 0
@@ -154,7 +154,7 @@ class ExperimentScreen(Screen[None]):
     def _draw_controls(self) -> None:
         board = self.dashboard
         board.show_parameters(
-            ParameterPanel(self.experiment.declared, self.parameters, self._selected)
+            ParameterPanel(self.experiment.declared, self.resolved, self._selected)
         )
         board.show_message(self._note or self._standing_message())
         words = {key.key_display or key.key: key.description for key in KEYS}
@@ -162,7 +162,7 @@ class ExperimentScreen(Screen[None]):
         bar = (*BAR_KEYS, *self.display_type.featured_keys, "enter")
         board.parts["keys"].show(KeyBar([(key, words[key]) for key in bar]))
         keys = [(key, words[key]) for key in HEADING_KEYS]
-        board.parts["heading"].show(Heading(self.experiment.title, self._state(), keys))
+        board.parts["heading"].show(Heading(self.display_type.title(), self._state(), keys))
 
     def _state(self) -> str:
         if not self.snapshot or self._compiling:
@@ -195,6 +195,11 @@ class ExperimentScreen(Screen[None]):
     def parameter(self) -> Parameter:
         return self.experiment.declared[self._selected]
 
+    @property
+    def resolved(self) -> dict[str, Any]:
+        """`parameters` keeps "auto" as None, so that it follows later changes; this fills it in."""
+        return self.experiment.resolve(self.parameters)
+
     def action_select(self, direction: int) -> None:
         self.entry.action_close()
         self._selected = (self._selected + direction) % len(self.experiment.declared)
@@ -203,7 +208,7 @@ class ExperimentScreen(Screen[None]):
 
     def action_nudge(self, direction: int) -> None:
         parameter = self.parameter
-        self.set_parameter(parameter, parameter.nudge(self.parameters[parameter.name], direction))
+        self.set_parameter(parameter, parameter.nudge(self.resolved[parameter.name], direction))
 
     def action_type(self) -> None:
         self.entry.open(self.parameter, self.dashboard.message_row)
@@ -238,7 +243,7 @@ class ExperimentScreen(Screen[None]):
         if not self._seed_is_chosen:
             self.parameters = self.parameters | {"seed": fresh_seed()}
         if not self._pace_is_chosen:
-            self.pace = self.display_type.pace(self.parameters)
+            self.pace = self.display_type.pace(self.resolved)
         self._run += 1
         self.run_display, self.snapshot = self.display_type(self.solutions), None
         self.driver.load(lambda given=self.parameters: self.experiment(given), self._run)

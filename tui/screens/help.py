@@ -30,12 +30,13 @@ class HelpScreen(Screen[None]):
         self._display_type, self._keys = display_type, keys
 
     def compose(self) -> ComposeResult:
-        experiment = self._display_type.experiment
         heading = Canvas()
-        heading.picture = Heading(experiment.title, "help", [("↑↓", "scroll"), ("esc", "back")])
+        heading.picture = Heading(
+            self._display_type.title(), "help", [("↑↓", "scroll"), ("esc", "back")]
+        )
         yield heading
         with VerticalScroll():
-            yield Static(Text(f"{experiment.question} {self._display_type.about}"))
+            yield Static(Text(f"{self._display_type.question()} {self._display_type.about}"))
             yield Static(self._key_table())
             yield Static(self._parameter_table())
 

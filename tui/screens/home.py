@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -10,7 +12,7 @@ from textual.widgets import OptionList
 from textual.widgets.option_list import Option
 
 from .. import palette
-from ..displays import DISPLAYS
+from ..displays import DISPLAYS, FIGURES
 from ..pictures.text import Heading, KeyBar
 from ..widgets.canvas import Canvas
 from .experiment import ExperimentScreen
@@ -28,15 +30,17 @@ class HomeScreen(Screen[None]):
         heading.picture = Heading("statmech", "a statistical-physics laboratory", [])
         keys.picture = KeyBar([("↑↓", "choose"), ("enter", "run"), ("q", "quit")])
         yield heading
-        yield OptionList(*map(_option, DISPLAYS), compact=True)
+        yield OptionList(*_options(), compact=True)
         yield keys
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         self.app.push_screen(ExperimentScreen(DISPLAYS[str(event.option_id)], {}))
 
 
-def _option(name: str) -> Option:
-    experiment = DISPLAYS[name].experiment
-    return Option(
-        Text.assemble((f"{experiment.title:20}", palette.TITLE), experiment.question), name
-    )
+def _options() -> Iterator[Option | None]:
+    for name, display in DISPLAYS.items():
+        if display is next(iter(FIGURES.values())):
+            yield None
+        yield Option(
+            Text.assemble((f"{display.title():20}", palette.TITLE), display.question()), name
+        )

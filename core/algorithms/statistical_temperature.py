@@ -1,0 +1,139 @@
+"""Statistical-temperature Monte Carlo (Kim, Straub and Keyes), for any model.
+
+Wang-Landau raises the entropy S by ln f where the walker is. Since 1/T = dS/dE, that is the same as
+cooling the bin below it and warming the bin above. Here T̃(E) is what is stored, and S is its
+integral, so the weights are smooth across a bin and the energy may be continuous.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from ..jit import inlined, kernel
+
+
+class TemperatureCurve(NamedTuple):
+    """T̃ at evenly spaced energies, linear between them and constant beyond the ends."""
+
+    lowest_energy: float
+    bin_width: float
+    t_min: float
+    t_max: float
+    temperature: np.ndarray
+
+    @property
+    def energies(self) -> np.ndarray:
+        return self.lowest_energy + self.bin_width * np.arange(len(self.temperature))
+
+
+def new_curve(
+    lowest: float, highest: float, bin_width: float, t_min: float, t_max: float
+) -> TemperatureCurve:
+    bins = max(2, math.ceil((highest - lowest) / bin_width) + 1)
+    return TemperatureCurve(float(lowest), float(bin_width), t_min, t_max, np.full(bins, t_max))
+
+
+@inlined
+def _place(curve: TemperatureCurve, energy: float) -> float:
+    return (energy - curve.lowest_energy) * (1 / curve.bin_width)
+
+
+@inlined
+def _mean_inverse(first: float, second: float) -> float:
+    """The mean of 1/T along a straight line from one temperature to another."""
+    inverse = 2 / (first + second)
+    spread = (second - first) * inverse / 2
+    if abs(spread) < 0.01:  # The series of atanh(x)/x, good to 1e-13, saves a logarithm.
+        return inverse * (1 + spread * spread * (1 / 3 + spread * spread * 0.2))
+    return inverse * math.atanh(spread) / spread
+
+
+@inlined
+def entropy_change(curve: TemperatureCurve, energy: float, new_energy: float) -> float:
+    """∫ dE/T̃ from one energy to the other."""
+    start, end = _place(curve, min(energy, new_energy)), _place(curve, max(energy, new_energy))
+    t, last = curve.temperature, curve.temperature.size - 1
+    total = 0.0
+    if start < 0:
+        total, start = (min(end, 0) - start) / t[0], 0.0
+    if end > last:
+        total, end = total + (end - max(start, last)) / t[last], float(last)
+    while start < end:
+        node = int(start)
+        stop = min(end, node + 1.0)
+        left, slope = t[uint64(node)], t[uint64(node + 1)] - t[uint64(node)]
+        at_start, at_stop = left + slope * (start - node), left + slope * (stop - node)
+        total += (stop - start) * _mean_inverse(at_start, at_stop)
+        start = stop
+    return math.copysign(total * curve.bin_width, new_energy - energy)
+
+
+@inlined
+def visit(curve: TemperatureCurve, histogram: np.ndarray, energy: float, ln_f: float) -> None:
+    """T̃ → T̃/(1 ∓ δf T̃) in the bins above and below the walker, with δf = ln f/2ΔE."""
+    t, last = curve.temperature, curve.temperature.size - 1
+    here = int(min(max(_place(curve, energy) + 0.5, 0), last))
+    histogram[uint64(here)] += 1
+    delta_f = ln_f / (2 * curve.bin_width)
+    if here < last:
+        above = t[uint64(here + 1)]
+        divisor = 1 - delta_f * above
+        t[uint64(here + 1)] = above / divisor if above < divisor * curve.t_max else curve.t_max
+    if here > 1:
+        below = t[uint64(here - 1)]
+        t[uint64(here - 1)] = max(below / (1 + delta_f * below), curve.t_min)
+    # Nothing lies below the first bin to warm it. Left to cool, it would set T̃ zigzagging.
+    t[0] = t[1]
+
+
+def flatten_low_energies(curve: TemperatureCurve) -> None:
+    """Extend the lowest T̃ so far to all energies below it.
+
+    Without this, unvisited bins stay at t_max and throw the walker back up as soon as it arrives.
+    """
+    coldest = int(curve.temperature.argmin())
+    curve.temperature[:coldest] = curve.temperature[coldest]
+
+
+def has_reached_bottom(curve: TemperatureCurve, histogram: np.ndarray) -> bool:
+    """Whether T̃ has come down to t_min, or else the walker is at home in the lowest bin."""
+    return curve.temperature.min() <= curve.t_min or histogram[0] >= histogram.max() / 2
+
+
+def inside_window(curve: TemperatureCurve) -> np.ndarray:
+    """The bins that are clear of both clamps. Only they can be expected to be visited alike."""
+    margin = 0.02 * (curve.t_max - curve.t_min)
+    return (curve.t_min + margin < curve.temperature) & (curve.temperature < curve.t_max - margin)
+
+
+@kernel
+def _integrate(curve: TemperatureCurve, energies: np.ndarray, into: np.ndarray) -> None:
+    for index in range(1, energies.size):
+        into[index] = into[index - 1] + entropy_change(curve, energies[index - 1], energies[index])
+
+
+def entropy(curve: TemperatureCurve, energies: np.ndarray) -> np.ndarray:
+    """S at these energies, counted from the first."""
+    values = np.zeros(len(energies))
+    _integrate(curve, energies.astype(float), values)
+    return values
+
+
+def smoothed(values: np.ndarray) -> np.ndarray:
+    """The 1-2-1 average over neighbouring bins."""
+    return np.convolve(np.pad(values, 1, mode="edge"), [0.25, 0.5, 0.25], mode="valid")
+
+
+def damp_zigzag(curve: TemperatureCurve, strength: float) -> None:
+    """Move 1/T̃ towards its smoothed value.
+
+    The update compares bins two apart, so it cannot see a T̃ that alternates from bin to bin, and
+    uneven levels near the ground state would feed one without limit.
+    """
+    beta = 1 / curve.temperature
+    free = (curve.t_min < curve.temperature) & (curve.temperature < curve.t_max)
+    curve.temperature[free] = 1 / (beta + min(1.0, strength) * (smoothed(beta) - beta))[free]

@@ -1,0 +1,158 @@
+"""P(t + 1) = πP(t), followed exactly and by an ensemble of copies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algorithms import markov as chain
+from ..analysis.series import new_recent
+from ..analysis.thermodynamics import DensityOfStates, boltzmann
+from ..parameters import Choice, Integer, Real, Values
+from ..results import Estimate, Table
+from ..rng import threshold
+from .base import SEED, Experiment, Snapshot, budget
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MarkovSnapshot(Snapshot):
+    energy: np.ndarray
+    matrix: np.ndarray
+    probability: np.ndarray
+    ensemble: np.ndarray
+    """The share of the copies in each state."""
+    stationary: np.ndarray
+    boltzmann: np.ndarray
+    trace: np.ndarray
+    """Rows of the step, the distance of P from stationary and from Boltzmann, and the copies'."""
+
+    @property
+    def flows(self) -> np.ndarray:
+        """[j, i] is π(i→j)P(i)."""
+        return self.matrix * self.probability
+
+
+def distance(first: np.ndarray, second: np.ndarray) -> float:
+    """The probability that must be moved to turn one distribution into the other."""
+    return float(np.abs(first - second).sum() / 2)
+
+
+class Markov(Experiment[MarkovSnapshot]):
+    name = "markov"
+    title = "Markov chains"
+    question = "Why does detailed balance lead to Boltzmann's law?"
+    time_unit = "steps"
+    declared = (
+        Choice(
+            "rule",
+            "metropolis",
+            "flat aims at 1/g(E); ordered breaks detailed balance; biased proposes unevenly.",
+            options=chain.RULES,
+            live=True,
+        ),
+        Real("temperature", 2.5, "Of the heat bath.", low=0.1, high=1000, step=0.1, live=True),
+        Integer("spins", 4, "Spins in the ring; there are 2^spins states.", low=2, high=8),
+        Integer("copies", 1000, "Rings simulated beside P(t).", low=2, high=10**6, factor=10),
+        budget("steps", "Stop after applying π this many times."),
+        SEED,
+    )
+
+    @classmethod
+    def batch_budget(cls, parameters: Values) -> int:
+        return 1000
+
+    @classmethod
+    def exact_values(cls, parameters: Values) -> dict[str, float]:
+        return {}  # They depend on the time, so each snapshot carries its own.
+
+    @property
+    def moves_per_unit(self) -> int:
+        return len(self.copies)
+
+    def _prepare(self) -> None:
+        self._energy = chain.ring_energies(self.parameters["spins"])
+        self.copies = np.zeros(self.parameters["copies"], dtype=np.int64)  # all spins up
+        self.probability = self._ensemble()
+        self.trace = new_recent(4, rows=1024)
+        self._after_change("rule")
+        self._record()
+
+    def _after_change(self, name: str) -> None:
+        spins, temperature, rule = (
+            self.parameters[key] for key in ("spins", "temperature", "rule")
+        )
+        flips = chain.flip_probabilities(spins, temperature, rule)
+        self._thresholds = threshold(flips)
+        self._matrix = chain.transition_matrix(flips, in_order=rule == "ordered")
+        self._stationary = chain.stationary_distribution(self._matrix)
+        self._boltzmann, _ = boltzmann(
+            DensityOfStates(self._energy, np.zeros(2**spins)), temperature
+        )
+
+    def _ensemble(self) -> np.ndarray:
+        return np.bincount(self.copies, minlength=len(self._energy)) / len(self.copies)
+
+    def _move(self, moves: int) -> None:
+        following = np.empty_like(self.probability)
+        chain.apply_matrix(self._matrix, self.probability, following)
+        self.probability = following / following.sum()  # Rounding would add up over many steps.
+        in_order = self.parameters["rule"] == "ordered"
+        chain.step_copies(self.copies, self._thresholds, in_order, self.generator)
+        self.moves += len(self.copies)
+        self._record()
+
+    def _record(self) -> None:
+        self.trace.add(
+            self.moves / len(self.copies),
+            distance(self.probability, self._stationary),
+            distance(self.probability, self._boltzmann),
+            distance(self._ensemble(), self._stationary),
+        )
+
+    def _describe_state(self) -> str:
+        return f"{distance(self.probability, self._stationary):.3g} from stationary"
+
+    def _ensemble_mean(self, values: np.ndarray) -> Estimate:
+        """The copies are independent, so the plain standard error is right."""
+        sample = values[self.copies]
+        error = float(sample.std(ddof=1)) / len(sample) ** 0.5
+        return Estimate(
+            float(sample.mean()), error or None, float((values * self.probability).sum())
+        )
+
+    def _warnings(self) -> list[str]:
+        if not self._matrix.diagonal().any():
+            return ["Every flip is accepted, so the chain has period 2 and P(t) never settles."]
+        if self.parameters["rule"] == "biased":
+            return ["The proposal is uneven and uncorrected: P(t) settles, but not on Boltzmann."]
+        return []
+
+    def snapshot(self) -> MarkovSnapshot:
+        spins = self.parameters["spins"]
+        flows = self._matrix * self._stationary
+        return MarkovSnapshot(
+            status=self.status(),
+            estimates={
+                "energy": self._ensemble_mean(self._energy / spins),
+                "magnetization": self._ensemble_mean(chain.spin_table(spins).mean(axis=1)),
+                "distance_from_stationary": Estimate(distance(self.probability, self._stationary)),
+                "distance_from_boltzmann": Estimate(distance(self.probability, self._boltzmann)),
+                "flow_imbalance": Estimate(distance(flows, flows.T)),
+            },
+            warnings=self._warnings(),
+            energy=self._energy,
+            matrix=self._matrix,
+            probability=self.probability,
+            ensemble=self._ensemble(),
+            stationary=self._stationary,
+            boltzmann=self._boltzmann,
+            trace=self.trace.rows(),
+        )
+
+    def _tables(self, snapshot: MarkovSnapshot) -> dict[str, Table]:
+        columns = ("energy", "probability", "ensemble", "stationary", "boltzmann")
+        return {
+            "distribution": {"state": np.arange(len(self._energy))}
+            | {name: getattr(snapshot, name).copy() for name in columns}
+        }

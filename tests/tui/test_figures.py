@@ -1,0 +1,21 @@
+import json
+import subprocess
+
+import pytest
+from support import COMMAND, opened, until
+
+from statmech.tui.displays import FIGURES
+
+
+@pytest.mark.parametrize("name", FIGURES)
+async def test_each_figure_runs_live_over_the_exact_result(name):
+    async with opened(f"figure {name}") as pilot:
+        await until(pilot, "⠒⠒ exact")
+        await until(pilot, lambda: pilot.app.screen.snapshot.status.moves > 10**5)
+
+
+def test_a_figure_without_a_terminal_is_printed():
+    command = [*COMMAND, "figure", "dimensions", "--sweeps", "1e4", "--seed", "1"]
+    assert "o 2D" in subprocess.check_output(command, encoding="utf-8")
+    table = json.loads(subprocess.check_output([*command, "--json"]))["tables"]["density_of_states"]
+    assert set(table["dim"]) == {1, 2, 3}

@@ -1,0 +1,153 @@
+"""The four figures of Tobochnik and Gould's paper, simulated live."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
+
+from ...core.analysis.thermodynamics import DensityOfStates, boltzmann
+from ...core.exact import ising as exact
+from ...core.experiments.dimensions import SIDES, Dimensions, DimensionsSnapshot
+from ...core.experiments.wang_landau import WangLandauSnapshot, mean_error
+from ...core.parameters import Values
+from .. import palette
+from ..numbers import MISSING, short
+from ..pictures.base import Picture
+from ..pictures.chart import Chart, Layer, Mark, exact_line
+from ..pictures.sparklines import Spark
+from ..pictures.stack import Stack
+from .base import Display, Facts
+from .partition import PartitionDisplay
+from .stmc import StmcDisplay
+from .wang_landau import WangLandauDisplay
+
+CANONICAL_TEMPERATURES = (1.8, 2.27, 3, 6)
+
+
+class Figure(Display[Any]):
+    """An experiment with the paper's settings, run flat out, with its first plot given the room."""
+
+    name: ClassVar[str]
+    number: ClassVar[int]
+    caption: ClassVar[str]
+    compact_views = 0
+    view_for = {}
+
+    @classmethod
+    def title(cls) -> str:
+        return f"Figure {cls.number}"
+
+    @classmethod
+    def question(cls) -> str:
+        return cls.caption
+
+    @classmethod
+    def pace(cls, parameters: Values) -> float:
+        return math.inf
+
+
+class DimensionsFigure(Figure):
+    experiment = Dimensions
+    name, number = "dimensions", 1
+    caption = "ln g(E) for 64 spins in 1, 2 and 3 dimensions."
+    about = (
+        "Three Wang-Landau walks on the 1/t schedule, each drawn over its exact curve. All three "
+        "lattices have 2^64 states, and more neighbours only widen the range of energy. The small "
+        "kinks near the ends of the square's and the cube's curves grow into a phase transition."
+    )
+    labels = {}
+    featured_keys = ("f", "a")
+
+    @classmethod
+    def pace(cls, parameters: Values) -> float:
+        return 10_000
+
+    def system(self, snapshot: DimensionsSnapshot) -> Picture:
+        ring, square, cube = (
+            self.spin_view.picture(walk.spins, snapshot.status.moves) for walk in snapshot.walks
+        )
+        return Stack([(ring, 1), (square, 2), (cube, 2)])
+
+    def views(self, parameters: Values) -> Sequence[Callable[[DimensionsSnapshot], Chart]]:
+        return [self._ln_g]
+
+    def _truths(self) -> list[DensityOfStates | None]:
+        return [self.solve(exact.density_of_states, *system) for system in SIDES.items()]
+
+    def sparks(self, snapshot: DimensionsSnapshot) -> list[Spark]:
+        return []
+
+    def facts(self, snapshot: DimensionsSnapshot) -> Facts:
+        return [
+            [
+                (f"{dim}D  ln f", f"{short(walk.schedule.ln_f, 2):7}"),
+                ("error", short(mean_error(*walk.states, truth), 2) if truth else MISSING),
+            ]
+            for dim, walk, truth in zip(SIDES, snapshot.walks, self._truths(), strict=True)
+        ]
+
+    def _ln_g(self, snapshot: DimensionsSnapshot) -> Chart:
+        known = filter(None, self._truths())
+        layers = [exact_line(*truth, "" if index else "exact") for index, truth in enumerate(known)]
+        marks: tuple[Mark, ...] = ("dots", "rings", "crosses")
+        styles = (palette.ESTIMATE, palette.THIRD, palette.FOURTH)
+        for dim, walk, mark, style in zip(SIDES, snapshot.walks, marks, styles, strict=True):
+            layers.append(Layer(f"{dim}D", mark, *walk.states, style))
+        return Chart("ln g(E)", "E", layers, (-192, 192), (0, 45))
+
+
+class CanonicalFigure(Figure, WangLandauDisplay):
+    name, number = "canonical", 2
+    caption = "P(E) at several temperatures over ln g(E), 32×32."
+    preset = {"size": 32, "schedule": "one-over-t"}
+    batch = {"sweeps": 2 * 10**6}
+
+    def views(self, parameters: Values) -> Sequence[Callable[[WangLandauSnapshot], Chart]]:
+        return [self._distributions, *super().views(parameters)]
+
+    def _distributions(self, snapshot: WangLandauSnapshot) -> Chart:
+        states, truth = snapshot.states, self._truth(snapshot)
+        top = snapshot.spins.size * math.log(2)
+        bars, lines, names = [], [exact_line(*truth)] if truth else [], []
+        for temperature in CANONICAL_TEMPERATURES:
+            probability = boltzmann(states, temperature)[0]
+            reference = boltzmann(truth, temperature)[0] if truth else probability
+            scale, likely = 0.8 * top / reference.max(), probability > 0.01 * probability.max()
+            name = "" if bars else "P(E), scaled"
+            bars.append(Layer(name, "bars", states.energy[likely], scale * probability[likely]))
+            if truth:
+                likely = reference > 0.01 * reference.max()
+                lines.append(exact_line(truth.energy[likely], scale * reference[likely], ""))
+            peak = [states.energy[probability.argmax()]]
+            names.append(
+                Layer("", "text", peak, [0.87 * top], palette.PLAIN, labels=[f"T={temperature:g}"])
+            )
+        estimate = Layer("ln g", "dots", *states, palette.THIRD)
+        return Chart("", "E", [*bars, *lines, estimate, *names], (states.energy[0], 0), (0, top))
+
+
+class TemperatureFigure(Figure, StmcDisplay):
+    name, number = "temperature", 3
+    caption = "T(E) for 32×32. Lower ln-f-final to run on to 1e-12."
+    preset = {
+        "size": 32,
+        "t_min": 1.3,
+        "t_max": 4.5,
+        "bin_width": 8,
+        "ln_f_initial": 5e-5,
+        "ln_f_final": 1e-8,
+        "schedule": "halving",
+    }
+
+
+class PartitionFigure(Figure, PartitionDisplay):
+    name, number = "partition", 4
+    caption = "[ln Z(T) − ln Z(0.1)]/N for 32×32."
+    preset = {"size": 32}
+
+
+FIGURES: dict[str, type[Figure]] = {
+    figure.name: figure
+    for figure in (DimensionsFigure, CanonicalFigure, TemperatureFigure, PartitionFigure)
+}

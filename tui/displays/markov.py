@@ -1,0 +1,110 @@
+"""The Markov-chain screen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...core.algorithms.markov import spin_table
+from ...core.experiments.markov import Markov, MarkovSnapshot
+from ...core.parameters import Values
+from .. import palette
+from ..numbers import short
+from ..pictures.base import Picture
+from ..pictures.chart import Chart, Layer, exact_line
+from ..pictures.heat_map import HeatMap
+from ..pictures.sparklines import Spark
+from .base import Display, Facts
+
+ROUNDING = 1e-13
+"""Distances and imbalances below this are rounding, and are shown as zero."""
+
+
+def _by_energy(snapshot: MarkovSnapshot) -> np.ndarray:
+    return np.argsort(snapshot.energy, kind="stable")
+
+
+def _log_distances(snapshot: MarkovSnapshot) -> np.ndarray:
+    return np.log10(np.maximum(snapshot.trace[:, 1:], ROUNDING)).T
+
+
+def _shown(snapshot: MarkovSnapshot, name: str) -> str:
+    value = snapshot.estimates[name].value or 0.0
+    return short(value if value > ROUNDING else 0, 2)
+
+
+class MarkovDisplay(Display[MarkovSnapshot]):
+    experiment = Markov
+    about = (
+        "Every copy of the ring starts with all spins up. The matrix π holds the chance of each "
+        "step, from the state of a column to the state of a row; states are in order of energy. "
+        "Pause and press s to apply it once. P(t) is exact, and the copies scatter about it. In "
+        "detailed balance each flow π(i→j)P(i) equals its reverse, so the points of the flow plot "
+        "end on the diagonal. Try ordered, which visits the sites in turn: its flows never "
+        "balance, yet it reaches Boltzmann. Then try biased, which balances and is wrong."
+    )
+    labels = {"energy": "E/N", "magnetization": "M/N"}
+    featured_keys = ()
+
+    @classmethod
+    def pace(cls, parameters: Values) -> float:
+        return 10
+
+    def system(self, snapshot: MarkovSnapshot) -> Picture:
+        order = _by_energy(snapshot)
+        return HeatMap("π: column → row", snapshot.matrix[np.ix_(order, order)])
+
+    def views(self, parameters: Values) -> Sequence[Callable[[MarkovSnapshot], Chart]]:
+        return [self._distribution, self._flows, self._distances]
+
+    def heading(self, snapshot: MarkovSnapshot) -> str:
+        return "copies"
+
+    def sparks(self, snapshot: MarkovSnapshot) -> list[Spark]:
+        latest = _shown(snapshot, "distance_from_stationary")
+        return [Spark("distance", _log_distances(snapshot)[0], latest)]
+
+    def facts(self, snapshot: MarkovSnapshot) -> Facts:
+        imbalance = _shown(snapshot, "flow_imbalance")
+        return [
+            [
+                ("from stationary", _shown(snapshot, "distance_from_stationary")),
+                ("Boltzmann", _shown(snapshot, "distance_from_boltzmann")),
+            ],
+            [("detailed balance", "holds" if imbalance == "0" else f"is broken by {imbalance}")],
+        ]
+
+    def _distribution(self, snapshot: MarkovSnapshot) -> Chart:
+        given, order = snapshot.status.parameters, _by_energy(snapshot)
+        places, flat = np.arange(len(order)), given["rule"] == "flat"
+        target = (snapshot.stationary if flat else snapshot.boltzmann)[order]
+        steps = (np.repeat(places, 2) + np.tile([-0.5, 0.5], len(places)), np.repeat(target, 2))
+        layers = [
+            Layer("exact", "bars", places, snapshot.probability[order]),
+            exact_line(*steps, "1/g(E)" if flat else "Boltzmann"),
+            Layer("copies", "rings", places, snapshot.ensemble[order], palette.PLAIN),
+        ]
+        names = [
+            "".join("↑" if s > 0 else "↓" for s in row) for row in spin_table(given["spins"])[order]
+        ]
+        return Chart("P(t)", "state", layers, y_limits=(0, None), x_labels=names)
+
+    def _flows(self, snapshot: MarkovSnapshot) -> Chart:
+        flows = snapshot.flows
+        pairs = np.triu(flows + flows.T, 1) > 0
+        forward, backward = flows[pairs], flows.T[pairs]
+        largest = max(forward.max(initial=1e-30), backward.max(initial=0))
+        layers = [
+            exact_line([0, largest], [0, largest], "balanced"),
+            Layer("a pair of states", "dots", forward, backward),
+        ]
+        return Chart("π(j→i)P(j)", "π(i→j)P(i)", layers, (0, largest), (0, largest))
+
+    def _distances(self, snapshot: MarkovSnapshot) -> Chart:
+        steps, (stationary, boltzmann, copies) = snapshot.trace[:, 0], _log_distances(snapshot)
+        layers = [Layer("P(t)", "line", steps, stationary)]
+        if snapshot.status.parameters["rule"] in ("flat", "biased"):
+            layers.append(Layer("from Boltzmann", "dashes", steps, boltzmann, palette.EXACT))
+        layers.append(Layer("copies", "rings", steps, copies, palette.PLAIN))
+        return Chart("distance", "step", layers, y_limits=(None, 0), log_y=True)

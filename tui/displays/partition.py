@@ -1,0 +1,94 @@
+"""The partition-function screen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...core.analysis.thermodynamics import Thermodynamics
+from ...core.experiments.partition import (
+    Partition,
+    PartitionSnapshot,
+    exact_thermal,
+    ln_z_ratio,
+    nearest_rung,
+)
+from ...core.parameters import Values
+from ..numbers import short
+from ..pictures.base import Picture
+from ..pictures.chart import Chart, Layer, exact_line
+from ..pictures.sparklines import Spark
+from .scheduled import ScheduledDisplay
+
+
+class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
+    experiment = Partition
+    about = (
+        "The walker ▲ carries a temperature as well as a lattice, which melts and freezes as T "
+        "wanders. Most moves are Metropolis flips; a few try a nearby T at fixed energy, with "
+        "weight exp(−E/T)/Z(T). Its estimate of Z is multiplied by f wherever it stays, until all "
+        "temperatures are visited alike. Energy is measured from the ground state, so Z starts at "
+        "2 and counts the states within reach. The error is the largest in ln Z/N. A single run "
+        "has no error bar: compare seeds."
+    )
+    view_for = {"temperature": 4}
+
+    @classmethod
+    def pace(cls, parameters: Values) -> float:
+        return 10_000
+
+    def system(self, snapshot: PartitionSnapshot) -> Picture:
+        return self.spin_view.picture(snapshot.spins, snapshot.status.moves)
+
+    def views(self, parameters: Values) -> Sequence[Callable[[PartitionSnapshot], Chart]]:
+        error = partial(self.error_over_time, "largest |error| of ln Z/N")
+        return [self._ln_z, self._histogram, self._over_time, error, *self.thermal_views()]
+
+    def heading(self, snapshot: PartitionSnapshot) -> str:
+        temperatures = snapshot.thermal.temperature
+        rung = nearest_rung(temperatures, snapshot.status.parameters["temperature"])
+        return f"T = {short(temperatures[rung])}"
+
+    def sparks(self, snapshot: PartitionSnapshot) -> list[Spark]:
+        limits = (snapshot.thermal.temperature[0], snapshot.thermal.temperature[-1])
+        now = Spark("T", snapshot.trace[:, 1], short(snapshot.walker_temperature, 3), limits)
+        return [now, *super().sparks(snapshot)]
+
+    def thermal_curves(
+        self, snapshot: PartitionSnapshot
+    ) -> tuple[Thermodynamics, Thermodynamics | None]:
+        system = {
+            name: snapshot.status.parameters[name] for name in ("dim", "size", "temperatures")
+        }
+        return snapshot.thermal, self.solve(exact_thermal, system)
+
+    def _truth(self, snapshot: PartitionSnapshot) -> np.ndarray | None:
+        _, truth = self.thermal_curves(snapshot)
+        return ln_z_ratio(truth, snapshot.spins.ndim) if truth else None
+
+    def error(self, snapshot: PartitionSnapshot, learnt: np.ndarray) -> float:
+        truth = self._truth(snapshot)
+        return np.nan if truth is None else float(np.abs(learnt - truth).max())
+
+    def _ln_z(self, snapshot: PartitionSnapshot) -> Chart:
+        temperatures, truth = snapshot.thermal.temperature, self._truth(snapshot)
+        layers = [] if truth is None else [exact_line(temperatures, truth)]
+        layers.append(Layer("estimate", "dots", temperatures, snapshot.learnt))
+        return Chart(f"ln[Z/Z({short(temperatures[0])})]/N", "T", layers, (0, None))
+
+    def _histogram(self, snapshot: PartitionSnapshot) -> Chart:
+        # The temperatures are unevenly spaced, so each gets an equal share of the axis.
+        temperatures = snapshot.thermal.temperature
+        rungs, walker = (
+            np.arange(len(temperatures)),
+            nearest_rung(temperatures, snapshot.walker_temperature),
+        )
+        chart = self.visits_chart(snapshot, "T", rungs, snapshot.histogram, walker)
+        return replace(chart, x_labels=[short(temperature, 3) for temperature in temperatures])
+
+    def _over_time(self, snapshot: PartitionSnapshot) -> Chart:
+        limits = (0, snapshot.thermal.temperature[-1])
+        return Chart("T", "sweeps", [Layer("", "line", *snapshot.trace.T)], y_limits=limits)
