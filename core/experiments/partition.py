@@ -46,15 +46,16 @@ class PartitionSnapshot(ScheduledSnapshot):
 
 
 def default_temperatures(dim: int, spins: int) -> np.ndarray:
-    """Neighbours must overlap in energy, so the step in ln T goes as 1/√C.
-
-    A rough peak stands in for C: a poor guess costs only time.
+    """Neighbours must overlap in energy, so the step in ln T goes as 1/√C, for which a rough peak
+    stands in. A transition gets more still, since the lattice is slowest to change there.
     """
     ln_t = np.linspace(math.log(COLDEST), math.log(HOTTEST), 2000)
     distance = np.abs(ln_t - math.log(BUSIEST[dim]))
-    density = 0.05 + (0.5 if dim == 1 else 1.5) / (1 + distance / (0.5 if dim == 1 else 0.15))
+    density = 0.03 + 0.5 / (1 + (distance / 0.6) ** 2)
+    if dim > 1:
+        density += 4 / (1 + (distance / 0.06) ** 2)
     length = np.concatenate([[0], np.cumsum(density[1:] * np.diff(ln_t))])
-    count = max(40, round(2 * math.sqrt(spins) * length[-1]))
+    count = max(40, round(1.8 * math.sqrt(spins) * length[-1]))
     return np.unique(np.exp(np.interp(np.linspace(0, length[-1], count), length, ln_t)).round(4))
 
 
@@ -131,8 +132,8 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
         super()._check(parameters)
 
     @classmethod
-    def batch_budget(cls, parameters: Values) -> int:
-        return 10**7  # Temperatures that are too far apart would never give a flat histogram.
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {"sweeps": 10**7}  # Temperatures that are too far apart would never give a flat histogram.
 
     @classmethod
     def exact_values(cls, parameters: Values) -> dict[str, float]:

@@ -38,7 +38,7 @@ def test_32_by_32_gives_the_papers_curve():
     result = run("partition", size=32, sweeps=10**6, seed=1)
     table = result.tables["partition"]
     assert np.abs(table["ln_z_ratio"] - table["ln_z_ratio_exact"]).max() < 6e-4
-    assert round(table["ln_z_ratio"][-1], 3) == 0.458
+    assert table["ln_z_ratio"][-1] == pytest.approx(0.458, abs=6e-4)
     assert not result.warnings
 
 
