@@ -2,9 +2,9 @@
 
 import sys
 
-from . import Row, ising
+from . import Row, ising, particles
 
-GROUPS = {"ising": ising.rows}
+GROUPS = {"ising": ising.rows, "particles": particles.rows}
 
 if __name__ == "__main__":
     for group in sys.argv[1:] or GROUPS:

@@ -37,10 +37,11 @@ def _digest_of(path: str) -> bytes:
 class Kernel:
     """A function that numba compiles on its first call."""
 
-    def __init__(self, function: Any, *, inline: bool) -> None:
+    def __init__(self, function: Any, *, inline: bool, reorder_sums: bool = False) -> None:
         update_wrapper(self, function)
         self.function = function
         self._inline = inline
+        self._fastmath = {"reassoc", "nsz"} if reorder_sums else False
         self._ready = False
         # Read now: an upgrade may replace the file while this code is still running.
         self._source_digest = _digest_of(inspect.getfile(function))
@@ -88,7 +89,11 @@ class Kernel:
         }
         # Without numba's runtime (_nrt) arrays are not reference-counted, which saves atomic
         # operations in the loops, and a kernel that tries to allocate does not compile.
-        options: dict[str, Any] = {"_nrt": False, "forceinline": self._inline}
+        options: dict[str, Any] = {
+            "_nrt": False,
+            "forceinline": self._inline,
+            "fastmath": self._fastmath,
+        }
         compiled = numba.njit(nogil=True, error_model="numpy", **options)
         dispatcher = compiled(FunctionType(self.function.__code__, scope))
         if not self._inline:
@@ -104,3 +109,8 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a helper into the body of each kernel that calls it."""
     return cast(Function, Kernel(function, inline=True))
+
+
+def summing(function: Function) -> Function:
+    """A kernel whose sums may be added in any order, so that they can use vector instructions."""
+    return cast(Function, Kernel(function, inline=False, reorder_sums=True))

@@ -47,6 +47,17 @@ class Parameter(ABC):
     """Whether a change applies to the running simulation; any other change restarts it."""
     unset: str | None = None
     """The word that stands for None, if the parameter may be left without a value."""
+    only_if: tuple[str, ...] = ()
+    """Another parameter's name, then the values of it for which this one has any effect."""
+
+    def applies(self, values: Values) -> bool:
+        return not self.only_if or values[self.only_if[0]] in self.only_if[1:]
+
+    @property
+    def explanation(self) -> str:
+        if not self.only_if:
+            return self.help
+        return f"{self.help} Only with {self.only_if[0]} {' or '.join(self.only_if[1:])}."
 
     @property
     def label(self) -> str:

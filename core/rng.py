@@ -7,6 +7,8 @@ so that they stay in registers, threads the tuple through `draw`, and puts it ba
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from numpy import uint64
@@ -24,6 +26,15 @@ _LN_SLICE_EDGES = np.concatenate([[-np.inf], np.log(np.arange(1, 1025) / 1024)])
 
 def new_generator(seed: int) -> np.ndarray:
     return np.array(np.random.SFC64(seed).state["state"]["state"], dtype=uint64)
+
+
+@contextmanager
+def as_numpy(generator: np.ndarray) -> Iterator[np.random.Generator]:
+    """The same stream through numpy, for distributions that are drawn outside the kernels."""
+    bits = np.random.SFC64(0)
+    bits.state = {**bits.state, "state": {"state": generator}}
+    yield np.random.Generator(bits)
+    generator[:] = bits.state["state"]["state"]
 
 
 def threshold(probability: np.ndarray | float) -> np.ndarray:
@@ -56,6 +67,13 @@ def draw_trial(stream: Stream, choices: int) -> tuple[uint64, uint64, Stream]:
     bits, stream = draw(stream)
     index = ((bits >> uint64(32)) * uint64(choices)) >> uint64(32)
     return index, bits & uint64(CERTAIN - 1), stream
+
+
+@inlined
+def draw_shift(stream: Stream, largest: float) -> tuple[float, Stream]:
+    """A number between −largest and largest, as likely as its negative."""
+    bits, stream = draw(stream)
+    return largest * ((np.int64(bits >> uint64(12)) + 0.5) * 2.0**-51 - 1), stream
 
 
 @inlined

@@ -15,6 +15,6 @@ for experiment in BY_NAME.values():
             each.show(each.default),
             each.accepts,
             "yes" * each.live,
-            each.help,
+            each.explanation,
         ]
         print("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")

@@ -35,3 +35,12 @@ def estimate_cells(estimate: Estimate) -> tuple[str, str, str]:
         return short(value, digits), short(error, 2), short(exact, digits)
     exact_text = MISSING if exact is None else f"{exact:z.{places}f}"
     return f"{value:z.{places}f}", f"{error:.{places}f}", exact_text
+
+
+def percent(share: float | None) -> str:
+    return MISSING if share is None else f"{share:.1%}"
+
+
+def power_of_ten(exponent: float) -> str:
+    """10 to this power, even where that is beyond a float."""
+    return short(10**exponent, 2) if abs(exponent) < 99 else f"1e{round(exponent)}"

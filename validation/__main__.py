@@ -2,7 +2,7 @@
 
 import sys
 
-from . import Checks, ising, learning
+from . import Checks, ising, learning, particles
 
 GROUPS: dict[str, Checks] = {
     "exact": ising.exact,
@@ -10,6 +10,9 @@ GROUPS: dict[str, Checks] = {
     "wang-landau": ising.wang_landau,
     "stmc": learning.stmc,
     "partition": learning.partition,
+    "fluid": particles.fluid,
+    "disks": particles.disks,
+    "urn-and-demons": particles.urn_and_demons,
 }
 
 if __name__ == "__main__":

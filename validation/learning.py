@@ -43,7 +43,9 @@ def partition() -> Iterator[Check]:
     yield at_most("32×32, a million sweeps, every T: error of ln Z/N", 6e-4, errors)
     hottest = [each.tables["partition"]["ln_z_ratio"][-1] for each in results]
     agrees = all(abs(value - 0.458) <= 6e-4 for value in hottest)
-    yield Check("the same, at T = 8", "0.458 ± 0.0006", f"{min(hottest):.4f} to {max(hottest):.4f}", agrees)
+    yield Check(
+        "the same, at T = 8", "0.458 ± 0.0006", f"{min(hottest):.4f} to {max(hottest):.4f}", agrees
+    )
     for label, (dim, size) in OTHER_LATTICES.items():
         results = runs("partition", dim=dim, size=size)
         errors = (largest_error(each, "partition", "ln_z_ratio") for each in results)

@@ -77,6 +77,13 @@ class Averages:
     def mean(self, column: int, scale: float = 1.0) -> Estimate:
         return self.derived(lambda means: scale * means[column])
 
+    def spread(self, column: int, square_column: int) -> Estimate:
+        """The standard deviation of the samples themselves."""
+        return self.derived(lambda means: np.sqrt(means[square_column] - means[column] ** 2))
+
+    def all_means(self) -> np.ndarray:
+        return self._means.mean(axis=0) if self.samples else np.full(self._means.shape[1], np.nan)
+
     def derived(self, function: Callable[[np.ndarray], Any]) -> Estimate:
         """A function of the columns' means. It must be analytic and take complex numbers."""
         if not self.samples:

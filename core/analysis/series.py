@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import inlined
+from ..jit import inlined, kernel
 
 SAMPLES, DOUBLINGS = 0, 1
 
@@ -34,8 +34,8 @@ def new_blocks(quantities: int, rows: int = 2048) -> Blocks:
     return Blocks(np.zeros((rows, quantities)), np.zeros(2, dtype=np.int64))
 
 
-@inlined
-def add_sample(blocks: Blocks, values: tuple[float, ...]) -> None:
+@kernel
+def add_sample(blocks: Blocks, values: tuple[float, ...] | np.ndarray) -> None:
     sums, counters = blocks.sums, blocks.counters
     row = counters[SAMPLES] >> counters[DOUBLINGS]
     for column in range(len(values)):

@@ -4,14 +4,33 @@ from __future__ import annotations
 
 from ..parameters import ParameterError, quoted, suggestion
 from .base import Experiment
+from .chemical_demon import ChemicalDemon
+from .demon import Thermometer
+from .disks import HardDisks
+from .lj_mc import LjMc
 from .markov import Markov
+from .md import Md
 from .metropolis import Metropolis
 from .partition import Partition
 from .stmc import Stmc
+from .urn import Urn
 from .wang_landau import WangLandau
 
 BY_NAME: dict[str, type[Experiment]] = {
-    experiment.name: experiment for experiment in (Markov, Metropolis, WangLandau, Stmc, Partition)
+    experiment.name: experiment
+    for experiment in (
+        Urn,
+        Md,
+        HardDisks,
+        Thermometer,
+        ChemicalDemon,
+        Markov,
+        Metropolis,
+        LjMc,
+        WangLandau,
+        Stmc,
+        Partition,
+    )
 }
 
 

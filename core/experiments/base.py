@@ -46,6 +46,7 @@ class Status:
     time: float
     """The length of the run in the experiment's `time_unit`."""
     finished: bool
+    halted: str
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -76,6 +77,8 @@ class Experiment(ABC, Generic[SnapshotType]):
         self.moves = 0
         self.seconds = 0.0
         self.budget_start = 0
+        self.halted = ""
+        """Why the run cannot go on as it is, if it cannot. A live change lets it try again."""
         self._prepare()
 
     @classmethod
@@ -98,9 +101,8 @@ class Experiment(ABC, Generic[SnapshotType]):
     def for_batch(cls, given: Values) -> Self:
         """A run that is sure to end."""
         parameters = cls.validate(given)
-        if parameters[cls.time_unit] is None:
-            parameters[cls.time_unit] = cls.batch_budget(parameters)
-        return cls(parameters)
+        defaults = cls.batch_defaults(cls.resolve(parameters))
+        return cls(defaults | {name: v for name, v in parameters.items() if v is not None})
 
     @classmethod
     def parameter(cls, name: str) -> Parameter:
@@ -108,7 +110,7 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @property
     def finished(self) -> bool:
-        return self.moves >= self._last_move
+        return bool(self.halted) or self.moves >= self._last_move
 
     @property
     def progress(self) -> float:
@@ -142,12 +144,12 @@ class Experiment(ABC, Generic[SnapshotType]):
             raise ParameterError(f"{name} cannot change during a run; start a new one")
         if parameters != self.parameters:
             self._before_change(name)
-            self.parameters = parameters
+            self.parameters, self.halted = parameters, ""
             self._after_change(name)
 
     def status(self) -> Status:
         elapsed = self.moves / self.moves_per_unit
-        return Status(dict(self.parameters), self.moves, elapsed, self.finished)
+        return Status(dict(self.parameters), self.moves, elapsed, self.finished, self.halted)
 
     def result(self) -> Result:
         snapshot = self.snapshot()
@@ -158,7 +160,9 @@ class Experiment(ABC, Generic[SnapshotType]):
             seed=self.parameters["seed"],
             moves=self.moves,
             seconds=self.seconds,
-            warnings=snapshot.warnings + disagreements(estimates),
+            warnings=([self.halted] if self.halted else [])
+            + snapshot.warnings
+            + disagreements(estimates),
             results=estimates | self._diagnostics(snapshot),
             tables=self._tables(snapshot),
         )
@@ -172,13 +176,13 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @classmethod
     @abstractmethod
-    def batch_budget(cls, parameters: Values) -> int | None:
-        """The budget of a run without a screen if none is given; None if it ends by itself."""
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        """What a run without a screen takes for unset parameters: above all, a budget."""
 
     @classmethod
-    @abstractmethod
     def exact_values(cls, parameters: Values) -> dict[str, float]:
         """The exact value of each estimate that has one. It may take seconds."""
+        return {}
 
     @property
     @abstractmethod

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,12 +27,8 @@ class Dimensions(Experiment[DimensionsSnapshot]):
     declared = (budget("sweeps", "Stop after this many sweeps of each lattice."), SEED)
 
     @classmethod
-    def batch_budget(cls, parameters: Values) -> int:
-        return 5 * 10**6
-
-    @classmethod
-    def exact_values(cls, parameters: Values) -> dict[str, float]:
-        return {}
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {"sweeps": 5 * 10**6}
 
     @property
     def moves_per_unit(self) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -59,12 +60,8 @@ class Markov(Experiment[MarkovSnapshot]):
     )
 
     @classmethod
-    def batch_budget(cls, parameters: Values) -> int:
-        return 1000
-
-    @classmethod
-    def exact_values(cls, parameters: Values) -> dict[str, float]:
-        return {}  # They depend on the time, so each snapshot carries its own.
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {"steps": 1000}
 
     @property
     def moves_per_unit(self) -> int:

@@ -123,8 +123,8 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         check_size(parameters, MOST_SPINS)
 
     @classmethod
-    def batch_budget(cls, parameters: Values) -> int:
-        return 100_000
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {"sweeps": 100_000}
 
     @classmethod
     def exact_values(cls, parameters: Values) -> dict[str, float]:

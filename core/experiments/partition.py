@@ -133,7 +133,9 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
 
     @classmethod
     def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
-        return {"sweeps": 10**7}  # Temperatures that are too far apart would never give a flat histogram.
+        return {
+            "sweeps": 10**7
+        }  # Temperatures that are too far apart would never give a flat histogram.
 
     @classmethod
     def exact_values(cls, parameters: Values) -> dict[str, float]:

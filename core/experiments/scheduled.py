@@ -36,12 +36,16 @@ def schedule_parameter(default: str, *more: str) -> Choice:
     )
 
 
-def ln_f_parameters(initial: float, final: float | None) -> tuple[Real, Real]:
-    limits = {"low": 1e-14, "high": 10, "factor": 10}
-    unset = "auto" if final is None else None
+def ln_f_parameters(initial: float | None, final: float | None) -> tuple[Real, Real]:
+    """A default of None is left to the experiment's `_automatic`."""
+
+    def declare(name: str, default: float | None, help: str, live: bool) -> Real:
+        unset = "auto" if default is None else None
+        return Real(name, default, help, low=1e-14, high=10, factor=10, live=live, unset=unset)
+
     return (
-        Real("ln_f_initial", initial, "ln f in the first stage.", **limits),
-        Real("ln_f_final", final, "Stop at this ln f.", live=True, unset=unset, **limits),
+        declare("ln_f_initial", initial, "ln f in the first stage.", live=False),
+        declare("ln_f_final", final, "Stop at this ln f.", live=True),
     )
 
 
@@ -70,8 +74,8 @@ class ScheduledExperiment(Experiment[ScheduledType]):
             )
 
     @classmethod
-    def batch_budget(cls, parameters: Values) -> int | None:
-        return None
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {}
 
     def _prepare(self) -> None:
         self.schedule = Schedule(

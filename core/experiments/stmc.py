@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,11 @@ from ..analysis.thermodynamics import (
     thermodynamics,
     thermodynamics_table,
 )
-from ..parameters import ParameterError, Real, Values
+from ..parameters import Choice, ParameterError, Real, Values
 from ..results import Estimate, Table
 from .base import SEED
 from .lattice import DIM, size_parameter
+from .particles import MOST_IN_SMALL_FLUID, density_parameter, particles_parameter
 from .scheduled import (
     FLATNESS,
     SWEEPS,
@@ -26,7 +27,7 @@ from .scheduled import (
     ln_f_parameters,
     schedule_parameter,
 )
-from .stmc_walkers import MOST_SPINS, IsingWalker
+from .stmc_walkers import MOST_SPINS, WALKERS, FluidWalker, IsingWalker
 
 EXPLORING_MOVES = 25_600
 """The time between low-energy flattenings."""
@@ -67,17 +68,21 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
     declared = (
         Real(
             "temperature",
-            2.5,
+            None,
             "Where E, C, S and F are read from S(E).",
+            unset="auto",
             low=0,
             high=100,
             step=0.1,
             live=True,
         ),
         schedule_parameter("one-over-t"),
+        Choice("system", "ising", "Spins, or a Lennard-Jones fluid.", options=tuple(WALKERS)),
         DIM,
-        size_parameter(16, MOST_SPINS),
-        *ln_f_parameters(initial=5e-5, final=1e-7),
+        replace(size_parameter(16, MOST_SPINS), only_if=("system", "ising")),
+        replace(particles_parameter(None, MOST_IN_SMALL_FLUID), only_if=("system", "lj")),
+        replace(density_parameter(0.7), only_if=("system", "lj")),
+        *ln_f_parameters(initial=None, final=1e-7),
         _window_parameter("t_min", "The lowest temperature that T(E) may take."),
         _window_parameter("t_max", "The highest temperature, at which every bin starts."),
         Real(
@@ -95,8 +100,8 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
     )
 
     @classmethod
-    def walker_type(cls, parameters: Values) -> type[IsingWalker]:
-        return IsingWalker
+    def walker_type(cls, parameters: Values) -> type[IsingWalker | FluidWalker]:
+        return WALKERS[parameters["system"]]
 
     @classmethod
     def _automatic(cls, parameters: Values) -> dict[str, Any]:
@@ -110,8 +115,10 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
         super()._check(parameters)
 
     @classmethod
-    def batch_budget(cls, parameters: Values) -> int:
-        return 10**7  # Bins that do not suit the system would never give a flat histogram.
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {
+            "sweeps": 10**7
+        }  # Bins that do not suit the system would never give a flat histogram.
 
     @classmethod
     def exact_values(cls, parameters: Values) -> dict[str, float]:
@@ -126,7 +133,7 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
         given = self.parameters
         self.walker = self.walker_type(given)(given, self.generator)
         window = (given["bin_width"], given["t_min"], given["t_max"])
-        self.curve = method.new_curve(*self.walker.energy_range(given["bin_width"]), *window)
+        self.curve = method.new_curve(*self.walker.energy_range(), *window)
         self.histogram = np.zeros(len(self.curve.temperature), dtype=np.int64)
         self.visited = np.zeros(len(self.histogram), dtype=np.bool_)
         self.visits = np.zeros(len(self.walker.levels), dtype=np.int64)

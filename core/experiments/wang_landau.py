@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -90,8 +91,8 @@ class WangLandau(ScheduledExperiment[WangLandauSnapshot]):
         super()._check(parameters)
 
     @classmethod
-    def batch_budget(cls, parameters: Values) -> int | None:
-        return 100_000 if parameters["accept_all"] else None
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {"sweeps": 100_000 if parameters["accept_all"] else None}
 
     @classmethod
     def exact_values(cls, parameters: Values) -> dict[str, float]:

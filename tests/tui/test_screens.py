@@ -44,7 +44,7 @@ async def test_home_lists_each_question_and_opens_and_leaves_an_experiment():
 async def test_screen_is_complete_at_80_by_24_and_survives_resizing(name):
     async with opened(name) as pilot:
         screen, text = pilot.app.screen, screen_text(pilot.app)
-        for parameter in screen.experiment.declared:
+        for parameter in (p for p in screen.experiment.declared if p.applies(screen.parameters)):
             assert f"{parameter.label} {parameter.brief(screen.resolved[parameter.name])}" in text
         for words in ("space pause", "? help", "q quit", "v view", "r restart"):
             assert words in text

@@ -83,7 +83,7 @@ def _add_experiment(commands: Any, word: str, screen: str) -> Parser:
             options, details = {"action": "store_true", "default": argparse.SUPPRESS}, ""
         elif isinstance(parameter, Choice):
             options["metavar"] = "|".join(parameter.options)
-        parser.add_argument(f"--{parameter.label}", help=parameter.help + details, **options)
+        parser.add_argument(f"--{parameter.label}", help=parameter.explanation + details, **options)
     return parser
 
 

@@ -18,10 +18,11 @@ from ..numbers import abbreviated
 from .report import report
 
 LOG_SECONDS = 10
+HALTED = 1
 
 
-def run_headless(experiment: Experiment, *, as_json: bool, plotted: type[Display] | None) -> bool:
-    """Run and report. Return False if Ctrl-C cut the run short."""
+def run_headless(experiment: Experiment, *, as_json: bool, plotted: type[Display] | None) -> int:
+    """Run and report. Return the exit status."""
     chunk = ChunkSize(seconds=0.1)
     with _caught(signal.SIGINT) as signals, _progress(experiment) as show_progress:
         while not (experiment.finished or signals):
@@ -36,7 +37,7 @@ def run_headless(experiment: Experiment, *, as_json: bool, plotted: type[Display
         first_view = plotted(solve_now).views(experiment.parameters)[0]
         print(as_text(first_view(experiment.snapshot()), 80, 22), end="\n\n")
     print(result.to_json() if as_json else report(result, experiment.declared))
-    return experiment.finished
+    return HALTED if experiment.halted else 128 + signals[0] if signals else 0
 
 
 @contextmanager

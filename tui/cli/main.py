@@ -41,7 +41,7 @@ def _dispatch(arguments: Sequence[str] | None) -> int:
 
         running = display.experiment.for_batch(display.batch | given)
         plotted = display if options.command == "figure" else None
-        return 0 if run_headless(running, as_json=options.json, plotted=plotted) else INTERRUPTED
+        return run_headless(running, as_json=options.json, plotted=plotted)
     _open_app(options.screen, display.experiment.validate(given))
 
 

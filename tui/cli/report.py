@@ -17,7 +17,9 @@ WIDTH = 80
 
 def report(result: Result, declared: Sequence[Parameter]) -> str:
     values = result.parameters | {"seed": result.seed}
-    settings = " ".join(f"{each.label}={each.show(values[each.name])}" for each in declared)
+    settings = " ".join(
+        f"{each.label}={each.show(values[each.name])}" for each in declared if each.applies(values)
+    )
     rows = [("", "estimate", "error", "exact")]
     for name, estimate in result.results.items():
         value, error, exact = estimate_cells(estimate)
@@ -25,7 +27,11 @@ def report(result: Result, declared: Sequence[Parameter]) -> str:
     sections = [
         textwrap.fill(f"{result.experiment}: {settings}", WIDTH, break_on_hyphens=False)
         + f"\n{abbreviated(result.moves)} moves in {result.seconds:.3g} s",
-        *(_table(name, table) for name, table in result.tables.items() if name != "histogram"),
+        *(
+            _table(name, table)
+            for name, table in result.tables.items()
+            if name not in ("histogram", "trace")
+        ),
         _aligned(rows, labelled=True),
         *(textwrap.fill(f"warning: {warning}", WIDTH) for warning in result.warnings),
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar, Generic
 
 from ...core.experiments.base import Experiment, SnapshotType
@@ -16,6 +17,15 @@ from ..pictures.sparklines import Spark
 from ..pictures.spins import SpinView
 
 Facts = list[list[tuple[str, str]]]
+
+
+@dataclass(frozen=True)
+class Action:
+    key: str
+    label: str
+    help: str
+    command: Callable[[Any], str]
+    """Called on the experiment, between chunks."""
 
 
 def solve_now(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -51,8 +61,15 @@ class Display(ABC, Generic[SnapshotType]):
     def question(cls) -> str:
         return cls.experiment.question
 
-    def __init__(self, solve: Callable[..., Any]) -> None:
+    @classmethod
+    def actions(cls, parameters: Values) -> Sequence[Action]:
+        """The keys that only this experiment has."""
+        return ()
+
+    def __init__(self, solve: Callable[..., Any], earlier: Display | None = None) -> None:
         self.solve = solve
+        self.collected: dict[Any, Any] = earlier.collected if earlier else {}
+        """What is kept from one run on a screen to the next."""
         self.spin_view = SpinView()
 
     @classmethod
@@ -72,6 +89,10 @@ class Display(ABC, Generic[SnapshotType]):
 
     @abstractmethod
     def facts(self, snapshot: SnapshotType) -> Facts: ...
+
+    def prompt(self, snapshot: SnapshotType) -> str:
+        """What the user should do next, if the run is waiting for that."""
+        return ""
 
     def heading(self, snapshot: SnapshotType) -> str:
         return ""

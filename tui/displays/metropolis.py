@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,10 +12,9 @@ from ...core.exact import ising as exact
 from ...core.exact.kaufman import spontaneous_magnetization
 from ...core.experiments.metropolis import Metropolis, MetropolisSnapshot, coupling_of, exact_curves
 from ...core.parameters import Values
-from .. import palette
-from ..numbers import MISSING, abbreviated
+from ..numbers import MISSING, abbreviated, percent
 from ..pictures.base import Picture
-from ..pictures.chart import Chart, Layer, bulk_limits, exact_line
+from ..pictures.chart import Chart, Layer, bulk_limits, exact_line, over_time
 from ..pictures.sparklines import Spark
 from .base import Display, Facts
 
@@ -32,11 +32,11 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     experiment = Metropolis
     about = (
         "A spin is picked at random and flipped with a probability that depends on ΔE/T. Nothing "
-        "steers the lattice, yet its energy settles into the Boltzmann distribution P(E). Change T "
-        "and wait: each temperature leaves a point on the plots of E, C and |M| against T, drawn "
-        "as o until it has an error bar. C and χ come from the fluctuations of E and |M|, U is "
-        "Binder's cumulant, and τ is the autocorrelation time of E in sweeps. Near the transition "
-        "τ soars; Wolff updates cure that."
+        "steers the lattice, yet its energy settles into the Boltzmann distribution P(E). Change "
+        "T and wait: each temperature leaves a point on the plots of E, C and |M| against T, "
+        "drawn as o until it has an error bar. C and χ come from the fluctuations of E and |M|, U "
+        "is Binder's cumulant, and τ is the autocorrelation time of E in sweeps. Near the "
+        "transition τ soars; Wolff updates cure that."
     )
     labels = {
         "energy": "E/N",
@@ -75,7 +75,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         rate = snapshot.estimates["acceptance_rate"].value
         return [
             [
-                ("accepted", MISSING if rate is None else f"{rate:.1%}"),
+                ("accepted", percent(rate)),
                 ("averaging", f"{abbreviated(int(snapshot.sweeps_averaged))} sweeps"),
             ]
         ]
@@ -113,9 +113,6 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
 
     def _over_time(self, name: str, column: int, snapshot: MetropolisSnapshot) -> Chart:
         time, values = snapshot.trace[:, 0], snapshot.trace[:, column]
-        layers = [Layer("", "line", time, values, palette.ESTIMATE)]
         if name == "M/N":
-            return Chart(name, "sweeps", layers, y_limits=(-1, 1))
-        if len(time) and (mean := self.estimates(snapshot)["energy"].exact) is not None:
-            layers.append(Layer("exact mean", "dashes", time[[0, -1]], [mean] * 2, palette.EXACT))
-        return Chart(name, "sweeps", layers)
+            return replace(over_time(name, "sweeps", time, values), y_limits=(-1, 1))
+        return over_time(name, "sweeps", time, values, self.estimates(snapshot)["energy"].exact)

@@ -9,11 +9,13 @@ import numpy as np
 
 from ...core.analysis.thermodynamics import Thermodynamics
 from ...core.exact import ising as exact
+from ...core.experiments.particles import Particles
 from ...core.experiments.stmc import Stmc, StmcSnapshot
 from ...core.parameters import Values
 from ..numbers import short
 from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer, exact_line
+from ..pictures.particles import ParticleView
 from .base import Facts
 from .scheduled import ScheduledDisplay
 
@@ -21,7 +23,7 @@ from .scheduled import ScheduledDisplay
 def _system_of(snapshot: StmcSnapshot) -> Values:
     """The parameters on which the exact curves depend."""
     given = snapshot.status.parameters
-    return {name: given[name] for name in ("dim", "size", "bin_width", "t_min", "t_max")}
+    return {name: given[name] for name in ("system", "dim", "size", "bin_width", "t_min", "t_max")}
 
 
 def _plotted_temperatures(system: Values, count: int) -> np.ndarray:
@@ -56,6 +58,8 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         return 30_000
 
     def system(self, snapshot: StmcSnapshot) -> Picture:
+        if isinstance(snapshot.system, Particles):
+            return ParticleView(snapshot.system)
         return self.spin_view.picture(snapshot.system, snapshot.status.moves)
 
     def views(self, parameters: Values) -> Sequence[Callable[[StmcSnapshot], Chart]]:
@@ -90,6 +94,9 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         )
 
     def _span(self, snapshot: StmcSnapshot) -> tuple[float, float]:
+        if isinstance(snapshot.system, Particles):
+            width = snapshot.energies[1] - snapshot.energies[0]
+            return snapshot.states.energy[0] - width, snapshot.states.energy[-1] + width
         return snapshot.energies[0], max(0, snapshot.energies[1])
 
     def _temperature(self, snapshot: StmcSnapshot) -> Chart:
@@ -106,7 +113,8 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
     def _entropy(self, snapshot: StmcSnapshot) -> Chart:
         given, (energy, entropy) = snapshot.status.parameters, snapshot.states
         layers = []
-        if truth := self.solve(exact.density_of_states, given["dim"], given["size"]):
+        spins = given["system"] == "ising"
+        if spins and (truth := self.solve(exact.density_of_states, given["dim"], given["size"])):
             layers.append(exact_line(*truth))
             if not snapshot.anchored:  # Only differences of S are known so far.
                 middle = len(energy) // 2

@@ -43,9 +43,10 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         "g(E) is the number of states with energy E. The walker ▲ accepts a flip with probability "
         "min(1, g(E)/g(E′)), using its own estimate of g, and multiplies that estimate by f "
         "wherever it lands. So it is pushed towards rare energies until its histogram of visits H "
-        "is flat; then f → √f and H starts again. Press a to judge flatness yourself, and f to end "
-        "a stage. The error is the mean of |ln g − exact|. The walk has no temperature, yet g(E) "
-        "gives the thermodynamics at every one. A single run has no error bar: compare seeds."
+        "is flat; then f → √f and H starts again. Press a to judge flatness yourself, and f to "
+        "end a stage. The error is the mean of |ln g − exact|. The walk has no temperature, yet "
+        "g(E) gives the thermodynamics at every one. A single run has no error bar: compare "
+        "seeds."
     )
     view_for = {"temperature": 2}
 

@@ -11,7 +11,7 @@ import numpy as np
 from rich.style import Style
 
 from .. import palette
-from ..numbers import abbreviated, short
+from ..numbers import abbreviated, power_of_ten, short
 
 Limits = tuple[float | None, float | None]
 Mark = Literal["line", "dashes", "dots", "rings", "crosses", "bars", "pointer", "text"]
@@ -37,6 +37,13 @@ class Layer:
 
 def exact_line(x: Any, y: Any, name: str = "exact") -> Layer:
     return Layer(name, "line", x, y, palette.EXACT)
+
+
+def over_time(name: str, unit: str, time: Any, values: Any, mean: float | None = None) -> Chart:
+    layers = [Layer("", "line", time, values)]
+    if mean is not None and len(time):
+        layers.append(Layer("exact mean", "dashes", time[[0, -1]], [mean] * 2, palette.EXACT))
+    return Chart(name, unit, layers)
 
 
 def bulk_limits(distributions: Sequence[Layer], least_margin: float) -> Limits:
@@ -77,7 +84,7 @@ class Axis:
 
     def _label(self, tick: float, step: float) -> str:
         if self.logarithmic:
-            return short(10**tick, 2)
+            return power_of_ten(tick)
         digits = 1 + math.floor(math.log10(max(abs(self.low), abs(self.high)) / step) + 1)
         if step >= 2000 and digits <= 4:
             return abbreviated(tick)

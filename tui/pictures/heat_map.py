@@ -19,6 +19,8 @@ EDGES = [1e-300, 0.02, 0.1, 0.2, 0.5]
 class HeatMap:
     title: str
     matrix: np.ndarray
+    full: str = "1"
+    """What the darkest shade stands for."""
 
     def draw(self, width: int, height: int) -> list[Line]:
         room, shown = max(1, min(width // 2, height - 1)), self.matrix
@@ -30,6 +32,6 @@ class HeatMap:
         key = [Segment("  0", palette.FAINT), Segment("".join(SHADES[1:]), palette.ESTIMATE)]
         rows = SHADES[np.digitize(shown, EDGES)].repeat(2, 1)
         return [
-            [Segment(self.title, palette.TITLE), *key, Segment("1", palette.FAINT)],
+            [Segment(self.title, palette.TITLE), *key, Segment(self.full, palette.FAINT)],
             *([Segment("".join(row), palette.ESTIMATE)] for row in rows),
         ]

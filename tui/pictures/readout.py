@@ -36,12 +36,14 @@ class Readout:
     def _estimate_lines(self, width: int) -> list[Line]:
         rows = [(name, *estimate_cells(estimate)) for name, estimate in self.estimates]
         names = max(len(self.heading), *(len(row[0]) for row in rows))
+        solved = any(estimate.exact is not None for _, estimate in self.estimates)
         errors = 12 if self.error_bars else 0
         values = min(11, (width - names - errors) // 2)
 
         def cells(name: str, value: str, error: str, exact: str) -> list[str]:
             error = f" ± {error}" if error else ""
-            return [name.ljust(names), f" {value}".rjust(values) + error.ljust(errors), f" {exact}"]
+            measured = f" {value}".rjust(values) + error.ljust(errors)
+            return [name.ljust(names), measured, f" {exact}" if solved else ""]
 
         heading = cells(self.heading, "estimate", "", " exact")
         styles = (palette.TITLE, palette.ESTIMATE, palette.EXACT)

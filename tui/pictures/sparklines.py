@@ -9,6 +9,7 @@ import numpy as np
 from rich.segment import Segment
 
 from .. import palette
+from ..numbers import MISSING, short
 from .base import Line
 
 BARS = np.array(list(" ▁▂▃▄▅▆▇█"))
@@ -20,6 +21,10 @@ class Spark:
     values: np.ndarray
     latest: str
     limits: tuple[float, float] | None = None
+
+    @classmethod
+    def of(cls, name: str, values: np.ndarray) -> Spark:
+        return cls(name, values, short(values[-1], 3) if len(values) else MISSING)
 
     def bars(self, width: int, height: int) -> list[str]:
         values = self.values[np.isfinite(self.values)]

@@ -50,7 +50,9 @@ class Heading:
 class Paragraph:
     text: str
     style: Style = palette.PLAIN
+    most_rows: int | None = None
 
     def draw(self, width: int, height: int = 0) -> list[Line]:
         printable = "".join(letter if letter.isprintable() else " " for letter in self.text)
-        return [[Segment(row, self.style)] for row in textwrap.wrap(printable, max(1, width))]
+        rows = textwrap.wrap(printable, max(2, width), max_lines=self.most_rows, placeholder="…")
+        return [[Segment(row, self.style)] for row in rows]

@@ -9,6 +9,7 @@ from typing import Any
 from rich.style import Style
 from textual.app import ComposeResult
 from textual.binding import Binding
+from textual.events import Key
 from textual.message import Message
 from textual.screen import Screen
 from textual.timer import Timer
@@ -31,7 +32,7 @@ from .help import HelpScreen
 FRAME_SECONDS = 1 / 12
 NOTE_SECONDS = 8
 PACES = (*(digit * 10.0**power for power in range(-3, 7) for digit in (1, 3)), math.inf)
-BAR_KEYS = ("space", "s", "↑↓←→", "[]", "v", "r")
+BAR_KEYS = ("↑↓←→", "v", "r", "[]", "s")
 HEADING_KEYS = ("?", "q", "esc")
 
 KEYS = [
@@ -111,6 +112,8 @@ class ExperimentScreen(Screen[None]):
         match message.report:
             case Frame() as frame if frame.run == self._run:
                 self.snapshot, self._rate, self._compiling = frame.snapshot, frame.rate, False
+                if frame.snapshot.status.halted:
+                    self._note = None
                 if self.is_active:
                     self.dashboard.show_run(
                         self.run_display, frame.snapshot, everything=not frame.asked_for
@@ -154,12 +157,14 @@ class ExperimentScreen(Screen[None]):
     def _draw_controls(self) -> None:
         board = self.dashboard
         board.show_parameters(
-            ParameterPanel(self.experiment.declared, self.resolved, self._selected)
+            ParameterPanel(self._offered, self.resolved, self._offered.index(self.parameter))
         )
         board.show_message(self._note or self._standing_message())
         words = {key.key_display or key.key: key.description for key in KEYS}
         words["v"] += f" {board.page + 1}/{board.pages}"
-        bar = (*BAR_KEYS, *self.display_type.featured_keys, "enter")
+        own = {action.key: action.label for action in self.display_type.actions(self.parameters)}
+        words |= own
+        bar = ("space", *own, *BAR_KEYS, *self.display_type.featured_keys, "enter")
         board.parts["keys"].show(KeyBar([(key, words[key]) for key in bar]))
         keys = [(key, words[key]) for key in HEADING_KEYS]
         board.parts["heading"].show(Heading(self.display_type.title(), self._state(), keys))
@@ -170,7 +175,7 @@ class ExperimentScreen(Screen[None]):
         status = self.snapshot.status
         elapsed = f"{abbreviated(status.time):>5} {self.experiment.time_unit}"
         if status.finished or self.paused:
-            return f"{elapsed}  {'FINISHED' if status.finished else 'PAUSED'}"
+            return f"{elapsed}  {'FINISHED' if status.finished and not status.halted else 'PAUSED'}"
         if self.pace == math.inf or 0 < self._rate < 0.7 * self.pace:
             return f"{elapsed}  flat out" + (f" {abbreviated(self._rate)}/s" if self._rate else "")
         return f"{elapsed}  at {abbreviated(self.pace)}/s"
@@ -180,20 +185,24 @@ class ExperimentScreen(Screen[None]):
             return Paragraph(
                 "Kernels are compiling. That takes seconds once; then they are cached."
             )
+        if halted := self.snapshot.status.halted:
+            return Paragraph(halted, palette.ERROR)
+        if prompt := self.run_display.prompt(self.snapshot):
+            return Paragraph(prompt, palette.TITLE)
         estimates = self.run_display.estimates(self.snapshot)
         if warnings := self.snapshot.warnings + disagreements(estimates):
             return Paragraph(" ".join(warnings), palette.WARNING)
-        return self._about_parameter()
-
-    def _about_parameter(self) -> Paragraph:
-        restarts = "" if self.parameter.live else " Restarts the run."
-        return Paragraph(self.parameter.help + restarts, palette.FAINT)
+        return Paragraph(self.parameter.help, palette.FAINT, most_rows=1)
 
     # Parameters.
 
     @property
     def parameter(self) -> Parameter:
-        return self.experiment.declared[self._selected]
+        return self._offered[self._selected % len(self._offered)]
+
+    @property
+    def _offered(self) -> list[Parameter]:
+        return [each for each in self.experiment.declared if each.applies(self.parameters)]
 
     @property
     def resolved(self) -> dict[str, Any]:
@@ -202,9 +211,9 @@ class ExperimentScreen(Screen[None]):
 
     def action_select(self, direction: int) -> None:
         self.entry.action_close()
-        self._selected = (self._selected + direction) % len(self.experiment.declared)
-        about = self._about_parameter()
-        self._say(about.text, about.style)
+        self._selected = (self._selected + direction) % len(self._offered)
+        restarts = "" if self.parameter.live else " A change restarts the run."
+        self._say(self.parameter.help + restarts, palette.FAINT)
 
     def action_nudge(self, direction: int) -> None:
         parameter = self.parameter
@@ -226,13 +235,17 @@ class ExperimentScreen(Screen[None]):
             self._say(str(error), palette.ERROR)
             return
         if parameters != self.parameters:
-            self.parameters = parameters
+            before, self.parameters = self.resolved, parameters
+            self._selected = self._offered.index(parameter)
             if name == "seed":
                 self._seed_is_chosen = parameters["seed"] is not None
             if name in self.display_type.view_for:
                 self.dashboard.bring_up(self.display_type.view_for[name])
-            if parameter.live:
-                self.driver.apply(lambda experiment: experiment.change(name, parameters[name]))
+            # Parameters that are on auto may change with it.
+            changes = {key: new for key, new in self.resolved.items() if new != before[key]}
+            if all(self.experiment.parameter(key).live for key in changes):
+                for change in changes.items():
+                    self.driver.apply(lambda experiment, change=change: experiment.change(*change))
             else:
                 self.action_restart()
         self._drop_note()
@@ -245,7 +258,7 @@ class ExperimentScreen(Screen[None]):
         if not self._pace_is_chosen:
             self.pace = self.display_type.pace(self.resolved)
         self._run += 1
-        self.run_display, self.snapshot = self.display_type(self.solutions), None
+        self.run_display, self.snapshot = self.display_type(self.solutions, self.run_display), None
         self.driver.load(lambda given=self.parameters: self.experiment(given), self._run)
         self.driver.set_pace(self.pace)
         self._set_paused(False)
@@ -267,6 +280,11 @@ class ExperimentScreen(Screen[None]):
             lambda experiment: getattr(experiment, method, lambda: "That key has no use here.")()
         )
 
+    def on_key(self, event: Key) -> None:
+        for action in self.display_type.actions(self.parameters):
+            if event.character == action.key:
+                self.driver.apply(action.command)
+
     def action_pace(self, direction: int) -> None:
         # When the machine cannot keep up, "slower" means slower than what it achieves.
         now = self._rate if direction < 0 and 0 < self._rate < 0.7 * self.pace else self.pace
@@ -284,8 +302,12 @@ class ExperimentScreen(Screen[None]):
         self._draw_controls()
 
     def action_help(self) -> None:
-        self.app.push_screen(HelpScreen(self.display_type, KEYS))
+        actions = self.display_type.actions(self.parameters)
+        own = [Binding(action.key, "", tooltip=action.help) for action in actions]
+        self.app.push_screen(HelpScreen(self.display_type, [*KEYS, *own]))
 
 
 def _step(experiment: Experiment) -> str:
-    return "The run has finished; r restarts it." if experiment.finished else experiment.step()
+    if experiment.finished:
+        return experiment.halted or "The run has finished; r restarts it."
+    return experiment.step()

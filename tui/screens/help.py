@@ -57,5 +57,7 @@ class HelpScreen(Screen[None]):
         for parameter in self._display_type.experiment.declared:
             effect = "live" if parameter.live else "restarts"
             limits = Text(f" ({parameter.accepts}; {effect})", palette.FAINT)
-            table.add_row(Text(parameter.label, palette.TITLE), Text(parameter.help) + limits)
+            table.add_row(
+                Text(parameter.label, palette.TITLE), Text(parameter.explanation) + limits
+            )
         return table

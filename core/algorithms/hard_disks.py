@@ -1,0 +1,216 @@
+"""Event-driven hard disks of unit diameter and mass (Alder and Wainwright).
+
+Nothing happens between collisions, so the clock jumps from one to the next. Each disk knows its own
+next event: a collision with a disk in the nine cells around it, or leaving its cell. A tournament
+tree finds the earliest, and a disk's position is brought up to date only when it takes part.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import inlined, kernel
+
+NOW, KINETIC, KINETIC_TIME, VIRIAL = range(4)
+"""`Disks.ledger`: the clock, the kinetic energy, its integral over time, and Σ r·Δp."""
+CONTACT_TIME = 1e-4
+"""Luding and McNamara's guard against inelastic collapse: a disk that is hit again within this
+time, at unit thermal speed, is taken to be still in contact, and bounces without loss."""
+MOST_IDLE_EVENTS = 10**7
+
+
+class Disks(NamedTuple):
+    side: float
+    cells: int
+    positions: np.ndarray
+    velocities: np.ndarray
+    updated: np.ndarray
+    """The time to which each position belongs."""
+    last_hit: np.ndarray
+    hits: np.ndarray
+    cell: np.ndarray
+    first_in_cell: np.ndarray
+    next_in_cell: np.ndarray
+    event_time: np.ndarray
+    partner: np.ndarray
+    """The disk to be hit; or −1 or −2, for leaving the cell along x or y."""
+    partner_hits: np.ndarray
+    """If the partner has been hit since, the collision is off."""
+    tree: np.ndarray
+    ledger: np.ndarray
+
+
+def new_disks(positions: np.ndarray, side: float) -> Disks:
+    count = positions.shape[1]
+    cells = max(3, min(int(side), int(math.sqrt(2 * count))))
+    positions = np.ascontiguousarray(positions.T)
+    cell = (positions / side * cells).astype(np.int64)
+    first, following = np.full((cells, cells), -1), np.full(count, -1)
+    for i, (x, y) in enumerate(cell.tolist()):
+        following[i], first[x, y] = first[x, y], i
+    return Disks(
+        side=side,
+        cells=cells,
+        positions=positions,
+        velocities=np.zeros_like(positions),
+        updated=np.zeros(count),
+        last_hit=np.full(count, -1.0),
+        hits=np.zeros(count, dtype=np.int64),
+        cell=cell,
+        first_in_cell=first,
+        next_in_cell=following,
+        event_time=np.zeros(count),
+        partner=np.zeros(count, dtype=np.int64),
+        partner_hits=np.zeros(count, dtype=np.int64),
+        tree=np.tile(np.arange(count), 2),
+        ledger=np.zeros(4),
+    )
+
+
+@inlined
+def _catch_up(disks: Disks, i: int) -> None:
+    for axis in range(2):
+        disks.positions[i, axis] += disks.velocities[i, axis] * (
+            disks.ledger[NOW] - disks.updated[i]
+        )
+    disks.updated[i] = disks.ledger[NOW]
+
+
+@inlined
+def _relative(disks: Disks, i: int, j: int, axis: int) -> tuple[float, float]:
+    """Position and velocity of i, which is up to date, as seen from the nearest image of j."""
+    lag = disks.ledger[NOW] - disks.updated[j]
+    gap = disks.positions[i, axis] - disks.positions[j, axis] - disks.velocities[j, axis] * lag
+    cells_apart = disks.cell[i, axis] - disks.cell[j, axis]
+    gap -= disks.side * ((cells_apart > 1) - (cells_apart < -1))
+    return gap, disks.velocities[i, axis] - disks.velocities[j, axis]
+
+
+@inlined
+def time_to_touch(disks: Disks, i: int, j: int) -> float:
+    """The first root of |r + vt| = 1."""
+    (x, vx), (y, vy) = _relative(disks, i, j, 0), _relative(disks, i, j, 1)
+    approach, clearance = -(x * vx + y * vy), x * x + y * y - 1
+    discriminant = approach**2 - (vx * vx + vy * vy) * clearance
+    if approach < 1e-12 or discriminant < 0:
+        return math.inf
+    return max(0.0, clearance / (approach + math.sqrt(discriminant)))
+
+
+@kernel
+def predict(disks: Disks, i: int) -> None:
+    soonest, partner = math.inf, -1
+    for axis in range(2):
+        speed = disks.velocities[i, axis]
+        edge = (disks.cell[i, axis] + (speed > 0)) * disks.side / disks.cells
+        wait = max(0.0, (edge - disks.positions[i, axis]) / speed) if speed else math.inf
+        if wait < soonest:
+            soonest, partner = wait, -1 - axis
+    # An index of −1 is the last cell, so only the far edge needs wrapping.
+    for x in range(disks.cell[i, 0] - 1, disks.cell[i, 0] + 2):
+        for y in range(disks.cell[i, 1] - 1, disks.cell[i, 1] + 2):
+            j = disks.first_in_cell[x if x < disks.cells else 0, y if y < disks.cells else 0]
+            while j >= 0:
+                wait = time_to_touch(disks, i, int(j)) if j != i else math.inf
+                if wait < soonest:
+                    soonest, partner = wait, j
+                j = disks.next_in_cell[j]
+    disks.event_time[i], disks.partner[i] = disks.ledger[NOW] + soonest, partner
+    disks.partner_hits[i] = disks.hits[max(partner, 0)]
+    node = (i + disks.hits.size) // 2
+    while node:
+        a, b = disks.tree[2 * node], disks.tree[2 * node + 1]
+        disks.tree[node] = a if disks.event_time[a] <= disks.event_time[b] else b
+        node //= 2
+
+
+@kernel
+def predict_all(disks: Disks) -> None:
+    for i in range(disks.hits.size):
+        predict(disks, i)
+
+
+@inlined
+def _change_cell(disks: Disks, i: int, axis: int) -> None:
+    x, y = disks.cell[i, 0], disks.cell[i, 1]
+    j = disks.first_in_cell[x, y]
+    if j == i:
+        disks.first_in_cell[x, y] = disks.next_in_cell[i]
+    else:
+        while disks.next_in_cell[j] != i:
+            j = disks.next_in_cell[j]
+        disks.next_in_cell[j] = disks.next_in_cell[i]
+    laps, disks.cell[i, axis] = divmod(
+        disks.cell[i, axis] + (1 if disks.velocities[i, axis] > 0 else -1), disks.cells
+    )
+    disks.positions[i, axis] -= laps * disks.side
+    x, y = disks.cell[i, 0], disks.cell[i, 1]
+    disks.next_in_cell[i], disks.first_in_cell[x, y] = disks.first_in_cell[x, y], i
+
+
+@inlined
+def bounce(disks: Disks, i: int, j: int, restitution: float) -> None:
+    """Reverse the approach along the line of centres, keeping this share of it."""
+    now = disks.ledger[NOW]
+    if now - max(disks.last_hit[i], disks.last_hit[j]) < CONTACT_TIME:
+        restitution = 1.0
+    (x, vx), (y, vy) = _relative(disks, i, j, 0), _relative(disks, i, j, 1)
+    r_squared, approach = x * x + y * y, -(x * vx + y * vy)
+    impulse = (1 + restitution) / 2 * approach / r_squared
+    for disk, sign in ((i, 1.0), (j, -1.0)):
+        disks.velocities[disk, 0] += sign * impulse * x
+        disks.velocities[disk, 1] += sign * impulse * y
+        disks.last_hit[disk] = now
+        disks.hits[disk] += 1
+    disks.ledger[KINETIC] -= (1 - restitution**2) / 4 * approach**2 / r_squared
+    disks.ledger[VIRIAL] += impulse * r_squared
+
+
+@kernel
+def collide(disks: Disks, restitution: float, collisions: int) -> int:
+    """Run through this many collisions. Return how many there were: fewer if they have ceased."""
+    ledger, done, idle = disks.ledger, 0, 0
+    while done < collisions and idle < MOST_IDLE_EVENTS:
+        i = int(disks.tree[1])
+        j = int(disks.partner[i])
+        ledger[KINETIC_TIME] += ledger[KINETIC] * (disks.event_time[i] - ledger[NOW])
+        ledger[NOW] = disks.event_time[i]
+        _catch_up(disks, i)
+        idle += 1
+        if j < 0:
+            _change_cell(disks, i, -1 - j)
+        elif disks.hits[j] == disks.partner_hits[i]:
+            _catch_up(disks, j)
+            bounce(disks, i, j, restitution)
+            predict(disks, j)
+            done, idle = done + 1, 0
+        predict(disks, i)
+    return done
+
+
+def present_positions(disks: Disks) -> np.ndarray:
+    return disks.positions + disks.velocities * (disks.ledger[NOW] - disks.updated)[:, np.newaxis]
+
+
+def restart_clock(disks: Disks) -> float:
+    """Set the clock to zero and the temperature to one; return the temperature that there was.
+
+    Only the unit of time changes. Without this a cooling gas would run out of precision.
+    """
+    disks.positions[:] = present_positions(disks)
+    disks.velocities[:] -= disks.velocities.mean(
+        axis=0
+    )  # Rounding leaves a drift that never cools.
+    freedom = 2 * (disks.hits.size - 1)
+    temperature = float((disks.velocities**2).sum()) / freedom
+    disks.velocities[:] /= math.sqrt(temperature)
+    disks.last_hit[:] = np.maximum(
+        (disks.last_hit - disks.ledger[NOW]) * math.sqrt(temperature), -1
+    )
+    disks.updated[:] = 0
+    disks.ledger[:] = 0, freedom / 2, 0, 0
+    predict_all(disks)
+    return temperature

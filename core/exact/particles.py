@@ -1,0 +1,74 @@
+"""Exact answers for the urn and the demons, and the equation of state of hard disks."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from . import ising
+
+MOST_COUNTING_WORK = 10**8
+
+
+def ln_factorials(largest: int) -> np.ndarray:
+    return np.concatenate([[0.0], np.log(np.arange(1, largest + 1)).cumsum()])
+
+
+def urn_mean(balls: int, start: int, moves: np.ndarray) -> np.ndarray:
+    return balls / 2 + (start - balls / 2) * (1 - 2 / balls) ** np.rint(moves)
+
+
+def binomial(balls: int, left: np.ndarray) -> np.ndarray:
+    ln = ln_factorials(balls)
+    return np.exp(ln[balls] - ln[left] - ln[balls - left] - balls * math.log(2))
+
+
+def henderson(density: float) -> float:
+    """P/ρT of the hard-disk fluid: Henderson's approximation, 0.3% high at a density of 0.6."""
+    packing = math.pi * density / 4
+    return (1 + packing**2 / 8) / (1 - packing) ** 2
+
+
+def ideal_gas_demon(freedom: int, energy: float, edges: np.ndarray) -> np.ndarray:
+    """The probability between each two edges: the gas has (E − E_d)^(freedom/2 − 1) states."""
+    return -np.diff(np.maximum(1 - edges / energy, 0) ** (freedom / 2))
+
+
+def einstein_demon(oscillators: int, energy: int, edges: np.ndarray) -> np.ndarray:
+    """The demon is one more oscillator, so it holds at least k quanta in C(E − k + N, N) ways."""
+    k = np.arange(min(energy + 1, int(edges[-1])))
+    at_least = np.concatenate([[1], np.cumprod((energy - k) / (energy - k + oscillators))])
+    return -np.diff(at_least[np.minimum(edges.astype(int), len(at_least) - 1)])
+
+
+def ising_demon(dim: int, size: int, energy: float) -> tuple[np.ndarray, np.ndarray] | None:
+    """The demon's energies, and their probabilities ∝ g(E − E_d)."""
+    if (states := ising.density_of_states(dim, size)) is None:
+        return None
+    reachable = states.energy <= energy
+    weight = np.exp(states.ln_g[reachable] - states.ln_g[reachable].max())
+    return energy - states.energy[reachable], weight / weight.sum()
+
+
+def chemical_demon(
+    sites: int, max_momentum: int, particles: int, energy: int, hard_core: bool
+) -> np.ndarray | None:
+    """P[N_d, E_d] ∝ Ω(E − E_d, N − N_d) for the phase-space gas without attraction."""
+    fills = sum(min(particles, 2 * sites, energy // p**2) for p in range(1, max_momentum + 1))
+    if (particles + 1) * (energy + 1) * (fills + 1) > MOST_COUNTING_WORK:
+        return None
+    ln, size = ln_factorials(2 * sites + particles), (particles + 1, energy + 1)
+    ln_ways = np.full(size, -np.inf)
+    ln_ways[0, 0] = 0
+    for p in range(max_momentum + 1):
+        cells, before = sites * (2 if p else 1), ln_ways.copy()
+        for k in range(1, min(particles, cells, energy // p**2 if p else particles) + 1):
+            # k particles with momentum ±p. With a hard core they get their positions below.
+            ln_choices = k * math.log(cells / sites) if hard_core else ln[cells] - ln[cells - k]
+            added = before[: size[0] - k, : size[1] - k * p**2] + ln_choices - ln[k]
+            ln_ways[k:, k * p**2 :] = np.logaddexp(ln_ways[k:, k * p**2 :], added)
+    if hard_core:
+        ln_ways += (ln[sites] - ln[sites - np.arange(particles + 1)])[:, np.newaxis]
+    weight = np.exp(ln_ways - ln_ways.max())[::-1, ::-1]
+    return weight / weight.sum()

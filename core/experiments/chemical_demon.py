@@ -1,0 +1,147 @@
+"""The demon as a meter of chemical potential."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..algorithms.chemical_demon import ENERGY, PARTICLES, PhaseSpace, exchange_moves
+from ..analysis.errors import Averages
+from ..analysis.series import Lately, add_sample, new_blocks, new_recent
+from ..analysis.thermometry import scale_from_mean
+from ..exact import particles as exact
+from ..parameters import Integer, ParameterError, Switch, Values
+from ..results import Table
+from .base import SEED, Experiment, Snapshot, budget
+
+HISTOGRAM_LENGTH = 1024
+
+READINGS = {
+    "demon_energy": lambda held: held[ENERGY],
+    "demon_particles": lambda held: held[PARTICLES],
+    "temperature": lambda held: scale_from_mean(held[ENERGY], 1),
+    # P(N_d) ∝ exp(μN_d/T), which falls off over T/(−μ) particles.
+    "chemical_potential": lambda held: (
+        -scale_from_mean(held[ENERGY], 1) / scale_from_mean(held[PARTICLES], 1)
+    ),
+}
+"""From the demon's mean energy and number of particles."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ChemicalSnapshot(Snapshot):
+    occupied: np.ndarray
+    trace: np.ndarray
+    """Rows of time and the demon's energy and particles."""
+    distributions: np.ndarray
+    """P(E_d) and P(N_d), as two rows."""
+
+
+def exact_distributions(given: Values) -> tuple[np.ndarray, np.ndarray] | None:
+    if given["attraction"]:
+        return None
+    system = (given[name] for name in ("sites", "max_momentum", "particles", "energy", "hard_core"))
+    joint = exact.chemical_demon(*system)
+    return None if joint is None else (joint.sum(axis=0), joint.sum(axis=1))
+
+
+class ChemicalDemon(Experiment[ChemicalSnapshot]):
+    name = "chemical-demon"
+    title = "Chemical demon"
+    question = "What is a chemical potential, and why is it negative?"
+    declared = (
+        Integer("energy", 200, "The total, the demon's included.", low=1, high=10**8, step=20),
+        Integer("particles", 100, "The total, the demon's included.", low=1, high=10**6, step=10),
+        Integer("sites", 100, "Positions, on a ring.", low=2, high=10_000, step=10),
+        Integer("max_momentum", 10, "Momenta run from minus this to this.", low=1, high=100),
+        Switch("hard_core", False, "Allow only one particle at each position."),
+        Switch("attraction", False, "Particles at neighbouring positions gain one unit of energy."),
+        budget("sweeps", "Stop after this many sweeps."),
+        SEED,
+    )
+
+    @classmethod
+    def _check(cls, parameters: Values) -> None:
+        sites, count, energy = (parameters[name] for name in ("sites", "particles", "energy"))
+        levels = np.sort(
+            np.arange(-parameters["max_momentum"], parameters["max_momentum"] + 1) ** 2
+        )
+        most = sites * (1 if parameters["hard_core"] else len(levels))
+        if count > most:
+            raise ParameterError(
+                f"particles must be at most {most} to fit this lattice, not {count}"
+            )
+        filled = np.clip(count - sites * np.arange(len(levels)), 0, sites)
+        # Above the upper end the temperature would be infinite or negative.
+        lowest, highest = max(1, int(filled @ levels)), int(np.ceil(count * levels.mean()))
+        if not lowest <= energy <= highest:
+            raise ParameterError(
+                f"energy must be from {lowest} to {highest} for {count} particles, not {energy}"
+            )
+
+    @classmethod
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {"sweeps": 20_000}
+
+    @classmethod
+    def exact_values(cls, parameters: Values) -> dict[str, float]:
+        if (distributions := exact_distributions(parameters)) is None:
+            return {}
+        held = [(np.arange(len(each)) * each).sum() for each in distributions]
+        return {name: float(reading(held)) for name, reading in READINGS.items()}
+
+    @property
+    def moves_per_unit(self) -> int:
+        return self.gas.occupied.size
+
+    def _prepare(self) -> None:
+        given = self.parameters
+        occupied = np.zeros((2 * given["max_momentum"] + 1, given["sites"]), dtype=np.bool_)
+        at_position = np.zeros(given["sites"], dtype=np.int64)
+        self.gas = PhaseSpace(occupied, at_position, given["hard_core"], int(given["attraction"]))
+        self.demon = np.array([given["energy"], given["particles"]])
+        self.sums = np.zeros(2)
+        self.trace = new_recent(3, rows=256)
+        self.reset_averages()
+
+    def reset_averages(self) -> str:
+        self.blocks = new_blocks(2)
+        self.histograms = Lately((2, HISTOGRAM_LENGTH))
+        self.averaged_from = self.moves
+        return "The averages and the histograms start again from here."
+
+    def _move(self, moves: int) -> None:
+        cells = self.moves_per_unit
+        moves = min(moves, cells - self.moves % cells)
+        exchange_moves(
+            self.gas, self.demon, self.sums, self.histograms.current, self.generator, moves
+        )
+        self.moves += moves
+        if self.moves % cells == 0:
+            add_sample(self.blocks, self.sums / cells)
+            self.sums[:] = 0
+            self.histograms.age(self.moves - self.averaged_from)
+            self.trace.add(self.moves / cells, *self.demon)
+
+    def _describe_state(self) -> str:
+        return f"E_d = {self.demon[ENERGY]}, N_d = {self.demon[PARTICLES]}"
+
+    def snapshot(self) -> ChemicalSnapshot:
+        averages, counts = Averages(self.blocks, watched=(ENERGY, PARTICLES)), self.histograms.total
+        return ChemicalSnapshot(
+            status=self.status(),
+            estimates={name: averages.derived(reading) for name, reading in READINGS.items()},
+            warnings=averages.warnings,
+            occupied=self.gas.occupied.copy(),
+            trace=self.trace.rows(),
+            distributions=counts[:, :-1] / (counts[0].sum() or np.nan),
+        )
+
+    def _tables(self, snapshot: ChemicalSnapshot) -> dict[str, Table]:
+        tables = {}
+        for name, row in zip(("energy", "particles"), snapshot.distributions, strict=True):
+            held = np.flatnonzero(row > 0)
+            tables[f"{name}_distribution"] = {f"demon_{name}": held, "probability": row[held]}
+        return tables

@@ -1,0 +1,172 @@
+"""Hard disks: a gas of molecules when collisions are elastic, and of grains when they are not."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..algorithms import hard_disks
+from ..algorithms.hard_disks import KINETIC, KINETIC_TIME, VIRIAL
+from ..analysis.errors import Averages
+from ..analysis.series import add_sample, new_blocks, new_recent
+from ..exact.particles import henderson
+from ..models.crystal import crystal
+from ..parameters import Real, Switch, Values
+from ..results import Estimate
+from ..rng import as_numpy
+from .base import SEED, Experiment, Snapshot, budget
+from .particles import Particles, check_packing, cube, density_parameter, particles_parameter
+
+TWIN_RESTITUTION = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class BoxView:
+    restitution: float
+    particles: Particles
+    log_temperature: float
+    compressibility: Estimate
+    trace: np.ndarray
+    """Rows of collisions per disk, log₁₀ T and P/ρT."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DisksSnapshot(Snapshot):
+    boxes: tuple[BoxView, ...]
+
+
+class Box:
+    """The disks move at about unit temperature; their true one is kept as a logarithm."""
+
+    def __init__(self, positions: np.ndarray, velocities: np.ndarray, side: float) -> None:
+        self.disks = hard_disks.new_disks(positions, side)
+        self.disks.velocities[:] = velocities
+        hard_disks.restart_clock(self.disks)
+        self.log_scale = 0.0
+        self.trace = new_recent(3, rows=512)
+        self.blocks = new_blocks(2)
+
+    @property
+    def log_temperature(self) -> float:
+        return self.log_scale + math.log10(self.disks.ledger[KINETIC] / (self.disks.hits.size - 1))
+
+    def sample(self, collisions_each: float) -> None:
+        virial, kinetic = self.disks.ledger[[VIRIAL, KINETIC_TIME]]
+        add_sample(self.blocks, np.array([virial, kinetic]))
+        self.log_scale += math.log10(hard_disks.restart_clock(self.disks))
+        self.trace.add(
+            collisions_each, self.log_scale, 1 + virial / (2 * kinetic) if kinetic else np.nan
+        )
+
+    def view(self, restitution: float) -> tuple[BoxView, list[str]]:
+        averages, side = Averages(self.blocks, watched=(0, 1)), self.disks.side
+        positions = hard_disks.present_positions(self.disks).T % side
+        speeds = np.hypot(*self.disks.velocities.T) / math.sqrt(2)
+        compressibility = averages.derived(lambda mean: 1 + mean[0] / (2 * mean[1]))
+        particles = Particles(positions, (side, side), speeds)
+        view = BoxView(
+            restitution, particles, self.log_temperature, compressibility, self.trace.rows()
+        )
+        return view, averages.warnings
+
+
+class HardDisks(Experiment[DisksSnapshot]):
+    name = "disks"
+    title = "Hard disks"
+    question = "Are molecules like marbles, which slow down and clump?"
+    time_unit = "collisions"
+    declared = (
+        Real(
+            "restitution",
+            1,
+            "The share of their approach speed with which two disks part; 1 is elastic.",
+            low=0.01,
+            high=1,
+            step=0.05,
+            live=True,
+        ),
+        Real(
+            "temperature",
+            1,
+            "At the start. It sets only the unit of time.",
+            low=1e-6,
+            high=1e6,
+            factor=2,
+            live=True,
+        ),
+        particles_parameter(400, most=200_000, fewest=12),
+        density_parameter(0.4, lowest=0.01),
+        Switch("twin", False, "Run a second box: granular if this one is elastic, else elastic."),
+        budget("collisions", "Stop after this many collisions."),
+        SEED,
+    )
+
+    @classmethod
+    def _check(cls, parameters: Values) -> None:
+        check_packing(parameters, cube(parameters), closest=1.001)
+
+    @classmethod
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {"collisions": max(10**6, 200 * parameters["particles"])}
+
+    @property
+    def moves_per_unit(self) -> int:
+        return 1
+
+    @property
+    def _restitutions(self) -> tuple[float, float]:
+        chosen = self.parameters["restitution"]
+        return chosen, TWIN_RESTITUTION if chosen == 1 else 1.0
+
+    def _prepare(self) -> None:
+        count, box = self.parameters["particles"], cube(self.parameters)
+        with as_numpy(self.generator) as random:
+            velocities = random.normal(size=(count, 2))
+        self.boxes = [
+            Box(crystal(count, box), velocities, box[0]) for _ in range(1 + self.parameters["twin"])
+        ]
+        self._after_change("temperature")
+
+    def reset_averages(self) -> str:
+        for box in self.boxes:
+            box.blocks = new_blocks(2)
+        return "The averages start again from here."
+
+    def _after_change(self, name: str) -> None:
+        if name == "temperature":
+            for box in self.boxes:
+                box.log_scale += math.log10(self.parameters["temperature"]) - box.log_temperature
+        if name == "restitution":
+            self.reset_averages()
+
+    def _move(self, moves: int) -> None:
+        count = self.parameters["particles"]
+        moves = min(moves, count - self.moves % count)
+        done = [
+            hard_disks.collide(box.disks, restitution, moves)
+            for box, restitution in zip(self.boxes, self._restitutions, strict=False)
+        ]
+        self.moves += done[0]
+        if done[0] < moves:
+            self.halted = "The grains now move in lanes and no longer collide."
+        elif self.moves % count == 0:
+            for box in self.boxes:
+                box.sample(2 * self.moves / count)
+
+    def _describe_state(self) -> str:
+        return f"T = {10 ** self.boxes[0].log_temperature:.6g}"
+
+    def snapshot(self) -> DisksSnapshot:
+        views, warnings = zip(*map(Box.view, self.boxes, self._restitutions), strict=True)
+        estimates = {
+            "compressibility": views[0].compressibility,
+            "compressibility_henderson": Estimate(henderson(self.parameters["density"])),
+            "temperature": Estimate(10 ** views[0].log_temperature),
+            "log10_temperature": Estimate(views[0].log_temperature),
+        }
+        return DisksSnapshot(
+            status=self.status(), estimates=estimates, warnings=warnings[0], boxes=views
+        )

@@ -1,0 +1,172 @@
+"""The Lennard-Jones fluid in a heat bath, by Metropolis."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..algorithms.displacement import metropolis_displacements, step_size_for
+from ..analysis.errors import Averages
+from ..analysis.series import add_sample, new_blocks, new_recent
+from ..models.crystal import crystal
+from ..models.fluid import all_pair_totals, new_fluid, tail_corrections
+from ..parameters import Real, Values
+from ..results import Estimate, Table
+from .base import SEED, Experiment, Snapshot, budget
+from .md_scenarios import PHASES
+from .particles import (
+    CUTOFF,
+    DIM,
+    TAIL_CORRECTION,
+    PairCorrelation,
+    Particles,
+    check_cutoff,
+    check_packing,
+    cube,
+    density_parameter,
+    particles_of,
+    particles_parameter,
+)
+
+U, P, SHIFTED, SHIFTED2 = range(4)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LjMcSnapshot(Snapshot):
+    particles: Particles
+    trace: np.ndarray
+    """Rows of time, U/N and P."""
+    pair_correlation: Table
+
+
+class LjMc(Experiment[LjMcSnapshot]):
+    name = "lj-mc"
+    title = "Fluid Monte Carlo"
+    question = "Do random moves give the same fluid as Newton's laws?"
+    declared = (
+        Real(
+            "temperature",
+            None,
+            "Of the heat bath.",
+            low=0.01,
+            high=100,
+            step=0.1,
+            unset="auto",
+            live=True,
+        ),
+        Real(
+            "step",
+            None,
+            "The longest trial step along an axis.",
+            low=1e-3,
+            high=10,
+            factor=1.5,
+            unset="auto",
+            live=True,
+        ),
+        DIM,
+        particles_parameter(None, most=5000),
+        density_parameter(None),
+        CUTOFF,
+        TAIL_CORRECTION,
+        budget("sweeps", "Stop this many sweeps after the averages were last reset."),
+        SEED,
+    )
+
+    @classmethod
+    def _automatic(cls, parameters: Values) -> dict[str, Any]:
+        dim = parameters["dim"]
+        density, temperature = PHASES[dim]["liquid"]
+        automatic = {
+            "particles": 224 if dim == 2 else 256,
+            "density": density,
+            "temperature": temperature,
+        }
+        given = {"dim": dim} | {
+            name: parameters[name] or value for name, value in automatic.items()
+        }
+        return automatic | {
+            "step": step_size_for(dim, given["density"], given["temperature"], cube(given)[0])
+        }
+
+    @classmethod
+    def _check(cls, parameters: Values) -> None:
+        check_packing(parameters, cube(parameters))
+        check_cutoff(parameters["cutoff"], cube(parameters))
+
+    @classmethod
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {"sweeps": 20_000}
+
+    @property
+    def moves_per_unit(self) -> int:
+        return self.parameters["particles"]
+
+    def _prepare(self) -> None:
+        box = cube(self.parameters)
+        self.fluid = new_fluid(crystal(self.moves_per_unit, box), box, self.parameters["cutoff"])
+        self.trace = new_recent(3, rows=2048)
+        self.reset_averages()
+
+    def reset_averages(self) -> str:
+        self.blocks, self.correlation = new_blocks(4), PairCorrelation()
+        self.accepted, self.budget_start = 0, self.moves
+        return "The averages start again from here."
+
+    def _after_change(self, name: str) -> None:
+        if name != "sweeps":
+            self.reset_averages()
+
+    def _move(self, moves: int) -> None:
+        count, given = self.moves_per_unit, self.parameters
+        moves = min(moves, count - self.moves % count)
+        self.accepted += metropolis_displacements(
+            self.fluid, 1 / given["temperature"], given["step"], np.empty(3), self.generator, moves
+        )
+        self.moves += moves
+        if self.moves % count == 0:
+            self._measure()
+
+    def _measure(self) -> None:
+        given, count = self.parameters, self.moves_per_unit
+        shifted, unshifted, virial = all_pair_totals(self.fluid)
+        tails = tail_corrections(given["dim"], given["density"], given["cutoff"])
+        energy_tail, pressure_tail = tails if given["tail_correction"] else (0.0, 0.0)
+        ideal = given["density"] * given["temperature"]
+        energy = unshifted / count + energy_tail
+        pressure = ideal + virial / (given["dim"] * math.prod(self.fluid.box)) + pressure_tail
+        add_sample(self.blocks, np.array([energy, pressure, shifted, shifted**2]))
+        self.trace.add(self.moves / count, energy, pressure)
+        self.correlation.sample(self.fluid)
+
+    def _describe_state(self) -> str:
+        return f"U = {all_pair_totals(self.fluid)[0]:.8g}"
+
+    def snapshot(self) -> LjMcSnapshot:
+        averages, count = Averages(self.blocks, watched=(U, P)), self.moves_per_unit
+        tried, scale = (
+            self.moves - self.budget_start,
+            1 / (count * self.parameters["temperature"] ** 2),
+        )
+        return LjMcSnapshot(
+            status=self.status(),
+            estimates={
+                "potential_energy": averages.mean(U),
+                "pressure": averages.mean(P),
+                "shifted_energy": averages.mean(SHIFTED, 1 / count),
+                "excess_heat_capacity": averages.derived(
+                    lambda m: scale * (m[SHIFTED2] - m[SHIFTED] ** 2)
+                ),
+                "acceptance_rate": Estimate(self.accepted / tried if tried else None),
+            },
+            warnings=averages.warnings,
+            particles=particles_of(self.fluid),
+            trace=self.trace.rows(),
+            pair_correlation=self.correlation.table(self.fluid),
+        )
+
+    def _tables(self, snapshot: LjMcSnapshot) -> dict[str, Table]:
+        return {"pair_correlation": snapshot.pair_correlation}

@@ -1,0 +1,384 @@
+"""Molecular dynamics of Lennard-Jones particles."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..algorithms.verlet import CARRIED, PISTON, TARGET, thermostat_factor, wall_thickness
+from ..analysis.errors import Averages
+from ..analysis.series import add_sample, new_blocks, new_recent
+from ..models.fluid import MINIMUM, tail_corrections
+from ..models.neighbours import room_for_pairs
+from ..parameters import Choice, Integer, ParameterError, Real, Switch, Values
+from ..results import Estimate, Table
+from ..rng import as_numpy
+from .base import SEED, Experiment, Snapshot, budget
+from .md_scenarios import PHASES, SCENARIOS, Instant
+from .md_system import MovingFluid
+from .particles import (
+    CUTOFF,
+    DIM,
+    TAIL_CORRECTION,
+    PairCorrelation,
+    Particles,
+    check_cutoff,
+    density_parameter,
+    particles_of,
+    particles_parameter,
+)
+
+MEASURE_STEPS = 20
+THERMOSTAT_TIME = 0.5
+MOST_PAIRS = 6 * 10**7
+SPEED_BINS, FASTEST = 40, 5.0
+"""Speeds are binned up to FASTEST times √T."""
+T, T2, U, P, P2, FLUX = range(6)
+"""The columns of the averages; those that the scenario watches follow."""
+TRACED = ("time", "kinetic", "potential", "total", "temperature", "pressure")
+IN_A_FLUID = ("scenario", "fluid")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MdSnapshot(Snapshot):
+    particles: Particles
+    trace: dict[str, np.ndarray]
+    speeds: Table
+    pair_correlation: Table
+    acted: bool
+
+
+class Md(Experiment[MdSnapshot]):
+    name = "md"
+    title = "Molecular dynamics"
+    question = "What are temperature and pressure, seen from inside?"
+    time_unit = "steps"
+    declared = (
+        Choice(
+            "scenario",
+            "fluid",
+            "A fluid; a gas let loose; a gas under a piston; or two solids in contact.",
+            options=tuple(SCENARIOS),
+        ),
+        Choice(
+            "phase",
+            "liquid",
+            "Sets the density and temperature that are left on auto.",
+            options=tuple(PHASES[2]),
+            only_if=IN_A_FLUID,
+        ),
+        Integer(
+            "parts",
+            2,
+            "The gas is held in one of this many parts of the box.",
+            low=2,
+            high=3,
+            only_if=("scenario", "release"),
+        ),
+        Real(
+            "temperature",
+            None,
+            "At the start, and of the thermostat. A change rescales the velocities.",
+            low=0.01,
+            high=100,
+            step=0.1,
+            unset="auto",
+            live=True,
+        ),
+        DIM,
+        particles_parameter(None, most=200_000),
+        replace(density_parameter(None), only_if=("scenario", "fluid", "release", "compress")),
+        CUTOFF,
+        Switch("thermostat", False, "Hold the temperature instead of the energy.", live=True),
+        Switch("repulsive", False, "Switch the attraction off.", live=True, only_if=IN_A_FLUID),
+        replace(TAIL_CORRECTION, only_if=IN_A_FLUID),
+        Real("dt", None, "The time step.", low=1e-5, high=1, factor=2, unset="auto", live=True),
+        Integer(
+            "act_at",
+            None,
+            "The step at which the barrier lifts, the piston goes in or the solids touch.",
+            low=0,
+            high=10**12,
+            step=500,
+            unset="key",
+            only_if=("scenario", "release", "compress", "contact"),
+        ),
+        budget("steps", "Stop after this many time steps."),
+        SEED,
+    )
+
+    @classmethod
+    def _automatic(cls, parameters: Values) -> dict[str, Any]:
+        automatic = SCENARIOS[parameters["scenario"]].automatic(parameters)
+        temperature = parameters["temperature"] or automatic["temperature"]
+        # Faster particles, and the stiffer solids, need a shorter step.
+        halvings = max(0, math.ceil(math.log(temperature / 2, 4)))
+        return automatic | {
+            "dt": (0.004 if parameters["scenario"] == "contact" else 0.005) / 2**halvings
+        }
+
+    @classmethod
+    def _check(cls, parameters: Values) -> None:
+        scenario = SCENARIOS[parameters["scenario"]](parameters)
+        scenario.check()
+        dim, count, cutoff = scenario.dim, scenario.count, parameters["cutoff"]
+        check_cutoff(cutoff, scenario.box[scenario.walls :])
+        if (pairs := room_for_pairs(dim, count, cutoff)) > MOST_PAIRS:
+            most = count * MOST_PAIRS // pairs
+            raise ParameterError(f"particles must be at most {most} with this cutoff, not {count}")
+
+    @classmethod
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        if parameters["scenario"] == "fluid":
+            return {"steps": 20_000}
+        steps = parameters["steps"] or 100_000
+        return {"steps": steps, "act_at": min(1000, steps // 10)}
+
+    @property
+    def moves_per_unit(self) -> int:
+        return self.parameters["particles"]
+
+    @property
+    def _steps(self) -> int:
+        return self.moves // self.moves_per_unit
+
+    @property
+    def _repulsive(self) -> bool:
+        return self.parameters["repulsive"] and self.parameters["scenario"] == "fluid"
+
+    @property
+    def _cutoff(self) -> float:
+        return MINIMUM if self._repulsive else self.parameters["cutoff"]
+
+    def _prepare(self) -> None:
+        self._scenario = scenario = SCENARIOS[self.parameters["scenario"]](self.parameters)
+        self.system = MovingFluid(scenario, self._cutoff)
+        temperatures = self.parameters["temperature"] * np.array(scenario.coolness)
+        with as_numpy(self.generator) as random:
+            self.system.draw_velocities(temperatures, random)
+        self.time = self.measured_at = 0.0
+        self.colour_speed = math.sqrt(scenario.dim * self.parameters["temperature"])
+        self.acted = False
+        self.trace = new_recent(len(TRACED) + len(scenario.watched), rows=1024)
+        self._keep_as_good()
+        if not self.system.settle(temperatures, self.parameters["dt"]):
+            self._go_back()
+        self.system.start_account()
+        self.reset_averages()
+        self._record(*self.system.measure())
+        self._keep_as_good()
+
+    def reset_averages(self) -> str:
+        self.blocks = new_blocks(FLUX + 1 + len(self._scenario.watched))
+        self.speed_counts = np.zeros(SPEED_BINS, dtype=np.int64)
+        self.speed_unit = math.sqrt(2 * self.system.kinetic().sum() / self.system.freedom)
+        self.correlation = PairCorrelation()
+        self.system.motion.gauges[CARRIED], self.measured_at = 0, self.time
+        return "The averages start again from here."
+
+    # Going forward, and going back when that fails.
+
+    def _move(self, moves: int) -> None:
+        act_at = self.parameters["act_at"] if self._scenario.walls and not self.acted else None
+        if act_at is not None and self._steps >= act_at:
+            self.act()
+            return
+        steps = min(-(-moves // self.moves_per_unit), MEASURE_STEPS - self._steps % MEASURE_STEPS)
+        steps = steps if act_at is None else min(steps, act_at - self._steps)
+        if not self.system.integrate(self.parameters["dt"], steps):
+            self._go_back()
+            return
+        self.moves += steps * self.moves_per_unit
+        for _ in range(steps):  # One at a time, so that rounding does not depend on the chunks.
+            self.time += self.parameters["dt"]
+        if self._steps % MEASURE_STEPS == 0:
+            self._measure()
+
+    def _measure(self) -> None:
+        now, totals = self.system.measure()
+        kinetic, error = float(now.kinetic.sum()), self.system.unexplained_energy(now)
+        if not abs(error - self.good_error) < 0.1 + 0.05 * self.good_kinetic:
+            self._go_back()
+            return
+        self._average(now, totals)
+        self._record(now, totals)
+        if self.parameters["thermostat"]:
+            memory = math.exp(-MEASURE_STEPS * self.parameters["dt"] / THERMOSTAT_TIME)
+            with as_numpy(self.generator) as random:
+                bath = (self.parameters["temperature"], self.system.freedom, memory, random)
+                self.system.scale_velocities(thermostat_factor(kinetic, *bath), kinetic)
+        self._keep_as_good(error, kinetic)
+
+    def _state_arrays(self) -> tuple[np.ndarray, ...]:
+        motion = self.system.motion
+        return self.system.fluid.positions, motion.velocities, motion.listed_at, motion.gauges
+
+    def _keep_as_good(self, error: float = 0.0, kinetic: float | None = None) -> None:
+        self.good_arrays = [array.copy() for array in self._state_arrays()]
+        self.good_moves, self.good_time, self.good_error = self.moves, self.time, error
+        self.good_kinetic = float(kinetic or self.system.kinetic().sum()) / self.moves_per_unit
+
+    def _go_back(self) -> None:
+        for array, good in zip(self._state_arrays(), self.good_arrays, strict=True):
+            array[:] = good
+        self.moves, self.time = self.good_moves, self.good_time
+        self.system.relist()
+        gauges = self.system.motion.gauges
+        if gauges[PISTON] < self._scenario.box[0] and self.parameters["scenario"] == "compress":
+            cause = "the piston is crushing the gas. Pull it out, or lower dt."
+        else:
+            cause = f"dt = {self.parameters['dt']:g} is too long for these speeds. Lower it."
+        self.halted = f"Stopped just before energy conservation failed: {cause}"
+
+    # Measurements.
+
+    def _tails(self) -> tuple[float, float]:
+        given = self.parameters
+        if not given["tail_correction"] or self._scenario.walls or self._repulsive:
+            return 0.0, 0.0
+        return tail_corrections(given["dim"], given["density"], given["cutoff"])
+
+    def _pressure(self, kinetic: float, virial: float) -> float:
+        length = self.system.motion.gauges[PISTON]
+        if self._scenario.walls:
+            length -= min(length / 2, 2 * wall_thickness(2 * kinetic / self.system.freedom))
+        volume = length * math.prod(self.system.fluid.box[1:])
+        return (2 * kinetic + virial) / (self._scenario.dim * volume) + self._tails()[1]
+
+    def _average(self, now: Instant, totals: tuple[float, float, float]) -> None:
+        (shifts, virial, across), gauges = totals, self.system.motion.gauges
+        kinetic, (energy_tail, pressure_tail) = now.kinetic.sum(), self._tails()
+        temperature, pressure = 2 * kinetic / self.system.freedom, self._pressure(kinetic, virial)
+        potential = (now.potential.sum() + (0 if self._repulsive else shifts)) / len(now.kinds)
+        # Momentum crosses the plane with the particles, and through the forces that span it.
+        force = gauges[CARRIED] / (self.time - self.measured_at) + across
+        flux = force / math.prod(now.fluid.box[1:]) + pressure_tail
+        gauges[CARRIED], self.measured_at = 0, self.time
+        row = [temperature, temperature**2, potential + energy_tail, pressure, pressure**2, flux]
+        add_sample(self.blocks, np.array(row + self._scenario.watch(now)))
+        bins = np.sqrt(2 * now.kinetic) * (SPEED_BINS / FASTEST / self.speed_unit)
+        self.speed_counts += np.bincount(
+            np.minimum(bins.astype(int), SPEED_BINS - 1), minlength=SPEED_BINS
+        )
+        if self.blocks.samples % 4 == 1 and not self._scenario.walls:
+            self.correlation.sample(now.fluid)
+
+    def _record(self, now: Instant, totals: tuple[float, float, float]) -> None:
+        kinetic, potential, count = now.kinetic.sum(), now.potential.sum(), len(now.kinds)
+        self.trace.add(
+            self.time,
+            *np.array([kinetic, potential, kinetic + potential]) / count,
+            2 * kinetic / self.system.freedom,
+            self._pressure(kinetic, totals[1]),
+            *self._scenario.watch(now),
+        )
+
+    # What the user can do.
+
+    def _after_intervention(self) -> None:
+        self.halted = ""
+        self.reset_averages()
+        self._keep_as_good(self.system.unexplained_energy(self.system.measure()[0]))
+
+    def _after_change(self, name: str) -> None:
+        if name == "repulsive":
+            with self.system.intervention():
+                self.system.set_cutoff(self._cutoff)
+        if name == "temperature":
+            kinetic = float(self.system.kinetic().sum())
+            wanted = self.parameters["temperature"] * self.system.freedom / 2
+            self.system.scale_velocities(math.sqrt(wanted / kinetic), kinetic)
+        if name != "steps":
+            self._after_intervention()
+
+    def act(self) -> str:
+        if self.acted:
+            return "That has been done; r starts again."
+        with self.system.intervention():
+            said = self._scenario.act(self.system.fluid, self.system.motion, self.system.kinds)
+        self.acted = True
+        self._after_intervention()
+        return said
+
+    def heat(self, factor: float) -> str:
+        kinetic = float(self.system.kinetic().sum())
+        temperature = 2 * factor * kinetic / self.system.freedom
+        if not 1e-3 < temperature < 1e3:
+            return "That is as far as heating and cooling go."
+        self.system.scale_velocities(math.sqrt(factor), kinetic)
+        self._after_intervention()
+        return f"The velocities are rescaled to T = {temperature:.3g}."
+
+    def reverse(self) -> str:
+        self.system.motion.velocities[:] *= -1
+        self._after_intervention()
+        return "Every velocity is reversed. The past returns, until rounding errors have grown."
+
+    def move_piston(self, share: float) -> str:
+        gauges, length = self.system.motion.gauges, self._scenario.box[0]
+        # A key that opposes the piston's travel turns it round at once.
+        ahead = gauges[TARGET] if (gauges[TARGET] - gauges[PISTON]) * share > 0 else gauges[PISTON]
+        gauges[TARGET] = np.clip(ahead + share * length, 0.01 * length, length)
+        self.acted = True
+        self._after_intervention()
+        return f"The piston is going to {gauges[TARGET] / length:.0%} of the volume."
+
+    # Reports.
+
+    def _describe_state(self) -> str:
+        return f"K = {self.system.kinetic().sum():.8g}"
+
+    def _speed_table(self, temperature: float | None) -> Table:
+        width, dim = FASTEST * self.speed_unit / SPEED_BINS, self._scenario.dim
+        speed, t = (np.arange(SPEED_BINS - 1) + 0.5) * width, temperature or np.nan
+        maxwell = 2 * speed ** (dim - 1) * np.exp(-(speed**2) / (2 * t))
+        return {
+            "speed": speed,
+            "density": self.speed_counts[:-1] / (self.speed_counts.sum() or np.nan) / width,
+            "maxwell": maxwell / ((2 * t) ** (dim / 2) * math.gamma(dim / 2)),
+        }
+
+    def snapshot(self) -> MdSnapshot:
+        scenario, system, (now, _) = self._scenario, self.system, self.system.measure()
+        averages = Averages(
+            self.blocks, watched=(T, U, P, *range(FLUX + 1, FLUX + 1 + len(scenario.watched)))
+        )
+        estimates = {
+            "temperature": averages.mean(T),
+            "potential_energy": averages.mean(U),
+            "pressure": averages.mean(P),
+            "pressure_flux": averages.mean(FLUX),
+            "temperature_spread": averages.spread(T, T2),
+            "pressure_spread": averages.spread(P, P2),
+            "energy_drift": Estimate.of(abs(system.unexplained_energy(now))),
+        }
+        for column, (name, latest) in enumerate(
+            zip(scenario.watched, scenario.watch(now), strict=True)
+        ):
+            estimates[name] = (
+                averages.mean(FLUX + 1 + column) if scenario.averaged else Estimate.of(latest)
+            )
+        two_kinds = len(scenario.masses) > 1
+        return MdSnapshot(
+            status=self.status(),
+            estimates=estimates,
+            warnings=averages.warnings,
+            particles=particles_of(
+                system.fluid,
+                speeds=None if two_kinds else np.sqrt(2 * now.kinetic) / self.colour_speed,
+                kinds=system.kinds if two_kinds else None,
+                wall=float(system.motion.gauges[PISTON]) if scenario.walls else None,
+            ),
+            trace=dict(zip((*TRACED, *scenario.watched), self.trace.rows().T, strict=True)),
+            speeds=self._speed_table(estimates["temperature"].value),
+            pair_correlation=self.correlation.table(system.fluid),
+            acted=self.acted,
+        )
+
+    def _tables(self, snapshot: MdSnapshot) -> dict[str, Table]:
+        if self._scenario.walls:
+            return {"trace": snapshot.trace}
+        return {"speeds": snapshot.speeds, "pair_correlation": snapshot.pair_correlation}

@@ -1,0 +1,117 @@
+"""Lennard-Jones particles in motion, with an account of the energy that was put in from outside."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ..algorithms import verlet
+from ..algorithms.verlet import WORK
+from ..models.fluid import new_fluid
+from ..models.neighbours import list_pairs, new_pair_list
+from .md_scenarios import Instant, Scenario
+
+
+class MovingFluid:
+    def __init__(self, scenario: Scenario, cutoff: float) -> None:
+        positions, right_wall, self._kinds = scenario.start()
+        self.fluid = new_fluid(positions, scenario.box, cutoff, walls=scenario.walls)
+        self.fluid.binding[:] = np.sqrt(scenario.epsilons)[self._kinds]
+        self.motion = verlet.new_motion(
+            self.fluid, np.array(scenario.masses)[self._kinds], right_wall
+        )
+        self._pairs = new_pair_list(self.fluid)
+        self._potential = np.zeros(scenario.count)
+        self.starting_energy = self.added_energy = 0.0
+        self.relist()
+
+    @property
+    def kinds(self) -> np.ndarray:
+        return self._kinds
+
+    @property
+    def freedom(self) -> int:
+        """Momentum along each periodic axis is conserved, and stays zero."""
+        return self.fluid.positions.size - int(np.count_nonzero(self.fluid.wrap))
+
+    def relist(self) -> None:
+        """Rebuild the pair list exactly as it was last made, and the forces with it."""
+        list_pairs(self.fluid, self._pairs, self.motion.listed_at)
+        verlet.update_forces(self.fluid, self.motion, self._pairs)
+
+    def set_cutoff(self, cutoff: float) -> None:
+        self.fluid = self.fluid._replace(cutoff=cutoff)
+        self._pairs = new_pair_list(self.fluid)
+
+    def integrate(self, dt: float, steps: int) -> bool:
+        return verlet.verlet_steps(self.fluid, self.motion, self._pairs, dt, steps)
+
+    def kinetic(self) -> np.ndarray:
+        return (self.motion.velocities**2).sum(axis=0) / (2 * self.motion.inverse_mass)
+
+    def measure(self) -> tuple[Instant, tuple[float, float, float]]:
+        """The energies, and what `verlet.measure` returns."""
+        totals = verlet.measure(self.fluid, self.motion, self._pairs, self._potential)
+        kinetic = self.kinetic()
+        gained = float(kinetic.sum() + self._potential.sum()) - self.starting_energy
+        return Instant(
+            self.fluid, self.motion, self._kinds, kinetic, self._potential, gained
+        ), totals
+
+    def unexplained_energy(self, now: Instant) -> float:
+        """Per particle: what neither the piston, the thermostat nor the user put in."""
+        return float(now.energy_gained - self.added_energy - self.motion.gauges[WORK]) / len(
+            now.kinds
+        )
+
+    def start_account(self) -> None:
+        self.starting_energy += self.measure()[0].energy_gained
+        self.added_energy = 0.0
+
+    @contextmanager
+    def intervention(self) -> Iterator[None]:
+        """For any change to the state from outside. The energy that it brings is booked."""
+        before = self.measure()[0].energy_gained
+        yield
+        self.motion.listed_at[:] = self.fluid.positions
+        self.relist()
+        self.added_energy += self.measure()[0].energy_gained - before
+
+    def scale_velocities(self, factor: float, kinetic: float) -> None:
+        self.motion.velocities[:] *= factor
+        self.added_energy += (factor**2 - 1) * kinetic
+
+    def draw_velocities(self, temperatures: np.ndarray, random: np.random.Generator) -> None:
+        """Maxwell's distribution for each kind, less the drift of its centre of mass."""
+        velocities = self.motion.velocities
+        velocities[:] = random.normal(size=velocities.shape)
+        for kind in range(len(temperatures)):
+            members = self._kinds == kind
+            velocities[:, members] -= velocities[:, members].mean(axis=1, keepdims=True)
+        self.set_kinetic_energies(self.kinetic_energies_at(temperatures))
+
+    def kinetic_energies_at(self, temperatures: np.ndarray) -> np.ndarray:
+        return temperatures / 2 * self.freedom * np.bincount(self._kinds) / len(self._kinds)
+
+    def set_kinetic_energies(self, wanted: np.ndarray) -> None:
+        """Rescale the velocities so that each kind has this much."""
+        factors = np.sqrt(wanted / np.bincount(self._kinds, self.kinetic()))
+        self.motion.velocities[:] *= factors[self._kinds]
+
+    def settle(self, temperatures: np.ndarray, dt: float) -> bool:
+        """Let the starting lattice relax or melt at these temperatures.
+
+        It ends with the mean energy of its last half, so that T stays put without a thermostat.
+        """
+        wanted, potentials = self.kinetic_energies_at(temperatures), []
+        for _ in range(min(100, max(10, math.ceil(300_000 / len(self._kinds))))):
+            self.set_kinetic_energies(wanted)
+            if not self.integrate(dt, 10):
+                return False
+            potentials.append(np.bincount(self._kinds, self.measure()[0].potential))
+        excess = potentials[-1] - np.mean(potentials[len(potentials) // 2 :], axis=0)
+        self.set_kinetic_energies(np.clip(wanted - excess, wanted / 2, 2 * wanted))
+        return True

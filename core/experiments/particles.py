@@ -1,0 +1,126 @@
+"""The parameters, checks and measurements that the experiments on particles share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..models.crystal import roomiest
+from ..models.fluid import Fluid, ball_volume, count_distances
+from ..parameters import Integer, ParameterError, Real, Switch, Values
+from ..results import Table
+
+CLOSEST = 0.85
+"""Lennard-Jones particles may not start closer than this, where a pair's energy is already 17."""
+LJ_CUTOFF, MOST_IN_SMALL_FLUID = 2.5, 2000
+
+DIM = Integer("dim", 2, "Dimensions.", low=2, high=3)
+CUTOFF = Real("cutoff", LJ_CUTOFF, "The range of the force.", low=1.2, high=6, step=0.1)
+TAIL_CORRECTION = Switch(
+    "tail_correction", False, "Add the mean effect beyond the cutoff to U and P."
+)
+
+
+def particles_parameter(default: int | None, most: int, fewest: int = 2) -> Integer:
+    unset = "auto" if default is None else None
+    return Integer("particles", default, "How many.", low=fewest, high=most, factor=2, unset=unset)
+
+
+def density_parameter(default: float | None, lowest: float = 0.001) -> Real:
+    unset = "auto" if default is None else None
+    return Real(
+        "density",
+        default,
+        "Particles per unit area or volume.",
+        low=lowest,
+        high=2,
+        step=0.05,
+        unset=unset,
+    )
+
+
+def cube(parameters: Values) -> tuple[float, ...]:
+    dim = parameters.get("dim", 2)
+    return ((parameters["particles"] / parameters["density"]) ** (1 / dim),) * dim
+
+
+def rounded_down(value: float) -> str:
+    scale = 10.0 ** (2 - math.floor(math.log10(value)))
+    return f"{math.floor(value * scale) / scale:g}"
+
+
+def check_packing(parameters: Values, room: Sequence[float], closest: float = CLOSEST) -> None:
+    """`room` is the box in which the particles start."""
+    count, density = parameters["particles"], parameters["density"]
+    if (spacing := roomiest(count, room)[1]) < closest:
+        densest = rounded_down(density * (spacing / closest) ** len(room))
+        raise ParameterError(
+            f"density must be at most {densest} to pack {count} particles, not {density:g}"
+        )
+
+
+def check_cutoff(cutoff: float, periodic_sides: Sequence[float]) -> None:
+    if cutoff > (half := min(periodic_sides) / 2):
+        raise ParameterError(
+            f"cutoff must be at most half the box, {rounded_down(half)}, not {cutoff:g}; "
+            "or use more particles"
+        )
+
+
+def check_small_fluid(given: Values) -> None:
+    """For the methods that take the fluid as one of several systems, with a fixed cutoff."""
+    dim, count = given["dim"], given["particles"]
+    if dim == 1:
+        raise ParameterError("dim must be 2 or 3 for the Lennard-Jones fluid, not 1")
+    fewest = max(2, math.ceil(given["density"] * (2 * LJ_CUTOFF) ** dim))
+    if not fewest <= count <= MOST_IN_SMALL_FLUID:
+        limits = f"from {fewest} to {MOST_IN_SMALL_FLUID}"
+        raise ParameterError(f"particles must be {limits} for this fluid, not {count}")
+    check_packing(given, cube(given))
+
+
+@dataclass(frozen=True, eq=False)
+class Particles:
+    """What a screen needs to draw them."""
+
+    positions: np.ndarray
+    box: tuple[float, ...]
+    speeds: np.ndarray | None = None
+    """In units of the thermal speed at the start."""
+    kinds: np.ndarray | None = None
+    wall: float | None = None
+
+
+def particles_of(fluid: Fluid, **more: Any) -> Particles:
+    box, wrap = (np.array(sides)[:, np.newaxis] for sides in (fluid.box, fluid.wrap))
+    return Particles(fluid.positions - box * np.floor(fluid.positions * wrap), fluid.box, **more)
+
+
+class PairCorrelation:
+    """g(r), from a few particles at a time so that a sample costs no more than a sweep."""
+
+    BINS, CENTRES, FURTHEST = 80, 16, 5.0
+
+    def __init__(self) -> None:
+        self.counts = np.zeros(self.BINS, dtype=np.int64)
+        self.centres = self.samples = 0
+
+    def _reach(self, fluid: Fluid) -> float:
+        return min(self.FURTHEST, min(fluid.box) / 2)
+
+    def sample(self, fluid: Fluid) -> None:
+        stride = max(1, fluid.binding.size // self.CENTRES)
+        first = self.samples % stride
+        count_distances(fluid, first, stride, self._reach(fluid), self.counts)
+        self.centres += len(range(first, fluid.binding.size, stride))
+        self.samples += 1
+
+    def table(self, fluid: Fluid) -> Table:
+        edges = np.linspace(0, self._reach(fluid), self.BINS + 1)
+        shells = np.diff(ball_volume(len(fluid.box), edges))
+        uniform = shells * fluid.binding.size / math.prod(fluid.box) * (self.centres or np.nan)
+        return {"r": (edges[1:] + edges[:-1]) / 2, "g": self.counts / uniform}

@@ -1,0 +1,151 @@
+"""The approach to equilibrium, with balls in two bags."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..algorithms.urn import run_copies, run_urn
+from ..analysis.errors import Averages
+from ..analysis.series import new_blocks, new_recent
+from ..exact.particles import binomial, urn_mean
+from ..parameters import Integer, ParameterError, Values
+from ..results import Estimate, Table
+from ..rng import new_generator
+from .base import SEED, Experiment, Snapshot, budget
+
+COPIES = 200
+RELAXATION_POINTS = 128
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class UrnSnapshot(Snapshot):
+    left: int
+    relaxation: Table
+    """The first 4N moves: `move`, this run's `left`, and the copies' `ensemble` mean."""
+    trace: np.ndarray
+    histogram: Table
+
+
+def relaxation_moves(balls: int) -> int:
+    """Eight relaxation times. The copies run only this long."""
+    return 4 * balls
+
+
+class Urn(Experiment[UrnSnapshot]):
+    name = "urn"
+    title = "Two bags"
+    question = "Does the bag that starts full stay fuller?"
+    time_unit = "moves"
+    declared = (
+        Integer("balls", 64, "In both bags together.", low=2, high=10**6, factor=2),
+        Integer(
+            "left",
+            None,
+            "Balls in the left bag at the start; auto is all.",
+            low=0,
+            high=10**6,
+            step=8,
+            unset="auto",
+        ),
+        budget("moves", "Stop after this many moves."),
+        SEED,
+    )
+
+    @classmethod
+    def _automatic(cls, parameters: Values) -> dict[str, Any]:
+        return {"left": parameters["balls"]}
+
+    @classmethod
+    def _check(cls, parameters: Values) -> None:
+        if (left := parameters["left"]) > (balls := parameters["balls"]):
+            raise ParameterError(f"left must be from 0 to the {balls} balls, not {left}")
+
+    @classmethod
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {"moves": max(10**6, 200 * parameters["balls"])}
+
+    @classmethod
+    def exact_values(cls, parameters: Values) -> dict[str, float]:
+        balls = parameters["balls"]
+        summed = balls / 2 * (1 - (1 - 2 / balls) ** relaxation_moves(balls))
+        return {"mean_left": balls / 2, "std_left": math.sqrt(balls) / 2, "relaxation_time": summed}
+
+    @property
+    def moves_per_unit(self) -> int:
+        return 1
+
+    def _prepare(self) -> None:
+        self._balls = balls = self.parameters["balls"]
+        self.left = self.parameters["left"]
+        self.copies, self.copy_sums = np.full(COPIES, self.left), np.zeros(COPIES, dtype=np.int64)
+        self.copy_generator = new_generator(int(self.generator[0]))
+        self.relaxation = new_recent(3, rows=RELAXATION_POINTS + 2)
+        self.relaxation.add(0, self.left, self.left)
+        self.trace = new_recent(2, rows=1024)
+        self.trace.add(0, self.left)
+        self._stride = math.ceil(relaxation_moves(balls) / RELAXATION_POINTS)
+        self.reset_averages()
+
+    def reset_averages(self) -> str:
+        self.blocks = new_blocks(2)
+        self.histogram = np.zeros(2 * math.ceil(3 * math.sqrt(self._balls)) + 1, dtype=np.int64)
+        return "The averages and the histogram start again from here."
+
+    def _move(self, moves: int) -> None:
+        remaining = relaxation_moves(self._balls) - self.moves
+        if remaining > 0:
+            moves = min(moves, remaining, self._stride - self.moves % self._stride)
+            run_copies(self.copies, self.copy_sums, self._balls, self.copy_generator, moves)
+        records = (self.blocks, self.histogram, self.trace, self._stride)
+        self.left = run_urn(
+            self.left, self._balls, *records, self.generator, self.moves, self.moves + moves
+        )
+        self.moves += moves
+        if remaining > 0 and self.moves % self._stride == 0:
+            self.relaxation.add(self.moves, self.left, self.copies.mean())
+
+    def _describe_state(self) -> str:
+        return f"{self.left} in the left bag"
+
+    def _relaxation_time(self) -> Estimate:
+        """The area under the decay of the excess, which is its time constant."""
+        moves, half = relaxation_moves(self._balls), self._balls / 2
+        if self.moves < moves or self.parameters["left"] == half:
+            return Estimate(None)
+        areas = (self.copy_sums - moves * half) / (self.parameters["left"] - half)
+        return Estimate(float(areas.mean()), float(areas.std(ddof=1)) / math.sqrt(COPIES) or None)
+
+    def snapshot(self) -> UrnSnapshot:
+        averages, balls = Averages(self.blocks, watched=(0,)), self._balls
+        values = np.arange(len(self.histogram)) + balls // 2 - len(self.histogram) // 2
+        possible = (values >= 0) & (values <= balls)
+        return UrnSnapshot(
+            status=self.status(),
+            estimates={
+                "mean_left": averages.derived(lambda mean: mean[0] + balls / 2),
+                "std_left": averages.spread(0, 1),
+                "relaxation_time": self._relaxation_time(),
+            },
+            warnings=averages.warnings,
+            left=self.left,
+            relaxation=dict(
+                zip(("move", "left", "ensemble"), self.relaxation.rows().T, strict=True)
+            ),
+            trace=self.trace.rows(),
+            histogram={
+                "left": values[possible],
+                "probability": self.histogram[possible] / (self.histogram.sum() or np.nan),
+            },
+        )
+
+    def _tables(self, snapshot: UrnSnapshot) -> dict[str, Table]:
+        mean = urn_mean(self._balls, self.parameters["left"], snapshot.relaxation["move"])
+        probability = binomial(self._balls, snapshot.histogram["left"])
+        return {
+            "relaxation": snapshot.relaxation | {"ensemble_exact": mean},
+            "histogram": snapshot.histogram | {"probability_exact": probability},
+        }

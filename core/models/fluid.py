@@ -1,0 +1,141 @@
+"""The Lennard-Jones fluid, in units with ε = σ = 1.
+
+    u(r) = 4(r⁻¹² − r⁻⁶) − u_c for r below the cutoff, and 0 beyond
+
+The shift u_c makes the energy continuous, so that dynamics conserves it. The loops over all pairs
+here are slow and obvious; `neighbours.py` holds the fast one.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import inlined, kernel, summing
+
+MINIMUM = 2 ** (1 / 6)
+"""The bottom of the well. A cutoff here leaves only the repulsion."""
+
+
+class Fluid(NamedTuple):
+    box: tuple[float, ...]
+    """The sides. Its length is part of its type, so each dimension gets its own machine code."""
+    wrap: tuple[float, ...]
+    """1/side along a periodic axis, and 0 between walls."""
+    cutoff: float
+    positions: np.ndarray
+    """A row for each axis."""
+    binding: np.ndarray
+    """A pair's ε is the product of its two entries."""
+
+
+def new_fluid(
+    positions: np.ndarray, box: Sequence[float], cutoff: float, *, walls: bool = False
+) -> Fluid:
+    """With `walls`, the first axis is not periodic."""
+    wrap = tuple(0.0 if walls and not axis else 1 / side for axis, side in enumerate(box))
+    positions = np.ascontiguousarray(positions, dtype=float)
+    return Fluid(
+        tuple(map(float, box)), wrap, float(cutoff), positions, np.ones(positions.shape[1])
+    )
+
+
+@inlined
+def pair_energy(r_squared: float) -> float:
+    """u(r) before it is cut or shifted."""
+    r6 = (1 / r_squared) ** 3
+    return 4 * r6 * (r6 - 1)
+
+
+@inlined
+def force_over_r(r_squared: float) -> float:
+    """−u′(r)/r: multiplied by the separation, it gives the force."""
+    r2 = 1 / r_squared
+    r6 = r2 * r2 * r2
+    return 24 * r2 * r6 * (2 * r6 - 1)
+
+
+def potential(r: np.ndarray | float) -> np.ndarray | float:
+    """`pair_energy` for arrays of r, without compiling anything."""
+    return 4 * (r**-12 - r**-6)
+
+
+@inlined
+def nearest_image(fluid: Fluid, axis: int, difference: float) -> float:
+    return difference - fluid.box[axis] * np.rint(difference * fluid.wrap[axis])
+
+
+@inlined
+def separation(fluid: Fluid, axis: int, i: int, j: int) -> float:
+    return nearest_image(fluid, axis, fluid.positions[axis, i] - fluid.positions[axis, j])
+
+
+@inlined
+def distance_squared(fluid: Fluid, i: int, j: int) -> float:
+    total = 0.0
+    for axis in range(len(fluid.box)):
+        total += separation(fluid, axis, i, j) ** 2
+    return total
+
+
+@kernel
+def all_pair_forces(fluid: Fluid, forces: np.ndarray) -> None:
+    """Add the force of every pair."""
+    for i in range(fluid.binding.size):
+        for j in range(i):
+            r_squared = distance_squared(fluid, i, j)
+            if r_squared < fluid.cutoff**2:
+                scale = fluid.binding[i] * fluid.binding[j] * force_over_r(r_squared)
+                for axis in range(len(fluid.box)):
+                    forces[axis, i] += scale * separation(fluid, axis, i, j)
+                    forces[axis, j] -= scale * separation(fluid, axis, i, j)
+
+
+@summing
+def all_pair_totals(fluid: Fluid) -> tuple[float, float, float]:
+    """For like particles: the energy, the same without the shift, and the virial Σ r·F."""
+    unshifted = virial = pairs = 0.0
+    for i in range(fluid.binding.size):
+        for j in range(i):
+            r_squared = distance_squared(fluid, i, j)
+            inside = r_squared < fluid.cutoff**2
+            unshifted += pair_energy(r_squared) if inside else 0.0
+            virial += r_squared * force_over_r(r_squared) if inside else 0.0
+            pairs += 1.0 if inside else 0.0
+    return unshifted - pairs * pair_energy(fluid.cutoff**2), unshifted, virial
+
+
+@summing
+def particle_energy(fluid: Fluid, i: int) -> float:
+    """The energy of one particle with all its like neighbours."""
+    shift, total = pair_energy(fluid.cutoff**2), 0.0
+    for j in range(fluid.binding.size):
+        r_squared = distance_squared(fluid, i, j)
+        total += pair_energy(r_squared) - shift if (r_squared < fluid.cutoff**2) & (j != i) else 0.0
+    return total
+
+
+@kernel
+def count_distances(fluid: Fluid, first: int, stride: int, reach: float, into: np.ndarray) -> None:
+    """Histogram the distances from every `stride`th particle to all the others."""
+    for i in range(first, fluid.binding.size, stride):
+        for j in range(fluid.binding.size):
+            r_squared = distance_squared(fluid, i, j)
+            if 0 < r_squared < reach**2:
+                into[min(int(math.sqrt(r_squared) / reach * into.size), into.size - 1)] += 1
+
+
+def ball_volume(dim: int, radius: np.ndarray | float) -> np.ndarray | float:
+    return math.pi * radius**2 if dim == 2 else 4 / 3 * math.pi * radius**3
+
+
+def tail_corrections(dim: int, density: float, cutoff: float) -> tuple[float, float]:
+    """What lies beyond the cutoff adds to U/N and to P, if the fluid is uniform there."""
+    within = density * dim * float(ball_volume(dim, cutoff))
+    repulsion, attraction = cutoff**-12 / (12 - dim), cutoff**-6 / (6 - dim)
+    return 2 * within * (repulsion - attraction), 12 * density * within / dim * (
+        2 * repulsion - attraction
+    )

@@ -1,0 +1,146 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import SIGMAS, assert_within_errors, reference_rows
+
+from statmech.core import ParameterError, run
+from statmech.core.algorithms import verlet
+from statmech.core.models import neighbours
+from statmech.core.models.crystal import crystal, roomiest
+from statmech.core.models.fluid import (
+    all_pair_forces,
+    all_pair_totals,
+    new_fluid,
+    particle_energy,
+    tail_corrections,
+)
+
+
+def jostled(dim, count, density, seed):
+    box = ((count / density) ** (1 / dim),) * dim
+    positions = crystal(count, box) + np.random.default_rng(seed).uniform(-0.1, 0.1, (dim, count))
+    return new_fluid(positions % box[0], box, min(2.5, box[0] / 2))
+
+
+def by_list(fluid):
+    """Forces, unshifted energy and virial through the pair list."""
+    pairs, energies = neighbours.new_pair_list(fluid), np.zeros(fluid.binding.size)
+    motion = verlet.new_motion(fluid, np.ones(len(energies)), fluid.box[0])
+    assert neighbours.list_pairs(fluid, pairs, fluid.positions)
+    neighbours.pair_forces(fluid, pairs, motion.forces)
+    shifts, virial, _ = verlet.measure(fluid, motion, pairs, energies)
+    return motion.forces, energies.sum() + shifts, virial
+
+
+def test_nist_configurations_to_five_digits():
+    rows = [row for row in reference_rows("nist_lj_config_energies.csv") if row[3] == "truncated"]
+    assert len(rows) == 8
+    for config, count, side, _, cutoff, *published in rows:
+        positions = np.array(reference_rows(f"nist_lj_config{config}.csv"), dtype=float).T
+        fluid = new_fluid(positions % float(side), (float(side),) * 3, float(cutoff))
+        tail = int(count) * tail_corrections(3, int(count) / float(side) ** 3, float(cutoff))[0]
+        for energy, virial in (all_pair_totals(fluid)[1:], by_list(fluid)[1:]):
+            assert [f"{value:.4E}" for value in (energy, virial, tail)] == published
+
+
+@given(st.integers(2, 3), st.integers(8, 600), st.floats(0.05, 0.8), st.integers(0, 99))
+def test_listed_forces_equal_the_plain_loop(dim, count, density, seed):
+    fluid = jostled(dim, count, density, seed)
+    fluid.binding[::3] = 1.5
+    plain = np.zeros_like(fluid.positions)
+    all_pair_forces(fluid, plain)
+    np.testing.assert_allclose(by_list(fluid)[0], plain, rtol=1e-9, atol=1e-9)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_forces_are_the_gradient_of_the_energy(dim):
+    fluid, step = jostled(dim, 108, 0.7, 1), 1e-6
+    forces = by_list(fluid)[0]
+    for axis, i in itertools.product(range(dim), range(0, 108, 17)):
+        energies = []
+        for shift in (step, -2 * step):
+            fluid.positions[axis, i] += shift
+            energies.append([all_pair_totals(fluid)[0], particle_energy(fluid, i)])
+        fluid.positions[axis, i] += step
+        slopes = np.subtract(*energies) / (2 * step)
+        assert -slopes == pytest.approx([forces[axis, i]] * 2, rel=1e-5, abs=1e-5)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_tail_corrections_are_the_integrals_beyond_the_cutoff(dim):
+    r = np.geomspace(2.5, 5000, 200_000)
+    shell = 0.7 * (2 * np.pi * r if dim == 2 else 4 * np.pi * r**2)
+    energy = np.trapezoid(shell * 4 * (r**-12 - r**-6), r) / 2
+    pressure = 0.7 * np.trapezoid(shell * 24 * (2 * r**-12 - r**-6), r) / (2 * dim)
+    assert tail_corrections(dim, 0.7, 2.5) == pytest.approx((energy, pressure), rel=1e-6)
+
+
+@given(st.integers(2, 150), st.lists(st.floats(2, 20), min_size=2, max_size=3))
+def test_a_crystal_keeps_the_spacing_it_promises(count, box):
+    positions, sides = crystal(count, box), np.array(box)[:, None, None]
+    gaps = positions[:, :, None] - positions[:, None, :]
+    distances = np.sqrt(((gaps - sides * np.rint(gaps / sides)) ** 2).sum(axis=0))
+    assert distances[np.triu_indices(count, 1)].min() >= roomiest(count, box)[1] - 1e-9
+
+
+def test_two_particles_by_monte_carlo_match_the_integral():
+    side, temperature = 5.2, 0.7
+    r = np.linspace(0.5, 2.5, 100_000)
+    energy = 4 * (r**-12 - r**-6) - 4 * (2.5**-12 - 2.5**-6)
+    weight = 2 * np.pi * r * np.exp(-energy / temperature)
+    mean = np.trapezoid(weight * energy, r) / (np.trapezoid(weight, r) + side**2 - np.pi * 2.5**2)
+    result = run(
+        "lj-mc", particles=2, density=2 / side**2, temperature=temperature, sweeps=50_000, seed=1
+    )
+    assert_within_errors(result.results["shifted_energy"], mean / 2)
+
+
+def test_dynamics_and_monte_carlo_give_the_same_fluid():
+    state = {"particles": 56, "density": 0.7, "temperature": 1, "seed": 1}
+    dynamics = run("md", thermostat=True, steps=100_000, **state).results
+    sampled = run("lj-mc", sweeps=30_000, **state).results
+    assert_within_errors(dynamics["temperature"], 1)
+    # Fixed total momentum takes one particle's share from the ideal part of the pressure.
+    for name, offset in (("potential_energy", 0), ("pressure", 0.7 / 56)):
+        gap = dynamics[name].value + offset - sampled[name].value
+        assert abs(gap) < SIGMAS * math.hypot(dynamics[name].error, sampled[name].error)
+
+
+@pytest.mark.parametrize(
+    ("name", "length"), [("lj-mc", {"sweeps": 2500}), ("md", {"steps": 6000, "thermostat": True})]
+)
+def test_nist_state_point(name, length):
+    state = {"dim": 3, "particles": 500, "density": 0.776, "temperature": 0.85, "cutoff": 3}
+    results = run(name, tail_correction=True, seed=1, **state, **length).results
+    assert results["potential_energy"].value == pytest.approx(-5.5121, abs=0.02)
+    assert results["pressure"].value == pytest.approx(0.007, abs=0.08)
+
+
+def test_statistical_temperature_agrees_with_metropolis():
+    given = {"system": "lj", "particles": 20, "schedule": "halving", "ln_f_final": 1e-6}
+    curves = [run("stmc", seed=seed, **given) for seed in range(4)]
+    assert not any(each.warnings for each in curves)
+    energies = [each.results["energy"].value for each in curves]
+    direct = run("lj-mc", particles=20, density=0.7, temperature=1, sweeps=50_000, seed=1)
+    reference = direct.results["shifted_energy"]
+    # Each walk spends at least as many sweeps near this T as the reference does.
+    assert abs(np.mean(energies) - reference.value) < SIGMAS * reference.error * math.sqrt(
+        1 + 1 / 4
+    )
+
+
+@pytest.mark.parametrize("name", ["md", "lj-mc"])
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"density": 2}, "density must be at most 1.5"),
+        ({"particles": 12}, "cutoff must be at most half the box, 2,"),
+    ],
+)
+def test_impossible_states_are_refused_with_the_range_that_works(name, given, words):
+    with pytest.raises(ParameterError, match=words):
+        run(name, **given)

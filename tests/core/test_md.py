@@ -1,0 +1,105 @@
+import json
+import math
+
+import numpy as np
+import pytest
+from support import SIGMAS
+
+from statmech.core import run
+from statmech.core.experiments.md import Md
+
+
+def steps(experiment, count):
+    experiment.advance(count * experiment.moves_per_unit)
+    return experiment.snapshot()
+
+
+def apart(results, first, second):
+    a, b = results[first], results[second]
+    return abs(a.value - b.value) / math.hypot(a.error, b.error)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_a_liquid_keeps_its_energy_and_momentum_and_its_pressures_agree(dim):
+    experiment = Md({"dim": dim, "seed": 1})
+    snapshot = steps(experiment, 10_000)
+    assert np.abs(snapshot.trace["total"] - snapshot.trace["total"][0]).max() < 1e-3
+    assert snapshot.estimates["energy_drift"].value < 1e-3
+    assert np.abs(experiment.system.motion.velocities.sum(axis=1)).max() < 1e-9
+    assert apart(snapshot.estimates, "pressure", "pressure_flux") < SIGMAS
+
+
+def test_speeds_follow_maxwell_and_pairs_are_uncorrelated_far_apart():
+    tables = run("md", steps=40_000, seed=1).tables
+    speeds, correlation = tables["speeds"], tables["pair_correlation"]
+    # About 10⁵ independent speeds give the fullest bin an error of 1%.
+    assert np.abs(speeds["density"] - speeds["maxwell"]).max() < 0.04 * speeds["maxwell"].max()
+    assert correlation["r"][correlation["g"].argmax()] == pytest.approx(2 ** (1 / 6), abs=0.07)
+    assert correlation["g"][correlation["r"] > 3].mean() == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize("parts", [2, 3])
+def test_a_released_gas_spreads_and_comes_back_when_reversed(parts):
+    experiment = Md({"scenario": "release", "parts": parts, "seed": 1})
+    assert steps(experiment, 500).trace["count_1"].min() == 150
+    experiment.act()
+    assert steps(experiment, 1000).trace["count_1"][-1] < 145
+    experiment.reverse()
+    assert steps(experiment, 1000).trace["count_1"][-1] == 150
+    experiment.reset_averages()
+    count = steps(experiment, 150_000).estimates["count_1"]
+    assert abs(count.value - 150 / parts) < SIGMAS * count.error
+
+
+def test_compression_warms_the_gas_by_the_work_done():
+    result = run("md", scenario="compress", steps=15_000, seed=1)
+    assert result.results["volume"].value == 0.5 and result.tables["trace"]["temperature"][-1] > 4
+    assert result.results["work"].value == pytest.approx(
+        result.results["energy_gained"].value, abs=2e-3
+    )
+
+
+def test_solids_in_contact_share_only_their_kinetic_energy():
+    experiment = Md({"scenario": "contact", "seed": 1})
+    before = steps(experiment, 2000).estimates
+    assert before["kinetic_energy_left"].value > 5 * before["kinetic_energy_right"].value
+    experiment.act()
+    after = steps(experiment, 120_000).estimates
+    # The two are anticorrelated, so their errors add up linearly.
+    left, right = after["kinetic_energy_left"], after["kinetic_energy_right"]
+    assert abs(left.value - right.value) < SIGMAS * (left.error + right.error)
+    for name in ("potential_energy", "total_energy", "speed"):
+        assert apart(after, f"{name}_left", f"{name}_right") > 20
+
+
+def test_without_attraction_the_drop_evaporates():
+    experiment = Md({"phase": "drop", "seed": 1})
+    crowded = steps(experiment, 4000).pair_correlation["g"].max()
+    experiment.change("repulsive", True)
+    steps(experiment, 6000)
+    experiment.reset_averages()
+    after = steps(experiment, 4000)
+    assert crowded > 5 and after.pair_correlation["g"].max() < 2
+    assert after.estimates["energy_drift"].value < 1e-3
+
+
+def test_too_long_a_step_stops_on_the_last_good_state_and_can_be_mended():
+    experiment = Md({"seed": 1})
+    good = steps(experiment, 200)
+    experiment.change("dt", 0.2)
+    stopped = steps(experiment, 200)
+    assert "dt = 0.2 is too long" in stopped.status.halted
+    assert np.array_equal(stopped.particles.positions, good.particles.positions)
+    json.loads(experiment.result().to_json(), parse_constant=pytest.fail)
+    experiment.change("dt", 0.005)
+    assert steps(experiment, 200).estimates["energy_drift"].value < 1e-3
+
+
+def test_a_crushing_piston_stops_the_run_until_it_is_pulled_out():
+    experiment = Md({"scenario": "compress", "seed": 1})
+    experiment.move_piston(-1)
+    crushed = steps(experiment, 100_000)
+    assert "crushing" in crushed.status.halted and np.isfinite(crushed.particles.positions).all()
+    experiment.change("dt", 0.0005)
+    experiment.move_piston(0.5)
+    assert not steps(experiment, 2000).status.halted

@@ -1,0 +1,61 @@
+"""The chemical demon's screen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from ...core.experiments.chemical_demon import ChemicalDemon, ChemicalSnapshot, exact_distributions
+from ...core.parameters import Values
+from ..numbers import short
+from ..pictures.base import Picture
+from ..pictures.chart import Chart
+from ..pictures.particles import Scatter
+from ..pictures.sparklines import Spark
+from .base import Display, Facts
+from .demon import ln_probability_chart
+
+
+class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
+    experiment = ChemicalDemon
+    about = (
+        "Each cell of phase space, a position x and a momentum p, is empty or holds one particle "
+        "of energy p². A move hands a cell's particle to the demon, or fills the cell if the "
+        "demon has a particle and the energy. The demon then follows Gibbs's law, P ∝ exp(−(E_d − "
+        "μN_d)/T): one line has slope −1/T and the other μ/T. The demon is usually empty-handed, "
+        "because a particle has so many more places to be in the gas. That is what a negative μ "
+        "means."
+    )
+    labels = {
+        "demon_energy": "mean E_d",
+        "demon_particles": "mean N_d",
+        "temperature": "T",
+        "chemical_potential": "μ",
+    }
+
+    @classmethod
+    def pace(cls, parameters: Values) -> float:
+        return 50
+
+    def system(self, snapshot: ChemicalSnapshot) -> Picture:
+        shape = np.array(snapshot.occupied.shape)[:, np.newaxis]
+        p, x = (2 * np.array(np.nonzero(snapshot.occupied)) + 1) / shape - 1
+        return Scatter("phase space: p against x", x, p)
+
+    def views(self, parameters: Values) -> Sequence[Callable[[ChemicalSnapshot], Chart]]:
+        return [partial(self._distribution, 1, "N_d"), partial(self._distribution, 0, "E_d")]
+
+    def sparks(self, snapshot: ChemicalSnapshot) -> list[Spark]:
+        return [Spark.of("E_d", snapshot.trace[:, 1]), Spark.of("N_d", snapshot.trace[:, 2])]
+
+    def facts(self, snapshot: ChemicalSnapshot) -> Facts:
+        return [[("particles in the gas", short(snapshot.occupied.sum(), 7))]]
+
+    def _distribution(self, row: int, name: str, snapshot: ChemicalSnapshot) -> Chart:
+        truth, measured = (
+            self.solve(exact_distributions, snapshot.status.parameters),
+            snapshot.distributions[row],
+        )
+        return ln_probability_chart(name, np.arange(len(measured)), measured, truth and truth[row])

@@ -1,0 +1,94 @@
+"""The demon's screen."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...core.analysis.thermometry import fitted_line
+from ...core.experiments.demon import DemonSnapshot, Thermometer, exact_distribution
+from ...core.parameters import Values
+from .. import palette
+from ..numbers import short
+from ..pictures.base import Picture
+from ..pictures.chart import Chart, Layer, exact_line, over_time
+from ..pictures.heat_map import HeatMap
+from ..pictures.particles import ParticleView, Scatter
+from ..pictures.sparklines import Spark
+from .base import Display, Facts
+
+RAREST = 1e-5
+
+
+def ln_probability_chart(
+    name: str, x: np.ndarray, measured: np.ndarray, truth: np.ndarray | None
+) -> Chart:
+    """ln P with its fitted line, over the exact values if there are any."""
+
+    def logarithm(probability: np.ndarray) -> np.ndarray:
+        return np.log(np.where(probability > RAREST, probability, np.nan))
+
+    layers = [] if truth is None else [exact_line(x[: len(truth)], logarithm(truth[: len(x)]))]
+    if len(seen := x[measured > RAREST]) > 1:
+        slope, intercept = fitted_line(x, measured)
+        layers.append(Layer("fit", "dashes", seen, intercept + slope * seen, palette.THIRD))
+    layers.append(Layer("measured", "dots", x, logarithm(measured)))
+    return Chart(f"ln P({name})", name, layers, (0, None))
+
+
+class DemonDisplay(Display[DemonSnapshot]):
+    experiment = Thermometer
+    about = (
+        "The demon holds some energy E_d. A random change to the system is made if the demon can "
+        "pay for it, and any energy set free goes to the demon. No temperature is put in, yet ln "
+        "P(E_d) comes out as a straight line, whatever the system: its slope is −1/T. The demon's "
+        "mean energy gives T as well, and for moving particles so does their kinetic energy. Note "
+        "that T is not the energy per particle."
+    )
+    labels = {
+        "demon_energy": "mean E_d",
+        "temperature": "T mean",
+        "temperature_slope": "T slope",
+        "temperature_kinetic": "T kinetic",
+    }
+
+    @classmethod
+    def pace(cls, parameters: Values) -> float:
+        return 100
+
+    def system(self, snapshot: DemonSnapshot) -> Picture:
+        state = snapshot.system
+        match snapshot.status.parameters["system"]:
+            case "ising":
+                return self.spin_view.picture(state, snapshot.status.moves)
+            case "lj":
+                return ParticleView(state)
+            case "einstein":
+                side, full = math.ceil(math.sqrt(len(state))), max(1, round(5 * state.mean()))
+                grid = np.pad(state, (0, side**2 - len(state))).reshape(side, side)
+                return HeatMap("quanta", grid / full, str(full))
+        if len(state) == 1:
+            return Scatter(
+                "velocity of each particle", np.linspace(-0.97, 0.97, state.size), state[0] / 2
+            )
+        return Scatter("velocities: v_y against v_x", state[0] / 2, state[1] / 2)
+
+    def views(self, parameters: Values) -> Sequence[Callable[[DemonSnapshot], Chart]]:
+        return [self._distribution, self._over_time]
+
+    def sparks(self, snapshot: DemonSnapshot) -> list[Spark]:
+        return [Spark("E_d", snapshot.trace[:, 1], short(snapshot.demon_energy, 3))]
+
+    def facts(self, snapshot: DemonSnapshot) -> Facts:
+        given = snapshot.status.parameters
+        return [[("energy per particle", short(given["energy"] / given["particles"]))]]
+
+    def _distribution(self, snapshot: DemonSnapshot) -> Chart:
+        truth = self.solve(exact_distribution, snapshot.status.parameters)
+        return ln_probability_chart("E_d", snapshot.energies, snapshot.probability, truth)
+
+    def _over_time(self, snapshot: DemonSnapshot) -> Chart:
+        mean = self.estimates(snapshot)["demon_energy"].exact
+        return over_time("E_d", "sweeps", *snapshot.trace.T, mean=mean)

@@ -1,0 +1,86 @@
+"""The hard-disk screen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from ...core.experiments.disks import BoxView, DisksSnapshot, HardDisks
+from ...core.parameters import Values
+from .. import palette
+from ..numbers import estimate_cells, power_of_ten, short
+from ..pictures.base import Picture
+from ..pictures.chart import Chart, Layer
+from ..pictures.particles import ParticleView
+from ..pictures.sparklines import Spark
+from .base import Display, Facts
+
+
+def _name(box: BoxView) -> str:
+    return "elastic" if box.restitution == 1 else f"e = {box.restitution:g}"
+
+
+class DisksDisplay(Display[DisksSnapshot]):
+    experiment = HardDisks
+    about = (
+        "Two boxes start alike. Elastic disks keep their energy, as molecules do, and stay evenly "
+        "spread; their T changes nothing but the speed of the film. Grains part more slowly than "
+        "they met, by the restitution e, so they cool without end and gather in clumps. Time is "
+        "counted in collisions, and colours are speeds relative to the present T. P/ρT stands "
+        "beside Henderson's equation of state for elastic disks, which is close but not exact."
+    )
+    labels = {}
+    compact_views = 2
+    preset = {"twin": True}
+
+    @classmethod
+    def pace(cls, parameters: Values) -> float:
+        return float(f"{5 * parameters['particles']:.1g}")
+
+    def system(self, snapshot: DisksSnapshot) -> Picture:
+        return self._box(0, snapshot)
+
+    def views(self, parameters: Values) -> Sequence[Callable[[DisksSnapshot], Chart | Picture]]:
+        twin = [partial(self._box, 1)] if parameters["twin"] else []
+        return [*twin, self._temperatures, self._pressures]
+
+    def sparks(self, snapshot: DisksSnapshot) -> list[Spark]:
+        box = snapshot.boxes[0]
+        return [Spark("T", box.trace[:, 1].round(9), power_of_ten(box.log_temperature))]
+
+    def facts(self, snapshot: DisksSnapshot) -> Facts:
+        rows = []
+        for box in snapshot.boxes:
+            value, error, _ = estimate_cells(box.compressibility)
+            rows.append([(f"{_name(box):9} T", power_of_ten(box.log_temperature))])
+            rows.append([(f"{'':6} P/ρT", f"{value} ± {error}" if error else value)])
+        return [
+            *rows,
+            [("Henderson  ", short(snapshot.estimates["compressibility_henderson"].value))],
+        ]
+
+    def _box(self, index: int, snapshot: DisksSnapshot) -> Picture:
+        return ParticleView(snapshot.boxes[index].particles, _name(snapshot.boxes[index]))
+
+    def _layers(self, snapshot: DisksSnapshot, column: int) -> list[Layer]:
+        return [
+            Layer(_name(box), mark, box.trace[:, 0], box.trace[:, column].round(9), style)
+            for box, mark, style in zip(
+                snapshot.boxes, ("line", "rings"), (palette.ESTIMATE, palette.THIRD), strict=False
+            )
+        ]
+
+    def _temperatures(self, snapshot: DisksSnapshot) -> Chart:
+        return Chart("T", "collisions each", self._layers(snapshot, 1), log_y=True)
+
+    def _pressures(self, snapshot: DisksSnapshot) -> Chart:
+        time, henderson = (
+            snapshot.boxes[0].trace[:, 0],
+            snapshot.estimates["compressibility_henderson"].value,
+        )
+        law = Layer("Henderson", "dashes", time, np.full(len(time), henderson), palette.EXACT)
+        return Chart(
+            "P/ρT", "collisions each", [*self._layers(snapshot, 2), law], y_limits=(1, None)
+        )

@@ -1,0 +1,184 @@
+"""The molecular-dynamics screen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...core.experiments.md import Md, MdSnapshot
+from ...core.models.fluid import MINIMUM, potential
+from ...core.parameters import Values
+from ...core.results import Table
+from .. import palette
+from ..numbers import estimate_cells, short
+from ..pictures.base import Picture
+from ..pictures.chart import Chart, Layer, exact_line, over_time
+from ..pictures.particles import ParticleView
+from ..pictures.readout import Readout
+from ..pictures.sparklines import Spark
+from .base import Action, Display, Facts
+
+HEAT = (
+    Action("+", "heat", "raise T by a tenth", lambda run: run.heat(1.1)),
+    Action("-", "cool", "lower T by a tenth", lambda run: run.heat(1 / 1.1)),
+)
+ACTIONS = {
+    "fluid": HEAT,
+    "release": (
+        Action("b", "lift", "lift the barrier", Md.act),
+        Action("t", "reverse", "reverse every velocity", Md.reverse),
+    ),
+    "compress": (
+        Action("i", "in", "push the piston in", lambda run: run.move_piston(-0.2)),
+        Action("o", "out", "pull the piston out", lambda run: run.move_piston(0.2)),
+    ),
+    "contact": (Action("b", "touch", "bring the solids together", Md.act),),
+}
+PROMPTS = {
+    "release": "Press b to lift the barrier.",
+    "compress": "Press i to push the piston in, and o to pull it out.",
+    "contact": "The left solid is hot and the right one cold. Press b to bring them together.",
+}
+SIDE_BY_SIDE = {
+    "kinetic_energy": "K/N",
+    "potential_energy": "U/N",
+    "total_energy": "E/N",
+    "speed": "speed",
+}
+STYLES = (palette.EXACT, palette.ESTIMATE, palette.THIRD)
+
+
+def pair_correlation_chart(table: Table) -> Chart:
+    ideal = Layer("ideal gas", "dashes", [0, table["r"][-1]], [1, 1], palette.EXACT)
+    layers = [ideal, Layer("measured", "line", table["r"], table["g"])]
+    return Chart("g(r)", "r", layers, y_limits=(0, None))
+
+
+class MdDisplay(Display[MdSnapshot]):
+    experiment = Md
+    about = (
+        "Each particle obeys Newton's second law under the Lennard-Jones force, and nothing else. "
+        "No collision loses energy: kinetic and potential energy trade back and forth while their "
+        "sum stays put, so T, which is the kinetic energy, fluctuates. Pressure is measured "
+        "twice: as the momentum that crosses a surface, and by the virial. Choose the phase drop, "
+        "then turn repulsive on to see the liquid vanish. The other scenarios let a gas loose, "
+        "compress it, and bring a hot solid against a cold one. K, U and E are per particle."
+    )
+    labels = {
+        "temperature": "T",
+        "potential_energy": "U/N",
+        "pressure": "P virial",
+        "pressure_flux": "P flux",
+    }
+
+    @classmethod
+    def pace(cls, parameters: Values) -> float:
+        return {"release": 600, "compress": 1000, "contact": 2000}.get(parameters["scenario"], 400)
+
+    @classmethod
+    def actions(cls, parameters: Values) -> Sequence[Action]:
+        return ACTIONS[parameters["scenario"]]
+
+    def prompt(self, snapshot: MdSnapshot) -> str:
+        return "" if snapshot.acted else PROMPTS.get(snapshot.status.parameters["scenario"], "")
+
+    def system(self, snapshot: MdSnapshot) -> Picture:
+        return ParticleView(snapshot.particles)
+
+    def views(self, parameters: Values) -> Sequence[Callable[[MdSnapshot], Chart]]:
+        def traces(name: str, **columns: str) -> Callable[[MdSnapshot], Chart]:
+            return partial(self._traces, name, columns)
+
+        energies = traces("energy/N", potential="U", kinetic="K", total="K + U")
+        common = [self._speeds, traces("T", temperature=""), traces("P", pressure="")]
+        match parameters["scenario"]:
+            case "release":
+                counts = {
+                    f"count_{part}": f"part {part}" for part in range(1, parameters["parts"] + 1)
+                }
+                return [traces("particles", **counts), energies, *common]
+            case "compress":
+                return [
+                    traces("energy/N", energy_gained="gain", work="work"),
+                    *common[1:],
+                    energies,
+                ]
+            case "contact":
+                return [
+                    traces(label, **{f"{name}_left": "left", f"{name}_right": "right"})
+                    for name, label in SIDE_BY_SIDE.items()
+                ]
+        return [energies, common[0], self._correlation, *common[1:], self._potential]
+
+    def sparks(self, snapshot: MdSnapshot) -> list[Spark]:
+        trace = snapshot.trace
+        if snapshot.status.parameters["scenario"] == "contact":
+            return [
+                Spark.of(f"K {side}", trace[f"kinetic_energy_{side}"]) for side in ("left", "right")
+            ]
+        return [Spark.of("T", trace["temperature"]), Spark.of("P", trace["pressure"])]
+
+    def facts(self, snapshot: MdSnapshot) -> Facts:
+        def value(name: str) -> str:
+            return short(snapshot.estimates[name].value, 2)
+
+        spreads = [("σ(T)", value("temperature_spread")), ("σ(P)", value("pressure_spread"))]
+        return [[*spreads, ("drift", value("energy_drift"))]]
+
+    def readout(self, snapshot: MdSnapshot) -> Readout:
+        estimates, scenario = snapshot.estimates, snapshot.status.parameters["scenario"]
+        if scenario == "contact":
+
+            def cell(name: str) -> str:
+                value, error, _ = estimate_cells(estimates[name])
+                return (f"{value} ± {error}" if error else value).ljust(17)
+
+            rows = [
+                [(label.ljust(5), cell(f"{name}_left") + " " + cell(f"{name}_right"))]
+                for name, label in SIDE_BY_SIDE.items()
+            ]
+            return Readout("", [], [[(f"{'':6}{'left, light':18}right, heavy", "")], *rows])
+        readout = super().readout(snapshot)
+        if scenario == "compress":
+            account = [
+                (label, short(estimates[name].value))
+                for label, name in (("work/N", "work"), ("energy gained/N", "energy_gained"))
+            ]
+            return replace(readout, facts=[account, *readout.facts])
+        return readout
+
+    def _traces(self, name: str, columns: dict[str, str], snapshot: MdSnapshot) -> Chart:
+        time = snapshot.trace["time"]
+        if len(columns) == 1:
+            return over_time(name, "time", time, snapshot.trace[next(iter(columns))])
+        layers = []
+        for (column, label), style in zip(columns.items(), STYLES, strict=False):
+            values = snapshot.trace[column]
+            if column == "work":  # It lies on top of the energy gained.
+                layers.append(Layer(label, "rings", time, values, style))
+                continue
+            layers.append(Layer(label, "line", time, values, style))
+            layers.append(
+                Layer("", "text", time[:1], values[:1], style, labels=[label[:6].strip()])
+            )
+        return Chart(name, "time", layers)
+
+    def _correlation(self, snapshot: MdSnapshot) -> Chart:
+        return pair_correlation_chart(snapshot.pair_correlation)
+
+    def _speeds(self, snapshot: MdSnapshot) -> Chart:
+        speed, measured, maxwell = snapshot.speeds.values()
+        layers = [Layer("measured", "bars", speed, measured), exact_line(speed, maxwell, "Maxwell")]
+        return Chart("P(v)", "v", layers, (0, speed[-1]), (0, None))
+
+    def _potential(self, snapshot: MdSnapshot) -> Chart:
+        given, r = snapshot.status.parameters, np.linspace(0.9, 3, 150)
+        cutoff = MINIMUM if given["repulsive"] else given["cutoff"]
+        layers = [
+            Layer("Lennard-Jones", "dashes", r, potential(r), palette.EXACT),
+            Layer("as used", "line", r, np.where(r < cutoff, potential(r) - potential(cutoff), 0)),
+        ]
+        return Chart("u(r)", "r", layers, (0.8, 3), (-1.1, 2))

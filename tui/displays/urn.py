@@ -1,0 +1,106 @@
+"""The screen of the two bags."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from ...core.exact.particles import binomial, urn_mean
+from ...core.experiments.urn import COPIES, Urn, UrnSnapshot, relaxation_moves
+from ...core.parameters import Values
+from .. import palette
+from ..numbers import short
+from ..pictures.bags import Bags
+from ..pictures.base import Picture
+from ..pictures.chart import Chart, Layer, exact_line, over_time
+from ..pictures.sparklines import Spark
+from .base import Display, Facts
+
+
+def _binomial(balls: int, lowest: int, count: int) -> np.ndarray:
+    return binomial(balls, lowest + np.arange(count))
+
+
+class UrnDisplay(Display[UrnSnapshot]):
+    experiment = Urn
+    about = (
+        "A ball is picked at random and moved to the other bag. Nothing pushes towards an even "
+        "split: the fuller bag is simply picked more often. One run fluctuates for ever, while "
+        "the mean of 200 copies decays smoothly. σ is the size of the fluctuations, and τ the "
+        "time constant of that decay, in moves. Double the number of balls with → a few times: σ "
+        "and τ collect on the last two plots."
+    )
+    labels = {"mean_left": "mean n", "std_left": "σ", "relaxation_time": "τ"}
+
+    @classmethod
+    def pace(cls, parameters: Values) -> float:
+        return float(f"{1.5 * parameters['balls']:.1g}")
+
+    def system(self, snapshot: UrnSnapshot) -> Picture:
+        balls = snapshot.status.parameters["balls"]
+        known = {name: each for name, each in snapshot.estimates.items() if each.error}
+        self.collected[balls] = self.collected.get(balls, {}) | known
+        return Bags(snapshot.left, balls - snapshot.left)
+
+    def views(self, parameters: Values) -> Sequence[Callable[[UrnSnapshot], Chart]]:
+        return [
+            self._relaxation,
+            self._histogram,
+            self._recent,
+            partial(self._against_size, "relaxation_time"),
+            partial(self._against_size, "std_left"),
+        ]
+
+    def sparks(self, snapshot: UrnSnapshot) -> list[Spark]:
+        return [Spark("n", snapshot.trace[:, 1], str(snapshot.left))]
+
+    def facts(self, snapshot: UrnSnapshot) -> Facts:
+        spread = snapshot.estimates["std_left"].value
+        return [[("σ/N", short(spread and spread / snapshot.status.parameters["balls"], 2))]]
+
+    def _relaxation(self, snapshot: UrnSnapshot) -> Chart:
+        given, seen = snapshot.status.parameters, snapshot.relaxation
+        moves = np.unique(np.linspace(0, relaxation_moves(given["balls"]), 200).round())
+        mean = urn_mean(given["balls"], given["left"], moves)
+        layers = [
+            Layer("this run", "line", seen["move"], seen["left"]),
+            exact_line(moves, mean),
+            Layer(
+                f"mean of {COPIES}",
+                "rings",
+                seen["move"][::8],
+                seen["ensemble"][::8],
+                palette.THIRD,
+            ),
+        ]
+        return Chart("n", "moves", layers, (0, moves[-1]), (0, given["balls"]))
+
+    def _histogram(self, snapshot: UrnSnapshot) -> Chart:
+        left, balls = snapshot.histogram["left"], snapshot.status.parameters["balls"]
+        layers = [Layer("measured", "bars", left, snapshot.histogram["probability"])]
+        if (truth := self.solve(_binomial, balls, int(left[0]), len(left))) is not None:
+            layers.append(exact_line(left, truth, "binomial"))
+        return Chart("P(n)", "n", layers, (left[0] - 0.5, left[-1] + 0.5), (0, None))
+
+    def _recent(self, snapshot: UrnSnapshot) -> Chart:
+        return over_time(
+            "n", "moves", *snapshot.trace.T, mean=snapshot.status.parameters["balls"] / 2
+        )
+
+    def _against_size(self, name: str, snapshot: UrnSnapshot) -> Chart:
+        points = sorted(
+            (balls, seen[name]) for balls, seen in self.collected.items() if name in seen
+        )
+        largest = max(512, snapshot.status.parameters["balls"], *self.collected)
+        sizes = np.linspace(0, largest, 100)
+        law = (
+            exact_line(sizes, sizes**0.5 / 2, "√N/2")
+            if name == "std_left"
+            else exact_line(sizes, sizes / 2, "N/2")
+        )
+        balls, value, error = np.array([(n, e.value, e.error) for n, e in points]).reshape(-1, 3).T
+        return Chart(
+            self.labels[name], "N", [law, Layer("measured", "dots", balls, value, error=error)]
+        )

@@ -1,0 +1,73 @@
+"""Fluids, disks, the urn and the demons."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from statmech.core import Result
+
+from . import Check, at_most, runs, sigmas
+
+NIST = {"dim": 3, "particles": 500, "density": 0.776, "temperature": 0.85, "cutoff": 3}
+
+
+def value(result: Result, name: str) -> Any:
+    return result.results[name].value
+
+
+def apart(first: Any, second: Any) -> float:
+    return abs(first.value - second.value) / math.hypot(first.error, second.error)
+
+
+def fluid() -> Iterator[Check]:
+    for name, length in (
+        ("lj-mc", {"sweeps": 10_000}),
+        ("md", {"steps": 40_000, "thermostat": True}),
+    ):
+        results = runs(name, tail_correction=True, **NIST, **length)
+        energies = (abs(value(each, "potential_energy") + 5.5121) for each in results)
+        yield at_most(f"{name}, NIST's state point: U/N from −5.5121", 0.02, energies)
+        pressures = (abs(value(each, "pressure") - 0.007) for each in results)
+        yield at_most(f"{name}, the same: P from 0.007", 0.08, pressures)
+    for dim in (2, 3):
+        results = runs("md", dim=dim, steps=10_000)
+        drifts = (value(each, "energy_drift") for each in results)
+        yield at_most(f"md, {dim}D liquid, 10,000 steps: drift of E/N", 1e-3, drifts)
+        gaps = (apart(each.results["pressure"], each.results["pressure_flux"]) for each in results)
+        yield at_most("the same: the two pressures apart, in errors", 4, gaps)
+    curves = runs("stmc", system="lj", sweeps=10**6)
+    gaps = []
+    for temperature in (0.5, 1.0, 1.5):
+        (direct,) = runs(
+            "lj-mc", [1], particles=30, density=0.7, temperature=temperature, sweeps=10**6
+        )
+        for table in (each.tables["thermodynamics"] for each in curves):
+            energy = table["energy"][table["temperature"] == temperature][0]
+            gaps.append(abs(energy - value(direct, "shifted_energy")))
+    yield at_most("stmc, 30 particles, T = 0.5, 1, 1.5: U/N from lj-mc", 0.01, gaps)
+
+
+def disks() -> Iterator[Check]:
+    errors = (abs(value(each, "compressibility") / 2.151 - 1) for each in runs("disks"))
+    yield at_most("400 elastic disks, ρ = 0.4: relative error of P/ρT from 2.151", 0.01, errors)
+
+
+def urn_and_demons() -> Iterator[Check]:
+    cases = [
+        ("urn", {}, "std_left"),
+        ("demon", {"system": "ideal-gas", "sweeps": 10_000}, "temperature"),
+        ("demon", {"system": "einstein", "sweeps": 10_000}, "temperature_slope"),
+        ("demon", {"system": "ising", "particles": 256, "sweeps": 20_000}, "temperature"),
+        ("chemical-demon", {"sweeps": 4000}, "chemical_potential"),
+    ]
+    for name, given, quantity in cases:
+        covered = sum(sigmas(each, quantity) <= 1 for each in runs(name, range(100), **given))
+        what = f"{name} {given.get('system', '')}".strip()
+        yield Check(
+            f"{what}: bars on `{quantity}` that cover it, of 100",
+            "68 ± 14",
+            str(covered),
+            abs(covered - 68) <= 14,
+        )
