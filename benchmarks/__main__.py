@@ -1,13 +1,15 @@
 """python -m benchmarks [GROUP ...] prints the tables of docs/performance.md."""
 
+import importlib
 import sys
 
-from . import Row, ising, particles
-
-GROUPS = {"ising": ising.rows, "particles": particles.rows}
+GROUPS = ("ising", "particles", "link", "keys")
 
 if __name__ == "__main__":
     for group in sys.argv[1:] or GROUPS:
-        print(f"\n## {group}\n\n| {' | '.join(Row._fields)} |\n{'| --- ' * len(Row._fields)}|")
-        for row in GROUPS[group]():
+        print(f"\n## {group}\n")
+        for number, row in enumerate(importlib.import_module(f".{group}", __package__).rows()):
+            if not number:
+                names = [name.replace("_", " ") for name in row._fields]
+                print(f"| {' | '.join(names)} |\n{'| --- ' * len(names)}|")
             print(f"| {' | '.join(row)} |", flush=True)

@@ -8,7 +8,8 @@ The names exported here are the public API. The modules beneath them may change 
 """
 
 from .api import EXPERIMENTS, Simulation, run
+from .files import FileError
 from .parameters import ParameterError
 from .results import Estimate, Result
 
-__all__ = ["EXPERIMENTS", "Estimate", "ParameterError", "Result", "Simulation", "run"]
+__all__ = ["EXPERIMENTS", "Estimate", "FileError", "ParameterError", "Result", "Simulation", "run"]

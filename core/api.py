@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
+from pathlib import Path
 from typing import Any
 
+from . import checkpoint
 from .experiments import BY_NAME, find
 from .experiments.base import Experiment
 from .parameters import Integer
@@ -41,6 +44,17 @@ class Simulation:
 
     def __init__(self, experiment: str, /, **parameters: Any) -> None:
         self._experiment = find(experiment)(parameters)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Simulation:
+        """Go on from a checkpoint."""
+        simulation = cls.__new__(cls)
+        simulation._experiment = checkpoint.Checkpoint.read(Path(path)).restore()
+        return simulation
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a checkpoint, in place of any file of that name."""
+        checkpoint.save(self._experiment, Path(path))
 
     @property
     def moves(self) -> int:

@@ -79,7 +79,7 @@ class Kernel:
     def _dispatcher(self) -> Any:
         import numba
 
-        from .jit_cache import attach_cache
+        from .jit_cache import KernelCache
 
         # numba must find its own dispatchers, not our wrappers, under the helpers' names.
         scope = self.function.__globals__ | {
@@ -95,9 +95,10 @@ class Kernel:
             "fastmath": self._fastmath,
         }
         compiled = numba.njit(nogil=True, error_model="numpy", **options)
-        dispatcher = compiled(FunctionType(self.function.__code__, scope))
+        dispatcher: Any = compiled(FunctionType(self.function.__code__, scope))
         if not self._inline:
-            attach_cache(dispatcher, self._fingerprint)
+            name = f"{self.function.__module__}.{self.function.__name__}"
+            dispatcher._cache = KernelCache(name, self._fingerprint)
         return dispatcher
 
 

@@ -1,36 +1,74 @@
-"""numba's disk cache, made to notice changed helpers and never to stop a run."""
+"""A disk cache for compiled kernels that never stops a run.
+
+numba's own misses changes to helpers in other files, raises on a damaged file, lets simultaneous
+first starts mix up their entries, and ignores a shared install that the user cannot write to. Here
+each kernel and signature is one file, replaced atomically and checked before it is loaded.
+"""
 
 from __future__ import annotations
 
+import hashlib
+import os
+import pickle
+import sys
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache
+import numba
+import platformdirs
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+from .files import atomic_write
 
 
-class _KernelCache(FunctionCache):
-    def __init__(self, function: Any, fingerprint: str) -> None:
-        super().__init__(function)
-        self._fingerprint = fingerprint
+def cache_folders() -> list[Path]:
+    """All are read, and the first that can be written is."""
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen) / "statmech"]
+    folders = [Path(__file__).parent / "__pycache__" / "kernels"]
+    with suppress(RuntimeError, OSError, KeyError):  # There may be no home.
+        folders.append(platformdirs.user_cache_path("statmech") / "kernels")
+    return [folder for folder in folders if folder.is_absolute()]
 
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        # numba's own key misses a change to a helper in another file.
-        return (*super()._index_key(sig, codegen), self._fingerprint)
+
+def _layout(numba_type: Any) -> str:
+    """Its printed form, with the names of a tuple's fields, which that leaves out."""
+    members = "".join(map(_layout, getattr(numba_type, "types", ())))
+    return f"{numba_type}{getattr(numba_type, 'fields', '')}{members}"
+
+
+class KernelCache(NullCache):
+    def __init__(self, name: str, fingerprint: str) -> None:
+        self._name, self._fingerprint = name, fingerprint
+
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        versions = (sys.version_info[:2], numba.__version__, codegen.magic_tuple())
+        identity = repr((versions, [_layout(each) for each in signature]))
+        return f"{self._name}-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
+
+    def _seal(self, code: bytes) -> bytes:
+        """Matches only if the file is whole and the source has not changed."""
+        return hashlib.sha256(self._fingerprint.encode() + code).digest()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:  # Unpickling a damaged file can raise anything.
+        target_context.refresh()
+        for folder in cache_folders():
+            with suppress(Exception):
+                stored = (folder / self._file_name(sig, target_context.codegen())).read_bytes()
+                if stored[:32] == self._seal(stored[32:]):
+                    return CompileResult._rebuild(target_context, *pickle.loads(stored[32:]))
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if cres.library.has_dynamic_globals:  # It holds addresses of this process.
+            return
+        code = dumps(cres._reduce())
+        for folder in cache_folders():
             with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
-
-
-def attach_cache(dispatcher: Any, fingerprint: str) -> None:
-    """Cache the dispatcher's machine code, if there is a folder to write it to."""
-    with suppress(RuntimeError, OSError):
-        dispatcher._cache = _KernelCache(dispatcher.py_func, fingerprint)
+                folder.mkdir(parents=True, exist_ok=True)
+                with atomic_write(folder / self._file_name(sig, cres.codegen)) as file:
+                    file.write(self._seal(code) + code)
+                return

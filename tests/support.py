@@ -99,7 +99,7 @@ async def opened(experiment, terminal=(80, 24), **given):
 
 async def choose(pilot, name):
     screen = pilot.app.screen
-    while screen.parameter.name != name:
+    while screen.form.chosen.name != name:
         await pilot.press("down")
 
 

@@ -1,26 +1,87 @@
-"""The application."""
+"""The application, and its end when the terminal is taken away."""
 
 from __future__ import annotations
 
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import replace
+from typing import NoReturn
+
 from textual.app import App
 
+from ..core.checkpoint import Checkpoint
+from ..core.files import named
 from ..core.parameters import Values
+from . import autosaves
 from .displays import DISPLAYS
 from .screens.experiment import ExperimentScreen
 from .screens.home import HomeScreen
+from .settings import Settings
+
+SAVING_SECONDS, LEAVING_SECONDS = 0.8, 0.7
 
 
 class StatmechApp(App[None]):
     TITLE = "statmech"
     ENABLE_COMMAND_PALETTE = False
 
-    def __init__(self, experiment: str | None = None, given: Values | None = None) -> None:
+    def __init__(
+        self,
+        screen: str | None = None,
+        start: Values | Checkpoint | None = None,
+        settings: Settings | None = None,
+    ) -> None:
         super().__init__()
         self.theme = "ansi-dark"  # The terminal's own text and background, whichever they are.
         self.animation_level = "none"
-        self._first = (DISPLAYS[experiment], given or {}) if experiment else None
+        self._settings = settings or Settings()
+        self._first = (DISPLAYS[screen], self._settings, start or {}) if screen else None
+        self._farewell, self._signal = "", 0
 
     def on_mount(self) -> None:
-        self.push_screen(HomeScreen())
+        self.push_screen(HomeScreen(replace(self._settings, checkpoint=None)))
         if self._first:
             self.push_screen(ExperimentScreen(*self._first))
+
+    def run_in_terminal(self, *, mouse: bool) -> NoReturn:
+        if sys.platform != "win32":
+            from .terminal import Terminal
+
+            self.driver_class = Terminal
+            for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
+                signal.signal(number, lambda number, _: self._on_signal(number))
+        # A kernel that has ended waits this long for the interpreter while the screen is drawn.
+        sys.setswitchinterval(0.0005)
+        with suppress(OSError):
+            self.run(mouse=mouse)
+        with suppress(OSError):
+            print(self._farewell, end="", file=sys.stderr, flush=True)
+        self._end()
+
+    def _end(self) -> NoReturn:
+        # A worker may be inside LLVM, which neither stops on request nor survives an orderly exit.
+        os._exit(128 + self._signal if self._signal else self.return_code or 0)
+
+    def _on_signal(self, number: int) -> None:
+        # On a thread, since the event loop may be stuck writing to a terminal that has gone.
+        if not self._signal:
+            self._signal = number
+            threading.Thread(target=self._save_and_leave, daemon=True).start()
+
+    def _save_and_leave(self) -> None:
+        for screen in self.screen_stack:
+            if isinstance(screen, ExperimentScreen):
+                try:
+                    if (experiment := screen.driver.take_over(SAVING_SECONDS)) and experiment.moves:
+                        path = autosaves.autosave(experiment, screen.display_type.key())
+                        self._farewell = (
+                            f"Saved. Start statmech to go on, or: statmech resume {named(path)}\n"
+                        )
+                except Exception as error:
+                    self._farewell = f"statmech: the run was not saved: {error}\n"
+        threading.Timer(LEAVING_SECONDS, self._end).start()
+        with suppress(RuntimeError):
+            self.call_from_thread(self.exit)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import queue
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +20,7 @@ CHUNK_SECONDS = 0.02
 PACED_SECONDS = 0.05
 """A paced run works off what it owes this often."""
 MOST_OWED_SECONDS = 0.25
+LONGEST_REST = 0.5
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,6 @@ class Frame:
     snapshot: Snapshot
     run: int
     """Counts restarts, so that a screen can ignore what an earlier run has left in the queue."""
-    paused: bool
     rate: float
     """Time units a second, as achieved."""
     asked_for: bool
@@ -58,7 +60,9 @@ class Driver:
         self._experiment: Experiment | None = None
         self._run = 0
         self._chunk = ChunkSize(CHUNK_SECONDS)
-        self._pace = math.inf
+        self._pace, self._share = math.inf, 1.0
+        self._rest_until = self._busy_seconds = 0.0
+        self._ended = threading.Event()
         self._paused = self._stopped = False
         self._frame_wanted = self._moved = self._commanded = False
         self._owed = self._rate = 0.0
@@ -86,9 +90,33 @@ class Driver:
     def pause(self, paused: bool) -> None:
         self._command(lambda: setattr(self, "_paused", paused))
 
-    def set_pace(self, units_per_second: float) -> None:
+    def call(self, function: Callable[[Experiment], Any]) -> Future[Any]:
+        """Like `apply`, for a function that changes nothing and whose answer is wanted."""
+        answer: Future[Any] = Future()
+
+        def ask() -> None:
+            try:
+                if not self._experiment:
+                    raise RuntimeError("there is no run")
+                answer.set_result(function(self._experiment))
+            except Exception as error:
+                answer.set_exception(error)
+
+        self._inbox.put(ask)
+        return answer
+
+    def take_over(self, seconds: float) -> Experiment | None:
+        """Stop, and hand over the experiment once it is between chunks."""
+        self.stop()
+        # A worker that is this late is compiling, and so has not yet entered its kernel.
+        self._ended.wait(seconds)
+        return self._experiment
+
+    def set_pace(self, units_per_second: float, share: float = 1.0) -> None:
+        """`share` is the most of a core that the simulation may take to keep that pace."""
+
         def change() -> None:
-            self._pace, self._owed = units_per_second, 0.0
+            self._pace, self._share, self._owed = units_per_second, share, 0.0
 
         self._command(change)
 
@@ -117,6 +145,7 @@ class Driver:
             except Exception as error:
                 self._paused = True
                 self._report(Failure(error))
+        self._ended.set()
 
     def _running(self) -> Experiment | None:
         idle = self._paused or self._stopped or not self._experiment or self._experiment.finished
@@ -130,6 +159,7 @@ class Driver:
         elif experiment:
             speed = self._pace * experiment.moves_per_unit
             wait = 0.0 if self._owed >= 1 else max(PACED_SECONDS, (1 - self._owed) / speed)
+            wait = max(wait, self._rest_until - time.monotonic())
         with suppress(queue.Empty):
             self._inbox.get(timeout=wait)()
             while not self._stopped:
@@ -143,12 +173,14 @@ class Driver:
         now, speed = time.monotonic(), self._pace * experiment.moves_per_unit
         earned = math.inf if speed == math.inf else speed * (now - self._clock)
         self._owed, self._clock = min(self._owed + earned, 1 + speed * MOST_OWED_SECONDS), now
-        if self._owed >= 1:
+        if self._owed >= 1 and now >= self._rest_until:
             before = experiment.moves
             self._moved = True
             self._chunk.advance(experiment, self._owed)
             self._owed -= experiment.moves - before
             self._commanded |= experiment.finished
+            busy, self._busy_seconds = time.thread_time() - self._busy_seconds, time.thread_time()
+            self._rest_until = now + min(busy / self._share, LONGEST_REST) if self._share < 1 else 0
 
     @property
     def _frame_due(self) -> bool:
@@ -164,4 +196,4 @@ class Driver:
             gone = (experiment.moves - moves) / experiment.moves_per_unit
             self._rate = gone / (now - then) if asked_for else 0.0
             self._rate_mark = (now, experiment.moves)
-        self._report(Frame(experiment.snapshot(), self._run, self._paused, self._rate, asked_for))
+        self._report(Frame(experiment.snapshot(), self._run, self._rate, asked_for))

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from textual.geometry import Region, Size
 
 MOST_VIEWS = 8
+LEAST = Size(72, 20)
 
 
 @dataclass(frozen=True)

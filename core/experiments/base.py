@@ -68,6 +68,8 @@ class Experiment(ABC, Generic[SnapshotType]):
     declared: ClassVar[tuple[Parameter, ...]]
     time_unit: ClassVar[str] = "sweeps"
     """What the length of a run is counted in; also the name of the budget parameter."""
+    passive: ClassVar[tuple[str, ...]] = ()
+    """The live parameters that do not alter the trajectory."""
 
     def __init__(self, given: Values) -> None:
         self.parameters = self.resolve(self.validate(given))
@@ -77,6 +79,8 @@ class Experiment(ABC, Generic[SnapshotType]):
         self.moves = 0
         self.seconds = 0.0
         self.budget_start = 0
+        self.edited = False
+        """Whether something was done to the run that its parameters and seed do not repeat."""
         self.halted = ""
         """Why the run cannot go on as it is, if it cannot. A live change lets it try again."""
         self._prepare()
@@ -102,7 +106,11 @@ class Experiment(ABC, Generic[SnapshotType]):
         """A run that is sure to end."""
         parameters = cls.validate(given)
         defaults = cls.batch_defaults(cls.resolve(parameters))
-        return cls(defaults | {name: v for name, v in parameters.items() if v is not None})
+        # Only the budget cannot be left unset on purpose.
+        unset = [name for name in defaults if name not in given or name == cls.time_unit]
+        return cls(
+            parameters | {name: defaults[name] for name in unset if parameters[name] is None}
+        )
 
     @classmethod
     def parameter(cls, name: str) -> Parameter:
@@ -143,6 +151,7 @@ class Experiment(ABC, Generic[SnapshotType]):
         if not self.parameter(name).live:
             raise ParameterError(f"{name} cannot change during a run; start a new one")
         if parameters != self.parameters:
+            self.edited |= name not in (self.time_unit, *self.passive)
             self._before_change(name)
             self.parameters, self.halted = parameters, ""
             self._after_change(name)

@@ -42,6 +42,8 @@ class MovingFluid:
         list_pairs(self.fluid, self._pairs, self.motion.listed_at)
         verlet.update_forces(self.fluid, self.motion, self._pairs)
 
+    restored = relist
+
     def set_cutoff(self, cutoff: float) -> None:
         self.fluid = self.fluid._replace(cutoff=cutoff)
         self._pairs = new_pair_list(self.fluid)

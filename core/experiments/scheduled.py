@@ -63,6 +63,7 @@ ScheduledType = TypeVar("ScheduledType", bound=ScheduledSnapshot)
 
 
 class ScheduledExperiment(Experiment[ScheduledType]):
+    passive = ("temperature", "ln_f_final")
     histogram: np.ndarray
 
     @classmethod

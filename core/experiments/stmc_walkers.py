@@ -122,7 +122,7 @@ class FluidWalker:
     def automatic(parameters: Values) -> dict[str, Any]:
         count = parameters["particles"] or (30 if parameters["dim"] == 2 else 108)
         t_min, t_max = (0.4, 2.0) if parameters["dim"] == 2 else (0.8, 2.0)
-        window = {"t_min": t_min, "t_max": t_max, "bin_width": count / 20}
+        window = {"t_min": t_min, "t_max": t_max, "bin_width": count / 40}
         return window | {
             "ln_f_initial": 5e-4,
             "particles": count,

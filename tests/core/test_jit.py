@@ -35,7 +35,7 @@ def test_cache_is_used_but_never_stale_and_heals(run_kernel, tmp_path):
     assert run_kernel(10) == (11, 0)
     assert run_kernel(10) == (11, 1)
     assert run_kernel(20) == (21, 0)
-    for path in (tmp_path / "cache").rglob("*.nb?"):
+    for path in (tmp_path / "cache").rglob("*-*"):
         path.write_bytes(path.read_bytes()[:50])
     assert run_kernel(20) == (21, 0)
     assert run_kernel(20) == (21, 1)

@@ -44,8 +44,10 @@ async def test_home_lists_each_question_and_opens_and_leaves_an_experiment():
 async def test_screen_is_complete_at_80_by_24_and_survives_resizing(name):
     async with opened(name) as pilot:
         screen, text = pilot.app.screen, screen_text(pilot.app)
-        for parameter in (p for p in screen.experiment.declared if p.applies(screen.parameters)):
-            assert f"{parameter.label} {parameter.brief(screen.resolved[parameter.name])}" in text
+        for parameter in (p for p in screen.experiment.declared if p.applies(screen.form.values)):
+            assert (
+                f"{parameter.label} {parameter.brief(screen.form.resolved[parameter.name])}" in text
+            )
         for words in ("space pause", "? help", "q quit", "v view", "r restart"):
             assert words in text
         await pilot.press("space")
@@ -106,7 +108,7 @@ async def test_pause_step_pace_and_restart():
         assert "PAUSED" in screen_text(pilot.app)
         await pilot.press("[")
         await until(pilot, "Pace: ")
-        assert pilot.app.screen.pace < 1000
+        assert pilot.app.screen.pace.wanted < 1000
         await pilot.press("r", "space")
         assert await from_worker(pilot, lambda experiment: experiment.parameters["seed"]) == 1
 
@@ -140,7 +142,7 @@ async def test_escape_cancels_typing_without_leaving():
     async with opened("metropolis") as pilot:
         await pilot.press("enter", "3", "escape", "space")
         await until(pilot, "PAUSED")
-        assert pilot.app.screen.parameters["temperature"] == 2.5
+        assert pilot.app.screen.form.values["temperature"] == 2.5
 
 
 async def test_an_error_in_the_worker_is_shown_and_the_app_goes_on(monkeypatch):

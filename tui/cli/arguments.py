@@ -4,11 +4,18 @@ from __future__ import annotations
 
 import argparse
 import re
+from pathlib import Path
 from typing import Any, NoReturn
 
 from ...core.experiments import BY_NAME
-from ...core.parameters import Choice, ParameterError, Switch, quoted, suggestion
+from ...core.parameters import Choice, ParameterError, Real, Switch, quoted, suggestion
+from ...core.setups import read_setup
 from ..displays import DISPLAYS, FIGURES
+
+RESUME_CHANGES = ("sweeps", "steps", "moves", "collisions", "ln_f_final")
+CHECKPOINT_SECONDS = Real(
+    "checkpoint_every", 5, "Seconds between checkpoints; 5 by default.", low=0.1, high=1e6
+)
 
 
 class Parser(argparse.ArgumentParser):
@@ -51,32 +58,77 @@ def build_parser() -> Parser:
         epilog="statmech COMMAND --help lists a command's flags.",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.set_defaults(out=None, checkpoint=None, json=False)
+    _add_terminal_flags(parser)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name in BY_NAME:
-        _add_experiment(commands, name, name)
+        _add_terminal_flags(_add_experiment(commands, name, name))
 
     run = commands.add_parser("run", help="Run an experiment without a screen.")
     experiments = run.add_subparsers(dest="experiment", metavar="EXPERIMENT", required=True)
     for name in BY_NAME:
-        _add_output_flags(_add_experiment(experiments, name, name))
+        flags = _add_experiment(experiments, name, name)
+        _add_output_flags(flags)
+        flags.add_argument("--ascii", action="store_true", help="Print nothing but ASCII.")
 
     figure = commands.add_parser("figure", help="Simulate one of the paper's four figures.")
     figures = figure.add_subparsers(dest="figure", metavar="NAME", required=True)
     for name in FIGURES:
-        _add_output_flags(_add_experiment(figures, name, f"figure {name}"))
+        flags = _add_experiment(figures, name, f"figure {name}")
+        _add_output_flags(flags)
+        _add_terminal_flags(flags)
+
+    resume = commands.add_parser("resume", help="Go on from a checkpoint.")
+    resume.add_argument("file", type=Path, metavar="FILE")
+    for name in RESUME_CHANGES:
+        resume.add_argument(
+            f"--{name.replace('_', '-')}",
+            default=argparse.SUPPRESS,
+            metavar="N",
+            help="Run on to this, without a screen.",
+        )
+    _add_file_flags(resume)
+    _add_output_flags(resume)
+    _add_terminal_flags(resume)
+
+    commands.add_parser("compile", help="Compile every kernel now, as for a shared install.")
     return parser
 
 
 def _add_output_flags(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="Print one JSON object.")
+    parser.add_argument(
+        "--checkpoint-every",
+        default=CHECKPOINT_SECONDS.default,
+        metavar="SECONDS",
+        help=CHECKPOINT_SECONDS.help,
+    )
+
+
+def _add_file_flags(parser: Parser) -> None:
+    parser.add_argument("--out", type=Path, metavar="DIR", help="Where results are exported.")
+    parser.add_argument("--checkpoint", type=Path, metavar="FILE", help="Where the run is saved.")
+
+
+def _add_terminal_flags(parser: Parser) -> None:
+    group = parser.add_argument_group("terminal", argument_default=argparse.SUPPRESS)
+    either = argparse.BooleanOptionalAction
+    group.add_argument(
+        "--remote", action=either, help="Spare the link and the server; on over SSH."
+    )
+    group.add_argument("--mouse", action=either, help="Take mouse clicks; on by default.")
+    group.add_argument("--ascii", action="store_true", help="Send nothing but ASCII.")
+    group.add_argument("--blocks", action="store_true", help="For a font without braille.")
+    group.add_argument("--braille", action="store_true", help="Use UTF-8 whatever the locale says.")
 
 
 def _add_experiment(commands: Any, word: str, screen: str) -> Parser:
     display = DISPLAYS[screen]
     parser = commands.add_parser(word, help=display.question(), description=display.question())
     parser.set_defaults(screen=screen)
+    preset = {} if commands.dest == "experiment" else display.preset
     for parameter in display.experiment.declared:
-        default = display.preset.get(parameter.name, parameter.default)
+        default = preset.get(parameter.name, parameter.default)
         options: dict[str, Any] = {"metavar": "N", "default": argparse.SUPPRESS}
         details = f" Takes {parameter.accepts}. Default: {parameter.show(default)}."
         if isinstance(parameter, Switch):
@@ -84,12 +136,14 @@ def _add_experiment(commands: Any, word: str, screen: str) -> Parser:
         elif isinstance(parameter, Choice):
             options["metavar"] = "|".join(parameter.options)
         parser.add_argument(f"--{parameter.label}", help=parameter.explanation + details, **options)
+    parser.add_argument("--config", type=Path, metavar="FILE", help="A set-up; flags override it.")
+    _add_file_flags(parser)
     return parser
 
 
 def given_parameters(options: argparse.Namespace) -> dict[str, Any]:
     display = DISPLAYS[options.screen]
     names = (parameter.name for parameter in display.experiment.declared)
-    return display.preset | {
-        name: getattr(options, name) for name in names if hasattr(options, name)
-    }
+    flags = {name: getattr(options, name) for name in names if hasattr(options, name)}
+    from_file = read_setup(options.config, display.experiment) if options.config else {}
+    return ({} if options.command == "run" else display.preset) | from_file | flags

@@ -2,23 +2,34 @@
 
 from __future__ import annotations
 
+import codecs
+import io
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
+from ...core.checkpoint import Checkpoint
+from ...core.experiments.base import Experiment
+from ...core.files import FileError, named
 from ...core.parameters import ParameterError, Values
-from ..displays import DISPLAYS
-from .arguments import build_parser, given_parameters
+from .. import glyphs
+from ..displays import DISPLAYS, Display, display_of
+from ..settings import Settings
+from .arguments import RESUME_CHANGES, build_parser, given_parameters
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    _choose_glyphs(arguments)
     try:
-        status = _dispatch(arguments)
+        status = _dispatch(build_parser().parse_args(arguments))
         sys.stdout.flush()
-    except ParameterError as error:
+    except (ParameterError, FileError) as error:
         print(f"statmech: {error}", file=sys.stderr)
         status = BAD_INPUT
     except KeyboardInterrupt:
@@ -29,37 +40,90 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     sys.exit(status)
 
 
-def _dispatch(arguments: Sequence[str] | None) -> int:
-    options = build_parser().parse_args(arguments)
-    if options.command is None:
-        _open_app(None, {})
-    display, given = DISPLAYS[options.screen], given_parameters(options)
-    if options.command == "run" or (
-        options.command == "figure" and (options.json or not _has_terminal())
-    ):
-        from .headless import run_headless
+def _choose_glyphs(arguments: Sequence[str]) -> None:
+    """Before parsing, since help and errors are printed from inside that."""
+    if "--blocks" in arguments:
+        glyphs.in_use = "blocks"
+    elif "--ascii" in arguments or not ("--braille" in arguments or glyphs.locale_is_utf8()):
+        glyphs.in_use = "ascii"
 
-        running = display.experiment.for_batch(display.batch | given)
-        plotted = display if options.command == "figure" else None
-        return run_headless(running, as_json=options.json, plotted=plotted)
-    _open_app(options.screen, display.experiment.validate(given))
+    def spell_out(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        return glyphs.same_width(glyphs.spelled(error.object[error.start : error.end])), error.end
+
+    codecs.register_error("spelled", spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            plain = glyphs.in_use == "ascii"
+            stream.reconfigure(
+                encoding="ascii" if plain else "utf-8", errors="spelled" if plain else "replace"
+            )
+
+
+def _dispatch(options: Namespace) -> int:
+    if options.command is None:
+        _open_app(options, None, {})
+    if options.command == "compile":
+        from .compile import compile_all
+
+        return compile_all()
+    if options.command == "resume":
+        return _resume(options)
+    display, given = DISPLAYS[options.screen], given_parameters(options)
+    parameters = display.experiment.validate(given)
+    _refuse_to_overwrite(options.checkpoint)
+    unattended = options.json or options.out or not _has_terminal()
+    if options.command == "run" or (options.command == "figure" and unattended):
+        return _headless(options, display, display.experiment.for_batch(display.batch | given))
+    _open_app(options, options.screen, parameters)
+
+
+def _resume(options: Namespace) -> int:
+    saved = Checkpoint.read(options.file)
+    display = display_of(saved)
+    changes = {name: getattr(options, name) for name in RESUME_CHANGES if hasattr(options, name)}
+    saved.experiment.validate(saved.parameters | changes)
+    if options.checkpoint != options.file:
+        _refuse_to_overwrite(options.checkpoint)
+    if _has_terminal() and not (options.json or changes):
+        _open_app(options, display.key(), saved)
+    experiment, unit = saved.restore(), saved.experiment.time_unit
+    if saved.parameters[unit] is None:
+        budget = (experiment.batch_defaults(experiment.parameters) | display.batch).get(unit)
+        changes = {unit: budget} | changes
+    for change in changes.items():
+        experiment.change(*change)
+    # A file that a run was keeping up to date goes on being kept. One saved by hand is left alone.
+    if saved.notes.get("rolling") and not options.checkpoint:
+        options.checkpoint = options.file
+    return _headless(options, display, experiment)
+
+
+def _refuse_to_overwrite(checkpoint: Path | None) -> None:
+    if checkpoint and os.path.lexists(checkpoint):
+        name = named(checkpoint)
+        raise FileError(f"{name} exists; go on with `statmech resume {name}`, or remove it")
+
+
+def _headless(options: Namespace, display: type[Display], experiment: Experiment) -> int:
+    from .headless import run_headless
+
+    return run_headless(experiment, display, options)
 
 
 def _has_terminal() -> bool:
-    return sys.stdin.isatty() and sys.stdout.isatty()
+    streams = (sys.stdin, sys.stdout, sys.stderr)
+    return (
+        all(stream and stream.isatty() for stream in streams) and os.environ.get("TERM") != "dumb"
+    )
 
 
-def _open_app(experiment: str | None, given: Values) -> NoReturn:
+def _open_app(options: Namespace, screen: str | None, start: Values | Checkpoint) -> NoReturn:
     if not _has_terminal():
-        command = f"statmech run {experiment or 'EXPERIMENT'}"
+        command = f"statmech run {screen or 'EXPERIMENT'}"
         raise ParameterError(f"the screens need a terminal; without one, use `{command}`")
     from ..app import StatmechApp
 
-    # A kernel that has ended waits this long for the interpreter while the screen is drawn.
-    sys.setswitchinterval(0.001)
-    app = StatmechApp(experiment, given)
-    app.run()
-    sys.stdout.flush()
-    sys.stderr.flush()
-    # A worker may be inside LLVM, which neither stops on request nor survives an orderly exit.
-    os._exit(app.return_code or 0)
+    remote = getattr(options, "remote", bool(os.environ.get("SSH_CONNECTION")))
+    settings = Settings(remote, options.out or Settings.out, options.checkpoint)
+    StatmechApp(screen, start, settings).run_in_terminal(mouse=getattr(options, "mouse", True))

@@ -1,5 +1,6 @@
 """What each experiment shows. A display turns snapshots into pictures; the screen places them."""
 
+from ...core.checkpoint import Checkpoint
 from .base import Display
 from .chemical_demon import ChemicalDemonDisplay
 from .demon import DemonDisplay
@@ -14,7 +15,7 @@ from .stmc import StmcDisplay
 from .urn import UrnDisplay
 from .wang_landau import WangLandauDisplay
 
-__all__ = ["DISPLAYS", "FIGURES", "Display"]
+__all__ = ["DISPLAYS", "FIGURES", "Display", "display_of"]
 
 _EXPERIMENTS = (
     UrnDisplay,
@@ -31,7 +32,11 @@ _EXPERIMENTS = (
 )
 
 DISPLAYS: dict[str, type[Display]] = {
-    **{display.experiment.name: display for display in _EXPERIMENTS},
-    **{f"figure {name}": figure for name, figure in FIGURES.items()},
+    display.key(): display for display in (*_EXPERIMENTS, *FIGURES.values())
 }
-"""By the words that open each one on the command line."""
+
+
+def display_of(saved: Checkpoint) -> type[Display]:
+    """The screen that the run was on, or else its experiment's own."""
+    fitting = [each for each in DISPLAYS.values() if each.experiment is saved.experiment]
+    return next((each for each in fitting if each.key() == saved.notes.get("screen")), fitting[0])

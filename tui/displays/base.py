@@ -54,6 +54,11 @@ class Display(ABC, Generic[SnapshotType]):
     """The same, for a run without a screen only."""
 
     @classmethod
+    def key(cls) -> str:
+        """The words that open it on the command line."""
+        return cls.experiment.name
+
+    @classmethod
     def title(cls) -> str:
         return cls.experiment.title
 

@@ -35,6 +35,10 @@ class Figure(Display[Any]):
     view_for = {}
 
     @classmethod
+    def key(cls) -> str:
+        return f"figure {cls.name}"
+
+    @classmethod
     def title(cls) -> str:
         return f"Figure {cls.number}"
 
@@ -114,7 +118,7 @@ class CanonicalFigure(Figure, WangLandauDisplay):
             probability = boltzmann(states, temperature)[0]
             reference = boltzmann(truth, temperature)[0] if truth else probability
             scale, likely = 0.8 * top / reference.max(), probability > 0.01 * probability.max()
-            name = "" if bars else "P(E), scaled"
+            name = "" if bars else "P(E)"
             bars.append(Layer(name, "bars", states.energy[likely], scale * probability[likely]))
             if truth:
                 likely = reference > 0.01 * reference.max()
@@ -123,8 +127,10 @@ class CanonicalFigure(Figure, WangLandauDisplay):
             names.append(
                 Layer("", "text", peak, [0.87 * top], palette.PLAIN, labels=[f"T={temperature:g}"])
             )
-        estimate = Layer("ln g", "dots", *states, palette.THIRD)
-        return Chart("", "E", [*bars, *lines, estimate, *names], (states.energy[0], 0), (0, top))
+        estimate = Layer("estimate", "dots", *states, palette.THIRD)
+        return Chart(
+            "ln g(E)", "E", [*bars, *lines, estimate, *names], (states.energy[0], 0), (0, top)
+        )
 
 
 class TemperatureFigure(Figure, StmcDisplay):

@@ -86,7 +86,7 @@ class MarkovDisplay(Display[MarkovSnapshot]):
             Layer("copies", "rings", places, snapshot.ensemble[order], palette.PLAIN),
         ]
         names = [
-            "".join("↑" if s > 0 else "↓" for s in row) for row in spin_table(given["spins"])[order]
+            "".join("+" if s > 0 else "-" for s in row) for row in spin_table(given["spins"])[order]
         ]
         return Chart("P(t)", "state", layers, y_limits=(0, None), x_labels=names)
 

@@ -96,7 +96,10 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
     def _span(self, snapshot: StmcSnapshot) -> tuple[float, float]:
         if isinstance(snapshot.system, Particles):
             width = snapshot.energies[1] - snapshot.energies[0]
-            return snapshot.states.energy[0] - width, snapshot.states.energy[-1] + width
+            busy = snapshot.energies[snapshot.histogram >= 1e-3 * snapshot.histogram.max()]
+            return max(busy[0], snapshot.states.energy[0]) - width, min(
+                busy[-1], snapshot.states.energy[-1]
+            ) + width
         return snapshot.energies[0], max(0, snapshot.energies[1])
 
     def _temperature(self, snapshot: StmcSnapshot) -> Chart:

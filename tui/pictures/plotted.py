@@ -12,6 +12,7 @@ from rich.style import Style
 from textual_plotext import Plot
 
 from .. import palette
+from ..glyphs import spelled
 from .base import Line, Picture
 from .chart import Axis, Chart, Layer
 from .sparklines import BARS
@@ -114,7 +115,7 @@ class _Drawing:
     def lines(self) -> list[Line]:
         *canvas, axis, ticks = self.plot.build().splitlines()
         # The axis carries its own name, which saves a row.
-        name = f" {self.chart.x_name}"
+        name = f" {spelled(self.chart.x_name)}"
         axis = self.plot.uncolorize(axis)[: self.width - len(name)]
         return [
             *(self._styled(text, len(canvas) - 1 - row) for row, text in enumerate(canvas)),

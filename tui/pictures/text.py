@@ -10,6 +10,7 @@ from rich.segment import Segment
 from rich.style import Style
 
 from .. import palette
+from ..glyphs import spelled
 from .base import Line
 
 Keys = Sequence[tuple[str, str]]
@@ -19,7 +20,10 @@ def key_line(keys: Keys, width: int) -> Line:
     """Each key and what it does, as far as there is room."""
     line: Line = []
     for key, action in keys:
-        more = [Segment(f"{'  ' if line else ''}{key}", palette.KEY), Segment(f" {action}")]
+        more = [
+            Segment(f"{'  ' if line else ''}{spelled(key)}", palette.KEY),
+            Segment(f" {action}"),
+        ]
         if Segment.get_line_length(line + more) <= width:
             line += more
     return line
@@ -53,6 +57,8 @@ class Paragraph:
     most_rows: int | None = None
 
     def draw(self, width: int, height: int = 0) -> list[Line]:
-        printable = "".join(letter if letter.isprintable() else " " for letter in self.text)
+        printable = "".join(
+            letter if letter.isprintable() else " " for letter in spelled(self.text)
+        )
         rows = textwrap.wrap(printable, max(2, width), max_lines=self.most_rows, placeholder="…")
         return [[Segment(row, self.style)] for row in rows]

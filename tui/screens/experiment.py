@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import math
+import copy
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from pathlib import Path
 
 from rich.style import Style
 from textual.app import ComposeResult
@@ -14,46 +15,28 @@ from textual.message import Message
 from textual.screen import Screen
 from textual.timer import Timer
 
-from ...core.experiments.base import Experiment, Snapshot, fresh_seed
-from ...core.parameters import Parameter, ParameterError, Values
+from ...core import checkpoint
+from ...core.checkpoint import Checkpoint
+from ...core.experiments.base import Experiment, Snapshot
+from ...core.files import FileError, explained, named
+from ...core.parameters import ParameterError, Values
 from ...core.results import disagreements
 from .. import palette
 from ..displays import Display
 from ..driver import Compiling, Driver, Failure, Frame, Note, Report
+from ..form import Form
 from ..numbers import abbreviated
-from ..pictures.parameters import ParameterPanel
+from ..pacing import FramePacer, Pace
 from ..pictures.text import Heading, KeyBar, Paragraph
+from ..settings import Settings
 from ..solutions import Solutions
 from ..threads import in_thread
 from ..widgets.dashboard import Dashboard
 from ..widgets.value_entry import ValueEntry
 from .help import HelpScreen
+from .keys import BAR_KEYS, HEADING_KEYS, KEYS, SPARE_KEYS
 
-FRAME_SECONDS = 1 / 12
 NOTE_SECONDS = 8
-PACES = (*(digit * 10.0**power for power in range(-3, 7) for digit in (1, 3)), math.inf)
-BAR_KEYS = ("↑↓←→", "v", "r", "[]", "s")
-HEADING_KEYS = ("?", "q", "esc")
-
-KEYS = [
-    Binding("space", "pause", "pause", key_display="space", tooltip="pause, go on"),
-    Binding("s", "step", "step", tooltip="make one move"),
-    Binding("up", "select(-1)", "set", key_display="↑↓←→", tooltip="↑↓ choose, ←→ change"),
-    Binding("down", "select(1)"),
-    Binding("left", "nudge(-1)"),
-    Binding("right", "nudge(1)"),
-    Binding("enter", "type", "type", tooltip="type a parameter's value"),
-    Binding("left_square_bracket", "pace(-1)", "pace", key_display="[]", tooltip="slower, faster"),
-    Binding("right_square_bracket", "pace(1)"),
-    Binding("v", "view", "view", tooltip="next plots"),
-    Binding("r", "restart", "restart", tooltip="restart"),
-    Binding("z", "call('reset_averages')", "reset", tooltip="reset the averages"),
-    Binding("f", "call('next_stage')", "next f", tooltip="next stage: f → √f, clear H"),
-    Binding("a", "call('toggle_automatic')", "auto", tooltip="f automatic or by hand"),
-    Binding("question_mark", "help", "help", key_display="?", tooltip="this help"),
-    Binding("escape", "app.pop_screen", "back", key_display="esc", tooltip="back"),
-    Binding("q", "app.quit", "quit", tooltip="quit"),
-]
 
 
 class Reported(Message):
@@ -66,21 +49,23 @@ class ExperimentScreen(Screen[None]):
     AUTO_FOCUS = ""
     BINDINGS = list(KEYS)
 
-    def __init__(self, display_type: type[Display], given: Values) -> None:
+    def __init__(
+        self, display_type: type[Display], settings: Settings, start: Values | Checkpoint
+    ) -> None:
         super().__init__()
         self.display_type, self.experiment = display_type, display_type.experiment
-        self.parameters = self.experiment.validate({**display_type.preset, **given})
+        self.settings, self.resumed = settings, start if isinstance(start, Checkpoint) else None
+        given = start.parameters if isinstance(start, Checkpoint) else start
+        self.form = Form(self.experiment, {**display_type.preset, **given})
         self.driver = Driver(lambda report: self.post_message(Reported(report)))
         self.dashboard, self.entry = Dashboard(), ValueEntry()
         self.solutions = Solutions(self, self._draw_everything, self._show_failure)
         self.run_display = display_type(self.solutions)
         self.snapshot: Snapshot | None = None
-        self.paused = False
-        self.pace = display_type.pace(self.resolved)
-        self._seed_is_chosen = self.parameters["seed"] is not None
-        self._pace_is_chosen = self._compiling = False
-        self._run = self._selected = 0
-        self._rate = 0.0
+        self.pace = Pace(self.experiment.time_unit, settings.budget)
+        self.paused = self._compiling = False
+        self._run = 0
+        self._checkpoint_path = settings.checkpoint
         self._note: Paragraph | None = None
         self._timers_by_job: dict[str, Timer] = {}
 
@@ -89,12 +74,10 @@ class ExperimentScreen(Screen[None]):
         yield self.entry
 
     def on_mount(self) -> None:
-        self.action_restart()
+        self._frames = FramePacer(self.settings.budget, self.app._driver)
+        self._start(self.resumed.restore if self.resumed else None)
         # Importing numba holds the interpreter for a while, so the first frame goes out before it.
-        self.call_after_refresh(self.run_worker, self._simulate)
-
-    async def _simulate(self) -> None:
-        await in_thread(self.driver.run)
+        self.call_after_refresh(self.run_worker, partial(in_thread, self.driver.run))
 
     def on_unmount(self) -> None:
         self.driver.stop()
@@ -111,14 +94,14 @@ class ExperimentScreen(Screen[None]):
     def on_reported(self, message: Reported) -> None:
         match message.report:
             case Frame() as frame if frame.run == self._run:
-                self.snapshot, self._rate, self._compiling = frame.snapshot, frame.rate, False
+                self.snapshot, self.pace.achieved = frame.snapshot, frame.rate
+                self._compiling = False
                 if frame.snapshot.status.halted:
                     self._note = None
                 if self.is_active:
-                    self.dashboard.show_run(
-                        self.run_display, frame.snapshot, everything=not frame.asked_for
-                    )
-                    self._after("frame", FRAME_SECONDS, self.driver.request_frame)
+                    everything = not frame.asked_for
+                    self.dashboard.show_run(self.run_display, frame.snapshot, everything=everything)
+                    self._after("frame", 0.05, self._ask_for_frame)
             case Note(text):
                 self._say(text, palette.TITLE)
             case Failure(error):
@@ -128,8 +111,16 @@ class ExperimentScreen(Screen[None]):
                 self._compiling = True
         self._draw_controls()
 
+    def _ask_for_frame(self) -> None:
+        if not (self.paused or (self.snapshot and self.snapshot.status.finished)):
+            if wait := self._frames.wait():
+                self._after("frame", wait, self._ask_for_frame)
+            else:
+                self.driver.request_frame()
+
     def _show_failure(self, error: Exception) -> None:
-        self._say(f"{type(error).__name__}: {error}. Press r to restart.", palette.ERROR, None)
+        cause = str(error) if isinstance(error, FileError) else f"{type(error).__name__}: {error}"
+        self._say(f"{cause}. Press r to restart.", palette.ERROR, None)
 
     def _after(self, job: str, seconds: float | None, callback: Callable[[], object]) -> None:
         """Do this job later, and not when it was last set for."""
@@ -142,7 +133,9 @@ class ExperimentScreen(Screen[None]):
 
     def _say(self, text: str, style: Style, seconds: float | None = NOTE_SECONDS) -> None:
         self._note = Paragraph(text, style)
-        self._after("note", seconds, self._drop_note)
+        # A screen at rest sends nothing, so there a note stays until the next key.
+        at_rest = self.paused or (self.snapshot and self.snapshot.status.finished)
+        self._after("note", None if at_rest else seconds, self._drop_note)
         self._draw_controls()
 
     def _drop_note(self) -> None:
@@ -156,15 +149,12 @@ class ExperimentScreen(Screen[None]):
 
     def _draw_controls(self) -> None:
         board = self.dashboard
-        board.show_parameters(
-            ParameterPanel(self._offered, self.resolved, self._offered.index(self.parameter))
-        )
+        board.show_parameters(self.form.panel())
         board.show_message(self._note or self._standing_message())
-        words = {key.key_display or key.key: key.description for key in KEYS}
+        own = {action.key: action.label for action in self.display_type.actions(self.form.values)}
+        words = {key.key_display or key.key: key.description for key in KEYS} | own
         words["v"] += f" {board.page + 1}/{board.pages}"
-        own = {action.key: action.label for action in self.display_type.actions(self.parameters)}
-        words |= own
-        bar = ("space", *own, *BAR_KEYS, *self.display_type.featured_keys, "enter")
+        bar = ("space", *own, *BAR_KEYS, *self.display_type.featured_keys, *SPARE_KEYS)
         board.parts["keys"].show(KeyBar([(key, words[key]) for key in bar]))
         keys = [(key, words[key]) for key in HEADING_KEYS]
         board.parts["heading"].show(Heading(self.display_type.title(), self._state(), keys))
@@ -176,9 +166,7 @@ class ExperimentScreen(Screen[None]):
         elapsed = f"{abbreviated(status.time):>5} {self.experiment.time_unit}"
         if status.finished or self.paused:
             return f"{elapsed}  {'FINISHED' if status.finished and not status.halted else 'PAUSED'}"
-        if self.pace == math.inf or 0 < self._rate < 0.7 * self.pace:
-            return f"{elapsed}  flat out" + (f" {abbreviated(self._rate)}/s" if self._rate else "")
-        return f"{elapsed}  at {abbreviated(self.pace)}/s"
+        return f"{elapsed}  {self.pace}"
 
     def _standing_message(self) -> Paragraph:
         if not self.snapshot:
@@ -192,76 +180,55 @@ class ExperimentScreen(Screen[None]):
         estimates = self.run_display.estimates(self.snapshot)
         if warnings := self.snapshot.warnings + disagreements(estimates):
             return Paragraph(" ".join(warnings), palette.WARNING)
-        return Paragraph(self.parameter.help, palette.FAINT, most_rows=1)
+        return Paragraph(self.form.chosen.help, palette.FAINT, most_rows=1)
 
     # Parameters.
 
-    @property
-    def parameter(self) -> Parameter:
-        return self._offered[self._selected % len(self._offered)]
-
-    @property
-    def _offered(self) -> list[Parameter]:
-        return [each for each in self.experiment.declared if each.applies(self.parameters)]
-
-    @property
-    def resolved(self) -> dict[str, Any]:
-        """`parameters` keeps "auto" as None, so that it follows later changes; this fills it in."""
-        return self.experiment.resolve(self.parameters)
-
     def action_select(self, direction: int) -> None:
         self.entry.action_close()
-        self._selected = (self._selected + direction) % len(self._offered)
-        restarts = "" if self.parameter.live else " A change restarts the run."
-        self._say(self.parameter.help + restarts, palette.FAINT)
+        self.form.choose_next(direction)
+        restarts = "" if self.form.chosen.live else " A change restarts the run."
+        self._say(self.form.chosen.help + restarts, palette.FAINT)
 
     def action_nudge(self, direction: int) -> None:
-        parameter = self.parameter
-        self.set_parameter(parameter, parameter.nudge(self.resolved[parameter.name], direction))
+        self.set_parameters({self.form.chosen.name: self.form.nudged(direction)})
 
     def action_type(self) -> None:
-        self.entry.open(self.parameter, self.dashboard.message_row)
+        self.entry.open(self.form.chosen, self.dashboard.message_row)
 
     def on_input_submitted(self, event: ValueEntry.Submitted) -> None:
         self.entry.action_close()
         if event.value.strip():
-            self.set_parameter(self.parameter, event.value)
+            self.set_parameters({self.form.chosen.name: self.form.typed(event.value)})
 
-    def set_parameter(self, parameter: Parameter, value: Any) -> None:
-        name = parameter.name
+    def set_parameters(self, given: Values) -> None:
         try:
-            parameters = self.experiment.validate(self.parameters | {name: value})
+            changes = self.form.set(given)
         except ParameterError as error:
             self._say(str(error), palette.ERROR)
             return
-        if parameters != self.parameters:
-            before, self.parameters = self.resolved, parameters
-            self._selected = self._offered.index(parameter)
-            if name == "seed":
-                self._seed_is_chosen = parameters["seed"] is not None
-            if name in self.display_type.view_for:
-                self.dashboard.bring_up(self.display_type.view_for[name])
-            # Parameters that are on auto may change with it.
-            changes = {key: new for key, new in self.resolved.items() if new != before[key]}
-            if all(self.experiment.parameter(key).live for key in changes):
-                for change in changes.items():
-                    self.driver.apply(lambda experiment, change=change: experiment.change(*change))
-            else:
-                self.action_restart()
+        for name in given.keys() & self.display_type.view_for.keys():
+            self.dashboard.bring_up(self.display_type.view_for[name])
+        if all(self.experiment.parameter(name).live for name in changes):
+            for change in changes.items():
+                self.driver.apply(lambda experiment, change=change: experiment.change(*change))
+        else:
+            self.action_restart()
         self._drop_note()
 
     # The run.
 
-    def action_restart(self) -> None:
-        if not self._seed_is_chosen:
-            self.parameters = self.parameters | {"seed": fresh_seed()}
-        if not self._pace_is_chosen:
-            self.pace = self.display_type.pace(self.resolved)
+    def _start(self, build: Callable[[], Experiment] | None = None) -> None:
         self._run += 1
         self.run_display, self.snapshot = self.display_type(self.solutions, self.run_display), None
-        self.driver.load(lambda given=self.parameters: self.experiment(given), self._run)
-        self.driver.set_pace(self.pace)
+        self.driver.load(build or partial(self.experiment, self.form.for_new_run()), self._run)
+        self.pace.suggest(self.display_type.pace(self.form.resolved))
+        self.driver.set_pace(self.pace.wanted, self.pace.share)
         self._set_paused(False)
+
+    def action_restart(self) -> None:
+        self._checkpoint_path = None  # That file belongs to the earlier run.
+        self._start()
 
     def _set_paused(self, paused: bool) -> None:
         self.paused = paused
@@ -276,38 +243,71 @@ class ExperimentScreen(Screen[None]):
         self.driver.apply(_step)
 
     def action_call(self, method: str) -> None:
-        self.driver.apply(
-            lambda experiment: getattr(experiment, method, lambda: "That key has no use here.")()
-        )
+        if hasattr(self.experiment, method):
+            self.driver.apply(partial(_intervene, getattr(self.experiment, method)))
+        else:
+            self._say("That key has no use in this experiment.", palette.TITLE)
 
     def on_key(self, event: Key) -> None:
-        for action in self.display_type.actions(self.parameters):
+        for action in self.display_type.actions(self.form.values):
             if event.character == action.key:
-                self.driver.apply(action.command)
+                self.driver.apply(partial(_intervene, action.command))
 
     def action_pace(self, direction: int) -> None:
-        # When the machine cannot keep up, "slower" means slower than what it achieves.
-        now = self._rate if direction < 0 and 0 < self._rate < 0.7 * self.pace else self.pace
-        beyond = [pace for pace in PACES[::direction] if (pace - now) * direction > 1e-9]
-        self.pace, self._pace_is_chosen = (beyond[0] if beyond else self.pace), True
-        if direction > 0 and 0 < self._rate < 0.7 * now:
-            self.pace = math.inf
-        self._rate = 0.0
-        self.driver.set_pace(self.pace)
-        per_second = f"{abbreviated(self.pace)} {self.experiment.time_unit} a second"
-        self._say(f"Pace: {'flat out' if self.pace == math.inf else per_second}.", palette.TITLE)
+        said = self.pace.step(direction)
+        self.driver.set_pace(self.pace.wanted, self.pace.share)
+        self._say(said, palette.TITLE)
 
     def action_view(self) -> None:
         self.dashboard.next_page()
         self._draw_controls()
 
     def action_help(self) -> None:
-        actions = self.display_type.actions(self.parameters)
+        actions = self.display_type.actions(self.form.values)
         own = [Binding(action.key, "", tooltip=action.help) for action in actions]
         self.app.push_screen(HelpScreen(self.display_type, [*KEYS, *own]))
+
+    # Files.
+
+    def action_export(self) -> None:
+        self._say("Exporting…", palette.TITLE, None)
+        self.run_worker(self._with_copy(self._export), group="files")
+
+    def action_write(self) -> None:
+        self.run_worker(self._with_copy(self._write), group="files")
+
+    async def _with_copy(self, job: Callable[[Experiment], str]) -> None:
+        """Files are written from a copy of the run, on another thread, while the run goes on."""
+        try:
+            copied = await in_thread(self.driver.call(copy.deepcopy).result)
+            self._say(await in_thread(job, copied), palette.TITLE)
+        except Exception as error:
+            self._say(f"Nothing was written: {error}.", palette.ERROR, None)
+
+    def _export(self, experiment: Experiment) -> str:
+        from ..export import export
+
+        first, *others = export(experiment, self.display_type, self.settings.out)
+        return f"Exported {named(first)} and {len(others)} files beside it."
+
+    def _write(self, experiment: Experiment) -> str:
+        from ..export import claim
+
+        path = self._checkpoint_path
+        if path is None:
+            with explained("write to", Path.cwd()):
+                (path,) = claim(Path(), self.experiment.name, [".ckpt"])
+                path.unlink()
+        checkpoint.save(experiment, path, screen=self.display_type.key())
+        return f"Saved. To go on from here: statmech resume {named(path)}"
 
 
 def _step(experiment: Experiment) -> str:
     if experiment.finished:
         return experiment.halted or "The run has finished; r restarts it."
     return experiment.step()
+
+
+def _intervene(command: Callable[[Experiment], str], experiment: Experiment) -> str:
+    experiment.edited = True
+    return command(experiment)

@@ -14,6 +14,7 @@ from textual.widgets import Static
 
 from .. import palette
 from ..displays import Display
+from ..glyphs import spelled
 from ..pictures.text import Heading
 from ..widgets.canvas import Canvas
 
@@ -36,13 +37,15 @@ class HelpScreen(Screen[None]):
         )
         yield heading
         with VerticalScroll():
-            yield Static(Text(f"{self._display_type.question()} {self._display_type.about}"))
+            yield Static(
+                Text(spelled(f"{self._display_type.question()} {self._display_type.about}"))
+            )
             yield Static(self._key_table())
             yield Static(self._parameter_table())
 
     def _key_table(self) -> Table:
         cells = [
-            (Text(key.key_display or key.key, palette.KEY), Text(key.tooltip))
+            (Text(spelled(key.key_display or key.key), palette.KEY), Text(spelled(key.tooltip)))
             for key in self._keys
             if key.tooltip
         ]
@@ -58,6 +61,6 @@ class HelpScreen(Screen[None]):
             effect = "live" if parameter.live else "restarts"
             limits = Text(f" ({parameter.accepts}; {effect})", palette.FAINT)
             table.add_row(
-                Text(parameter.label, palette.TITLE), Text(parameter.explanation) + limits
+                Text(parameter.label, palette.TITLE), Text(spelled(parameter.explanation)) + limits
             )
         return table

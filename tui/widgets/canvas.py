@@ -9,6 +9,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
+from ..glyphs import spelled_line
 from ..pictures.base import Line, Picture
 
 
@@ -17,15 +18,12 @@ class Canvas(Widget):
     picture: Picture | None = None
     _lines: list[Line] = []
 
-    @property
-    def text(self) -> str:
-        return "\n".join("".join(segment.text for segment in line) for line in self._lines)
-
     def show(self, picture: Picture | None) -> None:
         self.picture = picture
         width, height = self.size
         earlier = self._lines
-        self._lines = picture.draw(width, height)[:height] if picture and width and height else []
+        lines = picture.draw(width, height)[:height] if picture and width and height else []
+        self._lines = [spelled_line(line) for line in lines]
         for row, (old, new) in enumerate(zip_longest(earlier, self._lines)):
             if old != new:
                 self.refresh(Region(0, row, width, 1))

@@ -10,8 +10,9 @@ from textual.geometry import Region
 from textual.widget import Widget
 
 from ...core.experiments.base import Snapshot
+from .. import palette
 from ..displays import Display
-from ..layout import MOST_VIEWS, Needs, arrange
+from ..layout import LEAST, MOST_VIEWS, Needs, arrange
 from ..pictures.base import Picture
 from ..pictures.chart import Chart
 from ..pictures.parameters import ParameterPanel
@@ -39,7 +40,7 @@ class Dashboard(Widget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.parts = {name: Canvas(id=name) for name in (*PARTS, "message")}
+        self.parts = {name: Canvas(id=name) for name in (*PARTS, "message", "cramped")}
         self.slots = [View() for _ in range(MOST_VIEWS)]
         self.page = 0
         self._views: Sequence[Callable[[Snapshot], Chart | Picture]] = ()
@@ -117,6 +118,12 @@ class Dashboard(Widget):
     def _arrange(self) -> None:
         if not (self._panel and self.size.area):
             return
+        cramped = self.size.width < LEAST.width or self.size.height < LEAST.height
+        place(self.parts["cramped"], self.size.region if cramped else Region())
+        if cramped:
+            needed = f"{LEAST.width}×{LEAST.height}"
+            plea = f"The terminal is too small: make it {needed} or larger. The run goes on."
+            self.parts["cramped"].show(Paragraph(plea, palette.TITLE))
         layout = arrange(self.size, Needs(*self._sizes, self._panel.rows_needed))
         # A long message grows upwards over its neighbours, so that nothing else moves.
         more_rows = min(3, max(0, len(self._message.draw(self.size.width)) - 1))

@@ -1,0 +1,85 @@
+"""TOML as people save and type it."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from .files import FileError, explained, named
+from .parameters import quoted
+
+LARGEST_FILE = 256 * 1024
+MOST_REPAIRS = 200
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ASSIGNMENT = re.compile(r"\s*([\w.-]+)\s*=\s*(.*?)\s*(#.*)?")
+
+
+def _decoded(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if b"\0" in data[:2]:  # UTF-16 without its mark: the first letter is ASCII.
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")
+
+
+def read_text(path: Path) -> str:
+    with explained("read", path), path.open("rb") as file:
+        data = file.read(LARGEST_FILE + 1)
+    if len(data) > LARGEST_FILE:
+        raise FileError(f"{named(path)} is larger than the limit of {LARGEST_FILE // 1024} kB")
+    try:
+        text = _decoded(data)
+    except UnicodeDecodeError:
+        raise FileError(f"{named(path)} is not text; save it as UTF-8") from None
+    return re.sub(r"\r*\n|\r", "\n", text.replace("\xa0", " ").strip("\ufeff\x1a"))
+
+
+def parse(text: str, path: Path) -> dict[str, Any]:
+    """A value that TOML refuses, such as wolff, True or “hot”, is taken as the text that it is."""
+    lines = text.split("\n")
+    for _ in range(MOST_REPAIRS):
+        try:
+            return tomllib.loads("\n".join(lines) + "\n")
+        except tomllib.TOMLDecodeError as error:
+            place = re.search(r"at line (\d+)", str(error))
+            line = lines[int(place[1]) - 1] if place else ""
+            typed = _ASSIGNMENT.fullmatch(line)
+            if not (place and typed and re.fullmatch(r"[^\"'\[{\\]+", typed[2])):
+                shown = f": {quoted(line.strip())}" if line.strip() else ""
+                raise FileError(f"{named(path)} is not valid TOML: {error}{shown}") from None
+            lines[int(place[1]) - 1] = f'{typed[1]} = "{typed[2].strip("“”„‘’")}"'
+        except (ValueError, RecursionError):
+            break
+    raise FileError(f"{named(path)} is not valid TOML")
+
+
+def plain_keys(table: Mapping[str, Any], path: Path) -> dict[str, Any]:
+    """The table with its keys in lower case, and _ for - or a space."""
+    plain = {}
+    for key, value in table.items():
+        if (name := re.sub(r"[- ]", "_", key.strip().lower())) in plain:
+            raise FileError(f"{named(path)} sets {quoted(key)} twice")
+        plain[name] = value
+    return plain
+
+
+def check_format(table: dict[str, Any], newest: int, path: Path) -> None:
+    """Take `format` out of the table, and refuse one that is not known."""
+    version = str(table.pop("format", 1)).strip()
+    if version.removesuffix(".0") not in map(str, range(1, newest + 1)):
+        raise FileError(
+            f"{named(path)} has format {quoted(version)}; this statmech reads up to {newest}"
+        )

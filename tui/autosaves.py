@@ -1,0 +1,62 @@
+"""The runs that were saved when a connection dropped."""
+
+from __future__ import annotations
+
+import secrets
+import time
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import platformdirs
+
+from ..core.checkpoint import Checkpoint, save
+from ..core.experiments.base import Experiment
+from ..core.files import FileError, explained
+
+MOST_KEPT, MOST_OFFERED = 10, 3
+KEPT_SECONDS = 30 * 24 * 3600
+
+
+def state_folder() -> Path:
+    with suppress(RuntimeError, KeyError):
+        if (folder := platformdirs.user_state_path("statmech")).is_absolute():
+            return folder
+    raise FileError("there is no home folder to save in; set XDG_STATE_HOME")
+
+
+def _newest_first(pattern: str) -> list[tuple[float, Path]]:
+    found = []
+    with suppress(OSError, FileError):
+        for path in state_folder().glob(pattern):
+            with suppress(OSError):  # Another app may be pruning.
+                found.append((path.stat().st_mtime, path))
+    return sorted(found, reverse=True)
+
+
+def autosave(experiment: Experiment, screen: str) -> Path:
+    path = state_folder() / f"autosave-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(4)}.ckpt"
+    with explained("create", path.parent):
+        path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+    save(experiment, path, screen=screen)
+    for rank, (saved_at, old) in enumerate(_newest_first("autosave-*")):
+        if rank >= MOST_KEPT or time.time() - saved_at > KEPT_SECONDS:
+            with suppress(OSError):
+                old.unlink()
+    return path
+
+
+def offered() -> list[tuple[float, Checkpoint]]:
+    """The latest that can be read, each with the time at which it was saved."""
+    readable = []
+    for saved_at, path in _newest_first("autosave-*.ckpt"):
+        with suppress(FileError):
+            readable.append((saved_at, Checkpoint.read(path)))
+    return readable[:MOST_OFFERED]
+
+
+def take_up(saved: Checkpoint) -> Checkpoint:
+    """Stop offering this autosave. Its file stays, under another name, until it is pruned."""
+    with suppress(OSError):
+        return replace(saved, path=saved.path.rename(saved.path.with_suffix(".used")))
+    return saved

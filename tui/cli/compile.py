@@ -1,0 +1,18 @@
+"""`statmech compile`: every kernel now, so that nobody waits later."""
+
+from __future__ import annotations
+
+from ...core import jit_cache, run
+from ...core.files import FileError, named
+from ...core.warm_up import RUNS
+
+
+def compile_all() -> int:
+    for number, (name, given) in enumerate(RUNS, 1):
+        print(f"[{number}/{len(RUNS)}] {name}", flush=True)
+        run(name, seed=1, **given)
+    folders = [named(folder) for folder in jit_cache.cache_folders() if folder.is_dir()]
+    if not folders:
+        raise FileError("no folder for the kernels can be written; set NUMBA_CACHE_DIR to one")
+    print(f"The kernels are ready in {' and '.join(folders)}")
+    return 0

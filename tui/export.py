@@ -1,0 +1,116 @@
+"""Results as files: CSV, JSON, a set-up and, if matplotlib is there, figures."""
+
+from __future__ import annotations
+
+import csv
+import importlib.util
+import io
+import itertools
+import json
+import math
+import shlex
+import tempfile
+from collections.abc import Iterable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ..core.experiments.base import Experiment
+from ..core.files import atomic_write, explained
+from ..core.parameters import Switch
+from ..core.setups import setup_text
+from .displays.base import Display, solve_now
+
+NOT_REPEATABLE = (
+    "Live changes were made, so the command starts afresh and does not repeat this run."
+)
+
+
+def prepare_folder(folder: Path) -> None:
+    """Raise FileError now, and not after a long run, if nothing can be written here."""
+    with explained("write to", folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+
+
+def csv_bytes(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(rows)
+    return text.getvalue().encode()
+
+
+def repeating_command(display: type[Display], parameters: dict[str, Any]) -> str:
+    words = ["statmech", *display.key().split()]
+    words = [*words, "--json"] if len(words) > 2 else ["statmech", "run", display.key()]
+    for parameter in display.experiment.declared:
+        value = parameters[parameter.name]
+        if parameter.applies(parameters) and value is not False:
+            words += [f"--{parameter.label}"] + [parameter.show(value)] * (
+                not isinstance(parameter, Switch)
+            )
+    return shlex.join(words)
+
+
+def export(experiment: Experiment, display: type[Display], folder: Path) -> list[Path]:
+    """Write the files under a name that is not in use, and return them, the JSON first.
+
+    A run that has not ended is taken to the end of its sweep, so that a budget can repeat it.
+    """
+    if not experiment.finished:
+        length = max(
+            1, math.ceil((experiment.moves - experiment.budget_start) / experiment.moves_per_unit)
+        )
+        experiment.change(experiment.time_unit, length)
+        experiment.advance(experiment.moves_per_unit)
+    document = json.loads(experiment.result().to_json()) | {
+        "version": version("statmech"),
+        "command": repeating_command(display, experiment.parameters),
+        "repeatable": not experiment.edited,
+    }
+    document["warnings"] += [NOT_REPEATABLE] * experiment.edited
+    estimates = [(name, *estimate.values()) for name, estimate in document["results"].items()]
+    contents = {
+        ".json": json.dumps(document, indent=1).encode() + b"\n",
+        ".toml": setup_text(type(experiment), experiment.parameters).encode(),
+        "-results.csv": csv_bytes(("quantity", "value", "error", "exact"), estimates),
+    }
+    for name, table in document["tables"].items():
+        contents[f"-{name}.csv"] = csv_bytes(table, zip(*table.values(), strict=True))
+    if importlib.util.find_spec("matplotlib"):
+        from .pictures.printed import figure_files
+
+        snapshot = experiment.snapshot()
+        views = display(solve_now).views(experiment.parameters)
+        contents |= figure_files([view(snapshot) for view in views])
+    return write_new(folder, display.key().replace(" ", "-"), contents)
+
+
+def write_new(folder: Path, name: str, contents: dict[str, bytes]) -> list[Path]:
+    """Each content goes to the name followed by its key, with a number if any such file exists."""
+    with explained("write to", folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        paths = claim(folder, name, list(contents))
+        try:
+            for path, content in zip(paths, contents.values(), strict=True):
+                with atomic_write(path) as file:
+                    file.write(content)
+        except OSError:
+            for path in paths:
+                path.unlink(missing_ok=True)
+            raise
+    return paths
+
+
+def claim(folder: Path, name: str, endings: list[str]) -> list[Path]:
+    """Unused paths. The first is created, so that a second writer takes the next number."""
+    for number in itertools.count(1):
+        paths = [folder / f"{name}{f'_{number}' * (number > 1)}{ending}" for ending in endings]
+        if not any(path.exists() or path.is_symlink() for path in paths):
+            try:
+                paths[0].touch(exist_ok=False)
+            except FileExistsError:
+                continue
+            return paths
+    raise AssertionError

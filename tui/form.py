@@ -1,0 +1,58 @@
+"""The parameters of a screen, as its user edits them."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from ..core.experiments.base import Experiment, fresh_seed
+from ..core.parameters import Integer, Parameter, Real, Values
+from .pictures.parameters import ParameterPanel
+
+
+class Form:
+    def __init__(self, experiment: type[Experiment], given: Values) -> None:
+        self._experiment = experiment
+        self.values = experiment.validate(given)
+        """With None for "auto", so that such a parameter follows later changes to the others."""
+        self._seed_is_chosen = self.values["seed"] is not None
+        self.chosen = self._offered[0]
+
+    @property
+    def resolved(self) -> dict[str, Any]:
+        return self._experiment.resolve(self.values)
+
+    @property
+    def _offered(self) -> list[Parameter]:
+        return [each for each in self._experiment.declared if each.applies(self.values)]
+
+    def panel(self) -> ParameterPanel:
+        return ParameterPanel(self._offered, self.resolved, self._offered.index(self.chosen))
+
+    def choose_next(self, direction: int) -> None:
+        offered = self._offered
+        self.chosen = offered[(offered.index(self.chosen) + direction) % len(offered)]
+
+    def nudged(self, direction: int) -> Any:
+        return self.chosen.nudge(self.resolved[self.chosen.name], direction)
+
+    def typed(self, text: str) -> str:
+        """What is typed for a real number may have a decimal comma."""
+        if isinstance(self.chosen, Real) and not isinstance(self.chosen, Integer):
+            return re.sub(r"^([^,.]*),(\d[^,.]*)$", r"\1.\2", text)
+        return text
+
+    def set(self, given: Values) -> dict[str, Any]:
+        """Return all that this changed, "auto" values included. Bad values change nothing."""
+        before = self.resolved
+        self.values = self._experiment.validate({**self.values, **given})
+        if "seed" in given:
+            self._seed_is_chosen = self.values["seed"] is not None
+        if self.chosen not in self._offered:
+            self.chosen = self._offered[0]
+        return {name: value for name, value in self.resolved.items() if value != before[name]}
+
+    def for_new_run(self) -> dict[str, Any]:
+        if not self._seed_is_chosen:
+            self.values = self.values | {"seed": fresh_seed()}
+        return self.values

@@ -1,0 +1,80 @@
+"""How often the screen draws, and how fast the simulation goes."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Any
+
+from .numbers import abbreviated
+from .settings import Budget
+
+LONGEST_WAIT = 1.5
+PACES = (*(digit * 10.0**power for power in range(-3, 8) for digit in (1, 3)), math.inf)
+
+
+class FramePacer:
+    """A frame that cost more time or bytes is followed by a longer wait."""
+
+    def __init__(self, budget: Budget, terminal: Any) -> None:
+        self._budget = budget
+        self._terminal = terminal if hasattr(terminal, "is_behind") else None
+        self._mark = self._counters()
+
+    def _counters(self) -> tuple[float, float, int]:
+        return (
+            time.monotonic(),
+            time.thread_time(),
+            self._terminal.bytes_sent if self._terminal else 0,
+        )
+
+    def wait(self) -> float:
+        """Seconds until it is worth asking again. 0 means now, and opens a new account."""
+        now, budget = self._counters(), self._budget
+        elapsed, drawing, sent = (new - old for new, old in zip(now, self._mark, strict=True))
+        due = max(
+            1 / budget.frames_per_second,
+            drawing / budget.drawing_share,
+            sent / budget.bytes_per_second,
+        )
+        if (left := min(due, LONGEST_WAIT) - elapsed) > 0.02:
+            return left
+        if self._terminal and self._terminal.is_behind():
+            return 0.1
+        self._mark = now
+        return 0.0
+
+
+class Pace:
+    """How fast the simulation is asked to go, in its time units a second."""
+
+    def __init__(self, unit: str, budget: Budget) -> None:
+        self.wanted, self.achieved = math.inf, 0.0
+        self.share = budget.simulation_share
+        self._unit, self._is_chosen = unit, False
+
+    @property
+    def _falls_short(self) -> bool:
+        return 0 < self.achieved < 0.7 * self.wanted
+
+    def suggest(self, pace: float) -> None:
+        if not self._is_chosen:
+            self.wanted = pace
+
+    def step(self, direction: int) -> str:
+        """One notch faster or slower than what is being achieved."""
+        if direction > 0 and self._falls_short and self.share == 1:
+            self.wanted = math.inf
+        else:
+            now = self.achieved if self._falls_short else self.wanted
+            beyond = [pace for pace in PACES[::direction] if (pace - now) * direction > 1e-9]
+            self.wanted = beyond[0] if beyond else self.wanted
+        self.achieved, self.share, self._is_chosen = 0.0, 1.0, True
+        if self.wanted == math.inf:
+            return "Pace: flat out."
+        return f"Pace: {abbreviated(self.wanted)} {self._unit} a second."
+
+    def __str__(self) -> str:
+        if self._falls_short:
+            return f"{'flat out' if self.share == 1 else 'eased to'} {abbreviated(self.achieved)}/s"
+        return "flat out" if self.wanted == math.inf else f"at {abbreviated(self.wanted)}/s"

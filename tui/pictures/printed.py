@@ -1,0 +1,69 @@
+"""Charts drawn by matplotlib, for reports."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+
+from .base import Picture
+from .chart import Chart, Layer
+
+MARKERS = {"dots": "o", "rings": "o", "crosses": "x"}
+MOST_MARKERS = 80
+
+
+def figure_files(views: Sequence[Chart | Picture]) -> dict[str, bytes]:
+    """A PNG of each chart and one PDF of them all, by the ends of their file names."""
+    files, pages = {}, io.BytesIO()
+    with PdfPages(pages) as pdf:
+        for number, chart in enumerate((view for view in views if isinstance(view, Chart)), 1):
+            figure, image = _figure(chart), io.BytesIO()
+            figure.savefig(image, format="png", dpi=200)
+            pdf.savefig(figure)
+            files[f"-plot{number}.png"] = image.getvalue()
+    return files | {"-plots.pdf": pages.getvalue()}
+
+
+def _figure(chart: Chart) -> Figure:
+    figure = Figure(figsize=(6, 4), layout="constrained")
+    plot, (across, up) = figure.add_subplot(xlabel=chart.x_name, ylabel=chart.y_name), chart.axes()
+    for layer in chart.layers:
+        _add(plot, layer)
+    for number, mark in enumerate(chart.marks):
+        plot.axvline(mark, color="grey", linestyle=":", label="" if number else "trusted range")
+    if chart.x_labels or chart.log_x:
+        plot.set_xticks(*chart.x_ticks(across, 8))
+    if chart.log_y:
+        plot.set_yticks(*up.ticks(8))
+    plot.set_xlim(across.low, across.high)
+    margin = 0.04 * (up.high - up.low)
+    plot.set_ylim(up.low - margin * (chart.y_limits[0] is None), up.high + margin)
+    if plot.get_legend_handles_labels()[0]:
+        plot.legend(frameon=False)
+    return figure
+
+
+def _add(plot: Any, layer: Layer) -> None:
+    colour = layer.style.color.get_truecolor().hex if layer.style.color else "black"
+    (x, y), style = layer.finite(), {"color": colour, "label": layer.name}
+    if not len(x):
+        return
+    if layer.mark in ("line", "dashes"):
+        plot.plot(x, y, "-" if layer.mark == "line" else "--", linewidth=1.3, **style)
+    elif layer.mark == "bars":
+        width = np.diff(x).min() if len(x) > 1 else 1
+        plot.bar(x, y, width, alpha=0.55, linewidth=0, **style)
+    elif layer.mark in MARKERS:
+        style |= {"markersize": 3.5, "markerfacecolor": "none" if layer.mark == "rings" else colour}
+        if layer.error is None:
+            every = 1 + len(x) // MOST_MARKERS if (np.diff(x) > 0).all() else 1
+            plot.plot(x[::every], y[::every], MARKERS[layer.mark], **style)
+        else:
+            plot.errorbar(layer.x, layer.y, layer.error, fmt=MARKERS[layer.mark], **style)
+    for label, *place in zip(layer.labels, x, y, strict=False):
+        plot.annotate(label, place, xytext=(0, 5), textcoords="offset points", ha="center")

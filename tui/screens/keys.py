@@ -1,0 +1,30 @@
+"""The keys of every experiment. None needs a modifier: tmux, screen and flow control take those."""
+
+from textual.binding import Binding
+
+BAR_KEYS = ("↑↓←→", "v", "r", "[]", "s")
+SPARE_KEYS = ("enter", "e", "w")
+"""They are in the key bar only if there is room."""
+HEADING_KEYS = ("?", "q", "esc")
+
+KEYS = [
+    Binding("space", "pause", "pause", key_display="space", tooltip="pause, go on"),
+    Binding("s", "step", "step", tooltip="make one move"),
+    Binding("up", "select(-1)", "set", key_display="↑↓←→", tooltip="↑↓ choose, ←→ change"),
+    Binding("down", "select(1)"),
+    Binding("left", "nudge(-1)"),
+    Binding("right", "nudge(1)"),
+    Binding("enter", "type", "type", tooltip="type a parameter's value"),
+    Binding("left_square_bracket", "pace(-1)", "pace", key_display="[]", tooltip="slower, faster"),
+    Binding("right_square_bracket", "pace(1)"),
+    Binding("v", "view", "view", tooltip="next plots"),
+    Binding("r", "restart", "restart", tooltip="restart"),
+    Binding("z", "call('reset_averages')", "reset", tooltip="reset the averages"),
+    Binding("f", "call('next_stage')", "next f", tooltip="next stage: f → √f, clear H"),
+    Binding("a", "call('toggle_automatic')", "auto", tooltip="f automatic or by hand"),
+    Binding("e", "export", "export", tooltip="export results and plots"),
+    Binding("w", "write", "save", tooltip="write a checkpoint"),
+    Binding("question_mark", "help", "help", key_display="?", tooltip="this help"),
+    Binding("escape", "app.pop_screen", "back", key_display="esc", tooltip="back"),
+    Binding("q", "app.quit", "quit", tooltip="quit"),
+]

@@ -1,0 +1,33 @@
+"""The choices that hold for the whole app, and what each kind of link may cost."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Budget:
+    frames_per_second: float
+    bytes_per_second: float
+    drawing_share: float
+    """Of a core."""
+    simulation_share: float
+    """Of a core, until the user chooses a pace."""
+
+
+LOCAL = Budget(12, math.inf, 0.2, 1.0)
+REMOTE = Budget(5, 24_000, 0.06, 0.08)
+"""24 kB/s fits a link of 256 kbit/s."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    remote: bool = False
+    out: Path = Path("statmech-results")
+    checkpoint: Path | None = None
+
+    @property
+    def budget(self) -> Budget:
+        return REMOTE if self.remote else LOCAL
