@@ -12,7 +12,7 @@ from scripts.pseudo_terminal import Session
 from statmech.core.api import ChunkSize
 from statmech.tui.displays import DISPLAYS
 
-from .link import SIZE
+from .link import MOVING, SIZE
 
 ENDLESS = {"ln_f_final": 1e-14, "schedule": "one-over-t"}
 SECONDS, ROUNDS = 2.0, 3
@@ -44,7 +44,7 @@ def measure(screen: str) -> Row:
     ]
     headless, chunk = display.experiment(display.preset | given), ChunkSize(0.1)
     with Session(*screen.split(), *flags, "--remote", size=SIZE) as session:
-        session.wait_for(f" {headless.time_unit}  ".encode())
+        session.wait_for(MOVING)
         session.press(b" " + b"]" * 25)
         shares = []
         for _ in range(ROUNDS):  # The two take turns, so that a busy neighbour slows both alike.

@@ -12,6 +12,7 @@ from scripts.pseudo_terminal import Session
 from statmech.tui.displays import DISPLAYS
 
 SIZE = (120, 40)
+MOVING = rb"[1-9][\d.]*[kM]? [a-z]+  (at|flat|eased)"
 
 
 class Row(NamedTuple):
@@ -35,7 +36,7 @@ def measure(screen: str) -> Row:
     with Session(*screen.split(), "--remote", size=SIZE) as session:
         session.wait_for(b"compiling")
         first = time.monotonic() - session.started
-        session.wait_for(f" {DISPLAYS[screen].experiment.time_unit}  ".encode())
+        session.wait_for(MOVING)
         moving = time.monotonic() - session.started
         session.listen(2)
         sent, core = load(session, 5)

@@ -19,6 +19,7 @@ import numba
 import platformdirs
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime.nrt import rtsys
 from numba.core.serialize import dumps
 
 from .files import atomic_write
@@ -54,7 +55,9 @@ class KernelCache(NullCache):
         return hashlib.sha256(self._fingerprint.encode() + code).digest()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # numba's cache loads its whole compiler here, which takes longer than all the rest of
+        # start-up. Finished machine code needs only the runtime's symbols.
+        rtsys.initialize(target_context)
         for folder in cache_folders():
             with suppress(Exception):
                 stored = (folder / self._file_name(sig, target_context.codegen())).read_bytes()

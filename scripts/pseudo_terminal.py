@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import select
 import sys
 import time
@@ -14,7 +15,7 @@ import pyte
 
 
 class Session:
-    """`sent` is all that the program has written. A `link` in bytes a second reads it that slowly."""
+    """`sent` is all that the program has written. `link` limits reading, in bytes a second."""
 
     def __init__(
         self, *arguments: str, size: tuple[int, int] = (80, 24), link: float = 0, **environment: str
@@ -78,9 +79,11 @@ class Session:
         return "\n".join(self.screen.display)
 
     def wait_for(self, words: str | bytes, seconds: float = 90) -> float:
-        """The time until text is on the screen, or until bytes have been sent from now on."""
+        """The time until text is on the screen, or until new output matches a pattern of bytes."""
         start, mark = time.monotonic(), len(self.sent)
-        while not (words in self.text if isinstance(words, str) else words in self.sent[mark:]):
+        while not (
+            words in self.text if isinstance(words, str) else re.search(words, self.sent[mark:])
+        ):
             if time.monotonic() > start + seconds:
                 raise TimeoutError(f"no {words!r} in:\n{self.text}")
             self.receive(0.05)

@@ -34,7 +34,7 @@ class StatmechApp(App[None]):
         start: Values | Checkpoint | None = None,
         settings: Settings | None = None,
     ) -> None:
-        super().__init__()
+        super().__init__(ansi_color=True)
         self.theme = "ansi-dark"  # The terminal's own text and background, whichever they are.
         self.animation_level = "none"
         self._settings = settings or Settings()

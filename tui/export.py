@@ -26,6 +26,10 @@ NOT_REPEATABLE = (
 )
 
 
+def can_plot() -> bool:
+    return importlib.util.find_spec("matplotlib") is not None
+
+
 def prepare_folder(folder: Path) -> None:
     """Raise FileError now, and not after a long run, if nothing can be written here."""
     with explained("write to", folder):
@@ -78,7 +82,7 @@ def export(experiment: Experiment, display: type[Display], folder: Path) -> list
     }
     for name, table in document["tables"].items():
         contents[f"-{name}.csv"] = csv_bytes(table, zip(*table.values(), strict=True))
-    if importlib.util.find_spec("matplotlib"):
+    if can_plot():
         from .pictures.printed import figure_files
 
         snapshot = experiment.snapshot()

@@ -57,6 +57,10 @@ class Pace:
     def _falls_short(self) -> bool:
         return 0 < self.achieved < 0.7 * self.wanted
 
+    @property
+    def is_eased(self) -> bool:
+        return self._falls_short and self.share < 1
+
     def suggest(self, pace: float) -> None:
         if not self._is_chosen:
             self.wanted = pace
@@ -76,5 +80,5 @@ class Pace:
 
     def __str__(self) -> str:
         if self._falls_short:
-            return f"{'flat out' if self.share == 1 else 'eased to'} {abbreviated(self.achieved)}/s"
+            return f"{'eased to' if self.is_eased else 'flat out'} {abbreviated(self.achieved)}/s"
         return "flat out" if self.wanted == math.inf else f"at {abbreviated(self.wanted)}/s"

@@ -39,3 +39,20 @@ def test_cache_is_used_but_never_stale_and_heals(run_kernel, tmp_path):
         path.write_bytes(path.read_bytes()[:50])
     assert run_kernel(20) == (21, 0)
     assert run_kernel(20) == (21, 1)
+
+
+def test_many_first_starts_at_once_and_a_cache_that_cannot_be_written(run_kernel, tmp_path):
+    (tmp_path / "helper.py").write_text(HELPER.format(10))
+    (tmp_path / "file").touch()
+    folders = [tmp_path / "cache"] * 3 + [tmp_path / "file" / "cache"]
+    starts = [
+        subprocess.Popen(
+            [sys.executable, "-B", "main.py"],
+            cwd=tmp_path,
+            env=os.environ | {"NUMBA_CACHE_DIR": str(folder), "HOME": str(tmp_path / "missing")},
+            stdout=subprocess.PIPE,
+        )
+        for folder in folders
+    ]
+    assert [start.communicate()[0][:2] for start in starts] == [b"11"] * 4
+    assert run_kernel(10) == (11, 1)

@@ -8,17 +8,6 @@ import pytest
 from support import COMMAND, comparable
 
 from statmech.core import EXPERIMENTS, run
-from statmech.tui.cli.main import main
-
-
-@pytest.fixture
-def statmech(capsys):
-    def call(line):
-        with pytest.raises(SystemExit) as ended:
-            main(line.split())
-        return ended.value.code, *capsys.readouterr()
-
-    return call
 
 
 @pytest.mark.parametrize("flags", ["--help", "--version", "run wang-landau --help"])

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import compileall
+from pathlib import Path
+
 from ...core import jit_cache, run
 from ...core.files import FileError, named
 from ...core.warm_up import RUNS
 
 
 def compile_all() -> int:
+    for package in (Path(jit_cache.__file__).parent, Path(__file__).parent.parent):
+        compileall.compile_dir(package, quiet=2)
     for number, (name, given) in enumerate(RUNS, 1):
         print(f"[{number}/{len(RUNS)}] {name}", flush=True)
         run(name, seed=1, **given)

@@ -19,7 +19,7 @@ from ...core.experiments.base import Experiment
 from ...core.files import FileError, named
 from ..displays import FIGURES
 from ..displays.base import Display, solve_now
-from ..export import export, prepare_folder
+from ..export import can_plot, export, prepare_folder
 from ..glyphs import same_width
 from ..numbers import abbreviated
 from .arguments import CHECKPOINT_SECONDS
@@ -82,6 +82,8 @@ def run_headless(experiment: Experiment, display: type[Display], options: Namesp
     if options.out:
         try:
             _log("Wrote " + ", ".join(map(named, export(experiment, display, options.out))))
+            if not can_plot():
+                _log("With matplotlib (the plot extra) installed, figures are written too.")
         except FileError as error:
             _log(f"statmech: {error}")
             status = status or FAILED

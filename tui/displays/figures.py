@@ -123,7 +123,7 @@ class CanonicalFigure(Figure, WangLandauDisplay):
             if truth:
                 likely = reference > 0.01 * reference.max()
                 lines.append(exact_line(truth.energy[likely], scale * reference[likely], ""))
-            peak = [states.energy[probability.argmax()]]
+            peak = [(truth or states).energy[reference.argmax()]]
             names.append(
                 Layer("", "text", peak, [0.87 * top], palette.PLAIN, labels=[f"T={temperature:g}"])
             )

@@ -180,6 +180,10 @@ class ExperimentScreen(Screen[None]):
         estimates = self.run_display.estimates(self.snapshot)
         if warnings := self.snapshot.warnings + disagreements(estimates):
             return Paragraph(" ".join(warnings), palette.WARNING)
+        if self.pace.is_eased and not self.paused:
+            return Paragraph(
+                "The pace is eased to spare a shared server; ] lifts that.", palette.FAINT
+            )
         return Paragraph(self.form.chosen.help, palette.FAINT, most_rows=1)
 
     # Parameters.

@@ -1,0 +1,169 @@
+import os
+import pty
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import termios
+import time
+
+import pytest
+from cases import CASES
+from support import COMMAND, ROOT
+
+from scripts.pseudo_terminal import Session
+from statmech.core import Simulation
+from statmech.core.warm_up import RUNS
+from statmech.tui import autosaves, glyphs
+from statmech.tui.pacing import FramePacer
+from statmech.tui.settings import REMOTE
+
+LEAVES_ALTERNATE_SCREEN, MOUSE_ON, MOUSE_OFF = b"\x1b[?1049l", b"\x1b[?1000h", b"\x1b[?1000l"
+
+
+def wait_until(condition, seconds=60):
+    end = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < end
+        time.sleep(0.05)
+
+
+def test_odd_input_resizing_a_silent_pause_and_quitting():
+    with Session("metropolis", "--no-mouse") as session:
+        session.wait_for("sweeps  at")
+        session.press(b"\xe9a\xff\xfe")
+        session.resize(40, 10)
+        session.wait_for("too small")
+        session.resize(120, 40)
+        session.wait_for("C/N  ⠒⠒ exact")
+        session.press(b" ")
+        session.wait_for("PAUSED")
+        wait_until(lambda: not session.listen(1))
+        assert session.listen(1) == 0
+        session.press(b"q")
+        assert session.wait_for_end() == 0 and MOUSE_ON not in session.sent
+
+
+@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGTERM])
+def test_a_signal_saves_the_run_and_restores_the_terminal(number):
+    with Session("wang-landau") as session:
+        session.wait_for("k sweeps")
+        session.process.kill(number)
+        assert session.wait_for_end() == 128 + number
+        assert session.sent.rfind(MOUSE_OFF) > session.sent.rfind(MOUSE_ON)
+        assert b"statmech resume" in session.sent.split(LEAVES_ALTERNATE_SCREEN)[-1]
+        assert termios.tcgetattr(session.process.child_fd)[3] & termios.ECHO
+    ((_, saved),) = autosaves.offered()
+    assert Simulation.load(saved.path).moves > 0
+
+
+def test_a_terminal_that_goes_without_a_signal_ends_the_app():
+    ours, theirs = pty.openpty()
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "80", "LINES": "24"}
+    # Not its controlling terminal, so no SIGHUP is sent.
+    with subprocess.Popen(
+        [*COMMAND, "urn"], start_new_session=True, env=environment, **streams
+    ) as app:
+        os.close(theirs)
+        seen = b""
+        while not re.search(rb"\d\d moves", seen):
+            seen += os.read(ours, 65536)
+        os.close(ours)
+        assert app.wait(20) == 128 + signal.SIGHUP
+    assert len(autosaves.offered()) == 1
+
+
+@pytest.mark.skipif(not shutil.which("tmux"), reason="needs tmux")
+def test_in_tmux_keys_work_and_a_killed_session_is_saved(tmp_path):
+    def tmux(*words):
+        command = ["tmux", "-u", "-f", os.devnull, "-S", str(tmp_path / "tmux"), *words]
+        return subprocess.run(command, capture_output=True, text=True, check=False).stdout
+
+    tmux("new-session", "-d", "-x", "80", "-y", "23", *COMMAND, "wang-landau")
+    try:
+        wait_until(lambda: "k sweeps" in tmux("capture-pane", "-p"))
+        tmux("send-keys", "a")
+        wait_until(lambda: "by hand" in tmux("capture-pane", "-p"))
+    finally:
+        tmux("kill-server")
+    wait_until(autosaves.offered)
+
+
+@pytest.mark.parametrize(
+    ("flags", "environment"),
+    [(["--ascii"], {}), ([], {"LANG": "C"}), ([], {"LC_ALL": "en_US.ISO-8859-1"})],
+)
+def test_a_plain_terminal_gets_nothing_but_ascii(flags, environment):
+    with Session("metropolis", *flags, **environment) as session:
+        session.wait_for("+/-")
+        session.press(b"?")
+        session.wait_for("Binder")
+        assert session.sent.isascii()
+
+
+def test_every_symbol_in_the_source_has_a_plain_form(monkeypatch):
+    monkeypatch.setattr(glyphs, "in_use", "ascii")
+    sources = [*(ROOT / "tui").rglob("*.py"), *(ROOT / "core" / "experiments").glob("*.py")]
+    shown = (
+        re.sub(r'""".*?"""|#.*?\n', "", path.read_text("utf-8"), flags=re.S)
+        for path in sources
+        if path.name != "glyphs.py"
+    )
+    symbols = {letter for text in shown for letter in text if not letter.isascii()}
+    assert {
+        letter for letter in symbols if "?" in glyphs.same_width(glyphs.spelled(letter))
+    } == set()
+
+
+@pytest.mark.parametrize(
+    ("flags", "environment", "forbidden"),
+    [
+        (["--blocks"], {}, "[\u2801-\u28ff]"),
+        ([], {"NO_COLOR": "1"}, r"\x1b\[[\d;]*\b(3[0-8]|4[0-8]|9\d)[;m]"),
+        ([], {"TERM": "xterm"}, r"[34]8;[25];"),
+    ],
+)
+def test_limited_terminals_get_only_what_they_have(flags, environment, forbidden):
+    with Session("wang-landau", *flags, **environment) as session:
+        session.wait_for("k sweeps")
+        assert not re.search(forbidden, session.sent.decode(errors="ignore"))
+
+
+def test_ssh_chooses_remote_mode_and_an_unanswered_backlog_holds_frames():
+    with Session("figure", "canonical", SSH_CONNECTION="client server") as session:
+        session.answer_questions()
+        session.wait_for("eased to")
+        # From here the terminal is not read for its answer, as if the link had stalled.
+        wait_until(lambda: not session.listen(1.5))
+        wait_until(lambda: session.text and session.listen(0.3) > 1000)
+
+
+def test_a_heavy_frame_is_followed_by_a_longer_wait():
+    class Link:
+        bytes_sent = 0
+
+        def is_behind(self):
+            return False
+
+    link = Link()
+    pacer = FramePacer(REMOTE, link)
+    link.bytes_sent = 24_000
+    assert 0.5 < pacer.wait() <= 1
+
+
+def test_compile_covers_every_kernel():
+    program = f"""
+from statmech.core import run
+for name, given in {RUNS!r}:
+    run(name, **given)
+import gc, statmech.core.jit as jit
+kernels = [each for each in gc.get_objects() if type(each) is jit.Kernel]
+signatures = lambda: sum(len(each._dispatcher.signatures) for each in kernels)
+before = signatures()
+for name, given in {CASES!r}:
+    run(name, **given)
+assert signatures() == before
+"""
+    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
