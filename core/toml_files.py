@@ -32,7 +32,9 @@ def _decoded(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        if b"\0" in data:
+            raise
+        return data.decode("cp1252", errors="replace")
 
 
 def read_text(path: Path) -> str:
@@ -44,6 +46,8 @@ def read_text(path: Path) -> str:
         text = _decoded(data)
     except UnicodeDecodeError:
         raise FileError(f"{named(path)} is not text; save it as UTF-8") from None
+    if not text.strip():
+        raise FileError(f"{named(path)} is empty")
     return re.sub(r"\r*\n|\r", "\n", text.replace("\xa0", " ").strip("\ufeff\x1a"))
 
 

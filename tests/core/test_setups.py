@@ -56,6 +56,7 @@ def test_hyphens_underscores_and_switches(read):
         ("size = 4\nSize = 8", "sets 'Size' twice"),
         ("size: 4", "line 1"),
         ('experiment = "urn"', "a set-up for 'urn'"),
+        ("", "is empty"),
         ("format = 2", "reads up to 1"),
         ("#" * 300_000, "larger than the limit of 256 kB"),
         (b"\x89PNG\x81\x00", "not text"),
