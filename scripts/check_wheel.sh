@@ -11,6 +11,7 @@ cd "$scratch"
 env/bin/pip install --quiet ./*.whl
 
 env/bin/statmech --version
+env/bin/statmech lesson | grep --quiet equilibrium
 env/bin/statmech run wang-landau --dim 3 --size 4 --sweeps 1000 --seed 1 --json > cubic.json
 env/bin/python - <<'PYTHON'
 import asyncio, json

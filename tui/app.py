@@ -8,7 +8,7 @@ import sys
 import threading
 from contextlib import suppress
 from dataclasses import replace
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from textual.app import App
 
@@ -20,6 +20,9 @@ from .displays import DISPLAYS
 from .screens.experiment import ExperimentScreen
 from .screens.home import HomeScreen
 from .settings import Settings
+
+if TYPE_CHECKING:
+    from .lessons.answers import Answers
 
 SAVING_SECONDS, LEAVING_SECONDS = 0.8, 0.7
 
@@ -33,18 +36,24 @@ class StatmechApp(App[None]):
         screen: str | None = None,
         start: Values | Checkpoint | None = None,
         settings: Settings | None = None,
+        answers: Answers | None = None,
     ) -> None:
         super().__init__(ansi_color=True)
         self.theme = "ansi-dark"  # The terminal's own text and background, whichever they are.
         self.animation_level = "none"
         self._settings = settings or Settings()
         self._first = (DISPLAYS[screen], self._settings, start or {}) if screen else None
+        self._answers = answers
         self._farewell, self._signal = "", 0
 
     def on_mount(self) -> None:
         self.push_screen(HomeScreen(replace(self._settings, checkpoint=None)))
         if self._first:
             self.push_screen(ExperimentScreen(*self._first))
+        elif answers := self._answers:
+            from .screens.lesson import LessonScreen
+
+            self.push_screen(LessonScreen(answers, answers.first_open(), self._settings))
 
     def run_in_terminal(self, *, mouse: bool) -> NoReturn:
         if sys.platform != "win32":
@@ -73,7 +82,7 @@ class StatmechApp(App[None]):
 
     def _save_and_leave(self) -> None:
         for screen in self.screen_stack:
-            if isinstance(screen, ExperimentScreen):
+            if type(screen) is ExperimentScreen:  # A lesson has saved its answers already.
                 try:
                     if (experiment := screen.driver.take_over(SAVING_SECONDS)) and experiment.moves:
                         path = autosaves.autosave(experiment, screen.display_type.key())

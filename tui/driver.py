@@ -10,11 +10,12 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from ..core.api import ChunkSize
 from ..core.experiments.base import Experiment, Snapshot
 from ..core.jit import compilation
+from ..core.steps.base import Step
 
 CHUNK_SECONDS = 0.02
 PACED_SECONDS = 0.05
@@ -48,7 +49,22 @@ class Compiling:
     """A kernel is about to be compiled or loaded."""
 
 
-Report = Frame | Note | Failure | Compiling
+@dataclass(frozen=True)
+class Arrival:
+    """A goal has been reached, and the run is paused there."""
+
+    outcome: Any
+    run: int
+
+
+class Goal(Protocol):
+    next_look: int
+    """The move at which `reached` must be asked next."""
+
+    def reached(self, experiment: Experiment) -> bool: ...
+
+
+Report = Frame | Note | Step | Arrival | Failure | Compiling
 
 
 class Driver:
@@ -58,6 +74,7 @@ class Driver:
         self._report = report
         self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._experiment: Experiment | None = None
+        self._pursued: tuple[Goal, Callable[[Experiment], Any]] | None = None
         self._run = 0
         self._chunk = ChunkSize(CHUNK_SECONDS)
         self._pace, self._share = math.inf, 1.0
@@ -69,23 +86,42 @@ class Driver:
         self._clock = time.monotonic()
         self._rate_mark = (self._clock, 0)
 
-    def load(self, build: Callable[[], Experiment], run: int) -> None:
+    def load(self, build: Callable[[Experiment | None], Experiment], run: int) -> None:
+        """`build` is given the run so far, if there is one, and returns the one to go on with."""
+
         def replace() -> None:
-            self._experiment = None  # Free one run's memory before the next takes its own.
-            self._experiment, self._run = build(), run
+            earlier, self._experiment, self._pursued = self._experiment, None, None
+            self._experiment, self._run = build(earlier), run
             self._chunk, self._owed = ChunkSize(CHUNK_SECONDS), 0.0
 
         self._command(replace)
 
-    def apply(self, action: Callable[[Any], str | None]) -> None:
+    def apply(self, action: Callable[[Any], str | Step | None]) -> None:
         """Call `action` on the experiment between chunks, and report what it says."""
 
         def call() -> None:
             if self._experiment and (said := action(self._experiment)):
-                self._report(Note(said))
+                self._report(Note(said) if isinstance(said, str) else said)
             self._chunk = ChunkSize(CHUNK_SECONDS)  # A move may cost far more than before.
 
         self._command(call)
+
+    def pursue(
+        self, make_goal: Callable[[Experiment], Goal], conclude: Callable[[Experiment], Any]
+    ) -> None:
+        """Run until the goal is reached, then pause and report what `conclude` returns."""
+
+        def begin() -> None:
+            if self._experiment:
+                self._pursued, self._paused = (make_goal(self._experiment), conclude), False
+
+        self._command(begin)
+
+    def _look_for_arrival(self) -> None:
+        if self._experiment and self._pursued and self._pursued[0].reached(self._experiment):
+            conclude, self._pursued = self._pursued[1], None
+            self._paused = self._commanded = True
+            self._report(Arrival(conclude(self._experiment), self._run))
 
     def pause(self, paused: bool) -> None:
         self._command(lambda: setattr(self, "_paused", paused))
@@ -140,6 +176,7 @@ class Driver:
         while not self._stopped:
             try:
                 self._take_commands()
+                self._look_for_arrival()
                 self._publish()
                 self._advance()
             except Exception as error:
@@ -176,7 +213,8 @@ class Driver:
         if self._owed >= 1 and now >= self._rest_until:
             before = experiment.moves
             self._moved = True
-            self._chunk.advance(experiment, self._owed)
+            to_goal = self._pursued[0].next_look - before if self._pursued else math.inf
+            self._chunk.advance(experiment, min(self._owed, to_goal))
             self._owed -= experiment.moves - before
             self._commanded |= experiment.finished
             busy, self._busy_seconds = time.thread_time() - self._busy_seconds, time.thread_time()

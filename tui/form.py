@@ -10,6 +10,10 @@ from ..core.parameters import Integer, Parameter, Real, Values
 from .pictures.parameters import ParameterPanel
 
 
+def with_decimal_point(text: str) -> str:
+    return re.sub(r"^([^,.]*),(\d[^,.]*)$", r"\1.\2", text)
+
+
 class Form:
     def __init__(self, experiment: type[Experiment], given: Values) -> None:
         self._experiment = experiment
@@ -39,7 +43,7 @@ class Form:
     def typed(self, text: str) -> str:
         """What is typed for a real number may have a decimal comma."""
         if isinstance(self.chosen, Real) and not isinstance(self.chosen, Integer):
-            return re.sub(r"^([^,.]*),(\d[^,.]*)$", r"\1.\2", text)
+            return with_decimal_point(text)
         return text
 
     def set(self, given: Values) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from textual.geometry import Region, Size
 
 MOST_VIEWS = 8
+LESSON_ROWS = 9
 LEAST = Size(72, 20)
 
 
@@ -20,6 +21,7 @@ class Needs:
     readout_rows: int
     sparks: int
     parameter_rows: Callable[[int], int]
+    lesson: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,9 @@ def arrange(size: Size, needs: Needs) -> Layout:
     width, height = size
     roomy = width >= 110 and height >= 36
     bottom = {"message": 1, "keys": 1}
-    if not roomy:
+    if needs.lesson and not roomy:  # It takes the place of the parameters and the readout.
+        bottom = {"lesson": min(LESSON_ROWS, height // 2), **bottom}
+    elif not roomy:
         bottom = {"message": 1, "parameters": needs.parameter_rows(width), "keys": 1}
     parts = {"heading": Region(0, 0, width, 1)} | _stack(
         Region(0, 1, width, height - 1), bottom, ""
@@ -68,10 +72,15 @@ def arrange(size: Size, needs: Needs) -> Layout:
             "readout": needs.readout_rows + 1,
             "parameters": needs.parameter_rows(left_width),
         }
+        if needs.lesson:
+            parts |= _stack(right, {"lesson": LESSON_ROWS + 2}, "")
+            right = parts.pop("")
         columns = max(1, min(2, right.width // 55, needs.views))
         down = min(right.height // 12, math.ceil(min(needs.views, MOST_VIEWS) / columns))
         if not needs.compact_views:
             columns = down = 1
+    elif needs.lesson:
+        rows, columns, down = {}, 1, 1
     elif needs.compact_views != 1:
         rows = {"sparks": needs.sparks, "readout": needs.readout_rows}
         columns, down = 1, max(1, needs.compact_views)

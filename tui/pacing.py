@@ -21,6 +21,10 @@ class FramePacer:
         self._terminal = terminal if hasattr(terminal, "is_behind") else None
         self._mark = self._counters()
 
+    def forget(self) -> None:
+        """What it cost to open the screen must not delay its second frame."""
+        self._mark = self._counters()
+
     def _counters(self) -> tuple[float, float, int]:
         return (
             time.monotonic(),

@@ -31,8 +31,8 @@ def wang_landau_moves(
     for _ in range(moves):
         site, chance, stream = draw_trial(stream, lattice.spins.size)
         there = here + uint64(level_change(lattice, site))
-        if ln_g[there] == UNSEEN:
-            ln_g[there] = ln_g[here]  # The best first guess for a new level is its neighbour.
+        if ln_g[there] == UNSEEN:  # A new level starts as its neighbour.
+            ln_g[there] = ln_g[here]
         if accepts(ln_g[here] - ln_g[there], chance):
             flip(lattice, site)
             here = there

@@ -137,14 +137,6 @@ class Experiment(ABC, Generic[SnapshotType]):
             self._move(target - self.moves)
         self.seconds += time.perf_counter() - started - (compilation.seconds - compiled)
 
-    def step(self) -> str:
-        """Make one move and say what happened."""
-        before = self._describe_state()
-        self.advance(1)
-        after = self._describe_state()
-        outcome = f"still {after}" if after == before else f"{before} → {after}"
-        return f"Move {self.moves:,}: {outcome}."
-
     def change(self, name: str, value: Any) -> None:
         """Set a live parameter. A bad value raises ParameterError and changes nothing."""
         parameters = self.resolve(self.validate(self.parameters | {name: value}))
@@ -204,9 +196,6 @@ class Experiment(ABC, Generic[SnapshotType]):
     @abstractmethod
     def _move(self, moves: int) -> None:
         """Make some of these moves, and add them to `self.moves`."""
-
-    @abstractmethod
-    def _describe_state(self) -> str: ...
 
     @abstractmethod
     def snapshot(self) -> SnapshotType: ...

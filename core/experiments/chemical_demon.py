@@ -125,9 +125,6 @@ class ChemicalDemon(Experiment[ChemicalSnapshot]):
             self.histograms.age(self.moves - self.averaged_from)
             self.trace.add(self.moves / cells, *self.demon)
 
-    def _describe_state(self) -> str:
-        return f"E_d = {self.demon[ENERGY]}, N_d = {self.demon[PARTICLES]}"
-
     def snapshot(self) -> ChemicalSnapshot:
         averages, counts = Averages(self.blocks, watched=(ENERGY, PARTICLES)), self.histograms.total
         return ChemicalSnapshot(

@@ -124,9 +124,6 @@ class Thermometer(Experiment[DemonSnapshot]):
             self.demon.tally[:] = 0
             self.trace.add(self.moves / self.moves_per_unit, self.demon.energy[0])
 
-    def _describe_state(self) -> str:
-        return f"the demon holds {self.demon.energy[0]:.5g}"
-
     def snapshot(self) -> DemonSnapshot:
         averages, energies = Averages(self.blocks, watched=(SUM,)), bin_energies(self.parameters)
         estimates = {

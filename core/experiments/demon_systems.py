@@ -71,7 +71,7 @@ class IdealGas(DemonSystem):
         """Every component starts with the same size: nothing like Maxwell's distribution."""
         self._dim, freedom = given["dim"], given["dim"] * given["particles"]
         speed = math.sqrt(2 * kinetic / freedom)
-        self.velocities, self._kick = speed * (-1.0) ** np.arange(freedom), 2 * speed
+        self.velocities, self.kick = speed * (-1.0) ** np.arange(freedom), 2 * speed
 
     @staticmethod
     def automatic(given: Values) -> dict[str, Any]:
@@ -93,13 +93,13 @@ class IdealGas(DemonSystem):
         return energy / (freedom / 2 + 1), exact.ideal_gas_demon(freedom, energy, edges)
 
     def move(self, demon: Demon, generator: np.ndarray, moves: int) -> None:
-        moves_of.ideal_gas_moves(self.velocities, self._kick, demon, generator, moves)
+        moves_of.ideal_gas_moves(self.velocities, self.kick, demon, generator, moves)
 
     def energy(self) -> float:
         return float((self.velocities**2).sum()) / 2
 
     def picture(self) -> Any:
-        return self.velocities.reshape(self._dim, -1) / self._kick
+        return self.velocities.reshape(self._dim, -1) / self.kick
 
     def kinetic_temperature(self) -> float:
         return float((self.velocities**2).mean())
@@ -111,7 +111,7 @@ class EinsteinSolid(DemonSystem):
     def __init__(self, given: Values) -> None:
         each, rest = divmod(int(given["energy"]), given["particles"])
         self.quanta = each + (np.arange(given["particles"]) < rest)
-        self._most = max(1, each)
+        self.largest_trade = max(1, each)
 
     @staticmethod
     def automatic(given: Values) -> dict[str, Any]:
@@ -133,7 +133,7 @@ class EinsteinSolid(DemonSystem):
         return energy / (count + 1), exact.einstein_demon(count, energy, edges)
 
     def move(self, demon: Demon, generator: np.ndarray, moves: int) -> None:
-        moves_of.einstein_moves(self.quanta, self._most, demon, generator, moves)
+        moves_of.einstein_moves(self.quanta, self.largest_trade, demon, generator, moves)
 
     def energy(self) -> float:
         return float(self.quanta.sum())
@@ -211,7 +211,7 @@ class LennardJones(IdealGas):
         box = cube(given)
         self.fluid = new_fluid(crystal(given["particles"], box), box, LJ_CUTOFF)
         self._set_moving(given, given["energy"] - all_pair_totals(self.fluid)[0])
-        self._step = step_size_for(
+        self.step_size = step_size_for(
             given["dim"], given["density"], 4 * self.bin_width(given), box[0]
         )
 
@@ -237,7 +237,7 @@ class LennardJones(IdealGas):
         return None
 
     def move(self, demon: Demon, generator: np.ndarray, moves: int) -> None:
-        sizes = (self._step, self._kick, np.empty(3))
+        sizes = (self.step_size, self.kick, np.empty(3))
         moves_of.fluid_moves(self.fluid, self.velocities, *sizes, demon, generator, moves)
 
     def energy(self) -> float:

@@ -47,9 +47,6 @@ class Dimensions(Experiment[DimensionsSnapshot]):
         for turn, walk in enumerate(self.walks):  # as if they took turns, move by move
             walk.advance((self.moves + 2 - turn) // 3 - walk.moves)
 
-    def _describe_state(self) -> str:
-        return "E = " + ", ".join(str(walk.walker_energy) for walk in self.walks)
-
     def next_stage(self) -> str:
         return [walk.next_stage() for walk in self.walks][-1]
 

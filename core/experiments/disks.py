@@ -156,9 +156,6 @@ class HardDisks(Experiment[DisksSnapshot]):
             for box in self.boxes:
                 box.sample(2 * self.moves / count)
 
-    def _describe_state(self) -> str:
-        return f"T = {10 ** self.boxes[0].log_temperature:.6g}"
-
     def snapshot(self) -> DisksSnapshot:
         views, warnings = zip(*map(Box.view, self.boxes, self._restitutions), strict=True)
         estimates = {

@@ -142,9 +142,6 @@ class LjMc(Experiment[LjMcSnapshot]):
         self.trace.add(self.moves / count, energy, pressure)
         self.correlation.sample(self.fluid)
 
-    def _describe_state(self) -> str:
-        return f"U = {all_pair_totals(self.fluid)[0]:.8g}"
-
     def snapshot(self) -> LjMcSnapshot:
         averages, count = Averages(self.blocks, watched=(U, P)), self.moves_per_unit
         tried, scale = (

@@ -107,9 +107,6 @@ class Markov(Experiment[MarkovSnapshot]):
             distance(self._ensemble(), self._stationary),
         )
 
-    def _describe_state(self) -> str:
-        return f"{distance(self.probability, self._stationary):.3g} from stationary"
-
     def _ensemble_mean(self, values: np.ndarray) -> Estimate:
         """The copies are independent, so the plain standard error is right."""
         sample = values[self.copies]

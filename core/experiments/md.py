@@ -328,9 +328,6 @@ class Md(Experiment[MdSnapshot]):
 
     # Reports.
 
-    def _describe_state(self) -> str:
-        return f"K = {self.system.kinetic().sum():.8g}"
-
     def _speed_table(self, temperature: float | None) -> Table:
         width, dim = FASTEST * self.speed_unit / SPEED_BINS, self._scenario.dim
         speed, t = (np.arange(SPEED_BINS - 1) + 0.5) * width, temperature or np.nan

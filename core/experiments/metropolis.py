@@ -186,11 +186,6 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         self.accepted += accepted
         self.moves += moves
 
-    def _describe_state(self) -> str:
-        bonds, magnetization = self.lattice.totals.tolist()
-        energy = -coupling_of(self.parameters) * bonds - self.parameters["field"] * magnetization
-        return f"E = {energy:.10g}, M = {magnetization}"
-
     @property
     def _sweeps_averaged(self) -> float:
         return (self.moves - self.budget_start) / self.moves_per_unit

@@ -183,9 +183,6 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
     def _estimate(self) -> np.ndarray:
         return (self.ladder.ln_z - self.ladder.ln_z[0]) / self.moves_per_unit
 
-    def _describe_state(self) -> str:
-        return f"E = {-self.lattice.totals[ising.BONDS]}, T = {self._walker_temperature:g}"
-
     def _thermal(self) -> Thermodynamics:
         """E and C are averages at each temperature; F comes from Z̃, and S from the two."""
         samples, *sums = self.sums.total.T

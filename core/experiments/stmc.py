@@ -182,9 +182,6 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
     def _estimate(self) -> np.ndarray:
         return self.curve.temperature.copy()
 
-    def _describe_state(self) -> str:
-        return f"E = {self.walker.energy:.6g}"
-
     def _states(self) -> tuple[DensityOfStates, bool]:
         visits = self.visits
         if not visits.any():

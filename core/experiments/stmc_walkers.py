@@ -105,7 +105,7 @@ class FluidWalker:
         self.count, box, dim = parameters["particles"], cube(parameters), parameters["dim"]
         self.fluid = new_fluid(crystal(self.count, box), box, LJ_CUTOFF)
         self.energy = all_pair_totals(self.fluid)[0]
-        self._step = step_size_for(dim, parameters["density"], parameters["t_min"], box[0])
+        self.step_size = step_size_for(dim, parameters["density"], parameters["t_min"], box[0])
         # Below any crystal, and above anything that t-max can reach.
         self._lowest, self._width = (
             -(3.5 if dim == 2 else 8.5) * self.count,
@@ -160,7 +160,7 @@ class FluidWalker:
         generator: np.ndarray,
         moves: int,
     ) -> None:
-        state = (self.fluid, self.energy, self._step, np.empty(3))
+        state = (self.fluid, self.energy, self.step_size, np.empty(3))
         self.energy = stmc_displacements(*state, curve, histogram, visits, ln_f, generator, moves)
 
     def picture(self) -> Any:

@@ -108,9 +108,6 @@ class Urn(Experiment[UrnSnapshot]):
         if remaining > 0 and self.moves % self._stride == 0:
             self.relaxation.add(self.moves, self.left, self.copies.mean())
 
-    def _describe_state(self) -> str:
-        return f"{self.left} in the left bag"
-
     def _relaxation_time(self) -> Estimate:
         """The area under the decay of the excess, which is its time constant."""
         moves, half = relaxation_moves(self._balls), self._balls / 2

@@ -170,9 +170,6 @@ class WangLandau(ScheduledExperiment[WangLandauSnapshot]):
             return "A walk that accepts every flip has no f. Turn accept-all off first."
         return super().next_stage()
 
-    def _describe_state(self) -> str:
-        return f"E = {self.walker_energy}, M = {self.lattice.totals[ising.MAGNETIZATION]}"
-
     def _warnings(self, states: DensityOfStates) -> list[str]:
         if self.parameters["accept_all"]:
             if states.energy[0] == self._energies[0]:
@@ -213,6 +210,7 @@ class WangLandau(ScheduledExperiment[WangLandauSnapshot]):
         return {
             "density_of_states": {
                 **states._asdict(),
+                "g": np.exp(np.where(states.ln_g < 700, states.ln_g, np.nan)),
                 "ln_g_exact": exact_at(states.energy, exact.density_of_states(*system)),
             },
             "thermodynamics": thermodynamics_table(

@@ -104,7 +104,8 @@ async def test_pause_step_pace_and_restart():
         await pilot.press("space")
         paused_at = await from_worker(pilot, lambda experiment: experiment.moves)
         await pilot.press("s")
-        await until(pilot, f"Move {paused_at + 1:,}")
+        await until(pilot, "verdict")
+        assert moves(pilot) == paused_at + 1 and screen_text(pilot.app).count("◆") == 2
         assert "PAUSED" in screen_text(pilot.app)
         await pilot.press("[")
         await until(pilot, "Pace: ")

@@ -91,6 +91,18 @@ def build_parser() -> Parser:
     _add_output_flags(resume)
     _add_terminal_flags(resume)
 
+    lesson = commands.add_parser("lesson", help="Take a lesson, or list the built-in ones.")
+    lesson.add_argument(
+        "name", nargs="?", metavar="FILE", help="A lesson file, or a built-in name."
+    )
+    lesson.add_argument("--check", action="store_true", help="Name each mistake in the lesson.")
+    lesson.add_argument(
+        "--report", action="store_true", help="Write the report of the answers so far."
+    )
+    lesson.add_argument("--answers", type=Path, metavar="FILE", help="Keep the answers here.")
+    lesson.add_argument("--out", type=Path, metavar="DIR", help="Where the report goes.")
+    _add_terminal_flags(lesson)
+
     commands.add_parser("compile", help="Compile every kernel now, as for a shared install.")
     return parser
 

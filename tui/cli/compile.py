@@ -6,7 +6,9 @@ import compileall
 from pathlib import Path
 
 from ...core import jit_cache, run
+from ...core.experiments import BY_NAME
 from ...core.files import FileError, named
+from ...core.steps import explained_step
 from ...core.warm_up import RUNS
 
 
@@ -16,6 +18,7 @@ def compile_all() -> int:
     for number, (name, given) in enumerate(RUNS, 1):
         print(f"[{number}/{len(RUNS)}] {name}", flush=True)
         run(name, seed=1, **given)
+        explained_step(BY_NAME[name](given | {"seed": 1}))
     folders = [named(folder) for folder in jit_cache.cache_folders() if folder.is_dir()]
     if not folders:
         raise FileError("no folder for the kernels can be written; set NUMBA_CACHE_DIR to one")

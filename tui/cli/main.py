@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import codecs
+import gc
 import io
 import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ...core.checkpoint import Checkpoint
 from ...core.experiments.base import Experiment
@@ -67,6 +68,8 @@ def _dispatch(options: Namespace) -> int:
         from .compile import compile_all
 
         return compile_all()
+    if options.command == "lesson":
+        return _lesson(options)
     if options.command == "resume":
         return _resume(options)
     display, given = DISPLAYS[options.screen], given_parameters(options)
@@ -76,6 +79,21 @@ def _dispatch(options: Namespace) -> int:
     if options.command == "run" or (options.command == "figure" and unattended):
         return _headless(options, display, display.experiment.for_batch(display.batch | given))
     _open_app(options, options.screen, parameters)
+
+
+def _lesson(options: Namespace) -> int:
+    from . import lesson
+
+    if options.name is None:
+        if options.check or options.report:
+            raise ParameterError("name the lesson, as in `statmech lesson --check FILE`")
+        return lesson.list_lessons()
+    if options.check:
+        return lesson.check(options.name)
+    answers = lesson.open_answers(options)
+    if options.report:
+        return lesson.report(answers, options)
+    _open_app(options, None, {}, answers=answers)
 
 
 def _resume(options: Namespace) -> int:
@@ -118,12 +136,20 @@ def _has_terminal() -> bool:
     )
 
 
-def _open_app(options: Namespace, screen: str | None, start: Values | Checkpoint) -> NoReturn:
+def _open_app(
+    options: Namespace, screen: str | None, start: Values | Checkpoint, **more: Any
+) -> NoReturn:
     if not _has_terminal():
         command = f"statmech run {screen or 'EXPERIMENT'}"
         raise ParameterError(f"the screens need a terminal; without one, use `{command}`")
+    gc.disable()  # Start-up makes no garbage, and looking for it costs a tenth of the time.
     from ..app import StatmechApp
+
+    gc.freeze()
+    gc.enable()
 
     remote = getattr(options, "remote", bool(os.environ.get("SSH_CONNECTION")))
     settings = Settings(remote, options.out or Settings.out, options.checkpoint)
-    StatmechApp(screen, start, settings).run_in_terminal(mouse=getattr(options, "mouse", True))
+    StatmechApp(screen, start, settings, **more).run_in_terminal(
+        mouse=getattr(options, "mouse", True)
+    )

@@ -76,6 +76,8 @@ class Display(ABC, Generic[SnapshotType]):
         self.collected: dict[Any, Any] = earlier.collected if earlier else {}
         """What is kept from one run on a screen to the next."""
         self.spin_view = SpinView()
+        self.marked: int | None = None
+        """The spin or particle of the move that is being explained."""
 
     @classmethod
     @abstractmethod

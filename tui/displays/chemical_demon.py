@@ -40,9 +40,15 @@ class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
         return 50
 
     def system(self, snapshot: ChemicalSnapshot) -> Picture:
-        shape = np.array(snapshot.occupied.shape)[:, np.newaxis]
-        p, x = (2 * np.array(np.nonzero(snapshot.occupied)) + 1) / shape - 1
-        return Scatter("phase space: p against x", x, p)
+        cells = np.flatnonzero(snapshot.occupied)
+        cells = cells if self.marked is None else np.append(cells, self.marked)
+        shape = snapshot.occupied.shape
+        p, x = (2 * np.array(np.unravel_index(cells, shape)) + 1) / np.array(shape)[
+            :, np.newaxis
+        ] - 1
+        return Scatter(
+            "phase space: p against x", x, p, None if self.marked is None else len(x) - 1
+        )
 
     def views(self, parameters: Values) -> Sequence[Callable[[ChemicalSnapshot], Chart]]:
         return [partial(self._distribution, 1, "N_d"), partial(self._distribution, 0, "E_d")]

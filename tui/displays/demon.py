@@ -62,18 +62,21 @@ class DemonDisplay(Display[DemonSnapshot]):
         state = snapshot.system
         match snapshot.status.parameters["system"]:
             case "ising":
-                return self.spin_view.picture(state, snapshot.status.moves)
+                return self.spin_view.picture(state, snapshot.status.moves, self.marked)
             case "lj":
-                return ParticleView(state)
+                return ParticleView(state, self.marked)
             case "einstein":
                 side, full = math.ceil(math.sqrt(len(state))), max(1, round(5 * state.mean()))
                 grid = np.pad(state, (0, side**2 - len(state))).reshape(side, side)
-                return HeatMap("quanta", grid / full, str(full))
+                return HeatMap("quanta", grid / full, str(full), self.marked)
         if len(state) == 1:
             return Scatter(
-                "velocity of each particle", np.linspace(-0.97, 0.97, state.size), state[0] / 2
+                "velocity of each particle",
+                np.linspace(-0.97, 0.97, state.size),
+                state[0] / 2,
+                self.marked,
             )
-        return Scatter("velocities: v_y against v_x", state[0] / 2, state[1] / 2)
+        return Scatter("velocities: v_y against v_x", state[0] / 2, state[1] / 2, self.marked)
 
     def views(self, parameters: Values) -> Sequence[Callable[[DemonSnapshot], Chart]]:
         return [self._distribution, self._over_time]

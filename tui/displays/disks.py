@@ -62,7 +62,11 @@ class DisksDisplay(Display[DisksSnapshot]):
         ]
 
     def _box(self, index: int, snapshot: DisksSnapshot) -> Picture:
-        return ParticleView(snapshot.boxes[index].particles, _name(snapshot.boxes[index]))
+        return ParticleView(
+            snapshot.boxes[index].particles,
+            None if index else self.marked,
+            _name(snapshot.boxes[index]),
+        )
 
     def _layers(self, snapshot: DisksSnapshot, column: int) -> list[Layer]:
         return [

@@ -31,7 +31,7 @@ class LjMcDisplay(Display[LjMcSnapshot]):
         return 300
 
     def system(self, snapshot: LjMcSnapshot) -> Picture:
-        return ParticleView(snapshot.particles)
+        return ParticleView(snapshot.particles, self.marked)
 
     def views(self, parameters: Values) -> Sequence[Callable[[LjMcSnapshot], Chart]]:
         return [

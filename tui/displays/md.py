@@ -86,7 +86,7 @@ class MdDisplay(Display[MdSnapshot]):
         return "" if snapshot.acted else PROMPTS.get(snapshot.status.parameters["scenario"], "")
 
     def system(self, snapshot: MdSnapshot) -> Picture:
-        return ParticleView(snapshot.particles)
+        return ParticleView(snapshot.particles, self.marked)
 
     def views(self, parameters: Values) -> Sequence[Callable[[MdSnapshot], Chart]]:
         def traces(name: str, **columns: str) -> Callable[[MdSnapshot], Chart]:

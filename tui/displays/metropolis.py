@@ -52,7 +52,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         return 30 if parameters["dim"] == 1 else 1000
 
     def system(self, snapshot: MetropolisSnapshot) -> Picture:
-        return self.spin_view.picture(snapshot.spins, snapshot.status.moves)
+        return self.spin_view.picture(snapshot.spins, snapshot.status.moves, self.marked)
 
     def views(self, parameters: Values) -> Sequence[Callable[[MetropolisSnapshot], Chart]]:
         return [

@@ -41,7 +41,7 @@ class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
         return 10_000
 
     def system(self, snapshot: PartitionSnapshot) -> Picture:
-        return self.spin_view.picture(snapshot.spins, snapshot.status.moves)
+        return self.spin_view.picture(snapshot.spins, snapshot.status.moves, self.marked)
 
     def views(self, parameters: Values) -> Sequence[Callable[[PartitionSnapshot], Chart]]:
         error = partial(self.error_over_time, "largest |error| of ln Z/N")

@@ -59,8 +59,8 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
 
     def system(self, snapshot: StmcSnapshot) -> Picture:
         if isinstance(snapshot.system, Particles):
-            return ParticleView(snapshot.system)
-        return self.spin_view.picture(snapshot.system, snapshot.status.moves)
+            return ParticleView(snapshot.system, self.marked)
+        return self.spin_view.picture(snapshot.system, snapshot.status.moves, self.marked)
 
     def views(self, parameters: Values) -> Sequence[Callable[[StmcSnapshot], Chart]]:
         error = partial(self.error_over_time, "mean |error| of T")

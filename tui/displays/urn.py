@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...core.exact.particles import binomial, urn_mean
-from ...core.experiments.urn import COPIES, Urn, UrnSnapshot, relaxation_moves
+from ...core.experiments.urn import Urn, UrnSnapshot, relaxation_moves
 from ...core.parameters import Values
 from .. import palette
 from ..numbers import short
@@ -28,9 +28,9 @@ class UrnDisplay(Display[UrnSnapshot]):
     about = (
         "A ball is picked at random and moved to the other bag. Nothing pushes towards an even "
         "split: the fuller bag is simply picked more often. One run fluctuates for ever, while "
-        "the mean of 200 copies decays smoothly. σ is the size of the fluctuations, and τ the "
-        "time constant of that decay, in moves. Double the number of balls with → a few times: σ "
-        "and τ collect on the last two plots."
+        "the mean of an ensemble of 200 decays smoothly. σ is the size of the fluctuations, and τ "
+        "the time constant of that decay, in moves. Double the number of balls with → a few "
+        "times: σ and τ collect on the last two plots."
     )
     labels = {"mean_left": "mean n", "std_left": "σ", "relaxation_time": "τ"}
 
@@ -65,10 +65,10 @@ class UrnDisplay(Display[UrnSnapshot]):
         moves = np.unique(np.linspace(0, relaxation_moves(given["balls"]), 200).round())
         mean = urn_mean(given["balls"], given["left"], moves)
         layers = [
-            Layer("this run", "line", seen["move"], seen["left"]),
+            Layer("run", "line", seen["move"], seen["left"]),
             exact_line(moves, mean),
             Layer(
-                f"mean of {COPIES}",
+                "ensemble",
                 "rings",
                 seen["move"][::8],
                 seen["ensemble"][::8],

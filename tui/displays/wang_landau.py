@@ -55,7 +55,7 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         return 100_000 if spin_count(parameters) < 64 else 30_000
 
     def system(self, snapshot: WangLandauSnapshot) -> Picture:
-        return self.spin_view.picture(snapshot.spins, snapshot.status.moves)
+        return self.spin_view.picture(snapshot.spins, snapshot.status.moves, self.marked)
 
     def views(self, parameters: Values) -> Sequence[Callable[[WangLandauSnapshot], Chart]]:
         error = partial(self.error_over_time, "mean |error| of ln g")

@@ -9,7 +9,7 @@ import numpy as np
 from rich.segment import Segment
 
 from .. import palette
-from .base import Line
+from .base import Line, with_mark
 
 SHADES = np.array(list(" ·░▒▓█"))
 EDGES = [1e-300, 0.02, 0.1, 0.2, 0.5]
@@ -21,6 +21,7 @@ class HeatMap:
     matrix: np.ndarray
     full: str = "1"
     """What the darkest shade stands for."""
+    marked: int | None = None
 
     def draw(self, width: int, height: int) -> list[Line]:
         room, shown = max(1, min(width // 2, height - 1)), self.matrix
@@ -31,7 +32,14 @@ class HeatMap:
             shown = np.maximum.reduceat(np.maximum.reduceat(shown, starts, 0), starts, 1)
         key = [Segment("  0", palette.FAINT), Segment("".join(SHADES[1:]), palette.ESTIMATE)]
         rows = SHADES[np.digitize(shown, EDGES)].repeat(2, 1)
-        return [
+        lines = [
             [Segment(self.title, palette.TITLE), *key, Segment(self.full, palette.FAINT)],
             *([Segment("".join(row), palette.ESTIMATE)] for row in rows),
         ]
+        if self.marked is None:
+            return lines
+        y, x = (
+            index * len(shown) // len(self.matrix)
+            for index in divmod(self.marked, len(self.matrix))
+        )
+        return with_mark(lines, 2 * x, 1 + y)

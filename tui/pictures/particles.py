@@ -9,7 +9,7 @@ from rich.segment import Segment
 
 from ...core.experiments.particles import Particles
 from .. import palette
-from .base import Line
+from .base import Line, with_mark
 from .dots import Dots
 
 STYLES = (palette.FAINT, palette.ESTIMATE, palette.EXACT)
@@ -25,9 +25,20 @@ def _disc(diameter: float) -> np.ndarray:
     return offsets[:, np.hypot(*offsets) <= across / 2 - 0.1 * (across > 1)]
 
 
+def _marked(
+    lines: list[Line], dots: Dots, x: np.ndarray, y: np.ndarray, i: int | None
+) -> list[Line]:
+    return (
+        lines
+        if i is None
+        else with_mark(lines, int(x[i]) // 2, 1 + (dots.height - 1 - int(y[i])) // 4)
+    )
+
+
 @dataclass(frozen=True)
 class ParticleView:
     particles: Particles
+    marked: int | None = None
     title: str = ""
 
     def draw(self, width: int, height: int) -> list[Line]:
@@ -50,7 +61,7 @@ class ParticleView:
         title += [
             Segment(f"  ⠶ {name}", style) for name, style in zip(names, STYLES[1:], strict=False)
         ]
-        return [title, *dots.lines()]
+        return _marked([title, *dots.lines()], dots, x, y, self.marked)
 
     def _colours(self) -> tuple[np.ndarray, tuple[str, ...]]:
         shown = self.particles
@@ -68,11 +79,15 @@ class Scatter:
     title: str
     x: np.ndarray
     y: np.ndarray
+    marked: int | None = None
 
     def draw(self, width: int, height: int) -> list[Line]:
         dots = Dots(width, max(1, height - 1), STYLES)
         middle, level = np.array([dots.width / 2]), np.array([dots.height / 2])
         dots.add(np.arange(0, dots.width, 4), level, WALL)
         dots.add(middle, np.arange(0, dots.height, 4), WALL)
-        dots.add((1 + self.x) * middle, (1 + self.y) * level, SLOW)
-        return [[Segment(self.title, palette.TITLE)], *dots.lines()]
+        x, y = (1 + self.x) * middle, (1 + self.y) * level
+        dots.add(x, y, SLOW)
+        return _marked(
+            [[Segment(self.title, palette.TITLE)], *dots.lines()], dots, x, y, self.marked
+        )

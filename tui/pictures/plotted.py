@@ -16,6 +16,7 @@ from ..glyphs import spelled
 from .base import Line, Picture
 from .chart import Axis, Chart, Layer
 from .sparklines import BARS
+from .text import printable
 
 MARKERS = {
     "line": "braille",
@@ -65,7 +66,9 @@ class Plotted:
         title = [Segment(self.chart.y_name, palette.TITLE)]
         for layer in self.chart.layers:
             if layer.name:
-                title.append(Segment(f"  {LEGEND[layer.mark]} {layer.name}", layer.style))
+                title.append(
+                    Segment(f"  {LEGEND[layer.mark]} {printable(layer.name)}", layer.style)
+                )
         if self.chart.marks:
             title.append(Segment("  ┊trusted┊", palette.FAINT))
         if width < 20 or height < 5:

@@ -11,7 +11,7 @@ import numpy as np
 from rich.segment import Segment
 
 from .. import palette
-from .base import Line, Picture
+from .base import Line, Picture, with_mark
 
 HALF_BLOCKS = np.array(list(" ▀▄█"))
 MOST_SLICES = 16
@@ -43,6 +43,11 @@ def _fitted(square: np.ndarray, room: int) -> tuple[np.ndarray, str]:
     return block_spins(square, block, (0, 1)), f"{block}×{block} blocks"
 
 
+def _place(index: int, size: int, shown: int) -> int:
+    """Where a site of a side of this size falls, once the side is drawn `shown` long."""
+    return int((index + 0.5) * shown / size)
+
+
 def _title(shape: str, remark: str) -> Line:
     key = [Segment("█", palette.SPINS), Segment(" up  ", palette.FAINT)]
     return [Segment(f"{shape}  ", palette.TITLE), *key, Segment(remark, palette.FAINT)]
@@ -51,16 +56,22 @@ def _title(shape: str, remark: str) -> Line:
 @dataclass(frozen=True)
 class Square:
     spins: np.ndarray
+    marked: int | None = None
 
     def draw(self, width: int, height: int) -> list[Line]:
         shown, remark = _fitted(self.spins, max(1, min(width, 2 * (height - 1))))
         size = len(self.spins)
-        return [_title(f"{size}×{size}", remark), *([row] for row in half_block_rows(shown))]
+        lines = [_title(f"{size}×{size}", remark), *([row] for row in half_block_rows(shown))]
+        if self.marked is None:
+            return lines
+        y, x = (_place(index, size, len(shown)) for index in divmod(self.marked, size))
+        return with_mark(lines, x, 1 + y // 2)
 
 
 @dataclass(frozen=True)
 class Slices:
     spins: np.ndarray
+    marked: int | None = None
 
     def draw(self, width: int, height: int) -> list[Line]:
         size = len(self.spins)
@@ -72,7 +83,11 @@ class Slices:
         room = max(1, min(width, 2 * (height - 1)))
         while room > size and math.prod(tiles(room)) < count:
             room -= 1
-        fitted = [_fitted(self.spins[index * size // count], room) for index in range(count)]
+        layer, y, x = map(int, np.unravel_index(self.marked or 0, self.spins.shape))
+        # The marked spin's slice comes first.
+        fitted = [
+            _fitted(self.spins[(layer + n * size // count) % size], room) for n in range(count)
+        ]
         lines = [_title(f"{size}×{size}×{size}", fitted[0][1] or f"{count} of {size} slices")]
         across = max(1, tiles(room)[0])
         for first in range(0, count, across):
@@ -80,6 +95,9 @@ class Slices:
             for rows in zip(*band, strict=True):
                 lines.append([part for row in rows for part in (row, Segment(" "))])
             lines.append([])
+        if self.marked is not None:
+            shown = len(fitted[0][0])
+            with_mark(lines, _place(x, size, shown), 1 + _place(y, size, shown) // 2)
         return lines[:height]
 
 
@@ -87,6 +105,7 @@ class Slices:
 class SpaceTime:
     rows: np.ndarray
     size: int
+    marked: int | None = None
 
     def draw(self, width: int, height: int) -> list[Line]:
         rows = self.rows[-max(1, 2 * (height - 1)) :]
@@ -97,7 +116,10 @@ class SpaceTime:
             block = math.ceil(sites / width)
             rows, remark = block_spins(rows, block, (1,)), f"time ↓ /{block}"
         name = f"ring of {self.size}" if sites == self.size else f"{sites} of {self.size}"
-        return [_title(name, remark), *([row] for row in half_block_rows(rows))]
+        lines = [_title(name, remark), *([row] for row in half_block_rows(rows))]
+        if self.marked is None:
+            return lines
+        return with_mark(lines, _place(self.marked, sites, rows.shape[1]), len(lines) - 1)
 
 
 class SpinView:
@@ -107,10 +129,10 @@ class SpinView:
         self._rows: deque[np.ndarray] = deque(maxlen=160)
         self._moves = -1
 
-    def picture(self, spins: np.ndarray, moves: int) -> Picture:
+    def picture(self, spins: np.ndarray, moves: int, marked: int | None = None) -> Picture:
         if spins.ndim > 1:
-            return Square(spins) if spins.ndim == 2 else Slices(spins)
+            return (Square if spins.ndim == 2 else Slices)(spins, marked)
         if moves != self._moves:
             self._rows.append(spins[:LONGEST_STRIP].copy())
             self._moves = moves
-        return SpaceTime(np.array(self._rows), len(spins))
+        return SpaceTime(np.array(self._rows), len(spins), marked)

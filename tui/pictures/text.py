@@ -16,6 +16,11 @@ from .base import Line
 Keys = Sequence[tuple[str, str]]
 
 
+def printable(text: str) -> str:
+    """Without control characters, so that a user's text cannot steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def key_line(keys: Keys, width: int) -> Line:
     """Each key and what it does, as far as there is room."""
     line: Line = []
@@ -57,8 +62,7 @@ class Paragraph:
     most_rows: int | None = None
 
     def draw(self, width: int, height: int = 0) -> list[Line]:
-        printable = "".join(
-            letter if letter.isprintable() else " " for letter in spelled(self.text)
+        rows = textwrap.wrap(
+            printable(spelled(self.text)), max(2, width), max_lines=self.most_rows, placeholder="…"
         )
-        rows = textwrap.wrap(printable, max(2, width), max_lines=self.most_rows, placeholder="…")
         return [[Segment(row, self.style)] for row in rows]

@@ -6,6 +6,7 @@ import copy
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from rich.style import Style
 from textual.app import ComposeResult
@@ -21,20 +22,24 @@ from ...core.experiments.base import Experiment, Snapshot
 from ...core.files import FileError, explained, named
 from ...core.parameters import ParameterError, Values
 from ...core.results import disagreements
+from ...core.steps import explained_step
+from ...core.steps.base import Step
 from .. import palette
 from ..displays import Display
-from ..driver import Compiling, Driver, Failure, Frame, Note, Report
+from ..driver import Arrival, Compiling, Driver, Failure, Frame, Note, Report
 from ..form import Form
 from ..numbers import abbreviated
 from ..pacing import FramePacer, Pace
+from ..pictures.base import Picture
+from ..pictures.chart import Chart
+from ..pictures.step import StepCard
 from ..pictures.text import Heading, KeyBar, Paragraph
 from ..settings import Settings
 from ..solutions import Solutions
 from ..threads import in_thread
 from ..widgets.dashboard import Dashboard
 from ..widgets.value_entry import ValueEntry
-from .help import HelpScreen
-from .keys import BAR_KEYS, HEADING_KEYS, KEYS, SPARE_KEYS
+from .keys import BAR_KEYS, HEADING_KEYS, KEY_WORDS, KEYS, SPARE_KEYS
 
 NOTE_SECONDS = 8
 
@@ -67,6 +72,8 @@ class ExperimentScreen(Screen[None]):
         self._run = 0
         self._checkpoint_path = settings.checkpoint
         self._note: Paragraph | None = None
+        self._explained: Step | None = None
+        self.dashboard.overlay = self._overlay
         self._timers_by_job: dict[str, Timer] = {}
 
     def compose(self) -> ComposeResult:
@@ -75,7 +82,7 @@ class ExperimentScreen(Screen[None]):
 
     def on_mount(self) -> None:
         self._frames = FramePacer(self.settings.budget, self.app._driver)
-        self._start(self.resumed.restore if self.resumed else None)
+        self._first_run()
         # Importing numba holds the interpreter for a while, so the first frame goes out before it.
         self.call_after_refresh(self.run_worker, partial(in_thread, self.driver.run))
 
@@ -94,6 +101,8 @@ class ExperimentScreen(Screen[None]):
     def on_reported(self, message: Reported) -> None:
         match message.report:
             case Frame() as frame if frame.run == self._run:
+                if not self.snapshot or not self.snapshot.status.moves:
+                    self.call_after_refresh(self._frames.forget)
                 self.snapshot, self.pace.achieved = frame.snapshot, frame.rate
                 self._compiling = False
                 if frame.snapshot.status.halted:
@@ -104,12 +113,29 @@ class ExperimentScreen(Screen[None]):
                     self._after("frame", 0.05, self._ask_for_frame)
             case Note(text):
                 self._say(text, palette.TITLE)
+            case Step() as step if self.paused:
+                self._explain(step)
+            case Arrival(outcome, self._run):
+                self._arrived(outcome)
             case Failure(error):
                 self.paused, self._compiling = True, False
                 self._show_failure(error)
             case Compiling():
                 self._compiling = True
         self._draw_controls()
+
+    def _arrived(self, outcome: Any) -> None:
+        """Only a lesson sets goals."""
+
+    def _explain(self, step: Step | None) -> None:
+        self._explained, self.run_display.marked = step, step.subject if step else None
+
+    def _overlay(self, index: int, view: Chart | Picture) -> Chart | Picture:
+        return (
+            StepCard(self._explained)
+            if self._explained and self.dashboard.is_first_shown(index)
+            else view
+        )
 
     def _ask_for_frame(self) -> None:
         if not (self.paused or (self.snapshot and self.snapshot.status.finished)):
@@ -151,13 +177,15 @@ class ExperimentScreen(Screen[None]):
         board = self.dashboard
         board.show_parameters(self.form.panel())
         board.show_message(self._note or self._standing_message())
-        own = {action.key: action.label for action in self.display_type.actions(self.form.values)}
-        words = {key.key_display or key.key: key.description for key in KEYS} | own
-        words["v"] += f" {board.page + 1}/{board.pages}"
-        bar = ("space", *own, *BAR_KEYS, *self.display_type.featured_keys, *SPARE_KEYS)
-        board.parts["keys"].show(KeyBar([(key, words[key]) for key in bar]))
-        keys = [(key, words[key]) for key in HEADING_KEYS]
+        board.parts["keys"].show(KeyBar(self._bar()))
+        keys = [(key, KEY_WORDS[key]) for key in HEADING_KEYS]
         board.parts["heading"].show(Heading(self.display_type.title(), self._state(), keys))
+
+    def _bar(self) -> list[tuple[str, str]]:
+        own = {action.key: action.label for action in self.display_type.actions(self.form.values)}
+        words = KEY_WORDS | own | {"v": f"view {self.dashboard.page + 1}/{self.dashboard.pages}"}
+        bar = ("space", *own, *BAR_KEYS, *self.display_type.featured_keys, *SPARE_KEYS)
+        return [(key, words[key]) for key in bar]
 
     def _state(self) -> str:
         if not self.snapshot or self._compiling:
@@ -198,7 +226,8 @@ class ExperimentScreen(Screen[None]):
         self.set_parameters({self.form.chosen.name: self.form.nudged(direction)})
 
     def action_type(self) -> None:
-        self.entry.open(self.form.chosen, self.dashboard.message_row)
+        prompt = f"{self.form.chosen.label}: {self.form.chosen.accepts} (enter sets, esc cancels)"
+        self.entry.open(prompt, self.dashboard.message_row)
 
     def on_input_submitted(self, event: ValueEntry.Submitted) -> None:
         self.entry.action_close()
@@ -222,20 +251,36 @@ class ExperimentScreen(Screen[None]):
 
     # The run.
 
-    def _start(self, build: Callable[[], Experiment] | None = None) -> None:
+    def _first_run(self) -> None:
+        if resumed := self.resumed:
+            self._start(lambda _: resumed.restore())
+        else:
+            self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        given = self.form.for_new_run()
+        self._start(lambda _: self.experiment(given))
+
+    def _start(
+        self, build: Callable[[Experiment | None], Experiment], paused: bool = False
+    ) -> None:
         self._run += 1
         self.run_display, self.snapshot = self.display_type(self.solutions, self.run_display), None
-        self.driver.load(build or partial(self.experiment, self.form.for_new_run()), self._run)
+        self._explain(None)
+        self._set_paused(True)
+        self.driver.load(build, self._run)
         self.pace.suggest(self.display_type.pace(self.form.resolved))
         self.driver.set_pace(self.pace.wanted, self.pace.share)
-        self._set_paused(False)
+        self._set_paused(paused)
 
     def action_restart(self) -> None:
         self._checkpoint_path = None  # That file belongs to the earlier run.
-        self._start()
+        self._start_afresh()
 
     def _set_paused(self, paused: bool) -> None:
         self.paused = paused
+        if not paused:
+            self._explain(None)
         self.driver.pause(paused)
         self._drop_note()
 
@@ -263,13 +308,32 @@ class ExperimentScreen(Screen[None]):
         self._say(said, palette.TITLE)
 
     def action_view(self) -> None:
-        self.dashboard.next_page()
-        self._draw_controls()
+        if self._explained:
+            self._explain(None)
+        else:
+            self.dashboard.next_page()
+        self._draw_everything()
+
+    def action_lesson(self) -> None:
+        from .lesson_list import open_lesson_on
+
+        try:
+            open_lesson_on(self.experiment.name, self.app, self.settings)
+            self._set_paused(True)
+        except FileError as error:
+            self._say(str(error), palette.ERROR)
+
+    def action_code(self) -> None:
+        from .page import code_page
+
+        self.app.push_screen(code_page(self.display_type, self.form.resolved))
 
     def action_help(self) -> None:
+        from .page import help_page
+
         actions = self.display_type.actions(self.form.values)
         own = [Binding(action.key, "", tooltip=action.help) for action in actions]
-        self.app.push_screen(HelpScreen(self.display_type, [*KEYS, *own]))
+        self.app.push_screen(help_page(self.display_type, [*KEYS, *own]))
 
     # Files.
 
@@ -306,10 +370,10 @@ class ExperimentScreen(Screen[None]):
         return f"Saved. To go on from here: statmech resume {named(path)}"
 
 
-def _step(experiment: Experiment) -> str:
+def _step(experiment: Experiment) -> str | Step:
     if experiment.finished:
         return experiment.halted or "The run has finished; r restarts it."
-    return experiment.step()
+    return explained_step(experiment)
 
 
 def _intervene(command: Callable[[Experiment], str], experiment: Experiment) -> str:

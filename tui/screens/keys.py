@@ -3,13 +3,13 @@
 from textual.binding import Binding
 
 BAR_KEYS = ("↑↓←→", "v", "r", "[]", "s")
-SPARE_KEYS = ("enter", "e", "w")
+SPARE_KEYS = ("c", "enter", "e", "w")
 """They are in the key bar only if there is room."""
-HEADING_KEYS = ("?", "q", "esc")
+HEADING_KEYS = ("?", "l", "q", "esc")
 
 KEYS = [
     Binding("space", "pause", "pause", key_display="space", tooltip="pause, go on"),
-    Binding("s", "step", "step", tooltip="make one move"),
+    Binding("s", "step", "step", tooltip="one move, explained"),
     Binding("up", "select(-1)", "set", key_display="↑↓←→", tooltip="↑↓ choose, ←→ change"),
     Binding("down", "select(1)"),
     Binding("left", "nudge(-1)"),
@@ -22,9 +22,12 @@ KEYS = [
     Binding("z", "call('reset_averages')", "reset", tooltip="reset the averages"),
     Binding("f", "call('next_stage')", "next f", tooltip="next stage: f → √f, clear H"),
     Binding("a", "call('toggle_automatic')", "auto", tooltip="f automatic or by hand"),
+    Binding("l", "lesson", "lesson", tooltip="the lesson"),
+    Binding("c", "code", "code", tooltip="the rule and its code"),
     Binding("e", "export", "export", tooltip="export results and plots"),
     Binding("w", "write", "save", tooltip="write a checkpoint"),
     Binding("question_mark", "help", "help", key_display="?", tooltip="this help"),
     Binding("escape", "app.pop_screen", "back", key_display="esc", tooltip="back"),
     Binding("q", "app.quit", "quit", tooltip="quit"),
 ]
+KEY_WORDS = {key.key_display or key.key: key.description for key in KEYS}

@@ -15,8 +15,11 @@ from ..pictures.base import Line, Picture
 
 class Canvas(Widget):
     ALLOW_SELECT = False
-    picture: Picture | None = None
-    _lines: list[Line] = []
+
+    def __init__(self, picture: Picture | None = None, *, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self.picture = picture
+        self._lines: list[Line] = []
 
     def show(self, picture: Picture | None) -> None:
         self.picture = picture

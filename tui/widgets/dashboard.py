@@ -15,13 +15,14 @@ from ..displays import Display
 from ..layout import LEAST, MOST_VIEWS, Needs, arrange
 from ..pictures.base import Picture
 from ..pictures.chart import Chart
+from ..pictures.lesson import LessonPanel
 from ..pictures.parameters import ParameterPanel
 from ..pictures.sparklines import Sparklines
 from ..pictures.text import Paragraph
 from .canvas import Canvas
 from .view import View
 
-PARTS = ("heading", "system", "sparks", "readout", "parameters", "keys")
+PARTS = ("heading", "system", "sparks", "readout", "parameters", "lesson", "keys")
 PLOTTING_SHARE = 0.25
 """Plots cost far more than the rest, so they take turns within this share of the time."""
 
@@ -42,7 +43,11 @@ class Dashboard(Widget):
         super().__init__()
         self.parts = {name: Canvas(id=name) for name in (*PARTS, "message", "cramped")}
         self.slots = [View() for _ in range(MOST_VIEWS)]
-        self.page = 0
+        self.first_view = 0
+        self.overlay: Callable[[int, Chart | Picture], Chart | Picture] = lambda _, view: view
+        """Given a view's number and the view, it returns what to show in its place."""
+        self.concealed = False
+        self._lesson: LessonPanel | None = None
         self._views: Sequence[Callable[[Snapshot], Chart | Picture]] = ()
         self._snapshot: Snapshot | None = None
         self._sizes = (1, 1, 0, 0)
@@ -56,6 +61,18 @@ class Dashboard(Widget):
     def compose(self) -> ComposeResult:
         yield from self.slots
         yield from self.parts.values()
+
+    @property
+    def page(self) -> int:
+        return self.first_view // self._slots_shown % self.pages
+
+    @property
+    def lesson_overflow(self) -> int:
+        width, height = self.parts["lesson"].size
+        return max(0, len(self._lesson.body(width)[0]) - height + 1) if self._lesson else 0
+
+    def is_first_shown(self, view: int) -> bool:
+        return view == self.page * self._slots_shown
 
     @property
     def pages(self) -> int:
@@ -74,8 +91,8 @@ class Dashboard(Widget):
             self._sizes = sizes
             self._arrange()
         self.parts["system"].show(display.system(snapshot))
-        self.parts["readout"].show(readout)
-        self.parts["sparks"].show(Sparklines(sparks))
+        self.parts["readout"].show(None if self.concealed else readout)
+        self.parts["sparks"].show(None if self.concealed else Sparklines(sparks))
         if everything:
             self._plot_all()
         elif (started := time.monotonic()) >= self._next_plot_time:
@@ -89,6 +106,12 @@ class Dashboard(Widget):
             self._arrange()
             self.parts["parameters"].show(panel)
 
+    def show_lesson(self, panel: LessonPanel | None) -> None:
+        if panel != self._lesson:
+            self._lesson = panel
+            self._arrange()
+            self.parts["lesson"].show(panel)
+
     def show_message(self, message: Paragraph) -> None:
         if message != self._message:
             self._message = message
@@ -96,11 +119,11 @@ class Dashboard(Widget):
             self.parts["message"].show(message)
 
     def next_page(self) -> None:
-        self.page = (self.page + 1) % self.pages
+        self.first_view = (self.page + 1) % self.pages * self._slots_shown
         self._plot_all()
 
     def bring_up(self, view: int) -> None:
-        self.page = view // self._slots_shown
+        self.first_view = view
 
     def on_resize(self) -> None:
         self._arrange()
@@ -112,8 +135,8 @@ class Dashboard(Widget):
     def _plot(self, slot: int) -> None:
         if self._snapshot:
             # The last page is filled up from the first.
-            view = self._views[(self.page * self._slots_shown + slot) % len(self._views)]
-            self.slots[slot].show_view(view(self._snapshot))
+            index = (self.page * self._slots_shown + slot) % len(self._views)
+            self.slots[slot].show_view(self.overlay(index, self._views[index](self._snapshot)))
 
     def _arrange(self) -> None:
         if not (self._panel and self.size.area):
@@ -124,17 +147,21 @@ class Dashboard(Widget):
             needed = f"{LEAST.width}×{LEAST.height}"
             plea = f"The terminal is too small: make it {needed} or larger. The run goes on."
             self.parts["cramped"].show(Paragraph(plea, palette.TITLE))
-        layout = arrange(self.size, Needs(*self._sizes, self._panel.rows_needed))
+        layout = arrange(
+            self.size, Needs(*self._sizes, self._panel.rows_needed, bool(self._lesson))
+        )
         # A long message grows upwards over its neighbours, so that nothing else moves.
         more_rows = min(3, max(0, len(self._message.draw(self.size.width)) - 1))
         layout.parts["message"] = layout.parts["message"].grow((more_rows, 0, 0, 0))
-        regions: dict[Widget, Region] = dict.fromkeys(self.slots, Region())
+        regions: dict[Widget, Region] = dict.fromkeys(
+            (*self.slots, *map(self.parts.__getitem__, PARTS)), Region()
+        )
         regions |= zip(self.slots, layout.views, strict=False)
         regions |= {self.parts[name]: region for name, region in layout.parts.items()}
         for widget, region in regions.items():
             if region != self._regions.get(widget):
                 place(widget, region)
         self._regions = regions
-        if len(layout.views) != self._slots_shown or self.page >= self.pages:
-            self._slots_shown, self.page = len(layout.views), 0
+        if len(layout.views) != self._slots_shown:
+            self._slots_shown = len(layout.views)
             self._plot_all()

@@ -1,4 +1,4 @@
-"""The one-line field in which a parameter's value is typed."""
+"""The one-line field in which a value or an answer is typed."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from textual.binding import Binding
 from textual.geometry import Region
 from textual.widgets import Input
 
-from ...core.parameters import Parameter
 from .dashboard import place
 
 
@@ -14,15 +13,18 @@ class ValueEntry(Input):
     DEFAULT_CSS = """
     ValueEntry { position: absolute; display: none; text-style: bold underline; }
     """
-    BINDINGS = [Binding("escape", "close", "cancel")]
+    BINDINGS = [Binding("escape", "dismiss", "cancel")]
 
     def __init__(self) -> None:
         super().__init__(compact=True, max_length=2000)
-        self.cursor_blink = False
+        self.cursor_blink = self.was_dismissed = False
 
-    def open(self, parameter: Parameter, row: Region) -> None:
-        self.value = ""
-        self.placeholder = f" {parameter.label}: {parameter.accepts} (enter sets, esc cancels)"
+    def action_dismiss(self) -> None:
+        self.was_dismissed = True
+        self.action_close()
+
+    def open(self, prompt: str, row: Region) -> None:
+        self.value, self.placeholder, self.was_dismissed = "", f" {prompt}", False
         place(self, row)
         self.focus()
 

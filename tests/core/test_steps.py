@@ -1,0 +1,32 @@
+import pytest
+from cases import CASES
+from support import comparable
+
+from statmech.core.experiments import BY_NAME
+from statmech.core.experiments.dimensions import Dimensions
+from statmech.core.steps import explained_step
+
+
+@pytest.mark.parametrize(("name", "parameters"), [*CASES, ("dimensions", {})])
+def test_stepping_is_running_and_the_numbers_shown_lead_to_the_verdict(name, parameters):
+    experiment = BY_NAME.get(name, Dimensions)
+    stepped, ran = (experiment(parameters | {"seed": 2}) for _ in range(2))
+    stepped.advance(200)
+    for _ in range(300):
+        if not stepped.finished:
+            step = explained_step(stepped)
+            assert step.expected is None or step.expected == step.accepted, step
+            assert len(step.lines) <= 8 and max(len(text) for _, text in step.lines) <= 38, step
+    ran.advance(stepped.moves)
+    assert comparable(stepped.result()) == comparable(ran.result())
+
+
+def test_the_verlet_update_shown_is_the_one_made():
+    experiment = BY_NAME["md"]({"seed": 1})
+    step = explained_step(experiment)
+    drift, kick = (float(step.lines[line][1].split()[-1]) for line in (3, 5))
+    side = experiment.system.fluid.box[0]
+    assert drift % side == pytest.approx(
+        experiment.system.fluid.positions[0, step.subject] % side, abs=1e-5
+    )
+    assert kick == pytest.approx(experiment.system.motion.velocities[0, step.subject], abs=1e-5)

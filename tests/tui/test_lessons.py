@@ -1,0 +1,226 @@
+import inspect
+import json
+import shutil
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+import pytest
+from cases import CASES
+from support import ROOT, opened, screen_text, until
+
+from statmech.core import EXPERIMENTS
+from statmech.core.algorithms.metropolis import metropolis_moves
+from statmech.tui.app import StatmechApp
+from statmech.tui.lessons.answers import Answers
+from statmech.tui.lessons.format import built_in, read_lesson
+from statmech.tui.lessons.playing import false_claims
+from statmech.tui.lessons.report import markdown
+from statmech.tui.listings import listing
+
+SAMPLES = ROOT / "tests" / "samples" / "lesson-1"
+LESSON = (SAMPLES / "lesson.toml").read_text()
+
+
+@pytest.fixture(autouse=True)
+def _seeded_in_scratch_folder(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("statmech.tui.lessons.answers.fresh_seed", lambda: 1)
+
+
+@asynccontextmanager
+async def taking(path):
+    app = StatmechApp(answers=Answers(read_lesson(path)))
+    async with app.run_test(size=(80, 24)) as pilot:
+        await until(pilot, lambda: getattr(app.screen, "snapshot", None))
+        yield pilot
+
+
+async def answer(pilot, step, text="because"):
+    if step.ask in ("number", "text"):
+        await until(pilot, lambda: pilot.app.screen.entry.has_focus)
+    keys = {
+        "": [],
+        "choice": [str(int(step.answer or 1))],
+        "number": list(f"{step.answer or 0:g}"),
+        "text": list(text),
+        "sketch": ["up", "right", "down", *["enter"] * (len(step.curves) - 1)],
+    }
+    await pilot.press(*keys[step.ask], "enter")
+
+
+async def take_step(pilot, position, text="because"):
+    """Answer, hurry the run, and return the record and what the run measured."""
+    app = pilot.app
+    await until(pilot, lambda: app.screen.position == position and app.screen.snapshot)
+    screen, step = app.screen, app.screen.step
+    await pilot.pause()
+    assert "page down" not in screen_text(app) and "{" not in screen_text(app)
+    assert not step.ask or step.ask == "sketch" or "hidden until" in screen_text(app)
+    await answer(pilot, step, text)
+    if step.run:
+        screen.driver.set_pace(float("inf"))
+    record = screen.answers.record(position)
+    await until(pilot, lambda: record.done)
+    asked = screen.driver.call(lambda experiment: experiment.result())
+    await until(pilot, asked.done)
+    await pilot.pause()
+    assert "page down" not in screen_text(app)
+    assert step.ask != "sketch" or "-- yours" in screen_text(app)
+    if screen.phase == "explain":
+        await pilot.press("enter")
+    return record, asked.result()
+
+
+@pytest.mark.parametrize("name", built_in())
+async def test_every_lesson_plays_to_its_end_and_what_it_says_is_true(name):
+    async with taking(built_in()[name]) as pilot:
+        for position, step in enumerate(pilot.app.screen.lesson.steps):
+            record, result = await take_step(pilot, position)
+            assert list(false_claims(step, result)) == []
+            assert step.answer is None or record.verdict.startswith("Yes")
+        await until(pilot, "the last step")
+        await pilot.press("e")
+        await until(pilot, "Your report is")
+    (report,) = Path("statmech-results").glob("*.md")
+    assert "Seed 1" in report.read_text("utf-8") and "┤" in report.read_text("utf-8")
+
+
+def test_every_experiment_has_a_lesson():
+    used = {step.experiment for path in built_in().values() for step in read_lesson(path).steps}
+    assert used == set(EXPERIMENTS)
+
+
+async def test_the_first_lesson_is_found_from_what_the_screens_say():
+    async with StatmechApp().run_test(size=(80, 24)) as pilot:
+        for words, key in (
+            ("Press l for the lessons", "l"),
+            ("enter start", "enter"),
+            ("enter answer", "space"),
+        ):
+            await until(pilot, words)
+            await pilot.press(key)
+        await until(pilot, "Answer first")
+
+
+async def test_l_opens_an_experiments_lesson_and_escape_returns_to_its_run():
+    async with opened("lj-mc") as pilot:
+        beneath = pilot.app.screen
+        await pilot.press("l")
+        await until(pilot, "Markov and Metropolis, 9 of 9")
+        await until(pilot, lambda: pilot.app.screen.entry.has_focus)
+        await pilot.press("escape", "escape")
+        assert pilot.app.screen is beneath and beneath.snapshot
+
+
+async def test_answers_survive_and_text_stays_text():
+    hostile = "=1+1 [b]<i>|*"
+    Path("mine.toml").write_text(LESSON.replace("why?", "[red]why\\u001b[2J?"))
+    async with taking(Path("mine.toml")) as pilot:
+        await take_step(pilot, 0)
+        await until(pilot, "[red]why [2J?")
+        await take_step(pilot, 1, hostile)
+        await until(pilot, "3 of 4")
+    async with taking(Path("mine.toml")) as pilot:
+        await until(pilot, "3 of 4")
+        await take_step(pilot, 2)
+        record, result = await take_step(pilot, 3)
+        report = markdown(pilot.app.screen.answers)
+    assert record.verdict == "Yes: Yes." and result.moves < 100_000
+    assert r"**My answer:** \=1+1 \[b\]\<i\>\|\*" in report and "\x1b" not in report
+
+
+async def test_a_word_for_a_number_is_asked_again():
+    async with taking(SAMPLES / "lesson.toml") as pilot:
+        await until(pilot, lambda: pilot.app.screen.entry.has_focus)
+        await pilot.press(*"many", "enter")
+        await until(pilot, "not a number")
+        await pilot.press(*"7,5", "enter", "enter")
+        await until(pilot, "You said 7.5")
+
+
+def test_the_samples_of_format_1_open_whole(statmech):
+    shutil.copytree(SAMPLES, "old")
+    assert statmech("lesson --check old/lesson.toml")[0] == 0
+    answers = Answers(read_lesson(Path("old/lesson.toml")), Path("old/answers.json"))
+    assert answers.first_open() == 4 and [each.answer for each in answers.in_order()][:2] == [
+        5,
+        "because",
+    ]
+    assert statmech("lesson old/lesson.toml --answers old/answers.json --report")[0] == 0
+
+
+def test_answers_to_a_question_that_was_reworded_stay_in_the_report():
+    Path("new.toml").write_text(LESSON.replace("In your own words", "Explain"))
+    answers = Answers(read_lesson(Path("new.toml")), SAMPLES / "answers.json")
+    assert answers.first_open() == 1 and "because" in markdown(answers)
+
+
+@pytest.mark.parametrize("content", ["{", "[]", json.dumps({"format": 2})])
+def test_unreadable_answers_are_left_alone(statmech, content):
+    Path("answers.json").write_text(content)
+    status, _, errors = statmech("lesson equilibrium --answers answers.json --report")
+    assert status == 2 and "answers.json" in errors and Path("answers.json").read_text() == content
+
+
+def test_check_names_every_mistake_and_its_line(statmech):
+    edits = {
+        "balls = 10": "balls = 1",
+        "tolerance": "tolerence",
+        "answer = 1\n": "answer = 3\n",
+        '"reset"': '"stir"',
+    }
+    text = LESSON
+    for old, new in edits.items():
+        text = text.replace(old, new)
+    Path("bad.toml").write_text(text)
+    status, _, errors = statmech("lesson --check bad.toml")
+    assert status == 2 and len(errors.splitlines()) == 4
+    for words in (
+        ":6: step 1: balls must be",
+        ":10: step 1: 'tolerence' is unknown; did you mean tolerance?",
+        ":34: step 4: answer must be",
+        ":35: step 4: unknown action 'stir'",
+    ):
+        assert f"bad.toml{words}" in errors
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("answer = 5", "answer = 9", ":9: step 1: the run gives"),
+        (
+            "{std_left}",
+            "{std_lft}",
+            ":14: step 1: unknown quantity 'std_lft'; did you mean std_left?",
+        ),
+        ("~ 1.58", "~ 3", "does not hold"),
+        ("histogram.probability[-1] > 0", "__import__('os')>0", "unknown quantity"),
+    ],
+)
+def test_check_also_runs_the_lesson(statmech, old, new, words):
+    Path("bad.toml").write_text(LESSON.replace(old, new))
+    status, _, errors = statmech("lesson --check bad.toml")
+    assert status == 2 and words in errors
+
+
+def test_a_lesson_is_read_as_tolerantly_as_a_set_up():
+    typed = (
+        LESSON.replace("[[step]]", "[[Step]]")
+        .replace('ask = "number"', "ASK = Number")
+        .replace("20000", '"2e4"')
+    )
+    Path("typed.toml").write_bytes(typed.replace("\n", "\r\n").encode("utf-16"))
+    assert read_lesson(Path("typed.toml")).steps == read_lesson(SAMPLES / "lesson.toml").steps
+
+
+@pytest.mark.parametrize(("name", "parameters"), CASES)
+def test_every_listing_is_short(name, parameters):
+    rule, source = listing(name, parameters)
+    assert max(map(len, rule)) <= 78 and "def " in source and source.count("\n") < 70
+
+
+async def test_c_shows_the_source_that_is_installed():
+    assert inspect.getsource(metropolis_moves.function) in listing("metropolis", {})[1]
+    async with opened("metropolis") as pilot:
+        await pilot.press("c")
+        await until(pilot, "if chance < thresholds[situation(lattice, site)]:")

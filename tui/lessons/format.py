@@ -1,0 +1,256 @@
+"""Reading a lesson file. docs/lessons.md describes the format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ...core import toml_files
+from ...core.experiments import BY_NAME, find
+from ...core.files import FileError, named
+from ...core.parameters import Choice, Integer, Real, Switch, quoted, suggestion
+from ..displays import DISPLAYS
+from .quantities import Condition
+
+FORMAT = 1
+BUILT_IN = Path(__file__).parent / "builtin"
+COMMON_ACTIONS = {"reset": "reset_averages", "next f": "next_stage", "by hand": "toggle_automatic"}
+
+
+@dataclass(frozen=True)
+class LessonStep:
+    line: int
+    text: str = ""
+    experiment: str = ""
+    parameters: dict[str, Any] = field(default_factory=dict)
+    """All that this step and those before it have set since the experiment was chosen."""
+    restart: bool = False
+    view: int = 1
+    ask: str = ""
+    choices: tuple[str, ...] = ()
+    curves: tuple[str, ...] = ("",)
+    x: tuple[float, ...] = ()
+    y: tuple[float, ...] = ()
+    answer: float | None = None
+    tolerance: float = 0.0
+    measure: str = ""
+    do: tuple[str, ...] = ()
+    run: int = 0
+    until: Condition | None = None
+    pace: float | None = None
+    explain: str = ""
+    check: tuple[Condition, ...] = ()
+    lines: dict[str, int] = field(default_factory=dict)
+    """Where each key stands in the file."""
+
+
+@dataclass(frozen=True)
+class Lesson:
+    path: Path
+    title: str
+    summary: str
+    steps: tuple[LessonStep, ...]
+
+
+class LessonError(FileError):
+    def __init__(self, mistakes: list[str]) -> None:
+        more = (
+            f" (and {len(mistakes) - 1} more: see statmech lesson --check)" if mistakes[1:] else ""
+        )
+        super().__init__(mistakes[0] + more)
+        self.mistakes = mistakes
+
+
+def mistake(path: Path, number: int, step: LessonStep, key: str, text: object) -> str:
+    return f"{named(path)}:{step.lines.get(key, step.line)}: step {number}: {text}"
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict | list):
+        raise ValueError("must be text")
+    return str(value).strip()
+
+
+def _several(convert: Callable[[Any], Any], fewest: int, most: int) -> Callable[[Any], tuple]:
+    def read(value: Any) -> tuple:
+        items = value if isinstance(value, list) else [value]
+        if not fewest <= len(items) <= most:
+            raise ValueError(f"must list {fewest} to {most} items, not {len(items)}")
+        return tuple(map(convert, items))
+
+    return read
+
+
+def _range(value: Any) -> tuple[float, ...]:
+    ends = _several(Real("each end", None, "", low=-1e12, high=1e12).parse, 2, 2)(value)
+    if not ends[1] - ends[0] > 1e-9 * max(1, abs(ends[0])):
+        raise ValueError("must be [lowest, highest]")
+    return ends
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "text": _text,
+    "experiment": lambda value: find(_text(value).lower().replace("_", "-")).name,
+    "restart": Switch("restart", None, "").parse,
+    "view": Integer("view", None, "", low=1, high=99).parse,
+    "ask": Choice("ask", None, "", options=("choice", "number", "sketch", "text")).parse,
+    "choices": _several(_text, 2, 9),
+    "curves": _several(_text, 1, 2),
+    "x": _range,
+    "y": _range,
+    "answer": Real("answer", None, "", low=-1e300, high=1e300).parse,
+    "tolerance": Real("tolerance", None, "", low=0, high=1e300).parse,
+    "measure": _text,
+    "do": _several(lambda value: _text(value).lower(), 0, 20),
+    "run": Integer("run", None, "", low=0, high=10**9).parse,
+    "until": lambda value: Condition(_text(value)),
+    "pace": Real("pace", None, "", low=1e-3, high=1e12).parse,
+    "explain": _text,
+    "check": _several(lambda value: Condition(_text(value)), 0, 20),
+}
+
+
+def _places(text: str) -> list[dict[str, int]]:
+    """The line of each key: before any step, then in each step, with "" for its start."""
+    places: list[dict[str, int]] = [{"": 1}]
+    for number, line in enumerate(text.split("\n"), 1):
+        if re.match(r"\s*\[\[\s*steps?\s*\]\]", line, re.I):
+            places.append({"": number})
+        elif key := re.match(r"\s*([\w-]+)[\w.-]*\s*=", line):
+            places[-1].setdefault(key[1].lower().replace("-", "_"), number)
+    return places
+
+
+def _inconsistencies(step: LessonStep) -> list[tuple[str, str]]:
+    display, found = DISPLAYS[step.experiment], []
+    parameters = display.experiment.resolve(
+        display.experiment.validate(display.preset | step.parameters)
+    )
+    actions = [action.label for action in display.actions(parameters)]
+    actions += [
+        label for label, method in COMMON_ACTIONS.items() if hasattr(display.experiment, method)
+    ]
+    found += [
+        ("do", f"unknown action {quoted(label)}; {suggestion(label, actions)}")
+        for label in step.do
+        if label not in actions
+    ]
+    if step.view > (views := len(display(lambda *_: None).views(parameters))):
+        found.append(("view", f"view must be from 1 to {views} for {step.experiment}"))
+    rules = [
+        (not step.text, "text", "text is missing"),
+        (
+            (step.ask == "choice") != bool(step.choices),
+            "ask",
+            'choices and ask = "choice" go together',
+        ),
+        (
+            (step.ask == "sketch") != bool(step.x and step.y),
+            "ask",
+            'x, y and ask = "sketch" go together',
+        ),
+        (
+            step.answer is not None and step.ask not in ("choice", "number"),
+            "answer",
+            "only a choice or a number has an answer",
+        ),
+        (
+            step.choices and step.answer not in (None, *range(1, len(step.choices) + 1)),
+            "answer",
+            f"answer must be the number of a choice, 1 to {len(step.choices)}",
+        ),
+        (step.until and not step.run, "until", "until needs run, as its limit"),
+    ]
+    return found + [(key, text) for broken, key, text in rules if broken]
+
+
+def _read_step(
+    table: dict[str, Any], lines: dict[str, int], before: LessonStep | None
+) -> tuple[LessonStep, list[tuple[str, str]]]:
+    values, wrong, given = {}, [], table.pop("set", {})
+    for key, value in table.items():
+        try:
+            if key not in _READERS:
+                raise ValueError(f"is unknown; {suggestion(key, [*_READERS, 'set'])}")
+            values[key] = _READERS[key](value)
+        except ValueError as error:
+            wrong.append(
+                (
+                    key,
+                    str(error)
+                    if str(error).startswith((key, "unknown"))
+                    else f"{quoted(key)} {error}",
+                )
+            )
+    step = LessonStep(lines[""], lines=lines, **values)
+    if "experiment" in table or not before:
+        step = replace(step, restart=True)
+    else:
+        step = replace(step, experiment=before.experiment, parameters=before.parameters)
+    if not step.experiment:
+        return step, wrong + [("", "experiment is missing")] * (
+            not before and "experiment" not in table
+        )
+    experiment = BY_NAME[step.experiment]
+    try:
+        if not isinstance(given, dict):
+            raise ValueError("set must be a table, as in set = { size = 16 }")
+        parameters = step.parameters | {
+            key.lower().replace("-", "_"): value for key, value in given.items()
+        }
+        old, new = (
+            experiment.resolve(experiment.validate(each)) for each in (step.parameters, parameters)
+        )
+        live = all(experiment.parameter(name).live for name in new if new[name] != old[name])
+        step = replace(step, parameters=parameters, restart=step.restart or not live)
+    except ValueError as error:
+        wrong.append(("set", str(error)))
+    reported = {key for key, _ in wrong}
+    consequences = {"ask", "answer"} if reported & {"ask", "choices", "x", "y"} else set()
+    return step, wrong + [
+        each for each in _inconsistencies(step) if each[0] not in reported | consequences
+    ]
+
+
+def read_lesson(path: Path) -> Lesson:
+    """Raise LessonError with every mistake that can be seen without running it."""
+    text = toml_files.read_text(path)
+    top, places = toml_files.plain_keys(toml_files.parse(text, path), path), _places(text)
+    toml_files.check_format(top, FORMAT, path)
+    tables, known = top.pop("step", None) or top.pop("steps", None), ("title", "summary", "step")
+    mistakes = [
+        f"{named(path)}:{places[0].get(key, 1)}: "
+        f"unknown key {quoted(key)}; {suggestion(key, known)}"
+        for key in top
+        if key not in known
+    ]
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise LessonError([*mistakes, f"{named(path)}:1: a lesson needs at least one [[step]]"])
+    steps: list[LessonStep] = []
+    for number, table in enumerate(tables, 1):
+        lines = places[min(number, len(places) - 1)]
+        step, wrong = _read_step(
+            toml_files.plain_keys(table, path), lines, steps[-1] if steps else None
+        )
+        mistakes += [mistake(path, number, step, key, what) for key, what in wrong]
+        steps.append(step)
+    if mistakes:
+        raise LessonError(mistakes)
+    return Lesson(path, str(top.get("title", path.stem)), str(top.get("summary", "")), tuple(steps))
+
+
+def built_in() -> dict[str, Path]:
+    """By name, in the order of the paper's sections."""
+    return {path.stem.partition("-")[2]: path for path in sorted(BUILT_IN.glob("*.toml"))}
+
+
+def find_lesson(name: str) -> Lesson:
+    path = Path(name)
+    if not path.is_file() and name in built_in():
+        path = built_in()[name]
+    elif not path.exists() and not path.suffix:
+        raise FileError(f"no lesson or file {quoted(name)}; {suggestion(name, built_in())}")
+    return read_lesson(path)

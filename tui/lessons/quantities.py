@@ -1,0 +1,88 @@
+"""The numbers of a run that a lesson can quote and test. Nothing here evaluates code."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from ...core.parameters import quoted, suggestion
+from ...core.results import Estimate, Result
+from ..numbers import MISSING, estimate_cells, short
+
+PLACEHOLDER = re.compile(r"\{([A-Za-z_][\w.\[\]-]*)\}")
+_CONDITION = re.compile(r"(\S+?)\s*([<>~])\s*(\S+?)(?:\s+within\s+(\S+))?")
+_CELL = re.compile(r"(\w+)\.(\w+)\[(-?\d{1,9})\]")
+
+
+class UnknownQuantity(ValueError):
+    pass
+
+
+def look_up(name: str, result: Result) -> Estimate | Any:
+    """A result, its `.value` or `.exact`, a parameter, or a cell `table.column[row]`."""
+    name = name.lower()
+    if cell := _CELL.fullmatch(name):
+        try:
+            return Estimate.of(result.tables[cell[1]][cell[2]][int(cell[3])])
+        except LookupError:
+            raise UnknownQuantity(f"this run has no {name}") from None
+    stem, _, part = name.replace("-", "_").partition(".")
+    if stem in result.results and part in ("", "value", "exact"):
+        estimate = result.results[stem]
+        return Estimate(getattr(estimate, part)) if part else estimate
+    known = result.parameters | {"seed": result.seed}
+    if stem in known and not part:
+        return known[stem]
+    raise UnknownQuantity(
+        f"unknown quantity {quoted(name)}; {suggestion(name, [*result.results, *known])}"
+    )
+
+
+def shown(name: str, result: Result) -> str:
+    found = look_up(name, result)
+    if not isinstance(found, Estimate):
+        return (
+            short(found, 6)
+            if isinstance(found, float)
+            else str(MISSING if found is None else found)
+        )
+    value, error, _ = estimate_cells(found)
+    return (
+        f"{value} ± {error}"
+        if error
+        else short(found.value, 4 if abs(found.value or 0) > 1e-3 else 2)
+    )
+
+
+def filled_in(text: str, result: Result) -> str:
+    return PLACEHOLDER.sub(lambda found: shown(found[1], result), text)
+
+
+def number(operand: str, result: Result) -> float:
+    try:
+        return float(operand)
+    except ValueError:
+        found = look_up(operand, result)
+    value = found.value if isinstance(found, Estimate) else found
+    return float(value) if isinstance(value, int | float) else math.nan
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`a < b`, `a > b` or `a ~ b within d`."""
+
+    text: str
+
+    def __post_init__(self) -> None:
+        parts = _CONDITION.fullmatch(self.text)
+        if not parts or (parts[2] == "~") != bool(parts[4]):
+            raise ValueError(f"must read a < b, a > b or a ~ b within d, not {quoted(self.text)}")
+
+    def holds(self, result: Result) -> bool:
+        parts: Any = _CONDITION.fullmatch(self.text)
+        first, second = number(parts[1], result), number(parts[3], result)
+        if parts[2] == "~":
+            return abs(first - second) <= number(parts[4], result)
+        return first < second if parts[2] == "<" else first > second
