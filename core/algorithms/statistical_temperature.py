@@ -105,9 +105,16 @@ def has_reached_bottom(curve: TemperatureCurve, histogram: np.ndarray) -> bool:
 
 
 def inside_window(curve: TemperatureCurve) -> np.ndarray:
-    """The bins that are clear of both clamps. Only they can be expected to be visited alike."""
-    margin = 0.02 * (curve.t_max - curve.t_min)
-    return (curve.t_min + margin < curve.temperature) & (curve.temperature < curve.t_max - margin)
+    """The bins between the two clamps. Only they can be expected to be visited alike.
+
+    Noise lifts a rarely visited bin off its clamp now and then, so the window ends at the first
+    bin that touches one.
+    """
+    t, margin = curve.temperature, 0.02 * (curve.t_max - curve.t_min)
+    cold, hot = t <= curve.t_min + margin, t >= curve.t_max - margin
+    hot_from_here = np.logical_or.accumulate(hot & (np.arange(len(t)) >= t.argmin()))
+    cold_up_to_here = np.logical_or.accumulate(cold[::-1])[::-1]
+    return ~(hot | hot_from_here | cold_up_to_here)
 
 
 @kernel
