@@ -28,13 +28,17 @@ def rate(work: Work) -> float:
     return work() / (time.perf_counter() - started)
 
 
+def per_second(rate: float) -> str:
+    return f"{rate / 1e9:.3g}G/s" if rate >= 1e9 else f"{rate / 1e6:.3g}M/s"
+
+
 def race(what: str, ours: Work, peer_name: str, peer: Work, goal: str) -> Row:
     """Take turns, so that a busy neighbour slows both alike, and report the medians."""
     ours(), peer()
     rates = [(rate(ours), rate(peer)) for _ in range(ROUNDS)]
-    mine, theirs = (statistics.median(column) / 1e6 for column in zip(*rates, strict=True))
+    mine, theirs = (per_second(statistics.median(column)) for column in zip(*rates, strict=True))
     ratio = statistics.median(a / b for a, b in rates)
-    return Row(what, f"{mine:.3g}M/s", f"{peer_name}: {theirs:.3g}M/s", f"{ratio:.2f}×", goal)
+    return Row(what, mine, f"{peer_name}: {theirs}", f"{ratio:.2f}×", goal)
 
 
 def advancing(simulation: Simulation, moves: int) -> Work:

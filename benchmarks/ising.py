@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from mcising._core import IsingSimulation
@@ -14,8 +15,19 @@ from statmech.core.exact.kaufman import CRITICAL_TEMPERATURE
 from . import Row, Work, advancing, race
 
 
+def critical(size: int, update: str, **given: Any) -> Simulation:
+    """At Tc, and brought to equilibrium by cluster flips."""
+    ours = Simulation(
+        "metropolis", size=size, temperature=CRITICAL_TEMPERATURE, update="wolff", seed=1, **given
+    )
+    ours.advance(100 * size**2)
+    ours.change("update", update)
+    return ours
+
+
 def mcising(size: int, algorithm: str, sweeps: int) -> Work:
     peer = IsingSimulation(size, 1.0, 0.0, 0.0, 0.0, 1, algorithm)
+    peer.set_spins(critical(size, "wolff")._experiment.snapshot().spins)
     return lambda: peer.sweep(sweeps, temperature=CRITICAL_TEMPERATURE)[1]
 
 
@@ -31,14 +43,21 @@ def physicskit(size: int, sweeps: int) -> Work:
 
 
 def rows() -> Iterator[Row]:
-    ours = Simulation("metropolis", size=32, temperature=CRITICAL_TEMPERATURE, seed=1)
     yield race(
         "Metropolis, random sites, 32×32 at Tc",
-        advancing(ours, 50_000 * 1024),
+        advancing(critical(32, "random"), 50_000 * 1024),
         "mcising",
         mcising(32, "metropolis", 50_000),
         "1×",
     )
+    board = advancing(critical(1024, "checkerboard"), 3000 * 1024**2)
+    peer = mcising(1024, "metropolis", 50)
+    yield race("Checkerboard, 1024×1024 at Tc", board, "mcising", peer, "15×")
+    shared = advancing(critical(1024, "checkerboard", threads=2), 3000 * 1024**2)
+    yield race("The same on two threads", shared, "one thread", board, "1.6×")
+    for size, clusters in ((32, 30_000), (128, 2000), (1024, 40)):
+        ours, peer = advancing(critical(size, "wolff"), 2 * 10**7), mcising(size, "wolff", clusters)
+        yield race(f"Wolff, {size}×{size} at Tc", ours, "mcising", peer, "1×")
     ours = Simulation("wang-landau", size=32, seed=1)
     yield race(
         "Wang-Landau, 32×32",

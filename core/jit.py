@@ -102,6 +102,19 @@ class Kernel:
         return dispatcher
 
 
+class _Primitive(Kernel):
+    @cached_property
+    def _dispatcher(self) -> Any:
+        from numba.extending import intrinsic
+
+        return intrinsic(self.function)
+
+
+def primitive(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A processor instruction that Python cannot express, written as a numba intrinsic."""
+    return _Primitive(function, inline=True)
+
+
 def kernel(function: Function) -> Function:
     """Compile a loop that Python calls. It releases the GIL and is cached on disk."""
     return cast(Function, Kernel(function, inline=False))

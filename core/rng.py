@@ -37,6 +37,12 @@ def as_numpy(generator: np.ndarray) -> Iterator[np.random.Generator]:
     generator[:] = bits.state["state"]["state"]
 
 
+def draw_keys(generator: np.ndarray, count: int) -> np.ndarray:
+    """Starting points for `bits_at`."""
+    with as_numpy(generator) as random:
+        return np.asarray(random.bit_generator.random_raw(count), dtype=uint64)
+
+
 def threshold(probability: np.ndarray | float) -> np.ndarray:
     """The integer that a chance falls below with this probability."""
     return np.rint(np.asarray(probability) * CERTAIN).astype(uint64)
@@ -67,6 +73,25 @@ def draw_trial(stream: Stream, choices: int) -> tuple[uint64, uint64, Stream]:
     bits, stream = draw(stream)
     index = ((bits >> uint64(32)) * uint64(choices)) >> uint64(32)
     return index, bits & uint64(CERTAIN - 1), stream
+
+
+@inlined
+def draw_chances(stream: Stream) -> tuple[uint64, uint64, Stream]:
+    """Two independent chances from one draw."""
+    bits, stream = draw(stream)
+    return bits >> uint64(32), bits & uint64(CERTAIN - 1), stream
+
+
+@inlined
+def bits_at(key: uint64, place: int) -> uint64:
+    """The 64 bits at any place of Steele, Lea and Flood's SplitMix64 stream.
+
+    It keeps no state, so vector lanes and threads can each read their own part of one stream.
+    """
+    bits = key + uint64(place + 1) * uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> uint64(31))
 
 
 @inlined

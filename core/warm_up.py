@@ -9,6 +9,7 @@ RUNS: list[tuple[str, dict[str, Any]]] = [
     ("markov", {"steps": 1}),
     ("metropolis", {"size": 3, "start": "hot", "sweeps": 1}),
     ("metropolis", {"size": 3, "update": "wolff", "sweeps": 1}),
+    ("metropolis", {"size": 4, "update": "checkerboard", "sweeps": 1}),
     ("wang-landau", {"size": 4, "sweeps": 1}),
     ("wang-landau", {"size": 4, "accept_all": True, "sweeps": 1}),
     ("stmc", {"size": 4, "sweeps": 1}),

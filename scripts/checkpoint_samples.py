@@ -1,7 +1,9 @@
-"""Write a sample checkpoint of each test case. Run it once for each new format; keep the old ones.
+"""Write a checkpoint in the present format for each of the tests' cases that has none.
 
-python -m scripts.checkpoint_samples
+Run as `python -m scripts.checkpoint_samples`. A released sample must never be rewritten.
 """
+
+from __future__ import annotations
 
 from pathlib import Path
 
@@ -9,10 +11,12 @@ from statmech.core import checkpoint, run
 from statmech.core.experiments import BY_NAME
 from tests.cases import CASES
 
-folder = Path("tests", "samples", f"checkpoint-{checkpoint.FORMAT}")
-folder.mkdir(exist_ok=True)
-for number, (name, given) in enumerate(CASES):
-    experiment = BY_NAME[name](given | {"seed": 1})
-    experiment.advance(run(name, seed=1, **given).moves // 4)
-    values = {key: estimate.value for key, estimate in experiment.result().results.items()}
-    checkpoint.save(experiment, folder / f"{number:02}-{name}.ckpt", values=values)
+if __name__ == "__main__":
+    folder = Path(__file__).parent.parent / "tests" / "samples" / f"checkpoint-{checkpoint.FORMAT}"
+    folder.mkdir(exist_ok=True)
+    for number, (name, parameters) in enumerate(CASES):
+        if not (path := folder / f"{number:02}-{name}.ckpt").exists():
+            experiment = BY_NAME[name](parameters | {"seed": 1})
+            experiment.advance(run(name, seed=1, **parameters).moves // 4)
+            values = {name: each.value for name, each in experiment.result().results.items()}
+            checkpoint.save(experiment, path, values=values)

@@ -28,4 +28,6 @@ CASES = [
     ("demon", {"system": "lj", "particles": 20, "sweeps": 1000}),
     ("chemical-demon", {"sites": 10, "particles": 6, "energy": 12, "sweeps": 300}),
     ("markov", {"steps": 50, "rule": "ordered", "spins": 7, "copies": 100}),
+    ("metropolis", {"size": 6, "sweeps": 1000, "update": "checkerboard", "field": 0.2}),
+    ("metropolis", {"dim": 3, "size": 4, "sweeps": 1000, "update": "checkerboard"}),
 ]

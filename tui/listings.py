@@ -6,6 +6,7 @@ import inspect
 from collections.abc import Callable
 
 from ..core.algorithms import (
+    checkerboard,
     chemical_demon,
     demon,
     displacement,
@@ -56,10 +57,16 @@ RULES = {
         "flip it with probability min(1, exp(−ΔE/T)), or 1/(1 + exp(ΔE/T))",
     ),
     "wolff": (
-        "pick a spin at random, and flip it",
-        "across each bond that was satisfied, with probability 1 − exp(−2/T):",
-        "    flip the neighbour too, and go on from there",
-        "in a field, keep the cluster with probability min(1, exp(h ΔM/T))",
+        "pick a spin at random to start a cluster",
+        "across each satisfied bond, with probability 1 − exp(−2/T):",
+        "    add the neighbour, and go on from there",
+        "flip the cluster; in a field, with probability min(1, exp(h ΔM/T))",
+    ),
+    "checkerboard": (
+        "for the black sites, and then the white, 64 to a word:",
+        "    count each spin's unlike neighbours, which fixes its ΔE and A(ΔE)",
+        "    compare a random number of its own with A, digit by digit",
+        "    flip those whose number is the smaller",
     ),
     "lj-mc": (
         "pick a particle, and give it a small random step that costs ΔU",
@@ -96,8 +103,8 @@ _DEMON_MOVES = {
 def listing(experiment: str, parameters: Values) -> tuple[tuple[str, ...], str]:
     """The pseudocode, and the source as it is installed, of the step that these parameters run."""
     name, system = experiment.replace("dimensions", "wang-landau"), parameters.get("system", "")
-    if parameters.get("update") == "wolff":
-        name = "wolff"
+    if parameters.get("update", "random") != "random":
+        name = parameters["update"]
     elif parameters.get("accept_all"):
         name = "accept-all"
     stmc_moves = displacement.stmc_displacements if system == "lj" else stmc_ising.stmc_flips
@@ -109,7 +116,8 @@ def listing(experiment: str, parameters: Values) -> tuple[tuple[str, ...], str]:
         "chemical-demon": [chemical_demon.exchange_moves],
         "markov": [markov.apply_matrix, markov.step_copies],
         "metropolis": [metropolis.metropolis_moves, metropolis.acceptance],
-        "wolff": [wolff.wolff_move],
+        "wolff": [wolff.wolff_move, wolff.invite],
+        "checkerboard": [checkerboard.update_colour, checkerboard.compare_digit],
         "lj-mc": [displacement.metropolis_displacements, displacement.displace],
         "wang-landau": [wang_landau.wang_landau_moves],
         "accept-all": [wang_landau.random_walk_moves],

@@ -7,6 +7,7 @@ from . import Checks, ising, learning, particles
 GROUPS: dict[str, Checks] = {
     "exact": ising.exact,
     "metropolis": ising.metropolis,
+    "checkerboard": ising.checkerboard,
     "wang-landau": ising.wang_landau,
     "stmc": learning.stmc,
     "partition": learning.partition,

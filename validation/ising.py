@@ -29,7 +29,7 @@ def exact() -> Iterator[Check]:
 
 def metropolis() -> Iterator[Check]:
     for label, temperature in TEMPERATURES.items():
-        for update, sweeps in (("random", 10**6), ("wolff", 10**5)):
+        for update, sweeps in (("random", 10**6), ("wolff", 10**5), ("checkerboard", 10**6)):
             results = runs("metropolis", temperature=temperature, update=update, sweeps=sweeps)
             yield at_most(
                 f"32×32, T = {label}, {update}, {sweeps:,} sweeps: E and C from Kaufman, in errors",
@@ -41,6 +41,28 @@ def metropolis() -> Iterator[Check]:
         covered = sum(sigmas(each, "energy") <= 1 for each in results)
         what = f"32×32, T = {label}, 100,000 sweeps: bars on E that cover Kaufman, of 100"
         yield Check(what, "68 ± 14", str(covered), abs(covered - 68) <= 14)
+
+
+def checkerboard() -> Iterator[Check]:
+    cases = [(1024, "2", 20_000), (1024, "2.5", 20_000), (130, "Tc", 10**6), (256, "Tc", 2 * 10**6)]
+    for size, label, sweeps in cases:
+        given = {"size": size, "temperature": TEMPERATURES[label], "sweeps": sweeps}
+        results = runs("metropolis", update="checkerboard", **given)
+        yield at_most(
+            f"{size}×{size}, T = {label}, {sweeps:,} sweeps: E and C from Kaufman, in errors",
+            4,
+            (sigmas(each, name) for each in results for name in ("energy", "heat_capacity")),
+        )
+    given = {"dim": 3, "size": 4, "temperature": 4.5, "sweeps": 10**7}
+    yield at_most(
+        "4×4×4, T = 4.5, ten million sweeps: E and C from the exact count, in errors",
+        4,
+        (
+            sigmas(each, name)
+            for each in runs("metropolis", update="checkerboard", **given)
+            for name in ("energy", "heat_capacity")
+        ),
+    )
 
 
 def wang_landau() -> Iterator[Check]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..analysis.series import Blocks, Recent, add_recent, add_sample, new_blocks
 from ..jit import inlined, kernel
-from ..models.ising import MAGNETIZATION, Lattice, energy, level, level_count
+from ..models.ising import BONDS, MAGNETIZATION, Lattice, energy, level, level_count
+from .checkerboard import UNLIKE_PAIRS, UP_SPINS
 from .metropolis import metropolis_moves
 from .wolff import wolff_move
 
@@ -79,7 +80,6 @@ def sample_by_clusters(
     lattice: Lattice,
     beta: float,
     cluster: np.ndarray,
-    inside: np.ndarray,
     into: Measurements,
     generator: np.ndarray,
     now: int,
@@ -93,9 +93,7 @@ def sample_by_clusters(
     count, start, accepted = lattice.spins.size, now, 0
     next_sweep = (now // count + 1) * count
     while now < end:
-        size, flipped = wolff_move(
-            lattice, beta, into.coupling, into.field, cluster, inside, generator
-        )
+        size, flipped = wolff_move(lattice, beta, into.coupling, into.field, cluster, generator)
         now += size
         accepted += size * flipped
         _measure(lattice, into)
@@ -103,3 +101,14 @@ def sample_by_clusters(
             _trace(lattice, into, now)
             next_sweep += count
     return now - start, accepted
+
+
+@kernel
+def sample_tallies(lattice: Lattice, tallies: np.ndarray, into: Measurements, now: int) -> None:
+    """Measure checkerboard sweeps made since move `now`. Of the lattice, only totals are kept."""
+    count = lattice.spins.size
+    for sweep in range(len(tallies)):
+        lattice.totals[BONDS] = lattice.dim * count - 2 * tallies[sweep, UNLIKE_PAIRS]
+        lattice.totals[MAGNETIZATION] = 2 * tallies[sweep, UP_SPINS] - count
+        _measure(lattice, into)
+        _trace(lattice, into, now + (sweep + 1) * count)

@@ -11,9 +11,22 @@ import math
 import numpy as np
 from numpy import uint64
 
-from ..jit import kernel
-from ..models.ising import MAGNETIZATION, Lattice, flip, neighbour
-from ..rng import CERTAIN, accepts, draw_trial, load, store
+from ..jit import inlined, kernel
+from ..models.ising import Lattice, flip, neighbour
+from ..rng import CERTAIN, accepts, draw_chances, draw_trial, load, store
+
+
+@inlined
+def invite(
+    spins: np.ndarray, cluster: np.ndarray, size: uint64, site: uint64, partner: int, lucky: bool
+) -> uint64:
+    """Add the site if its bond is satisfied and its chance allows. Return the cluster's size."""
+    joins = uint64((spins[site] == partner) & lucky)
+    # There is no `if`, since a processor cannot predict this one: the entry is always written,
+    # and counts only if the site joins. Members are marked as ±2, so none joins twice.
+    cluster[size] = site
+    spins[site] <<= np.int8(joins)
+    return size + joins
 
 
 @kernel
@@ -23,35 +36,28 @@ def wolff_move(
     coupling: float,
     field: float,
     cluster: np.ndarray,
-    inside: np.ndarray,
     generator: np.ndarray,
 ) -> tuple[int, bool]:
-    """Try to flip one cluster; return its size and the verdict. `cluster`, `inside`: scratch."""
-    joins = uint64(-math.expm1(-2 * beta) * CERTAIN)
-    magnetization = lattice.totals[MAGNETIZATION]
-    site, verdict_chance, stream = draw_trial(load(generator), lattice.spins.size)
-    flip(lattice, site)
-    cluster[0], inside[site] = site, True
-    size, grown = 1, 0
+    """Try to flip one cluster; return its size and the verdict. `cluster` has room for N + 1."""
+    spins, joins = lattice.spins, uint64(-math.expm1(-2 * beta) * CERTAIN)
+    site, verdict_chance, stream = draw_trial(load(generator), spins.size)
+    size = invite(spins, cluster, uint64(0), site, spins[site], True)
+    grown, magnetization = uint64(0), 0
     while grown < size:
         site = uint64(cluster[grown])
-        grown += 1
-        # A neighbour with this spin had a satisfied bond to the site before its flip.
-        partner = -coupling * lattice.spins[site]
-        for direction in range(2 * lattice.dim):
-            other = neighbour(lattice, site, direction)
-            if lattice.spins[other] == partner and not inside[other]:
-                _, chance, stream = draw_trial(stream, 1)
-                if chance < joins:
-                    flip(lattice, other)
-                    cluster[size], inside[other] = other, True
-                    size += 1
+        grown += uint64(1)
+        magnetization += spins[site] >> 1
+        partner = int(coupling) * (spins[site] >> 1)
+        for way in range(0, 2 * lattice.dim, 2):
+            first, second, stream = draw_chances(stream)
+            behind, ahead = neighbour(lattice, site, way), neighbour(lattice, site, way + 1)
+            size = invite(spins, cluster, size, behind, partner, bool(first < joins))
+            size = invite(spins, cluster, size, ahead, partner, bool(second < joins))
     store(generator, stream)
 
-    gain = field * (lattice.totals[MAGNETIZATION] - magnetization)
-    accepted = accepts(beta * gain, verdict_chance)
+    accepted = accepts(-2 * beta * field * magnetization, verdict_chance)
     for member in range(size):
-        inside[cluster[member]] = False
-        if not accepted:
+        spins[cluster[member]] >>= 1
+        if accepted:
             flip(lattice, uint64(cluster[member]))
-    return size, accepted
+    return int(np.int64(size)), accepted

@@ -130,7 +130,7 @@ class Experiment(ABC, Generic[SnapshotType]):
         return math.inf if length is None else self.budget_start + length * self.moves_per_unit
 
     def advance(self, moves: int) -> None:
-        """Make this many moves, or fewer if the run ends. A cluster flip is never split."""
+        """Make this many moves, or fewer if the run ends. Moves made at once are never split."""
         started, compiled = time.perf_counter(), compilation.seconds
         target = int(min(self.moves + moves, self._last_move))
         while self.moves < target and not self.finished:

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..algorithms import checkerboard
 from ..algorithms import ising_sampling as sampling
+from ..algorithms.checkerboard_threads import sweep_board
 from ..algorithms.ising_sampling import ABS_M, E2, M2, M4, E
 from ..algorithms.metropolis import acceptance
 from ..analysis.errors import FEWEST_BLOCKS, Averages
@@ -16,14 +18,16 @@ from ..analysis.series import new_recent
 from ..analysis.thermodynamics import inverse_temperature
 from ..exact import ising as exact
 from ..models import ising
-from ..parameters import Choice, Real, Values
+from ..models.packed import packed, unpacked
+from ..parameters import Choice, Integer, ParameterError, Real, Values
 from ..results import Estimate, Table
-from ..rng import threshold
+from ..rng import draw_keys, threshold
 from .base import SEED, Experiment, Snapshot, budget
 from .lattice import DIM, check_size, size_parameter, spin_count
 
 MOST_SPINS = 2**24
 MOST_POINTS = 200
+MOST_SWEEPS_AT_ONCE = 2**14
 
 
 @dataclass(frozen=True)
@@ -94,8 +98,8 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         Choice(
             "update",
             "random",
-            "Flip one spin at a random site, or one Wolff cluster.",
-            options=("random", "wolff"),
+            "Flip a spin at a random site, a Wolff cluster, or (fastest) every other spin at once.",
+            options=("random", "wolff", "checkerboard"),
             live=True,
         ),
         Choice(
@@ -114,13 +118,28 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             options=("ferro", "antiferro"),
         ),
         Choice("start", "cold", "Ordered spins, or random ones.", options=("cold", "hot")),
+        Integer(
+            "threads",
+            1,
+            "Cores to use on a large lattice. The result is the same for any number.",
+            low=1,
+            high=256,
+            live=True,
+            only_if=("update", "checkerboard"),
+        ),
         budget("sweeps", "Stop this many sweeps after the averages were last reset."),
         SEED,
     )
+    passive = ("threads",)
 
     @classmethod
     def _check(cls, parameters: Values) -> None:
         check_size(parameters, MOST_SPINS)
+        if parameters["update"] == "checkerboard":
+            if parameters["dim"] == 1:
+                raise ParameterError("update checkerboard needs dim 2 or 3, not 1")
+            if (size := parameters["size"]) % 2:
+                raise ParameterError(f"update checkerboard needs an even size, not {size}")
 
     @classmethod
     def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
@@ -149,9 +168,20 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             self.lattice = ising.staggered_lattice(dim, size)
         self.trace = new_recent(3)
         self.points: dict[float, Point] = {}
-        self._cluster = np.empty(self.moves_per_unit, dtype=np.uint32)
-        self._inside = np.zeros(self.moves_per_unit, dtype=np.bool_)
+        self._cluster = np.empty(self.moves_per_unit + 1, dtype=np.uint32)
+        self._pack()
         self.reset_averages()
+
+    def _pack(self) -> None:
+        self.board: np.ndarray | None = None
+        """During checkerboard updates the spins are here, and `lattice` keeps only its totals."""
+        if self.parameters["update"] == "checkerboard":
+            self.board = packed(ising.picture(self.lattice))
+            self._strips = checkerboard.strips_of(self.board)
+
+    def spins(self) -> np.ndarray:
+        """A copy, in the lattice's shape."""
+        return ising.picture(self.lattice) if self.board is None else unpacked(self.board)
 
     def reset_averages(self) -> str:
         coupling, field = float(coupling_of(self.parameters)), self.parameters["field"]
@@ -159,6 +189,9 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         self._beta = float(inverse_temperature(temperature))
         self._thresholds = threshold(
             acceptance(ising.flip_energies(coupling, field), temperature, rule)
+        )
+        self._digits = checkerboard.probability_digits(
+            self.lattice.dim, coupling, field, temperature, rule
         )
         self.measurements = sampling.new_measurements(self.lattice, coupling, field, self.trace)
         self.accepted = 0
@@ -170,16 +203,29 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             self.points = self._points_with(self._estimates(self._averages()))
         elif name == "field":
             self.points = {}
+        elif name == "update" and self.board is not None:
+            self.lattice = ising.lattice_of(self.spins())
 
     def _after_change(self, name: str) -> None:
-        if name != "sweeps":
+        if name == "update":
+            self._pack()
+        if name not in ("sweeps", "threads"):
             self.reset_averages()
 
     def _move(self, moves: int) -> None:
         common = (self.measurements, self.generator, self.moves, self.moves + moves)
-        if self.parameters["update"] == "wolff":
+        if self.board is not None:
+            sweeps = min(-(-moves // self.moves_per_unit), MOST_SWEEPS_AT_ONCE)
+            keys, threads = draw_keys(self.generator, sweeps), self.parameters["threads"]
+            tallies = sweep_board(self.board, self._strips, self._digits, keys, threads)
+            sampling.sample_tallies(self.lattice, tallies, self.measurements, self.moves)
+            moves, accepted = (
+                sweeps * self.moves_per_unit,
+                int(tallies[:, checkerboard.FLIPS].sum()),
+            )
+        elif self.parameters["update"] == "wolff":
             moves, accepted = sampling.sample_by_clusters(
-                self.lattice, self._beta, self._cluster, self._inside, *common
+                self.lattice, self._beta, self._cluster, *common
             )
         else:
             accepted = sampling.sample_by_flips(self.lattice, self._thresholds, *common)
@@ -238,7 +284,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             status=self.status(),
             estimates=estimates,
             warnings=averages.warnings,
-            spins=ising.picture(self.lattice),
+            spins=self.spins(),
             trace=self.trace.rows(),
             bond_energy=bond_energy,
             probability=probability,

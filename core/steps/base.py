@@ -36,7 +36,7 @@ class Step:
 
     def conclude(self, accepted: bool) -> None:
         self.accepted = bool(accepted)
-        self.say("verdict", "accepted" if accepted else "rejected: nothing moves")
+        self.say("verdict", "accepted" if accepted else "rejected: it stays as it was")
 
 
 class Foresight:

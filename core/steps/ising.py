@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 
 import numpy as np
 
 from ..algorithms import statistical_temperature
+from ..algorithms.checkerboard import DIGITS, flip_probability
 from ..algorithms.metropolis import acceptance
 from ..algorithms.partition import LEFT, LONGEST_JUMP, RUNG, STAY
 from ..algorithms.wang_landau import UNSEEN
@@ -18,7 +20,8 @@ from ..experiments.partition import Partition
 from ..experiments.stmc import Stmc
 from ..experiments.stmc_walkers import IsingWalker
 from ..experiments.wang_landau import WangLandau
-from ..models.ising import BONDS, MAGNETIZATION, Lattice
+from ..models.ising import BONDS, MAGNETIZATION, Lattice, lattice_of
+from ..rng import bits_at, draw_keys
 from .base import Foresight, Step, propose_displacement, propose_flip
 
 
@@ -34,7 +37,28 @@ def _weigh_at(step: Step, change: float, temperature: float, rule: str, chance: 
     step.weigh(shown, float(acceptance(np.array(change), temperature, rule)), chance)
 
 
+def _checkerboard(run: Metropolis, board: np.ndarray) -> Step:
+    """A sweep, told for a spin of the colour that goes first."""
+    step, given, middle = Step(), run.parameters, run.lattice.size // 2
+    site, (word, bit) = middle * (given["size"] + 1), divmod(middle // 2, 64)
+    lattice, key = lattice_of(run.spins()), draw_keys(run.generator.copy(), 1)
+    change = propose_flip(step, lattice, site, coupling_of(given), given["field"])
+    digits = np.arange(1, DIGITS)
+    places = np.ravel_multi_index((0, word, 0, middle), board.shape) + digits * board.size
+    chance = (inspect.unwrap(bits_at)(key, places) >> bit & 1) @ 0.5**digits
+    probability = flip_probability(np.array(change), given["temperature"], given["rule"])
+    step.weigh("A(ΔE)" if abs(change) >= 2 else "15/16 of A(ΔE)", float(probability), chance)
+    accepted = run.accepted
+    run.advance(1)
+    step.conclude(run.spins().flat[site] != lattice.spins[site])
+    step.say("others", "its colour at once, then the rest")
+    step.say("sweep", f"{run.accepted - accepted} of {run.moves_per_unit} spins flipped")
+    return step
+
+
 def metropolis(run: Metropolis) -> Step:
+    if run.board is not None:
+        return _checkerboard(run, run.board)
     step, given, lattice = Step(), run.parameters, run.lattice
     site, chance = Foresight(run.generator).trial(lattice.spins.size)
     if given["update"] == "wolff":

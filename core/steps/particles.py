@@ -116,9 +116,7 @@ def demon(run: Thermometer) -> Step:
     cost, state = _propose_to_demon(step, run)
     step.expected, before = bool(cost <= held), state.copy()
     if cost != np.inf:
-        step.say(
-            "accept", f"if ΔE ≤ E_d: {cost:.4g} {'≤' if step.expected else '>'} {held:.4g}"
-        )
+        step.say("accept", f"if ΔE ≤ E_d: {cost:.4g} {'≤' if step.expected else '>'} {held:.4g}")
     run.advance(1)
     step.conclude(not np.array_equal(state, before))
     step.say("demon", f"E_d {held:.4g} → {run.demon.energy[0]:.4g}")

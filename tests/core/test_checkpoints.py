@@ -49,6 +49,7 @@ def test_a_resumed_run_ends_bit_for_bit_as_the_uninterrupted_one(name, parameter
     ("name", "changes"),
     [
         ("metropolis", {"temperature": 3, "update": "wolff"}),
+        ("metropolis", {"update": "checkerboard", "field": 0.1}),
         ("md", {"repulsive": True, "temperature": 3}),
         ("markov", {"rule": "ordered"}),
         ("disks", {"restitution": 0.7, "temperature": 5}),

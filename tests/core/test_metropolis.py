@@ -50,7 +50,9 @@ def test_small_lattices_agree_with_a_sum_over_all_states(dim, size, coupling, fi
 
 
 @pytest.mark.parametrize("temperature", [1.8, CRITICAL_TEMPERATURE, 3.0])
-@pytest.mark.parametrize(("update", "sweeps"), [("random", 200_000), ("wolff", 20_000)])
+@pytest.mark.parametrize(
+    ("update", "sweeps"), [("random", 200_000), ("wolff", 20_000), ("checkerboard", 200_000)]
+)
 def test_energy_and_heat_capacity_agree_with_kaufman(temperature, update, sweeps):
     result = run(
         "metropolis", size=16, temperature=temperature, update=update, sweeps=sweeps, seed=2

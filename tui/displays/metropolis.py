@@ -36,7 +36,8 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         "T and wait: each temperature leaves a point on the plots of E, C and |M| against T, "
         "drawn as o until it has an error bar. C and χ come from the fluctuations of E and |M|, U "
         "is Binder's cumulant, and τ is the autocorrelation time of E in sweeps. Near the "
-        "transition τ soars; Wolff updates cure that."
+        "transition τ soars; Wolff updates cure that. Checkerboard updates are the fastest way "
+        "through a large lattice."
     )
     labels = {
         "energy": "E/N",

@@ -1,0 +1,89 @@
+"""Checkerboard sweeps, shared between threads.
+
+Each thread owns some strips, and waits for the others after each colour. A colour takes tens of
+microseconds, less than it takes to wake a sleeping thread, so they wait by watching counters.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ..jit import kernel
+from ..primitives import observe, publish
+from .checkerboard import Workings, new_workings, update_colour
+
+FEWEST_WORDS = 2048
+"""A thread with a smaller share of the board would spend its time waiting."""
+PATIENCE = 4_000_000
+"""After this many looks at a counter, about a millisecond, a thread offers its core to others."""
+COUNTER_SPACING = 16
+"""Words between the threads' counters, so that no two share a cache line."""
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@kernel
+def _take_turns(
+    board: np.ndarray,
+    strips: np.ndarray,
+    digits: np.ndarray,
+    keys: np.ndarray,
+    work: Workings,
+    tallies: np.ndarray,
+    colours_done: np.ndarray,
+    me: int,
+) -> bool:
+    """Go on from where this thread left off. Return False if it tired of waiting."""
+    for turn in range(colours_done[me, 0], 2 * len(keys)):
+        for other in range(len(colours_done)):
+            looks = 0
+            while observe(colours_done[other]) < turn:
+                looks += 1
+                if looks == PATIENCE:
+                    return False
+        update_colour(board, turn % 2, strips, digits, keys[turn // 2], work, tallies[turn // 2])
+        publish(colours_done[me], turn + 1)
+    return True
+
+
+def sweep_board(
+    board: np.ndarray, strips: np.ndarray, digits: np.ndarray, keys: np.ndarray, threads: int
+) -> np.ndarray:
+    """Make one sweep for each key, and return a tally for each."""
+    threads = max(1, min(threads, board.size // FEWEST_WORDS, usable_cores()))
+    shares = np.array_split(strips, threads)
+    tallies = np.zeros((threads, len(keys), 3), dtype=np.int64)
+    colours_done = np.zeros((threads, COUNTER_SPACING), dtype=np.int64)
+    abandoned = threading.Event()
+
+    def play(me: int, keys: np.ndarray = keys) -> None:
+        mine = (shares[me], digits, keys, new_workings(), tallies[me])
+        try:
+            while not (_take_turns(board, *mine, colours_done, me) or abandoned.is_set()):
+                time.sleep(0)
+        except BaseException:
+            abandoned.set()
+            raise
+
+    if threads == 1:
+        play(0)
+        return tallies[0]
+    play(0, keys[:0])  # Compile on this thread alone.
+    with ThreadPoolExecutor(threads - 1) as pool:
+        try:
+            others = [pool.submit(play, me) for me in range(1, threads)]
+            play(0)
+            for other in others:
+                other.result()
+        finally:
+            abandoned.set()
+    return tallies.sum(axis=0)

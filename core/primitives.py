@@ -1,0 +1,40 @@
+"""Three instructions for kernels. Each returns its signature and the function that emits it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .jit import primitive
+
+
+@primitive
+def count_bits(typing: Any, word: Any) -> Any:
+    """The number of ones in a 64-bit word."""
+    from numba import types
+
+    return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
+
+
+@primitive
+def publish(typing: Any, counter: Any, value: Any) -> Any:
+    """Set counter[0], after everything that this thread has written so far."""
+    from numba import types
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = context.make_array(counter)(context, builder, arguments[0]).data
+        builder.store_atomic(arguments[1], address, "release", 8)
+        return context.get_dummy_value()
+
+    return types.void(counter, types.int64), emit
+
+
+@primitive
+def observe(typing: Any, counter: Any) -> Any:
+    """Read counter[0], and see all that its publisher wrote before it."""
+    from numba import types
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = context.make_array(counter)(context, builder, arguments[0]).data
+        return builder.load_atomic(address, "acquire", 8)
+
+    return types.int64(counter), emit
