@@ -31,11 +31,16 @@ class ChunkSize:
             self.moves = max(1, min(int(self._seconds * moves / seconds), 4 * self.moves))
 
 
+def run_to_end(experiment: Experiment) -> None:
+    chunk = ChunkSize(seconds=0.1)
+    while not experiment.finished:
+        chunk.advance(experiment)  # in short chunks, so that Ctrl-C is heard
+
+
 def run(experiment: str, /, **parameters: Any) -> Result:
     """Run an experiment to its end. Parameters are named as its flags are, with _ for -."""
-    running, chunk = find(experiment).for_batch(parameters), ChunkSize(seconds=0.1)
-    while not running.finished:
-        chunk.advance(running)  # in short chunks, so that Ctrl-C is heard
+    running = find(experiment).for_batch(parameters)
+    run_to_end(running)
     return running.result()
 
 

@@ -47,7 +47,7 @@ class Parameter(ABC):
     """Whether a change applies to the running simulation; any other change restarts it."""
     unset: str | None = None
     """The word that stands for None, if the parameter may be left without a value."""
-    only_if: tuple[str, ...] = ()
+    only_if: tuple[Any, ...] = ()
     """Another parameter's name, then the values of it for which this one has any effect."""
 
     def applies(self, values: Values) -> bool:
@@ -57,7 +57,8 @@ class Parameter(ABC):
     def explanation(self) -> str:
         if not self.only_if:
             return self.help
-        return f"{self.help} Only with {self.only_if[0]} {' or '.join(self.only_if[1:])}."
+        name, *values = ({True: "on", False: "off"}.get(each, str(each)) for each in self.only_if)
+        return f"{self.help} Only with {name} {' or '.join(values)}."
 
     @property
     def label(self) -> str:

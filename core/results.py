@@ -26,9 +26,9 @@ class Estimate:
     exact: float | None = None
 
     @classmethod
-    def of(cls, value: float) -> Estimate:
-        """A value without an error bar; NaN counts as no value."""
-        return cls(float(value) if math.isfinite(value) else None)
+    def of(cls, value: float, error: float = math.nan) -> Estimate:
+        """NaN counts as no value, or no error bar."""
+        return cls(*(float(each) if math.isfinite(each) else None for each in (value, error)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

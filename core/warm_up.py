@@ -12,6 +12,7 @@ RUNS: list[tuple[str, dict[str, Any]]] = [
     ("metropolis", {"size": 4, "update": "checkerboard", "sweeps": 1}),
     ("wang-landau", {"size": 4, "sweeps": 1}),
     ("wang-landau", {"size": 4, "accept_all": True, "sweeps": 1}),
+    ("wang-landau", {"size": 4, "refine": True}),
     ("stmc", {"size": 4, "sweeps": 1}),
     ("partition", {"size": 4, "sweeps": 1}),
     ("disks", {"collisions": 400}),

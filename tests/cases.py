@@ -30,4 +30,5 @@ CASES = [
     ("markov", {"steps": 50, "rule": "ordered", "spins": 7, "copies": 100}),
     ("metropolis", {"size": 6, "sweeps": 1000, "update": "checkerboard", "field": 0.2}),
     ("metropolis", {"dim": 3, "size": 4, "sweeps": 1000, "update": "checkerboard"}),
+    ("wang-landau", {"size": 3, "refine": True, "sweeps": 600_000}),
 ]

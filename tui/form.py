@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from typing import Any
 
 from ..core.experiments.base import Experiment, fresh_seed
-from ..core.parameters import Integer, Parameter, Real, Values
+from ..core.parameters import Integer, Parameter, ParameterError, Real, Values
 from .pictures.parameters import ParameterPanel
 
 
@@ -38,7 +39,14 @@ class Form:
         self.chosen = offered[(offered.index(self.chosen) + direction) % len(offered)]
 
     def nudged(self, direction: int) -> Any:
-        return self.chosen.nudge(self.resolved[self.chosen.name], direction)
+        """One step on, or two if only that is allowed, as where a side must be even."""
+        near = self.chosen.nudge(self.resolved[self.chosen.name], direction)
+        for value in (near, self.chosen.nudge(near, direction)):
+            with suppress(ParameterError):
+                self._experiment.validate({**self.values, self.chosen.name: value})
+                if value != self.resolved[self.chosen.name]:
+                    return value
+        return near
 
     def typed(self, text: str) -> str:
         """What is typed for a real number may have a decimal comma."""

@@ -18,6 +18,7 @@ from ..core.algorithms import (
     stmc_ising,
     urn,
     verlet,
+    walkers,
     wang_landau,
     wolff,
 )
@@ -78,6 +79,12 @@ RULES = {
         "wherever the walker now is:  ln g ← ln g + ln f,  H ← H + 1",
         "when H is flat:  f ← √f,  H ← 0",
     ),
+    "refine": (
+        "make a short Wang-Landau walk, and choose 256 temperatures from its g(E)",
+        "at each of them, sweep a lattice by the Metropolis rule; after each sweep:",
+        "    count the flips N(E→E′) that are possible, without making them",
+        "g(E′)/g(E) = mean N(E→E′) / mean N(E′→E), solved by least squares",
+    ),
     "accept-all": ("flip a spin at random", "H(E) ← H(E) + 1"),
     "stmc": (
         "propose a move from E to E′; ΔS is the integral of dE/T(E) between them",
@@ -107,6 +114,8 @@ def listing(experiment: str, parameters: Values) -> tuple[tuple[str, ...], str]:
         name = parameters["update"]
     elif parameters.get("accept_all"):
         name = "accept-all"
+    elif parameters.get("refine"):
+        name = "refine"
     stmc_moves = displacement.stmc_displacements if system == "lj" else stmc_ising.stmc_flips
     functions: dict[str, list[Callable]] = {
         "urn": [urn.urn_move],
@@ -120,6 +129,7 @@ def listing(experiment: str, parameters: Values) -> tuple[tuple[str, ...], str]:
         "checkerboard": [checkerboard.update_colour, checkerboard.compare_digit],
         "lj-mc": [displacement.metropolis_displacements, displacement.displace],
         "wang-landau": [wang_landau.wang_landau_moves],
+        "refine": [walkers.offer_flip, walkers.count_flips],
         "accept-all": [wang_landau.random_walk_moves],
         "stmc": [statistical_temperature.visit, stmc_moves],
         "partition": [partition.temperature_move, partition.partition_moves],

@@ -9,6 +9,7 @@ GROUPS: dict[str, Checks] = {
     "metropolis": ising.metropolis,
     "checkerboard": ising.checkerboard,
     "wang-landau": ising.wang_landau,
+    "refine": ising.refine,
     "stmc": learning.stmc,
     "partition": learning.partition,
     "fluid": particles.fluid,

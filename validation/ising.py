@@ -14,6 +14,15 @@ from statmech.core.exact import ising, kaufman
 from . import Check, at_most, runs, sigmas
 
 TEMPERATURES = {"2": 2.0, "Tc": kaufman.CRITICAL_TEMPERATURE, "2.5": 2.5}
+REFINED = {
+    "ring of 255": (1, 255),
+    "15×15": (2, 15),
+    "16×16": (2, 16),
+    "31×31": (2, 31),
+    "32×32": (2, 32),
+    "3×3×3": (3, 3),
+    "4×4×4": (3, 4),
+}
 
 
 def exact() -> Iterator[Check]:
@@ -63,6 +72,27 @@ def checkerboard() -> Iterator[Check]:
             for name in ("energy", "heat_capacity")
         ),
     )
+
+
+def refine() -> Iterator[Check]:
+    for label, (dim, size) in REFINED.items():
+        errors = [
+            each.results["ln_g_mean_error"].value
+            for each in runs("wang-landau", dim=dim, size=size, refine=True)
+        ]
+        yield at_most(f"{label}, defaults: mean error of ln g", 0.03, errors)
+    for label in ("ring of 255", "16×16", "15×15", "4×4×4"):
+        dim, size = REFINED[label]
+        results = runs("wang-landau", range(100), dim=dim, size=size, refine=True)
+        tables = [each.tables["density_of_states"] for each in results]
+        ground = sum(abs(t["ln_g"][0] - t["ln_g_exact"][0]) <= t["ln_g_error"][0] for t in tables)
+        heat = sum(sigmas(each, "heat_capacity") <= 1 for each in results)
+        yield Check(
+            f"{label}: bars that cover the lowest ln g, and C at T = 2.5, of 100",
+            "68 ± 14",
+            f"{ground}, {heat}",
+            max(abs(ground - 68), abs(heat - 68)) <= 14,
+        )
 
 
 def wang_landau() -> Iterator[Check]:

@@ -6,13 +6,13 @@ microseconds, less than it takes to wake a sleeping thread, so they wait by watc
 
 from __future__ import annotations
 
-import os
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from ..cores import usable_cores
 from ..jit import kernel
 from ..primitives import observe, publish
 from .checkerboard import Workings, new_workings, update_colour
@@ -23,12 +23,6 @@ PATIENCE = 4_000_000
 """After this many looks at a counter, about a millisecond, a thread offers its core to others."""
 COUNTER_SPACING = 16
 """Words between the threads' counters, so that no two share a cache line."""
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @kernel

@@ -21,6 +21,8 @@ ENOUGH_INDEPENDENT = 50
 """With fewer than this, its error bars are called rough."""
 FEWEST_BLOCKS = 32
 ALWAYS_DROPPED = 0.05
+ROUNDING = 1e-9
+"""The least jackknife error: sums over thousands of levels are no more exact than this."""
 
 
 def variance_of_mean(series: np.ndarray) -> float:
@@ -33,6 +35,12 @@ def variance_of_mean(series: np.ndarray) -> float:
     # Measuring from the series' own mean lowers each summed lag by the variance we are after.
     lags = 4 * np.count_nonzero(pairs > 0) - 1
     return float(total / max(count - lags, count / 2))
+
+
+def jackknife_error(without_each: np.ndarray) -> np.ndarray:
+    """From estimates that each leave out one of several independent groups, along axis 0."""
+    spread = np.sqrt((len(without_each) - 1) * np.var(without_each, axis=0))
+    return np.maximum(spread, ROUNDING)
 
 
 def settling_length(series: np.ndarray) -> int:

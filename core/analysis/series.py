@@ -81,18 +81,21 @@ def add_recent(recent: Recent, values: tuple[float, ...]) -> None:
 class Lately:
     """Sums over the later part of a run, for methods whose early samples come from a poor guess.
 
-    Kernels add to `current`. Each time the run has doubled, the older sums are dropped, so `total`
-    always covers its last half to three quarters.
+    Kernels add to `current`. Each time the run has grown `growth`-fold, the older sums are dropped.
+    With a growth of 2, `total` always covers its last half to three quarters.
     """
 
-    def __init__(self, shape: int | tuple[int, ...]) -> None:
+    def __init__(self, shape: int | tuple[int, ...], growth: int = 2) -> None:
         self.current, self.previous = np.zeros(shape), np.zeros(shape)
-        self.since = 0
+        self.start = self.since = 0
+        """When `previous` and `current` began."""
+        self._growth = growth
 
-    def age(self, moves: int) -> None:
-        if moves >= 2 * self.since:
-            self.current, self.previous = np.zeros_like(self.current), self.current
-            self.since = moves
+    def age(self, now: int) -> None:
+        if now >= self._growth * self.since:
+            self.current, self.previous = self.previous, self.current
+            self.current[:] = 0
+            self.start, self.since = self.since, now
 
     @property
     def total(self) -> np.ndarray:

@@ -83,7 +83,7 @@ class ScheduledExperiment(Experiment[ScheduledType]):
             kind=self.parameters["schedule"],
             ln_f_initial=self.parameters["ln_f_initial"],
             ln_f=self.parameters["ln_f_initial"],
-            ln_f_final=self.parameters["ln_f_final"],
+            ln_f_final=self._ln_f_final,
             flat_enough=self._flat_enough,
         )
         self.next_review = self._review_interval
@@ -91,10 +91,14 @@ class ScheduledExperiment(Experiment[ScheduledType]):
 
     def _after_change(self, name: str) -> None:
         was_finished = self.schedule.finished
-        self.schedule.ln_f_final = self.parameters["ln_f_final"]
+        self.schedule.ln_f_final = self._ln_f_final
         self.schedule.flat_enough = self._flat_enough
         if was_finished and not self.schedule.follows_time:
             self._begin_stage()
+
+    @property
+    def _ln_f_final(self) -> float:
+        return self.parameters["ln_f_final"]
 
     @property
     def _flat_enough(self) -> float:
@@ -102,11 +106,19 @@ class ScheduledExperiment(Experiment[ScheduledType]):
 
     @property
     def finished(self) -> bool:
-        return super().finished or self.schedule.finished
+        return super().finished or self._has_converged
+
+    @property
+    def _has_converged(self) -> bool:
+        return self.schedule.finished
 
     @property
     def progress(self) -> float:
-        return max(super().progress, self.schedule.progress)
+        return max(super().progress, self._convergence)
+
+    @property
+    def _convergence(self) -> float:
+        return self.schedule.progress
 
     @property
     def _review_interval(self) -> int:

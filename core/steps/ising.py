@@ -11,17 +11,19 @@ from ..algorithms import statistical_temperature
 from ..algorithms.checkerboard import DIGITS, flip_probability
 from ..algorithms.metropolis import acceptance
 from ..algorithms.partition import LEFT, LONGEST_JUMP, RUNG, STAY
+from ..algorithms.walkers import WALKERS
 from ..algorithms.wang_landau import UNSEEN
 from ..experiments.base import Experiment
 from ..experiments.dimensions import Dimensions
 from ..experiments.markov import Markov
 from ..experiments.metropolis import Metropolis, coupling_of
 from ..experiments.partition import Partition
+from ..experiments.refinement import Refinement
 from ..experiments.stmc import Stmc
 from ..experiments.stmc_walkers import IsingWalker
 from ..experiments.wang_landau import WangLandau
 from ..models.ising import BONDS, MAGNETIZATION, Lattice, lattice_of
-from ..rng import bits_at, draw_keys
+from ..rng import CERTAIN, bits_at, draw_keys
 from .base import Foresight, Step, propose_displacement, propose_flip
 
 
@@ -80,7 +82,33 @@ def metropolis(run: Metropolis) -> Step:
     return step
 
 
+def _refining(run: WangLandau, refining: Refinement) -> Step:
+    """The next move of the walker that is on the screen. The others make theirs in between."""
+    step, temperature = Step(), run.parameters["temperature"]
+    while refining.moves % WALKERS != refining.nearest_walker(temperature) and not run.finished:
+        run.advance(1)
+    if run.finished:
+        step.say("end", "the run is over")
+        return step
+    turn, walker = divmod(refining.moves, WALKERS)
+    site, beta = turn % run.moves_per_unit, refining.beta[walker]
+    step.say("walker", f"{walker + 1} of {WALKERS}, at T = {1 / beta:.4g}")
+    change = propose_flip(step, refining.lattice_of(walker), site)
+    limits = refining.walkers.thresholds[:, walker] / CERTAIN
+    bits = inspect.unwrap(bits_at)(refining.key, np.array([refining.moves // 2]))
+    chance = bits.view(np.uint32)[walker % 2] / CERTAIN
+    climb = max(0, int(np.sign(beta) * change) // 4)
+    step.weigh(f"{limits[0]:.2f} × min(1, exp(−ΔE/T))", limits[climb], chance)
+    before = refining.walkers.spins[site, walker]
+    run.advance(1)
+    step.conclude(refining.walkers.spins[site, walker] != before)
+    step.say("count", f"all its flips, {run.moves_per_unit - site - 1} sites from here")
+    return step
+
+
 def wang_landau(run: WangLandau, owner: Experiment | None = None) -> Step:
+    if run.refining:
+        return _refining(run, run.refining)
     step, lattice, ln_f = Step(), run.lattice, run.schedule.ln_f
     site, chance = Foresight(run.generator).trial(lattice.spins.size)
     here = (run.walker_energy + lattice.dim * lattice.spins.size) // 4

@@ -8,13 +8,22 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ...core.experiments import BY_NAME
-from ...core.parameters import Choice, ParameterError, Real, Switch, quoted, suggestion
+from ...core.parameters import Choice, Integer, ParameterError, Real, Switch, quoted, suggestion
 from ...core.setups import read_setup
 from ..displays import DISPLAYS, FIGURES
 
-RESUME_CHANGES = ("sweeps", "steps", "moves", "collisions", "ln_f_final")
+RESUME_CHANGES = ("sweeps", "steps", "moves", "collisions", "ln_f_final", "error_goal")
 CHECKPOINT_SECONDS = Real(
     "checkpoint_every", 5, "Seconds between checkpoints; 5 by default.", low=0.1, high=1e6
+)
+REPEATS = Integer("seeds", 1, "Runs at each point, each with its own seed.", low=1, high=100_000)
+JOBS = Integer(
+    "jobs",
+    None,
+    "Local processes; by default half the cores, up to 8.",
+    low=1,
+    high=1024,
+    unset="auto",
 )
 
 
@@ -71,6 +80,11 @@ def build_parser() -> Parser:
         _add_output_flags(flags)
         flags.add_argument("--ascii", action="store_true", help="Print nothing but ASCII.")
 
+    sweep = commands.add_parser("sweep", help="Run an experiment over lists of parameters.")
+    experiments = sweep.add_subparsers(dest="experiment", metavar="EXPERIMENT", required=True)
+    for name in BY_NAME:
+        _add_sweep_flags(_add_experiment(experiments, name, name, lists=True))
+
     figure = commands.add_parser("figure", help="Simulate one of the paper's four figures.")
     figures = figure.add_subparsers(dest="figure", metavar="NAME", required=True)
     for name in FIGURES:
@@ -107,6 +121,18 @@ def build_parser() -> Parser:
     return parser
 
 
+def _add_sweep_flags(parser: Parser) -> None:
+    parser.epilog = "A parameter may take a list, as 16,32,64, or a range, as START:STOP:COUNT."
+    group = parser.add_argument_group("sweep")
+    for each in (REPEATS, JOBS):
+        group.add_argument(f"--{each.label}", default=each.default, metavar="N", help=each.help)
+    group.add_argument("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    group.add_argument("--out", type=Path, metavar="DIR", help="Keep finished points here.")
+    group.add_argument("--mean", action="store_true", help="One row for all seeds of a point.")
+    group.add_argument("--plot", metavar="RESULT", help="The result to plot.")
+    group.add_argument("--ascii", action="store_true", help="Print nothing but ASCII.")
+
+
 def _add_output_flags(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="Print one JSON object.")
     parser.add_argument(
@@ -134,7 +160,7 @@ def _add_terminal_flags(parser: Parser) -> None:
     group.add_argument("--braille", action="store_true", help="Use UTF-8 whatever the locale says.")
 
 
-def _add_experiment(commands: Any, word: str, screen: str) -> Parser:
+def _add_experiment(commands: Any, word: str, screen: str, *, lists: bool = False) -> Parser:
     display = DISPLAYS[screen]
     parser = commands.add_parser(word, help=display.question(), description=display.question())
     parser.set_defaults(screen=screen)
@@ -143,13 +169,16 @@ def _add_experiment(commands: Any, word: str, screen: str) -> Parser:
         default = preset.get(parameter.name, parameter.default)
         options: dict[str, Any] = {"metavar": "N", "default": argparse.SUPPRESS}
         details = f" Takes {parameter.accepts}. Default: {parameter.show(default)}."
-        if isinstance(parameter, Switch):
+        if isinstance(parameter, Switch) and lists:
+            options, details = options | {"nargs": "?", "const": True, "metavar": "off,on"}, ""
+        elif isinstance(parameter, Switch):
             options, details = {"action": "store_true", "default": argparse.SUPPRESS}, ""
         elif isinstance(parameter, Choice):
             options["metavar"] = "|".join(parameter.options)
         parser.add_argument(f"--{parameter.label}", help=parameter.explanation + details, **options)
     parser.add_argument("--config", type=Path, metavar="FILE", help="A set-up; flags override it.")
-    _add_file_flags(parser)
+    if not lists:
+        _add_file_flags(parser)
     return parser
 
 
@@ -158,4 +187,4 @@ def given_parameters(options: argparse.Namespace) -> dict[str, Any]:
     names = (parameter.name for parameter in display.experiment.declared)
     flags = {name: getattr(options, name) for name in names if hasattr(options, name)}
     from_file = read_setup(options.config, display.experiment) if options.config else {}
-    return ({} if options.command == "run" else display.preset) | from_file | flags
+    return ({} if options.command in ("run", "sweep") else display.preset) | from_file | flags

@@ -3,15 +3,8 @@
 from __future__ import annotations
 
 import math
-import signal
-import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from ...core import checkpoint
 from ...core.api import ChunkSize
@@ -23,13 +16,8 @@ from ..export import can_plot, export, prepare_folder
 from ..glyphs import same_width
 from ..numbers import abbreviated
 from .arguments import CHECKPOINT_SECONDS
+from .progress import FAILED, log, on_ending_signals, progress
 from .report import report
-
-LOG_SECONDS = 10
-FAILED = 1
-ENDING_SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
-]
 
 
 class _Checkpoints:
@@ -54,7 +42,7 @@ class _Checkpoints:
             self.failed = False
         except FileError as error:
             if not self.failed:
-                _log(f"statmech: {error}; the earlier checkpoint is kept")
+                log(f"statmech: {error}; the earlier checkpoint is kept")
             self.failed = True
 
 
@@ -63,11 +51,13 @@ def run_headless(experiment: Experiment, display: type[Display], options: Namesp
     if options.out:
         prepare_folder(options.out)
     chunk = ChunkSize(seconds=0.1)
-    with _caught(*ENDING_SIGNALS) as signals, _progress(experiment) as show_progress:
+    signals: list[int] = []  # Noted and not raised, so that a chunk is never left half recorded.
+    with on_ending_signals(signals.append), progress(experiment.name, "compiling kernels") as show:
         checkpoints = _Checkpoints(experiment, display.key(), options)
         while not (experiment.finished or signals):
             chunk.advance(experiment)
-            show_progress()
+            elapsed = f"{abbreviated(experiment.status().time)} {experiment.time_unit}"
+            show(experiment.progress, elapsed, experiment.finished)
             if time.monotonic() >= checkpoints.due:
                 checkpoints.write()
         checkpoints.write()
@@ -78,14 +68,14 @@ def run_headless(experiment: Experiment, display: type[Display], options: Namesp
     if not experiment.finished:
         result.warnings.append("Interrupted: these are the estimates so far.")
         if options.checkpoint and not checkpoints.failed:
-            _log(f"To go on: statmech resume {named(options.checkpoint)}")
+            log(f"To go on: statmech resume {named(options.checkpoint)}")
     if options.out:
         try:
-            _log("Wrote " + ", ".join(map(named, export(experiment, display, options.out))))
+            log("Wrote " + ", ".join(map(named, export(experiment, display, options.out))))
             if not can_plot():
-                _log("With matplotlib (the plot extra) installed, figures are written too.")
+                log("With matplotlib (the plot extra) installed, figures are written too.")
         except FileError as error:
-            _log(f"statmech: {error}")
+            log(f"statmech: {error}")
             status = status or FAILED
     if display in FIGURES.values() and not options.json:
         from ..pictures.plotted import as_text
@@ -94,53 +84,3 @@ def run_headless(experiment: Experiment, display: type[Display], options: Namesp
         print(same_width(as_text(first_view(experiment.snapshot()), 80, 22)), end="\n\n")
     print(result.to_json() if options.json else report(result, experiment.declared))
     return status
-
-
-def _log(line: str) -> None:
-    with suppress(OSError):  # The terminal may have gone; the files still matter.
-        print(line, file=sys.stderr, flush=True)
-
-
-@contextmanager
-def _caught(*numbers: int) -> Iterator[list[int]]:
-    """Note these signals instead of raising, so that a chunk is never left half recorded."""
-    received: list[int] = []
-    numbers = tuple(
-        n for n in numbers if signal.getsignal(n) != signal.SIG_IGN or n == signal.SIGINT
-    )  # nohup
-    earlier = [signal.signal(number, lambda got, _: received.append(got)) for number in numbers]
-    try:
-        yield received
-    finally:
-        for number, handler in zip(numbers, earlier, strict=True):
-            signal.signal(number, handler)
-
-
-@contextmanager
-def _progress(experiment: Experiment) -> Iterator[Callable[[], None]]:
-    """A bar on a terminal; in a log, a line now and then."""
-
-    def elapsed() -> str:
-        return f"{abbreviated(experiment.status().time)} {experiment.time_unit}"
-
-    if not sys.stderr.isatty():
-        next_line = time.monotonic() + LOG_SECONDS
-
-        def log() -> None:
-            nonlocal next_line
-            if time.monotonic() >= next_line or experiment.finished:
-                next_line = time.monotonic() + LOG_SECONDS
-                _log(f"{experiment.name}: {experiment.progress:.0%}, {elapsed()}")
-
-        yield log
-        return
-    columns = (
-        BarColumn(),
-        TaskProgressColumn(),
-        TimeElapsedColumn(),
-        TextColumn("{task.description}"),
-    )
-    console = Console(stderr=True)
-    with Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
-        task = bar.add_task("compiling kernels", total=1)
-        yield lambda: bar.update(task, completed=experiment.progress, description=elapsed())

@@ -68,6 +68,10 @@ def _dispatch(options: Namespace) -> int:
         from .compile import compile_all
 
         return compile_all()
+    if options.command == "sweep":
+        from .sweep import run_sweep
+
+        return run_sweep(options)
     if options.command == "lesson":
         return _lesson(options)
     if options.command == "resume":

@@ -43,8 +43,9 @@ def _table(name: str, table: Table) -> str:
     shown = np.unique(np.linspace(0, length - 1, min(length, MOST_ROWS)).round().astype(int))
     if length > MOST_ROWS:
         name += f" ({MOST_ROWS} of {length} rows; --json has them all)"
-    # Exact columns stay beside their estimates only while the table fits a terminal.
-    columns = [key for key in table if len(table) <= 5 or not key.endswith("_exact")]
+    columns = [key for key in table if not key.endswith("_error") or np.isfinite(table[key]).any()]
+    for ending in ("_exact", "_error"):  # They stay only while the table fits a terminal.
+        columns = [key for key in columns if len(columns) <= 5 or not key.endswith(ending)]
     rows = [[_cell(table[key][row]) for key in columns] for row in shown]
     return f"{name}\n{_aligned([columns, *rows])}"
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from ...core.algorithms.walkers import WALKERS
 from ...core.analysis.thermodynamics import (
     DensityOfStates,
     Thermodynamics,
@@ -16,12 +18,13 @@ from ...core.analysis.thermodynamics import (
 )
 from ...core.exact import ising as exact
 from ...core.experiments.lattice import spin_count
-from ...core.experiments.wang_landau import WangLandau, WangLandauSnapshot, mean_error
+from ...core.experiments.wang_landau import WangLandau, WangLandauSnapshot, exact_at, mean_error
 from ...core.parameters import Values
 from .. import palette
-from ..numbers import short
+from ..numbers import MISSING, short
 from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer, exact_line
+from ..pictures.readout import Readout
 from .base import Facts
 from .scheduled import ScheduledDisplay
 
@@ -45,13 +48,16 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         "wherever it lands. So it is pushed towards rare energies until its histogram of visits H "
         "is flat; then f → √f and H starts again. Press a to judge flatness yourself, and f to "
         "end a stage. The error is the mean of |ln g − exact|. The walk has no temperature, yet "
-        "g(E) gives the thermodynamics at every one. A single run has no error bar: compare "
-        "seeds."
+        "g(E) gives the thermodynamics at every one. A single walk has no error bar. With refine "
+        "on, it only maps the way for 256 walkers at fixed temperatures, which count the flips "
+        "that lead up and down from each level. That is far faster, and has error bars."
     )
     view_for = {"temperature": 2}
 
     @classmethod
     def pace(cls, parameters: Values) -> float:
+        if parameters["refine"]:
+            return 3e6
         return 100_000 if spin_count(parameters) < 64 else 30_000
 
     def system(self, snapshot: WangLandauSnapshot) -> Picture:
@@ -59,7 +65,12 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
 
     def views(self, parameters: Values) -> Sequence[Callable[[WangLandauSnapshot], Chart]]:
         error = partial(self.error_over_time, "mean |error| of ln g")
-        return [self._ln_g, self._histogram, self._canonical, error, *self.thermal_views()]
+        second = self._deviation if parameters["refine"] else self._histogram
+        views = [self._ln_g, second, self._canonical, error, *self.thermal_views()]
+        return views + [self._histogram] * parameters["refine"]
+
+    def readout(self, snapshot: WangLandauSnapshot) -> Readout:
+        return replace(super().readout(snapshot), error_bars=snapshot.status.parameters["refine"])
 
     def facts(self, snapshot: WangLandauSnapshot) -> Facts:
         facts = super().facts(snapshot)
@@ -67,6 +78,12 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
             truth, found = self._truth(snapshot), len(snapshot.histogram)
             levels = f"{found} of {len(truth.energy)}" if truth else str(found)
             facts = [[("every flip accepted:", "g ∝ H")], [("levels found", levels)]]
+        if snapshot.refining_at is not None:
+            bar = short(snapshot.errors.mean(), 2)
+            facts = [
+                [("refining:", f"{WALKERS} walkers"), ("shown: T", short(snapshot.refining_at, 3))],
+                [("mean error bar on ln g", "not yet" if bar == MISSING else bar)],
+            ]
         if snapshot.spins.size <= MOST_SPINS_COUNTED:
             facts.append([("g", ", ".join(_counts(snapshot.states)))])
         return facts
@@ -97,6 +114,18 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         top = snapshot.spins.size * math.log(2)
         lowest = None if states.ln_g.min() < -0.05 * top else 0
         return Chart("ln g(E)", "E", layers, self._span(snapshot), (lowest, top))
+
+    def _deviation(self, snapshot: WangLandauSnapshot) -> Chart:
+        (energy, ln_g), bars, truth = snapshot.states, snapshot.errors, self._truth(snapshot)
+        if not truth:
+            layers = [Layer("", "line", energy, bars)]
+            return Chart("error bar on ln g", "E", layers, self._span(snapshot), (0, None))
+        layers = [
+            Layer("± error bar", "line", energy, bars, palette.THIRD),
+            Layer("", "line", energy, -bars, palette.THIRD),
+            Layer("", "dots", energy, ln_g - exact_at(energy, truth)),
+        ]
+        return Chart("ln g − exact", "E", layers, self._span(snapshot))
 
     def _histogram(self, snapshot: WangLandauSnapshot) -> Chart:
         visits = (snapshot.states.energy, snapshot.histogram, snapshot.walker_energy)

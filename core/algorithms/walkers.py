@@ -1,0 +1,151 @@
+"""Many Ising lattices side by side, each at its own temperature, that count their possible flips.
+
+`spins[site, walker]` keeps the walkers adjacent in memory, so one vector instruction serves dozens.
+Any weight that depends on E alone visits the states of one level alike. So the counts at a level
+estimate the same averages, whichever walkers they came from.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import int8, uint64
+
+from ..jit import inlined, kernel
+from ..models import ising
+from ..rng import bits_at, threshold
+
+WALKERS = 256
+GROUPS = 32
+"""Walker w counts for group w % GROUPS. The groups are independent, which gives the error bars."""
+BATCH = 255
+"""Sites whose flips can be counted in one byte."""
+
+
+class Walkers(NamedTuple):
+    dim: int
+    spins: np.ndarray
+    """1 for up and 0 for down."""
+    thresholds: np.ndarray
+    """[k, walker]: the acceptance of a flip that climbs k levels against the walker's weight."""
+    inverted: np.ndarray
+    """Whether a walker's temperature is negative, so that it favours high energies."""
+
+
+class Scratch(NamedTuple):
+    bits: np.ndarray
+    chances: np.ndarray
+    """The same memory as `bits`: two chances to a word."""
+    unlike: np.ndarray
+    batch: np.ndarray
+    tally: np.ndarray
+
+
+def aligned(array: np.ndarray) -> np.ndarray:
+    """A copy that starts on a cache line. Vectors that straddle two cost a third more time."""
+    memory = np.empty(array.nbytes + 64, dtype=np.uint8)
+    copy = memory[-memory.ctypes.data % 64 :][: array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[:] = array
+    return copy
+
+
+def new_walkers(lattice: ising.Lattice) -> Walkers:
+    shapes = ((lattice.spins.size, WALKERS), int8), ((4, WALKERS), np.uint32), (WALKERS, int8)
+    return Walkers(lattice.dim, *(aligned(np.zeros(*each)) for each in shapes))
+
+
+def neighbour_table(lattice: ising.Lattice) -> np.ndarray:
+    """Six for each site. On a ring or a square, the site itself makes up the number."""
+    return np.arange(lattice.spins.size, dtype=uint64)[:, None] + lattice.offsets[lattice.border]
+
+
+def start(walkers: Walkers, lattice: ising.Lattice, beta: np.ndarray) -> None:
+    """Give each walker its 1/T, and an ordered start: a random one could freeze into stripes."""
+    staggered = ising.staggered_lattice(lattice.dim, lattice.size).spins > 0
+    walkers.spins[:] = np.where(beta < 0, staggered[:, None], 1)
+    walkers.inverted[:] = beta < 0
+    # Sites are taken in order, so no flip may be certain, or some patterns would repeat for ever.
+    one_level = np.exp(-4 * np.abs(beta))
+    downhill = np.minimum(0.9, 1 / (1 + one_level))
+    walkers.thresholds[:] = threshold(downhill * one_level ** np.arange(4)[:, None])
+
+
+@inlined
+def _count_unlike(spins: np.ndarray, site: int, around: np.ndarray, unlike: np.ndarray) -> None:
+    """How many neighbours differ, for each walker. A flip would lead dim − unlike levels up."""
+    own = spins[site]
+    a, b, c = spins[around[0]], spins[around[1]], spins[around[2]]
+    d, e, f = spins[around[3]], spins[around[4]], spins[around[5]]
+    for w in range(WALKERS):
+        s = own[w]
+        unlike[w] = (s ^ a[w]) + (s ^ b[w]) + (s ^ c[w]) + (s ^ d[w]) + (s ^ e[w]) + (s ^ f[w])
+
+
+@inlined
+def offer_flip(walkers: Walkers, site: int, scratch: Scratch, first: int, end: int) -> None:
+    """A Metropolis move at one site, for each of the walkers from `first` to `end`."""
+    spins, limits, chances = walkers.spins[site], walkers.thresholds, scratch.chances
+    for w in range(uint64(first), uint64(end)):
+        rise = int8(walkers.dim - scratch.unlike[w])
+        climb = int8(-rise) if walkers.inverted[w] else rise
+        downhill, one, two, three = limits[0, w], limits[1, w], limits[2, w], limits[3, w]
+        limit = downhill if climb <= 0 else one if climb == 1 else two if climb == 2 else three
+        spins[w] ^= chances[w] < limit
+
+
+@kernel
+def count_flips(
+    walkers: Walkers, neighbours: np.ndarray, scratch: Scratch, counts: np.ndarray
+) -> None:
+    """Add to counts[group, level, dim + k] the flips that would move each walker k levels up."""
+    most, unlike, batch, tally = 2 * walkers.dim, scratch.unlike, scratch.batch, scratch.tally
+    tally[:] = 0
+    for first in range(0, len(neighbours), BATCH):
+        batch[:] = 0
+        for site in range(first, min(first + BATCH, len(neighbours))):
+            _count_unlike(walkers.spins, site, neighbours[site], unlike)
+            for kind in range(most + 1):
+                for w in range(WALKERS):
+                    batch[kind, w] += unlike[w] == int8(kind)
+        for kind in range(most + 1):
+            for w in range(WALKERS):
+                tally[kind, w] += batch[kind, w]
+    for w in range(WALKERS):
+        unlike_ends = 0  # An unlike pair has two ends, and a level is two such pairs.
+        for kind in range(most + 1):
+            unlike_ends += kind * tally[kind, w]
+        for kind in range(most + 1):
+            counts[w % GROUPS, unlike_ends // 4, most - kind] += tally[kind, w]
+
+
+@kernel
+def _advance(
+    walkers: Walkers,
+    neighbours: np.ndarray,
+    counts: np.ndarray,
+    key: uint64,
+    now: int,
+    end: int,
+    scratch: Scratch,
+) -> None:
+    while now < end:
+        turn, first = divmod(now, WALKERS)
+        site, stop = turn % len(neighbours), min(WALKERS, first + end - now)
+        for pair in range(WALKERS // 2):
+            scratch.bits[pair] = bits_at(key, turn * (WALKERS // 2) + pair)
+        _count_unlike(walkers.spins, site, neighbours[site], scratch.unlike)
+        offer_flip(walkers, site, scratch, first, stop)
+        now += stop - first
+        if stop == WALKERS and site == len(neighbours) - 1:
+            count_flips(walkers, neighbours, scratch, counts)
+
+
+def walker_moves(
+    walkers: Walkers, neighbours: np.ndarray, counts: np.ndarray, key: int, now: int, end: int
+) -> None:
+    """Go from move `now` to move `end`, site by site, and count after every round of the sites."""
+    shapes = (WALKERS // 2, uint64), (WALKERS, int8), ((7, WALKERS), np.uint8), ((7, WALKERS), int)
+    bits, *others = (aligned(np.empty(*each)) for each in shapes)
+    scratch = Scratch(bits, bits.view(np.uint32), *others)
+    _advance(walkers, neighbours, counts, uint64(key), now, end, scratch)

@@ -1,0 +1,35 @@
+"""Where the Binder cumulants of two sizes cross, which estimates the critical temperature."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..results import Estimate
+
+RESAMPLES = 2000
+
+
+def _zero(temperatures: np.ndarray, gap: np.ndarray) -> float:
+    # Noise crosses zero far from the transition too. The true crossing has all the gain behind it.
+    last = int(np.cumsum(gap).argmax())
+    if gap[last] <= 0 or last == len(gap) - 1:
+        return np.nan
+    share = gap[last] / (gap[last] - gap[last + 1])
+    return temperatures[last] + share * (temperatures[last + 1] - temperatures[last])
+
+
+def crossing(temperatures: np.ndarray, gap: np.ndarray, gap_error: np.ndarray) -> Estimate:
+    """`gap` is the larger lattice's cumulant less the smaller's, at rising temperatures.
+
+    The curves are straight between points. The error is that of resampling each point within its
+    bar, and is None if the crossing then often leaves the range.
+    """
+    noise = np.random.default_rng(0).standard_normal((RESAMPLES, len(gap)))
+    zeros = np.array([_zero(temperatures, each) for each in gap + noise * gap_error])
+    found = zeros[np.isfinite(zeros)]
+    error = found.std() if len(found) >= 0.95 * RESAMPLES else np.nan
+    return (
+        Estimate.of(value, error)
+        if np.isfinite(value := _zero(temperatures, gap))
+        else Estimate(None)
+    )

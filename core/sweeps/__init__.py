@@ -1,0 +1,1 @@
+"""One experiment run over a grid of parameters and seeds."""

@@ -1,0 +1,57 @@
+"""What the commands without a screen share: a log, a progress bar, and signals."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+LOG_SECONDS = 10
+FAILED = 1
+
+
+def log(line: str) -> None:
+    with suppress(OSError):  # The terminal may have gone; the files still matter.
+        print(line, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def on_ending_signals(handle: Callable[[int], object]) -> Iterator[None]:
+    """SIGINT, SIGTERM and SIGHUP; the last two not if they are ignored, as under nohup."""
+    others = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
+    numbers = [signal.SIGINT, *(n for n in others if signal.getsignal(n) != signal.SIG_IGN)]
+    earlier = [signal.signal(number, lambda got, _: handle(got)) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, earlier, strict=True):
+            signal.signal(number, handler)
+
+
+@contextmanager
+def progress(name: str, at_first: str) -> Iterator[Callable[[float, str, bool], None]]:
+    """A bar on a terminal; in a log, a line now and then.
+
+    The function takes the share that is done, the same in words, and whether that is all.
+    """
+    if not sys.stderr.isatty():
+        next_line = time.monotonic() + LOG_SECONDS
+
+        def write(share: float, words: str, finished: bool) -> None:
+            nonlocal next_line
+            if time.monotonic() >= next_line or finished:
+                next_line = time.monotonic() + LOG_SECONDS
+                log(f"{name}: {share:.0%}, {words}")
+
+        yield write
+        return
+    columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    options = {"console": Console(stderr=True), "transient": True, "refresh_per_second": 4}
+    with Progress(*columns, TextColumn("{task.description}"), **options) as bar:
+        task = bar.add_task(at_first, total=1)
+        yield lambda share, words, _: bar.update(task, completed=share, description=words)
