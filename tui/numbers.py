@@ -37,6 +37,13 @@ def estimate_cells(estimate: Estimate) -> tuple[str, str, str]:
     return f"{value:z.{places}f}", f"{error:.{places}f}", exact_text
 
 
+def concise(value: str, error: str) -> str:
+    """1.234(56) for 1.234 ± 0.056, from the cells above."""
+    if "e" in value + error or "." not in error:
+        return f"{value}({error})" if error else value
+    return f"{value}({int(error.replace('.', ''))})"
+
+
 def percent(share: float | None) -> str:
     return MISSING if share is None else f"{share:.1%}"
 

@@ -16,13 +16,13 @@ from ..analysis.transitions import levels_in_reach, ln_g_from_flips
 from ..models import ising
 from ..rng import draw_keys
 
-PILOTS = 2
+PILOTS = 3
 """Short trials, after each of which the temperatures are chosen again from a better ln g."""
 
 
-def ladder(states: DensityOfStates, coldest: float, both_signs: bool) -> np.ndarray:
-    """A 1/T for each walker."""
-    beta = coldest * np.sinh(np.linspace(-3 if both_signs else 0, 3, 301)) / math.sinh(3)
+def ladder(states: DensityOfStates, coldest: float, count: int, doubt: float) -> np.ndarray:
+    """`count` positive values of 1/T. A share `doubt` is placed without regard to this ln g."""
+    beta = coldest * np.sinh(np.linspace(0, 3, 301)) / math.sinh(3)
     spread = np.empty(len(beta))
     for index, each in enumerate(beta):
         ln_weight = states.ln_g - each * states.energy
@@ -31,15 +31,15 @@ def ladder(states: DensityOfStates, coldest: float, both_signs: bool) -> np.ndar
         spread[index] = np.average((states.energy - mean) ** 2, weights=weight) ** 0.5
     heat_capacity = (beta * spread) ** 2
     shares = (
-        (0.4, spread),  # Neighbours on the ladder overlap alike.
-        (0.5, spread * heat_capacity**2),  # Most of the error comes from the slow transition.
-        (0.1, np.ones(len(beta))),  # In case this ln g is wrong.
+        (0.45 * (1 - doubt), spread),  # Neighbours overlap alike.
+        (0.55 * (1 - doubt), spread * heat_capacity**2),  # Most error is made at the transition.
+        (doubt, 1 / (1 + 4 * beta**2)),
     )
     below = np.zeros(len(beta))
     for share, density in shares:
         integral = np.cumsum(np.diff(beta) * (density[1:] + density[:-1]))
         below[1:] += share * integral / (integral[-1] or 1)
-    return np.interp(below[-1] * (np.arange(WALKERS) + 0.5) / WALKERS, below, beta)
+    return np.interp(below[-1] * (np.arange(count) + 0.5) / count, below, beta)
 
 
 class Refinement:
@@ -71,10 +71,13 @@ class Refinement:
     def _lay_ladder(self) -> None:
         found, count = self.ln_g != UNSEEN, self._lattice.spins.size
         coldest = math.log(2 * count) / 2  # Even a ring is mostly in its ground state here.
-        states = DensityOfStates(self._energies[found], self.ln_g[found])
-        self.beta = ladder(states, coldest, both_signs=not self._is_symmetric)
+        signs, doubt = (1,) if self._is_symmetric else (1, -1), 0.8 / 2**self.pilots
+        for sign, beta in zip(signs, np.split(self.beta, len(signs)), strict=True):
+            states = DensityOfStates(sign * self._energies[found], self.ln_g[found])
+            beta[:] = sign * ladder(states, coldest, len(beta), doubt)
         walkers.start(self.walkers, self._lattice, self.beta)
-        self.counts.current[:] = 0
+        if self.pilots == PILOTS:
+            self.counts.current[:] = 0
 
     def walk(self, moves: int) -> None:
         state = (self.walkers, self._neighbours, self.counts.current, self.key)

@@ -137,6 +137,8 @@ class WangLandau(ScheduledExperiment[WangLandauSnapshot]):
 
     @classmethod
     def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        if parameters["refine"]:
+            return {"sweeps": 10**9}  # A large odd cube might never reach its goal.
         return {"sweeps": 100_000 if parameters["accept_all"] else None}
 
     @classmethod

@@ -79,6 +79,12 @@ def test_every_level_is_found_and_agrees_with_the_exact_count(dim, size):
         assert_within_errors(result.results[name])
 
 
+def test_a_lattice_too_large_for_the_rough_walk_is_still_covered():
+    table = refined(size=48, error_goal=0.3).tables["density_of_states"]
+    assert len(table["ln_g"]) == 48**2 - 1
+    assert abs(table["ln_g"][0] - math.log(2)) <= SIGMAS * table["ln_g_error"][0]
+
+
 def test_it_agrees_with_the_textbook_walk_where_no_exact_answer_exists():
     cube = {"dim": 3, "size": 5, "temperature": 4.5}
     walks = [
@@ -100,7 +106,7 @@ def test_two_thirds_of_the_error_bars_cover_the_ground_state():
 
 
 def test_a_lower_goal_takes_a_finished_run_further():
-    simulation = Simulation("wang-landau", size=8, refine=True, seed=1)
+    simulation = Simulation("wang-landau", size=8, refine=True, sweeps=10**9, seed=1)
     simulation.advance(10**12)
     simulation.change("error_goal", 0.003)
     simulation.advance(10**12)

@@ -85,6 +85,17 @@ async def test_every_lesson_plays_to_its_end_and_what_it_says_is_true(name):
     assert "Seed 1" in report.read_text("utf-8") and "┤" in report.read_text("utf-8")
 
 
+@pytest.mark.parametrize(("name", "hidden"), [("equilibrium", True), ("markov", False)])
+async def test_an_exact_curve_stays_hidden_while_it_would_give_the_next_answer_away(name, hidden):
+    async with taking(built_in()[name]) as pilot:
+        screen = pilot.app.screen
+        if screen.step.ask:
+            await answer(pilot, screen.step)
+            await until(pilot, lambda: screen.phase == "explain")
+        await pilot.pause()
+        assert ("hidden until" in screen_text(pilot.app)) == hidden
+
+
 def test_every_experiment_has_a_lesson():
     used = {step.experiment for path in built_in().values() for step in read_lesson(path).steps}
     assert used == set(EXPERIMENTS)

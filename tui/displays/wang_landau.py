@@ -81,7 +81,7 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         if snapshot.refining_at is not None:
             bar = short(snapshot.errors.mean(), 2)
             facts = [
-                [("refining:", f"{WALKERS} walkers"), ("shown: T", short(snapshot.refining_at, 3))],
+                [(f"shown, of {WALKERS} walkers: T", short(snapshot.refining_at, 3))],
                 [("mean error bar on ln g", "not yet" if bar == MISSING else bar)],
             ]
         if snapshot.spins.size <= MOST_SPINS_COUNTED:

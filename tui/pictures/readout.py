@@ -9,7 +9,7 @@ from rich.segment import Segment
 
 from ...core.results import Estimate
 from .. import palette
-from ..numbers import estimate_cells
+from ..numbers import concise, estimate_cells
 from .base import Line
 
 
@@ -38,7 +38,10 @@ class Readout:
         names = max(len(self.heading), *(len(row[0]) for row in rows))
         solved = any(estimate.exact is not None for _, estimate in self.estimates)
         errors = 12 if self.error_bars else 0
-        values = min(11, (width - names - errors) // 2)
+        if self.error_bars and names + errors + 2 * 10 > width:
+            rows = [(name, concise(value, error), "", exact) for name, value, error, exact in rows]
+            errors = 0
+        values = max(min(11, (width - names - errors) // 2), *(1 + len(row[1]) for row in rows))
 
         def cells(name: str, value: str, error: str, exact: str) -> list[str]:
             error = f" ± {error}" if error else ""

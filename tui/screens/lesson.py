@@ -31,7 +31,7 @@ from ..widgets.value_entry import ValueEntry
 from .experiment import ExperimentScreen
 
 NUMBER: Parameter = Real("your answer", None, "", low=-1e300, high=1e300)
-HIDDEN = Paragraph("The plots are hidden until you have answered.", palette.FAINT)
+HIDDEN = Paragraph("The plots are hidden until you have made your prediction.", palette.FAINT)
 ARROWS = {"up": (0, 1), "down": (0, -1), "left": (-1, 0), "right": (1, 0)}
 
 
@@ -55,6 +55,13 @@ class LessonScreen(ExperimentScreen):
     @property
     def _predicting(self) -> bool:
         return self.phase == "ask" and bool(self.step.ask)
+
+    @property
+    def _concealing(self) -> bool:
+        """Before a new run has moved, its exact curves would give the next question away."""
+        step, following = self.step, self.lesson.steps[self.position + 1 : self.position + 2]
+        leads_in = any(each.ask == "sketch" or (each.ask and step.ask) for each in following)
+        return self._predicting or (leads_in and step.restart and not step.run)
 
     # From step to step.
 
@@ -225,7 +232,8 @@ class LessonScreen(ExperimentScreen):
     def _overlay(self, index: int, view: Chart | Picture) -> Chart | Picture:
         if self.sketch and index == self.step.view - 1 and isinstance(view, Chart):
             return self.sketch.being_drawn(view) if self._predicting else self.sketch.under(view)
-        return HIDDEN if self._predicting else super()._overlay(index, view)
+        shown = super()._overlay(index, view)
+        return HIDDEN if self._predicting or (self._concealing and shown is view) else shown
 
     def _panel(self) -> LessonPanel:
         step, record, count = self.step, self.answers.record(self.position), len(self.lesson.steps)
@@ -270,7 +278,7 @@ class LessonScreen(ExperimentScreen):
         return Paragraph("") if calm else super()._standing_message()
 
     def _draw_controls(self) -> None:
-        self.dashboard.concealed = self._predicting
+        self.dashboard.concealed = self._concealing
         self.dashboard.show_lesson(self._panel() if self.panel_is_open else None)
         if not self.entry.display and not self.entry.was_dismissed:
             self._offer_entry()
