@@ -1,4 +1,4 @@
-"""Three instructions for kernels. Each returns its signature and the function that emits it."""
+"""A few instructions for kernels. Each returns its signature and the function that emits it."""
 
 from __future__ import annotations
 
@@ -13,6 +13,17 @@ def count_bits(typing: Any, word: Any) -> Any:
     from numba import types
 
     return types.int64(types.uint64), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
+
+
+@primitive
+def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c mod 2³². numba would widen it to 64 bits, and halve the lanes of a vector."""
+    from numba.types import int32
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.add(builder.mul(arguments[0], arguments[1]), arguments[2])
+
+    return int32(int32, int32, int32), emit
 
 
 @primitive

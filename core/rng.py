@@ -20,6 +20,9 @@ Stream = tuple[uint64, uint64, uint64, uint64]
 CERTAIN = 2**32
 """A chance is a random integer below this, so `chance < p * CERTAIN` has probability p."""
 
+STRIDE = 0x9E3779B97F4A7C15
+"""From one counter of SplitMix64 to the next."""
+
 _SLICE_BITS = 22
 _LN_SLICE_EDGES = np.concatenate([[-np.inf], np.log(np.arange(1, 1025) / 1024)])
 
@@ -88,7 +91,11 @@ def bits_at(key: uint64, place: int) -> uint64:
 
     It keeps no state, so vector lanes and threads can each read their own part of one stream.
     """
-    bits = key + uint64(place + 1) * uint64(0x9E3779B97F4A7C15)
+    return scrambled(key + uint64(place + 1) * uint64(STRIDE))
+
+
+@inlined
+def scrambled(bits: uint64) -> uint64:
     bits = (bits ^ (bits >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
     return bits ^ (bits >> uint64(31))

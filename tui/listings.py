@@ -129,7 +129,7 @@ def listing(experiment: str, parameters: Values) -> tuple[tuple[str, ...], str]:
         "checkerboard": [checkerboard.update_colour, checkerboard.compare_digit],
         "lj-mc": [displacement.metropolis_displacements, displacement.displace],
         "wang-landau": [wang_landau.wang_landau_moves],
-        "refine": [walkers.offer_flip, walkers.count_flips],
+        "refine": [walkers.offer_flip, walkers.find_reach, walkers.count_flips],
         "accept-all": [wang_landau.random_walk_moves],
         "stmc": [statistical_temperature.visit, stmc_moves],
         "partition": [partition.temperature_move, partition.partition_moves],

@@ -15,28 +15,41 @@ from numpy import uint64
 from ..jit import inlined, kernel
 from ..models.packed import count_unlike, used_bits
 from ..primitives import count_bits
-from ..rng import bits_at, threshold
+from ..rng import STRIDE, scrambled, threshold
 from .metropolis import acceptance
 
 DIGITS = 33
 """Of a probability: one before the point, and 32 after it."""
-DIGITS_IN_BULK = 12
+DIGITS_IN_BULK = 11
 """After this many, few words have a spin left undecided, and those go on one by one."""
 ROWS = 256
 """The words of a column that are updated together. Their workings fit the fastest cache."""
+MOST_KINDS = 14
+_STRIDES = np.arange(ROWS, dtype=uint64) * uint64(STRIDE)
 HESITATION = 15 / 16
 UNLIKE_PAIRS, UP_SPINS, FLIPS = range(3)
 """The entries of a tally."""
 
 
+class Rule(NamedTuple):
+    kinds: np.ndarray
+    """[spin is up, unlike neighbours]: spins of one kind have the same probability of a flip."""
+    digits: np.ndarray
+    """[digit, kind]: that probability in binary."""
+
+
 class Workings(NamedTuple):
     counts: np.ndarray
+    masks: np.ndarray
+    limits: np.ndarray
+    """One digit of each spin's probability."""
     flips: np.ndarray
     undecided: np.ndarray
 
 
 def new_workings() -> Workings:
-    return Workings(np.zeros((4, ROWS + 8), uint64), np.zeros(ROWS, uint64), np.zeros(ROWS, uint64))
+    rows = np.zeros((4 + MOST_KINDS + 3, ROWS + 8), uint64)
+    return Workings(rows[:4], rows[4:-3], *rows[-3:])
 
 
 def flip_probability(energy_change: np.ndarray, temperature: float, rule: str) -> np.ndarray:
@@ -48,15 +61,13 @@ def flip_probability(energy_change: np.ndarray, temperature: float, rule: str) -
     return slowing * acceptance(energy_change, temperature, rule)
 
 
-def probability_digits(
-    dim: int, coupling: float, field: float, temperature: float, rule: str
-) -> np.ndarray:
-    """[digit, spin is up, unlike neighbours]: a word of ones if that binary digit is 1."""
-    spin, unlike = np.array([[-1], [1]]), np.arange(7)
+def new_rule(dim: int, coupling: float, field: float, temperature: float, rule: str) -> Rule:
+    spin, unlike = np.array([[-1], [1]]), np.arange(2 * dim + 1)
     change = 2 * (coupling * (2 * dim - 2 * unlike) + field * spin)
     thresholds = threshold(flip_probability(change, temperature, rule))
-    places = np.arange(DIGITS, dtype=uint64)[::-1, None, None]
-    return (thresholds >> places & uint64(1)) * ~uint64(0)
+    distinct, kinds = np.unique(thresholds, return_inverse=True)
+    places = np.arange(DIGITS, dtype=uint64)[::-1, None]
+    return Rule(kinds.reshape(change.shape), distinct >> places & uint64(1) > 0)
 
 
 def strips_of(board: np.ndarray) -> np.ndarray:
@@ -67,34 +78,44 @@ def strips_of(board: np.ndarray) -> np.ndarray:
 
 
 @inlined
-def _choose(selector: uint64, if_clear: uint64, if_set: uint64) -> uint64:
-    return if_clear ^ (selector & (if_clear ^ if_set))
+def _all_bits(condition: int) -> uint64:
+    return ~uint64(0) if condition else uint64(0)
 
 
 @inlined
-def _look_up(table: tuple[uint64, ...], ones: uint64, twos: uint64, fours: uint64) -> uint64:
-    """table[ones + 2·twos + 4·fours], for each of 64 bits."""
-    few = _choose(twos, _choose(ones, table[0], table[1]), _choose(ones, table[2], table[3]))
-    many = _choose(twos, _choose(ones, table[4], table[5]), table[6])
-    return _choose(fours, few, many)
+def sort_spins(spins: np.ndarray, rule: Rule, work: Workings, rows: int) -> None:
+    """Mark each spin in the mask of its kind."""
+    ones, twos, fours = work.counts[0], work.counts[1], work.counts[2]
+    for kind in range(rule.digits.shape[1]):
+        for row in range(rows):
+            work.masks[kind, row] = 0
+    for unlike in range(rule.kinds.shape[1]):
+        one, two, four = _all_bits(unlike & 1), _all_bits(unlike & 2), _all_bits(unlike & 4)
+        alike = rule.kinds[0, unlike] == rule.kinds[1, unlike]
+        for up in range(1 if alike else 2):
+            mask, spin, matters = (
+                work.masks[rule.kinds[up, unlike]],
+                _all_bits(up),
+                _all_bits(not alike),
+            )
+            for row in range(rows):
+                differs = (ones[row] ^ one) | (twos[row] ^ two) | (fours[row] ^ four)
+                mask[row] |= ~(differs | (spins[row] ^ spin) & matters)
 
 
 @inlined
-def _in_registers(table: np.ndarray) -> tuple[uint64, ...]:
-    return table[0], table[1], table[2], table[3], table[4], table[5], table[6]
-
-
-@inlined
-def compare_digit(
-    spins: np.ndarray, digits: np.ndarray, work: Workings, rows: range, key: uint64, place: int
-) -> None:
+def compare_digit(digits: np.ndarray, work: Workings, rows: range, key: uint64, place: int) -> None:
     """Settle the spins whose random number and probability first differ in this digit."""
-    if_down, if_up = _in_registers(digits[0]), _in_registers(digits[1])
+    for kind in range(len(digits)):
+        if digits[kind]:
+            for row in rows:
+                work.limits[uint64(row)] |= work.masks[kind, uint64(row)]
+    counter = key + uint64(place + 1) * uint64(STRIDE)
     for index in rows:
         row = uint64(index)
-        unlike = work.counts[0, row], work.counts[1, row], work.counts[2, row]
-        limit = _choose(spins[row], _look_up(if_down, *unlike), _look_up(if_up, *unlike))
-        random = bits_at(key, place + index) if place >= 0 else uint64(0)
+        # bits_at(key, place + row), less a multiplication that few vector units have.
+        random = scrambled(counter + _STRIDES[row]) if place >= 0 else uint64(0)
+        limit, work.limits[row] = work.limits[row], 0
         work.flips[row] |= work.undecided[row] & limit & ~random
         work.undecided[row] &= ~(limit ^ random)
 
@@ -104,7 +125,7 @@ def update_colour(
     board: np.ndarray,
     colour: int,
     strips: np.ndarray,
-    digits: np.ndarray,
+    rule: Rule,
     key: uint64,
     work: Workings,
     tally: np.ndarray,
@@ -115,19 +136,20 @@ def update_colour(
         word, z, y, rows = strips[strip, 0], strips[strip, 1], strips[strip, 2], strips[strip, 3]
         spins, used = board[colour, word, z, y:], used_bits(board, word)
         count_unlike(board, colour, word, z, y, rows, work.counts)
+        sort_spins(spins, rule, work, rows)
         for row in range(rows):
             work.flips[row], work.undecided[row] = 0, used
 
         # Random bits belong to a site, not to a thread, so the threads do not alter the result.
         place = ((colour * words + word) * layers + z) * size + y
-        compare_digit(spins, digits[0], work, range(rows), key, -1)
+        compare_digit(rule.digits[0], work, range(rows), key, -1)
         for digit in range(1, DIGITS_IN_BULK):
-            compare_digit(spins, digits[digit], work, range(rows), key, place + digit * board.size)
+            compare_digit(rule.digits[digit], work, range(rows), key, place + digit * board.size)
         for row in range(rows):
             digit = DIGITS_IN_BULK
             while work.undecided[row] and digit < DIGITS:
                 alone = range(row, row + 1)
-                compare_digit(spins, digits[digit], work, alone, key, place + digit * board.size)
+                compare_digit(rule.digits[digit], work, alone, key, place + digit * board.size)
                 digit += 1
 
         flips = up = unlike = 0

@@ -15,7 +15,7 @@ import numpy as np
 from ..cores import usable_cores
 from ..jit import kernel
 from ..primitives import observe, publish
-from .checkerboard import Workings, new_workings, update_colour
+from .checkerboard import Rule, Workings, new_workings, update_colour
 
 FEWEST_WORDS = 2048
 """A thread with a smaller share of the board would spend its time waiting."""
@@ -29,7 +29,7 @@ COUNTER_SPACING = 16
 def _take_turns(
     board: np.ndarray,
     strips: np.ndarray,
-    digits: np.ndarray,
+    rule: Rule,
     keys: np.ndarray,
     work: Workings,
     tallies: np.ndarray,
@@ -44,13 +44,13 @@ def _take_turns(
                 looks += 1
                 if looks == PATIENCE:
                     return False
-        update_colour(board, turn % 2, strips, digits, keys[turn // 2], work, tallies[turn // 2])
+        update_colour(board, turn % 2, strips, rule, keys[turn // 2], work, tallies[turn // 2])
         publish(colours_done[me], turn + 1)
     return True
 
 
 def sweep_board(
-    board: np.ndarray, strips: np.ndarray, digits: np.ndarray, keys: np.ndarray, threads: int
+    board: np.ndarray, strips: np.ndarray, rule: Rule, keys: np.ndarray, threads: int
 ) -> np.ndarray:
     """Make one sweep for each key, and return a tally for each."""
     threads = max(1, min(threads, board.size // FEWEST_WORDS, usable_cores()))
@@ -60,7 +60,7 @@ def sweep_board(
     abandoned = threading.Event()
 
     def play(me: int, keys: np.ndarray = keys) -> None:
-        mine = (shares[me], digits, keys, new_workings(), tallies[me])
+        mine = (shares[me], rule, keys, new_workings(), tallies[me])
         try:
             while not (_take_turns(board, *mine, colours_done, me) or abandoned.is_set()):
                 time.sleep(0)

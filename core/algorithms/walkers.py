@@ -10,15 +10,20 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy import int8, uint64
+from numpy import int8, int32, uint64
 
 from ..jit import inlined, kernel
 from ..models import ising
+from ..primitives import multiply_add
 from ..rng import bits_at, threshold
 
 WALKERS = 256
 GROUPS = 32
 """Walker w counts for group w % GROUPS. The groups are independent, which gives the error bars."""
+LEAST_CHANCE = -(2**31)
+"""Chances here are signed, since most processors compare signed vectors faster."""
+ROUNDS_PER_COUNT = 2
+"""A count costs as much as a round of the sites, and one round changes little."""
 BATCH = 255
 """Sites whose flips can be counted in one byte."""
 
@@ -28,15 +33,15 @@ class Walkers(NamedTuple):
     spins: np.ndarray
     """1 for up and 0 for down."""
     thresholds: np.ndarray
-    """[k, walker]: the acceptance of a flip that climbs k levels against the walker's weight."""
+    """[k, w % 4, w // 4]: the acceptance of a climb of k levels against walker w's weight."""
     inverted: np.ndarray
     """Whether a walker's temperature is negative, so that it favours high energies."""
 
 
 class Scratch(NamedTuple):
-    bits: np.ndarray
-    chances: np.ndarray
-    """The same memory as `bits`: two chances to a word."""
+    reach: np.ndarray
+    reach_words: np.ndarray
+    """The same memory as `reach`."""
     unlike: np.ndarray
     batch: np.ndarray
     tally: np.ndarray
@@ -51,7 +56,7 @@ def aligned(array: np.ndarray) -> np.ndarray:
 
 
 def new_walkers(lattice: ising.Lattice) -> Walkers:
-    shapes = ((lattice.spins.size, WALKERS), int8), ((4, WALKERS), np.uint32), (WALKERS, int8)
+    shapes = ((lattice.spins.size, WALKERS), int8), ((4, 4, WALKERS // 4), int32), (WALKERS, int8)
     return Walkers(lattice.dim, *(aligned(np.zeros(*each)) for each in shapes))
 
 
@@ -68,7 +73,8 @@ def start(walkers: Walkers, lattice: ising.Lattice, beta: np.ndarray) -> None:
     # Sites are taken in order, so no flip may be certain, or some patterns would repeat for ever.
     one_level = np.exp(-4 * np.abs(beta))
     downhill = np.minimum(0.9, 1 / (1 + one_level))
-    walkers.thresholds[:] = threshold(downhill * one_level ** np.arange(4)[:, None])
+    limits = threshold(downhill * one_level ** np.arange(4)[:, None]).astype(int) + LEAST_CHANCE
+    walkers.thresholds[:] = limits.reshape(4, -1, 4).swapaxes(1, 2)
 
 
 @inlined
@@ -83,15 +89,34 @@ def _count_unlike(spins: np.ndarray, site: int, around: np.ndarray, unlike: np.n
 
 
 @inlined
+def chance_of(walker: int, bits: uint64) -> int32:
+    """One draw serves all the walkers: any two points of a random line mod 2³² are independent.
+
+    Independence in pairs is all that the variance of a sum, and so an error bar, depends on.
+    """
+    return multiply_add(int32(bits >> uint64(32)), int32(walker), int32(bits))
+
+
+@inlined
+def find_reach(thresholds: np.ndarray, bits: uint64, reach: np.ndarray) -> None:
+    """The smallest climb that each walker's chance does not pay for, as four bytes to a word."""
+    for word in range(WALKERS // 4):
+        four = int32(0)
+        for byte in range(3, -1, -1):
+            chance, four = chance_of(4 * word + byte, bits), int32(four << 8)
+            for climb in range(4):
+                four = int32(four + (chance < thresholds[climb, byte, word]))
+        reach[word] = four
+
+
+@inlined
 def offer_flip(walkers: Walkers, site: int, scratch: Scratch, first: int, end: int) -> None:
     """A Metropolis move at one site, for each of the walkers from `first` to `end`."""
-    spins, limits, chances = walkers.spins[site], walkers.thresholds, scratch.chances
+    spins = walkers.spins[site]
     for w in range(uint64(first), uint64(end)):
         rise = int8(walkers.dim - scratch.unlike[w])
         climb = int8(-rise) if walkers.inverted[w] else rise
-        downhill, one, two, three = limits[0, w], limits[1, w], limits[2, w], limits[3, w]
-        limit = downhill if climb <= 0 else one if climb == 1 else two if climb == 2 else three
-        spins[w] ^= chances[w] < limit
+        spins[w] ^= max(climb, int8(0)) < scratch.reach[w]
 
 
 @kernel
@@ -132,20 +157,19 @@ def _advance(
     while now < end:
         turn, first = divmod(now, WALKERS)
         site, stop = turn % len(neighbours), min(WALKERS, first + end - now)
-        for pair in range(WALKERS // 2):
-            scratch.bits[pair] = bits_at(key, turn * (WALKERS // 2) + pair)
+        find_reach(walkers.thresholds, bits_at(key, turn), scratch.reach_words)
         _count_unlike(walkers.spins, site, neighbours[site], scratch.unlike)
         offer_flip(walkers, site, scratch, first, stop)
         now += stop - first
-        if stop == WALKERS and site == len(neighbours) - 1:
+        if stop == WALKERS and (turn + 1) % (ROUNDS_PER_COUNT * len(neighbours)) == 0:
             count_flips(walkers, neighbours, scratch, counts)
 
 
 def walker_moves(
     walkers: Walkers, neighbours: np.ndarray, counts: np.ndarray, key: int, now: int, end: int
 ) -> None:
-    """Go from move `now` to move `end`, site by site, and count after every round of the sites."""
-    shapes = (WALKERS // 2, uint64), (WALKERS, int8), ((7, WALKERS), np.uint8), ((7, WALKERS), int)
-    bits, *others = (aligned(np.empty(*each)) for each in shapes)
-    scratch = Scratch(bits, bits.view(np.uint32), *others)
+    """Go from move `now` to move `end`, site by site, and count every few rounds of the sites."""
+    shapes = (WALKERS, int8), (WALKERS, int8), ((7, WALKERS), np.uint8), ((7, WALKERS), int)
+    reach, *others = (aligned(np.empty(*each)) for each in shapes)
+    scratch = Scratch(reach, reach.view(int32), *others)
     _advance(walkers, neighbours, counts, uint64(key), now, end, scratch)

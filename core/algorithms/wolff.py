@@ -12,7 +12,7 @@ import numpy as np
 from numpy import uint64
 
 from ..jit import inlined, kernel
-from ..models.ising import Lattice, flip, neighbour
+from ..models.ising import Lattice, flip
 from ..rng import CERTAIN, accepts, draw_chances, draw_trial, load, store
 
 
@@ -48,11 +48,13 @@ def wolff_move(
         grown += uint64(1)
         magnetization += spins[site] >> 1
         partner = int(coupling) * (spins[site] >> 1)
-        for way in range(0, 2 * lattice.dim, 2):
-            first, second, stream = draw_chances(stream)
-            behind, ahead = neighbour(lattice, site, way), neighbour(lattice, site, way + 1)
-            size = invite(spins, cluster, size, behind, partner, bool(first < joins))
-            size = invite(spins, cluster, size, ahead, partner, bool(second < joins))
+        offsets = lattice.offsets[lattice.border[site]]
+        for axis in range(3):  # A fixed count, so that the compiler writes the loop out.
+            if axis < lattice.dim:
+                first, second, stream = draw_chances(stream)
+                behind, ahead = site + offsets[2 * axis], site + offsets[2 * axis + 1]
+                size = invite(spins, cluster, size, behind, partner, bool(first < joins))
+                size = invite(spins, cluster, size, ahead, partner, bool(second < joins))
     store(generator, stream)
 
     accepted = accepts(-2 * beta * field * magnetization, verdict_chance)

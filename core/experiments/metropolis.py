@@ -190,7 +190,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         self._thresholds = threshold(
             acceptance(ising.flip_energies(coupling, field), temperature, rule)
         )
-        self._digits = checkerboard.probability_digits(
+        self._board_rule = checkerboard.new_rule(
             self.lattice.dim, coupling, field, temperature, rule
         )
         self.measurements = sampling.new_measurements(self.lattice, coupling, field, self.trace)
@@ -217,7 +217,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         if self.board is not None:
             sweeps = min(-(-moves // self.moves_per_unit), MOST_SWEEPS_AT_ONCE)
             keys, threads = draw_keys(self.generator, sweeps), self.parameters["threads"]
-            tallies = sweep_board(self.board, self._strips, self._digits, keys, threads)
+            tallies = sweep_board(self.board, self._strips, self._board_rule, keys, threads)
             sampling.sample_tallies(self.lattice, tallies, self.measurements, self.moves)
             moves, accepted = (
                 sweeps * self.moves_per_unit,

@@ -106,7 +106,7 @@ class WangLandau(ScheduledExperiment[WangLandauSnapshot]):
         replace(schedule_parameter("halving"), only_if=_UNREFINED),
         Real(
             "error_goal",
-            0.01,
+            0.012,
             "Stop when the mean error bar on ln g is this small.",
             low=1e-6,
             high=1,

@@ -109,11 +109,6 @@ def energy(lattice: Lattice, coupling: float, field: float) -> float:
 
 
 @inlined
-def neighbour(lattice: Lattice, site: uint64, direction: int) -> uint64:
-    return site + lattice.offsets[lattice.border[site], direction]
-
-
-@inlined
 def flip(lattice: Lattice, site: uint64) -> None:
     change = -2 * lattice.spins[site]
     lattice.spins[site] += change

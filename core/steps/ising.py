@@ -11,7 +11,7 @@ from ..algorithms import statistical_temperature
 from ..algorithms.checkerboard import DIGITS, flip_probability
 from ..algorithms.metropolis import acceptance
 from ..algorithms.partition import LEFT, LONGEST_JUMP, RUNG, STAY
-from ..algorithms.walkers import WALKERS
+from ..algorithms.walkers import ROUNDS_PER_COUNT, WALKERS, chance_of
 from ..algorithms.wang_landau import UNSEEN
 from ..experiments.base import Experiment
 from ..experiments.dimensions import Dimensions
@@ -94,15 +94,15 @@ def _refining(run: WangLandau, refining: Refinement) -> Step:
     site, beta = turn % run.moves_per_unit, refining.beta[walker]
     step.say("walker", f"{walker + 1} of {WALKERS}, at T = {1 / beta:.4g}")
     change = propose_flip(step, refining.lattice_of(walker), site)
-    limits = refining.walkers.thresholds[:, walker] / CERTAIN
-    bits = inspect.unwrap(bits_at)(refining.key, np.array([refining.moves // 2]))
-    chance = bits.view(np.uint32)[walker % 2] / CERTAIN
+    limits = refining.walkers.thresholds[:, walker % 4, walker // 4] / CERTAIN + 0.5
+    chance = chance_of(walker, np.uint64(bits_at(np.uint64(refining.key), turn))) / CERTAIN + 0.5
     climb = max(0, int(np.sign(beta) * change) // 4)
     step.weigh(f"{limits[0]:.2f} × min(1, exp(−ΔE/T))", limits[climb], chance)
     before = refining.walkers.spins[site, walker]
     run.advance(1)
     step.conclude(refining.walkers.spins[site, walker] != before)
-    step.say("count", f"all its flips, {run.moves_per_unit - site - 1} sites from here")
+    sites_to_go = -(turn + 1) % (ROUNDS_PER_COUNT * run.moves_per_unit)
+    step.say("count", f"all its flips, {sites_to_go} sites from here")
     return step
 
 

@@ -57,7 +57,8 @@ def test_the_vector_kernel_counts_what_a_plain_loop_counts(dim, size):
     crowd = walkers.new_walkers(lattice)
     walkers.start(crowd, lattice, np.linspace(-1, 1, walkers.WALKERS))
     counts = np.zeros((walkers.GROUPS, ising.level_count(lattice), 2 * dim + 1))
-    walkers.walker_moves(crowd, walkers.neighbour_table(lattice), counts, 1, 0, crowd.spins.size)
+    moves = walkers.ROUNDS_PER_COUNT * crowd.spins.size
+    walkers.walker_moves(crowd, walkers.neighbour_table(lattice), counts, 1, 0, moves)
     for walker, spins in enumerate(2 * crowd.spins.T - 1):
         level, rises = possible_flips(spins.reshape([size] * dim))
         counts[walker % walkers.GROUPS, level] -= rises
@@ -77,6 +78,14 @@ def test_every_level_is_found_and_agrees_with_the_exact_count(dim, size):
     assert result.results["ln_g_mean_error_bar"].value <= 0.01 and not result.warnings
     for name in ("energy", "heat_capacity", "entropy", "free_energy"):
         assert_within_errors(result.results[name])
+
+
+@pytest.mark.parametrize("pair", [(0, 1), (3, 35), (7, 135), (254, 255)])
+def test_the_chances_of_two_walkers_are_independent(pair):
+    draws = np.random.default_rng(1).integers(2**64, size=16_000, dtype=np.uint64)
+    quarters = [[walkers.chance_of(w, bits) >> 30 for bits in draws] for w in pair]
+    chi_squared = ((np.histogram2d(*quarters, bins=4)[0] - 1000) ** 2).sum() / 1000
+    assert chi_squared < 15 + SIGMAS * math.sqrt(2 * 15)
 
 
 def test_a_lattice_too_large_for_the_rough_walk_is_still_covered():

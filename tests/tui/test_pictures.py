@@ -12,7 +12,7 @@ from statmech.core import Estimate
 from statmech.tui.displays import DISPLAYS
 from statmech.tui.displays.base import solve_now
 from statmech.tui.layout import Needs, arrange
-from statmech.tui.numbers import estimate_cells
+from statmech.tui.numbers import concise, estimate_cells
 from statmech.tui.pictures.chart import Axis, Chart, Layer
 from statmech.tui.pictures.plotted import Plotted
 from statmech.tui.pictures.sparklines import Sparklines
@@ -100,3 +100,17 @@ def test_every_view_draws_from_the_first_move_to_the_last(name, parameters):
             room = 33 if display.compact_views != 1 else 46
             for line in display.readout(snapshot).draw(room, 10):
                 assert len("".join(segment.text for segment in line).rstrip()) <= room
+
+
+@pytest.mark.parametrize(
+    ("cells", "text"),
+    [
+        (("1.234", "0.056"), "1.234(56)"),
+        (("12.3", "1.5"), "12.3(15)"),
+        (("1230", "150"), "1230(150)"),
+        (("1.23e-9", "2e-11"), "1.23e-9(2e-11)"),
+        (("1.5", ""), "1.5"),
+    ],
+)
+def test_a_narrow_readout_puts_the_error_in_the_last_digits(cells, text):
+    assert concise(*cells) == text

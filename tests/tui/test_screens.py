@@ -11,6 +11,7 @@ from statmech.core.exact import ising as exact
 from statmech.core.experiments.metropolis import Metropolis
 from statmech.tui.app import StatmechApp
 from statmech.tui.displays import DISPLAYS
+from statmech.tui.numbers import concise, estimate_cells
 from statmech.tui.screens.home import HomeScreen
 
 
@@ -188,3 +189,26 @@ async def test_sliding_the_temperature_brings_up_its_distribution():
     async with opened("wang-landau") as pilot:
         await pilot.press("left")
         await until(pilot, "at T = 2.4")
+
+
+async def test_the_refine_switch_gives_error_bars_that_fit_the_screen():
+    async with opened("wang-landau", size=8) as pilot:
+        await choose(pilot, "refine")
+        await pilot.press("right", *"]" * 20)
+        await until(pilot, "FINISHED")
+        result = await from_worker(pilot, lambda experiment: experiment.result())
+        assert (
+            comparable(result)["results"]
+            == comparable(run("wang-landau", **result.parameters, seed=1))["results"]
+        )
+        value, error, exact_text = estimate_cells(result.results["heat_capacity"])
+        assert concise(value, error) in screen_text(pilot.app)
+        assert exact_text in screen_text(pilot.app)
+
+
+async def test_arrow_keys_skip_the_odd_sizes_that_have_no_checkerboard():
+    async with opened("metropolis", size=4, update="checkerboard") as pilot:
+        await choose(pilot, "size")
+        await pilot.press("right")
+        await until(pilot, lambda: len(pilot.app.screen.snapshot.spins) != 4)
+        assert len(pilot.app.screen.snapshot.spins) == 6
