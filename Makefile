@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint wheel validate bench docs clean
+.PHONY: run test lint wheel validate bench docs picture clean
 
 run: $(VENV)/.app
 	@$(BIN)/statmech $(ARGS)
@@ -26,6 +26,9 @@ bench: $(VENV)/.bench
 
 docs: $(VENV)/.app
 	$(BIN)/python scripts/parameter_reference.py > docs/parameters.md
+
+picture: $(VENV)/.dev
+	$(BIN)/python -m scripts.readme_picture
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

@@ -1,4 +1,4 @@
-"""Molecular dynamics against LAMMPS, and the cost of larger systems."""
+"""Molecular dynamics against LAMMPS."""
 
 from __future__ import annotations
 
@@ -47,18 +47,8 @@ def lammps(steps: int) -> Work:
     return work
 
 
-def md(particles: int) -> Work:
-    simulation = Simulation("md", particles=particles, density=0.7, temperature=1, seed=1)
-    return advancing(simulation, 2000 * SIDE**2)
-
-
-def disks(particles: int) -> Work:
-    return advancing(Simulation("disks", particles=particles, seed=1), 280_000)
-
-
 def rows() -> Iterator[Row]:
     count = SIDE**2
-    yield race(f"md, 2D, ρ = 0.7, T = 1, N = {count}", md(count), "LAMMPS", lammps(1000), "1.5×")
-    yield race("md at ten times the size", md(10 * count), f"N = {count}", md(count), "0.5×")
-    yield race("disks, N = 4000", disks(4000), "N = 400", disks(400), "0.5×")
-    yield race("disks, N = 40,000", disks(40_000), "N = 4000", disks(4000), "0.5×")
+    ours = Simulation("md", particles=count, density=0.7, temperature=1, seed=1)
+    what = f"md, 2D, ρ = 0.7, T = 1, N = {count}"
+    yield race(what, advancing(ours, 2000 * count), "LAMMPS", lammps(1000), "1.5×")

@@ -18,12 +18,12 @@ def count_bits(typing: Any, word: Any) -> Any:
 @primitive
 def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c mod 2³². numba would widen it to 64 bits, and halve the lanes of a vector."""
-    from numba.types import int32
+    from numba import types
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.add(builder.mul(arguments[0], arguments[1]), arguments[2])
 
-    return int32(int32, int32, int32), emit
+    return types.int32(types.int32, types.int32, types.int32), emit
 
 
 @primitive

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from .experiments import BY_NAME
+from .steps import explained_step
+
 RUNS: list[tuple[str, dict[str, Any]]] = [
     ("urn", {"moves": 10}),
     ("markov", {"steps": 1}),
@@ -29,3 +32,11 @@ RUNS: list[tuple[str, dict[str, Any]]] = [
         )
     ),
 ]
+
+
+def warm_up(name: str, given: dict[str, Any]) -> None:
+    experiment = BY_NAME[name].for_batch(given | {"seed": 1})
+    while not experiment.finished:
+        explained_step(experiment)
+        experiment.advance(10_000)
+    experiment.result()

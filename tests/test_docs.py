@@ -6,6 +6,11 @@ import tomllib
 from support import ROOT
 
 
+def toml_example(page):
+    (example,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
+    return example
+
+
 def test_the_parameter_reference_is_up_to_date():
     script = ROOT / "scripts" / "parameter_reference.py"
     written = subprocess.check_output([sys.executable, script], encoding="utf-8")
@@ -28,3 +33,14 @@ def test_every_package_goes_into_the_wheel():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = [path.parent for top in ("core", "tui") for path in (ROOT / top).rglob("__init__.py")]
     assert set(listed) == {".".join(("statmech", *path.relative_to(ROOT).parts)) for path in found}
+
+
+def test_the_lesson_in_the_docs_has_no_mistakes(statmech, tmp_path):
+    (tmp_path / "lesson.toml").write_text(toml_example("lessons.md"), "utf-8")
+    assert statmech(f"lesson --check {tmp_path}/lesson.toml")[0] == 0
+
+
+def test_the_set_up_in_the_docs_runs(statmech, tmp_path):
+    (tmp_path / "setup.toml").write_text(toml_example("saving.md"), "utf-8")
+    status, printed, _ = statmech(f"run metropolis --config {tmp_path}/setup.toml --sweeps 9")
+    assert status == 0 and "wolff" in printed

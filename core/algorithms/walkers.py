@@ -90,9 +90,10 @@ def _count_unlike(spins: np.ndarray, site: int, around: np.ndarray, unlike: np.n
 
 @inlined
 def chance_of(walker: int, bits: uint64) -> int32:
-    """One draw serves all the walkers: any two points of a random line mod 2³² are independent.
+    """One draw serves all the walkers: each takes its own point of a random line mod 2³².
 
-    Independence in pairs is all that the variance of a sum, and so an error bar, depends on.
+    Any two points are independent in their leading 24 bits. Independence in pairs is all that the
+    variance of a sum, and so an error bar, depends on.
     """
     return multiply_add(int32(bits >> uint64(32)), int32(walker), int32(bits))
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import math
 
 import numpy as np
@@ -22,6 +21,7 @@ from ..experiments.refinement import Refinement
 from ..experiments.stmc import Stmc
 from ..experiments.stmc_walkers import IsingWalker
 from ..experiments.wang_landau import WangLandau
+from ..jit import kernel
 from ..models.ising import BONDS, MAGNETIZATION, Lattice, lattice_of
 from ..rng import CERTAIN, bits_at, draw_keys
 from .base import Foresight, Step, propose_displacement, propose_flip
@@ -39,15 +39,23 @@ def _weigh_at(step: Step, change: float, temperature: float, rule: str, chance: 
     step.weigh(shown, float(acceptance(np.array(change), temperature, rule)), chance)
 
 
+@kernel
+def _spin_chance(key: np.uint64, place: int, board_words: int, bit: int) -> float:
+    """All the digits of a spin's random number, of which a sweep draws only as many as it needs."""
+    chance = 0.0
+    for digit in range(1, DIGITS):
+        chance += (bits_at(key, place + digit * board_words) >> np.uint64(bit) & 1) * 0.5**digit
+    return chance
+
+
 def _checkerboard(run: Metropolis, board: np.ndarray) -> Step:
     """A sweep, told for a spin of the colour that goes first."""
     step, given, middle = Step(), run.parameters, run.lattice.size // 2
     site, (word, bit) = middle * (given["size"] + 1), divmod(middle // 2, 64)
     lattice, key = lattice_of(run.spins()), draw_keys(run.generator.copy(), 1)
     change = propose_flip(step, lattice, site, coupling_of(given), given["field"])
-    digits = np.arange(1, DIGITS)
-    places = np.ravel_multi_index((0, word, 0, middle), board.shape) + digits * board.size
-    chance = (inspect.unwrap(bits_at)(key, places) >> bit & 1) @ 0.5**digits
+    place = int(np.ravel_multi_index((0, word, 0, middle), board.shape))
+    chance = _spin_chance(key[0], place, board.size, bit)
     probability = flip_probability(np.array(change), given["temperature"], given["rule"])
     step.weigh("A(ΔE)" if abs(change) >= 2 else "15/16 of A(ΔE)", float(probability), chance)
     accepted = run.accepted
@@ -82,6 +90,11 @@ def metropolis(run: Metropolis) -> Step:
     return step
 
 
+@kernel
+def _walker_chance(key: np.uint64, turn: int, walker: int) -> float:
+    return chance_of(walker, bits_at(key, turn)) / CERTAIN + 0.5
+
+
 def _refining(run: WangLandau, refining: Refinement) -> Step:
     """The next move of the walker that is on the screen. The others make theirs in between."""
     step, temperature = Step(), run.parameters["temperature"]
@@ -95,7 +108,7 @@ def _refining(run: WangLandau, refining: Refinement) -> Step:
     step.say("walker", f"{walker + 1} of {WALKERS}, at T = {1 / beta:.4g}")
     change = propose_flip(step, refining.lattice_of(walker), site)
     limits = refining.walkers.thresholds[:, walker % 4, walker // 4] / CERTAIN + 0.5
-    chance = chance_of(walker, np.uint64(bits_at(np.uint64(refining.key), turn))) / CERTAIN + 0.5
+    chance = _walker_chance(np.uint64(refining.key), turn, walker)
     climb = max(0, int(np.sign(beta) * change) // 4)
     step.weigh(f"{limits[0]:.2f} × min(1, exp(−ΔE/T))", limits[climb], chance)
     before = refining.walkers.spins[site, walker]

@@ -21,6 +21,13 @@ BOARD = {"update": "checkerboard", "seed": 1}
 SHAPES = [(2, 2), (2, 6), (2, 128), (2, 130), (2, 258), (3, 2), (3, 6), (3, 130)]
 
 
+def splitmix64(key, places):
+    bits = key + (places + 1).astype(np.uint64) * 0x9E3779B97F4A7C15
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+        bits = (bits ^ bits >> shift) * factor
+    return bits
+
+
 def plain_sweep(spins, key, board_shape, given):
     """The textbook rule, spin by spin, with the random numbers that the fast kernel is given."""
     z, y, x = np.indices((board_shape[2], *spins.shape[-2:])).reshape(3, *spins.shape)
@@ -28,7 +35,7 @@ def plain_sweep(spins, key, board_shape, given):
     place = np.ravel_multi_index((colours, word, z, y), board_shape)
     chance = np.zeros(spins.shape, np.uint64)
     for digit in range(1, 33):
-        bits = bits_at.__wrapped__(key, place + digit * np.prod(board_shape))
+        bits = splitmix64(key, place + digit * np.prod(board_shape))
         chance = chance << 1 | bits >> bit.astype(np.uint64) & 1
     coupling = 1 if given["coupling"] == "ferro" else -1
     for colour in (0, 1):

@@ -14,7 +14,6 @@ from support import COMMAND, ROOT
 
 from scripts.pseudo_terminal import Session
 from statmech.core import Simulation
-from statmech.core.warm_up import RUNS
 from statmech.tui import autosaves, glyphs
 from statmech.tui.pacing import FramePacer
 from statmech.tui.settings import REMOTE
@@ -155,15 +154,15 @@ def test_a_heavy_frame_is_followed_by_a_longer_wait():
 
 def test_compile_covers_every_kernel():
     program = f"""
-from statmech.core import run
-for name, given in {RUNS!r}:
-    run(name, **given)
+from statmech.core.warm_up import RUNS, warm_up
+for name, given in RUNS:
+    warm_up(name, given)
 import gc, statmech.core.jit as jit
 kernels = [each for each in gc.get_objects() if type(each) is jit.Kernel]
 signatures = lambda: sum(len(each._dispatcher.signatures) for each in kernels)
 before = signatures()
 for name, given in {CASES!r}:
-    run(name, **given)
+    warm_up(name, given)
 assert signatures() == before
 """
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

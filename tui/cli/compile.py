@@ -5,11 +5,9 @@ from __future__ import annotations
 import compileall
 from pathlib import Path
 
-from ...core import jit_cache, run
-from ...core.experiments import BY_NAME
+from ...core import jit_cache
 from ...core.files import FileError, named
-from ...core.steps import explained_step
-from ...core.warm_up import RUNS
+from ...core.warm_up import RUNS, warm_up
 
 
 def compile_all() -> int:
@@ -17,8 +15,7 @@ def compile_all() -> int:
         compileall.compile_dir(package, quiet=2)
     for number, (name, given) in enumerate(RUNS, 1):
         print(f"[{number}/{len(RUNS)}] {name}", flush=True)
-        run(name, seed=1, **given)
-        explained_step(BY_NAME[name](given | {"seed": 1}))
+        warm_up(name, given)
     folders = [named(folder) for folder in jit_cache.cache_folders() if folder.is_dir()]
     if not folders:
         raise FileError("no folder for the kernels can be written; set NUMBA_CACHE_DIR to one")

@@ -1,0 +1,39 @@
+"""The speed of each kernel on a system ten times its usual size."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from statmech.core import Simulation
+
+from . import Row, Work, advancing, race
+
+# The experiment with its flags, the parameter that grows, its two values, and the moves to time.
+CASES: list[tuple[str, dict[str, Any], str, int, int, float]] = [
+    ("metropolis", {}, "size", 32, 102, 3e7),
+    ("metropolis", {"update": "checkerboard"}, "size", 1024, 3238, 2e9),
+    ("metropolis", {"update": "wolff"}, "size", 32, 102, 1e7),
+    ("wang-landau", {}, "size", 32, 102, 3e7),
+    ("stmc", {}, "size", 32, 102, 1e7),
+    ("partition", {}, "size", 32, 102, 1e7),
+    ("md", {"density": 0.7, "temperature": 1}, "particles", 2704, 27_040, 5e6),
+    ("lj-mc", {}, "particles", 200, 2000, 2e5),
+    ("disks", {}, "particles", 400, 4000, 3e5),
+    ("disks", {}, "particles", 4000, 40_000, 3e5),
+]
+
+
+def work(experiment: str, moves: float, parameters: dict[str, Any]) -> Work:
+    return advancing(Simulation(experiment, seed=1, **parameters), int(moves))
+
+
+def rows() -> Iterator[Row]:
+    for experiment, given, name, usual, large, moves in CASES:
+        yield race(
+            f"`{experiment}` {given.get('update', '')}".strip() + f", {name} {large:,}",
+            work(experiment, moves, given | {name: large}),
+            f"{usual:,}",
+            work(experiment, moves, given | {name: usual}),
+            "0.5×" if experiment in ("md", "disks") else "",
+        )
