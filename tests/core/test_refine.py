@@ -75,7 +75,8 @@ def test_every_level_is_found_and_agrees_with_the_exact_count(dim, size):
     assert table["ln_g_exact"][-1] < table["ln_g_exact"].max() or size == 2
     # With up to 250 levels, and bars from 32 groups, one more sigma keeps the odds of SIGMAS.
     assert (np.abs(table["ln_g"] - table["ln_g_exact"]) <= (SIGMAS + 1) * table["ln_g_error"]).all()
-    assert result.results["ln_g_mean_error_bar"].value <= 0.01 and not result.warnings
+    assert result.results["ln_g_mean_error_bar"].value <= result.parameters["error_goal"]
+    assert not result.warnings
     for name in ("energy", "heat_capacity", "entropy", "free_energy"):
         assert_within_errors(result.results[name])
 
