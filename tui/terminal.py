@@ -7,6 +7,7 @@ import os
 import select
 import signal
 import time
+from contextlib import suppress
 from typing import Any
 
 from textual import events
@@ -28,6 +29,13 @@ class Terminal(LinuxDriver):
         self.bytes_sent = self._bytes_shown = self._bytes_asked_about = 0
         self._asked_at: float | None = None
         self._answers = False
+
+    def _get_terminal_size(self) -> tuple[int, int]:
+        """Textual would believe COLUMNS and LINES first, which do not follow a resize."""
+        with suppress(OSError):
+            if all(size := os.get_terminal_size(self.fileno)):
+                return size.columns, size.lines
+        return super()._get_terminal_size()
 
     def write(self, data: str) -> None:
         data = glyphs.same_width(data)

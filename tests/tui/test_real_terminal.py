@@ -29,7 +29,7 @@ def wait_until(condition, seconds=60):
 
 
 def test_odd_input_resizing_a_silent_pause_and_quitting():
-    with Session("metropolis", "--no-mouse") as session:
+    with Session("metropolis", "--no-mouse", COLUMNS="80", LINES="24") as session:
         session.wait_for("sweeps  at")
         session.press(b"\xe9a\xff\xfe")
         session.resize(40, 10)
