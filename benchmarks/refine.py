@@ -35,5 +35,5 @@ def rows() -> Iterator[Row]:
         refined.append(run("wang-landau", size=32, refine=True, seed=seed))
     yield row("32×32, halving", halving)
     yield row("32×32, `--refine`", refined, f"1/{seconds(halving) / seconds(refined):.0f}")
-    large = [run("wang-landau", size=64, refine=True, error_goal=0.05, seed=each) for each in SEEDS]
-    yield row("64×64, `--refine --error-goal 0.05`", large)
+    large = [run("wang-landau", size=64, refine=True, error_goal=0.03, seed=each) for each in SEEDS]
+    yield row("64×64, `--refine --error-goal 0.03`", large)
