@@ -2,7 +2,7 @@
 
 import sys
 
-from . import Checks, ising, learning, particles
+from . import Checks, ising, learning, particles, sweeps
 
 GROUPS: dict[str, Checks] = {
     "exact": ising.exact,
@@ -15,6 +15,7 @@ GROUPS: dict[str, Checks] = {
     "fluid": particles.fluid,
     "disks": particles.disks,
     "urn-and-demons": particles.urn_and_demons,
+    "binder": sweeps.binder,
 }
 
 if __name__ == "__main__":
