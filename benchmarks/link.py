@@ -12,7 +12,8 @@ from scripts.pseudo_terminal import Session
 from statmech.tui.displays import DISPLAYS
 
 SIZE = (120, 40)
-MOVING = rb"[1-9][\d.]*[kM]? [a-z]+  (at|flat|eased)"
+MOVING = rb"(?<![\d.])[1-9][\d.]*[kM]? [a-z]+  (at|flat|eased)"
+"""A heading that shows at least one sweep, step or move."""
 
 
 class Row(NamedTuple):

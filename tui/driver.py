@@ -217,7 +217,8 @@ class Driver:
             self._chunk.advance(experiment, min(self._owed, to_goal))
             self._owed -= experiment.moves - before
             self._commanded |= experiment.finished
-            busy, self._busy_seconds = time.thread_time() - self._busy_seconds, time.thread_time()
+            worked = time.thread_time() - compilation.seconds  # Compiling earns no rest.
+            busy, self._busy_seconds = worked - self._busy_seconds, worked
             self._rest_until = now + min(busy / self._share, LONGEST_REST) if self._share < 1 else 0
 
     @property

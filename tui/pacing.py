@@ -10,6 +10,7 @@ from .numbers import abbreviated
 from .settings import Budget
 
 LONGEST_WAIT = 1.5
+OPENING_FRAMES = 3
 PACES = (*(digit * 10.0**power for power in range(-3, 8) for digit in (1, 3)), math.inf)
 
 
@@ -19,11 +20,11 @@ class FramePacer:
     def __init__(self, budget: Budget, terminal: Any) -> None:
         self._budget = budget
         self._terminal = terminal if hasattr(terminal, "is_behind") else None
-        self._mark = self._counters()
+        self._mark, self._free_frames = self._counters(), 0
 
-    def forget(self) -> None:
-        """What it cost to open the screen must not delay its second frame."""
-        self._mark = self._counters()
+    def begin_run(self) -> None:
+        """What it costs to lay out a new run must not delay the sight of it moving."""
+        self._free_frames = OPENING_FRAMES
 
     def _counters(self) -> tuple[float, float, int]:
         return (
@@ -36,16 +37,13 @@ class FramePacer:
         """Seconds until it is worth asking again. 0 means now, and opens a new account."""
         now, budget = self._counters(), self._budget
         elapsed, drawing, sent = (new - old for new, old in zip(now, self._mark, strict=True))
-        due = max(
-            1 / budget.frames_per_second,
-            drawing / budget.drawing_share,
-            sent / budget.bytes_per_second,
-        )
+        cost = max(drawing / budget.drawing_share, sent / budget.bytes_per_second)
+        due = max(1 / budget.frames_per_second, 0 if self._free_frames else cost)
         if (left := min(due, LONGEST_WAIT) - elapsed) > 0.02:
             return left
         if self._terminal and self._terminal.is_behind():
             return 0.1
-        self._mark = now
+        self._mark, self._free_frames = now, max(0, self._free_frames - 1)
         return 0.0
 
 

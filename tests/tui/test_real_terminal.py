@@ -1,3 +1,4 @@
+import math
 import os
 import pty
 import re
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import termios
 import time
+from dataclasses import replace
 
 import pytest
 from cases import CASES
@@ -15,7 +17,7 @@ from support import COMMAND, ROOT
 from scripts.pseudo_terminal import Session
 from statmech.core import Simulation
 from statmech.tui import autosaves, glyphs
-from statmech.tui.pacing import FramePacer
+from statmech.tui.pacing import OPENING_FRAMES, FramePacer
 from statmech.tui.settings import REMOTE
 
 LEAVES_ALTERNATE_SCREEN, MOUSE_ON, MOUSE_OFF = b"\x1b[?1049l", b"\x1b[?1000h", b"\x1b[?1000l"
@@ -139,13 +141,25 @@ def test_ssh_chooses_remote_mode_and_an_unanswered_backlog_holds_frames():
         wait_until(lambda: session.text and session.listen(0.3) > 1000)
 
 
+class Link:
+    bytes_sent = 0
+
+    def is_behind(self):
+        return False
+
+
+def test_only_the_opening_frames_of_a_run_are_free():
+    link = Link()
+    pacer = FramePacer(replace(REMOTE, frames_per_second=math.inf), link)
+    pacer.begin_run()
+    waits = []
+    for _ in range(OPENING_FRAMES + 1):
+        link.bytes_sent += 10**6
+        waits.append(pacer.wait())
+    assert not any(waits[:-1]) and waits[-1] > 0
+
+
 def test_a_heavy_frame_is_followed_by_a_longer_wait():
-    class Link:
-        bytes_sent = 0
-
-        def is_behind(self):
-            return False
-
     link = Link()
     pacer = FramePacer(REMOTE, link)
     link.bytes_sent = 24_000

@@ -101,8 +101,6 @@ class ExperimentScreen(Screen[None]):
     def on_reported(self, message: Reported) -> None:
         match message.report:
             case Frame() as frame if frame.run == self._run:
-                if not self.snapshot or not self.snapshot.status.moves:
-                    self.call_after_refresh(self._frames.forget)
                 self.snapshot, self.pace.achieved = frame.snapshot, frame.rate
                 self._compiling = False
                 if frame.snapshot.status.halted:
@@ -265,6 +263,7 @@ class ExperimentScreen(Screen[None]):
         self, build: Callable[[Experiment | None], Experiment], paused: bool = False
     ) -> None:
         self._run += 1
+        self._frames.begin_run()
         self.run_display, self.snapshot = self.display_type(self.solutions, self.run_display), None
         self._explain(None)
         self._set_paused(True)
