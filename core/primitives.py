@@ -49,3 +49,17 @@ def observe(typing: Any, counter: Any) -> Any:
         return builder.load_atomic(address, "acquire", 8)
 
     return types.int64(counter), emit
+
+
+@primitive
+def claim(typing: Any, counter: Any, value: Any) -> Any:
+    """Add one to counter[0] if it still holds this value. Only one thread can get True."""
+    from numba import types
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = context.make_array(counter)(context, builder, arguments[0]).data
+        following = builder.add(arguments[1], arguments[1].type(1))
+        outcome = builder.cmpxchg(address, arguments[1], following, "monotonic")
+        return builder.extract_value(outcome, 1)
+
+    return types.boolean(counter, types.int64), emit

@@ -1,7 +1,8 @@
 """Checkerboard sweeps, shared between threads.
 
-Each thread owns some strips, and waits for the others after each colour. A colour takes tens of
-microseconds, less than it takes to wake a sleeping thread, so they wait by watching counters.
+Each thread does its own strips, helps the others with what is left of theirs, and then waits for
+the colour to be done. A colour takes tens of microseconds, less than it takes to wake a sleeping
+thread, so they wait by watching counters.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ import numpy as np
 
 from ..cores import usable_cores
 from ..jit import kernel
-from ..primitives import observe, publish
+from ..primitives import claim, observe, publish
 from .checkerboard import Rule, Workings, new_workings, update_colour
 
 FEWEST_WORDS = 2048
@@ -34,17 +35,27 @@ def _take_turns(
     work: Workings,
     tallies: np.ndarray,
     colours_done: np.ndarray,
+    strips_taken: np.ndarray,
     me: int,
 ) -> bool:
     """Go on from where this thread left off. Return False if it tired of waiting."""
+    threads = len(colours_done)
     for turn in range(colours_done[me, 0], 2 * len(keys)):
-        for other in range(len(colours_done)):
+        for other in range(threads):
             looks = 0
             while observe(colours_done[other]) < turn:
                 looks += 1
                 if looks == PATIENCE:
                     return False
-        update_colour(board, turn % 2, strips, rule, keys[turn // 2], work, tallies[turn // 2])
+        key, tally = keys[turn // 2], tallies[turn // 2]
+        for offset in range(threads):
+            owner = (me + offset) % threads
+            share = strips[len(strips) * owner // threads : len(strips) * (owner + 1) // threads]
+            # The owner's counter runs on from turn to turn, so it never has to be reset.
+            first = turn * len(share)
+            for strip in range(observe(strips_taken[owner]) - first, len(share)):
+                if claim(strips_taken[owner], first + strip):
+                    update_colour(board, turn % 2, share[strip : strip + 1], rule, key, work, tally)
         publish(colours_done[me], turn + 1)
     return True
 
@@ -54,15 +65,14 @@ def sweep_board(
 ) -> np.ndarray:
     """Make one sweep for each key, and return a tally for each."""
     threads = max(1, min(threads, board.size // FEWEST_WORDS, usable_cores()))
-    shares = np.array_split(strips, threads)
     tallies = np.zeros((threads, len(keys), 3), dtype=np.int64)
-    colours_done = np.zeros((threads, COUNTER_SPACING), dtype=np.int64)
+    counters = np.zeros((2, threads, COUNTER_SPACING), dtype=np.int64)
     abandoned = threading.Event()
 
     def play(me: int, keys: np.ndarray = keys) -> None:
-        mine = (shares[me], rule, keys, new_workings(), tallies[me])
+        mine = (strips, rule, keys, new_workings(), tallies[me])
         try:
-            while not (_take_turns(board, *mine, colours_done, me) or abandoned.is_set()):
+            while not (_take_turns(board, *mine, *counters, me) or abandoned.is_set()):
                 time.sleep(0)
         except BaseException:
             abandoned.set()
