@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from . import Row
 
 COMMAND = "sweep metropolis --temperature 2:2.7:8 --seeds 3 --sweeps 200000 --seed 1"
-ROUNDS = 3
+ROUNDS = 5
 
 
 def seconds(jobs: int) -> float:

@@ -66,13 +66,13 @@ def sweep_board(
     """Make one sweep for each key, and return a tally for each."""
     threads = max(1, min(threads, board.size // FEWEST_WORDS, usable_cores()))
     tallies = np.zeros((threads, len(keys), 3), dtype=np.int64)
-    counters = np.zeros((2, threads, COUNTER_SPACING), dtype=np.int64)
+    colours_done, strips_taken = np.zeros((2, threads, COUNTER_SPACING), dtype=np.int64)
     abandoned = threading.Event()
 
     def play(me: int, keys: np.ndarray = keys) -> None:
-        mine = (strips, rule, keys, new_workings(), tallies[me])
+        mine = (strips, rule, keys, new_workings(), tallies[me], colours_done, strips_taken)
         try:
-            while not (_take_turns(board, *mine, *counters, me) or abandoned.is_set()):
+            while not (_take_turns(board, *mine, me) or abandoned.is_set()):
                 time.sleep(0)
         except BaseException:
             abandoned.set()

@@ -47,8 +47,9 @@ def new_disks(positions: np.ndarray, side: float) -> Disks:
     count = positions.shape[1]
     cells = max(3, min(int(side), int(math.sqrt(2 * count))))
     positions = np.ascontiguousarray(positions.T)
-    cell = (positions / side * cells).astype(np.int64)
-    first, following = np.full((cells, cells), -1), np.full(count, -1)
+    index = np.int32  # Short, so that more of a large system stays in the processor's cache.
+    cell = (positions / side * cells).astype(index)
+    first, following = np.full((cells, cells), -1, index), np.full(count, -1, index)
     for i, (x, y) in enumerate(cell.tolist()):
         following[i], first[x, y] = first[x, y], i
     return Disks(
@@ -63,9 +64,9 @@ def new_disks(positions: np.ndarray, side: float) -> Disks:
         first_in_cell=first,
         next_in_cell=following,
         event_time=np.zeros(count),
-        partner=np.zeros(count, dtype=np.int64),
+        partner=np.zeros(count, dtype=index),
         partner_hits=np.zeros(count, dtype=np.int64),
-        tree=np.tile(np.arange(count), 2),
+        tree=np.tile(np.arange(count, dtype=index), 2),
         ledger=np.zeros(4),
     )
 
@@ -201,9 +202,8 @@ def restart_clock(disks: Disks) -> float:
     Only the unit of time changes. Without this a cooling gas would run out of precision.
     """
     disks.positions[:] = present_positions(disks)
-    disks.velocities[:] -= disks.velocities.mean(
-        axis=0
-    )  # Rounding leaves a drift that never cools.
+    # Rounding leaves a drift that never cools.
+    disks.velocities[:] -= disks.velocities.mean(axis=0)
     freedom = 2 * (disks.hits.size - 1)
     temperature = float((disks.velocities**2).sum()) / freedom
     disks.velocities[:] /= math.sqrt(temperature)
