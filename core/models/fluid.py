@@ -136,6 +136,5 @@ def tail_corrections(dim: int, density: float, cutoff: float) -> tuple[float, fl
     """What lies beyond the cutoff adds to U/N and to P, if the fluid is uniform there."""
     within = density * dim * float(ball_volume(dim, cutoff))
     repulsion, attraction = cutoff**-12 / (12 - dim), cutoff**-6 / (6 - dim)
-    return 2 * within * (repulsion - attraction), 12 * density * within / dim * (
-        2 * repulsion - attraction
-    )
+    energy = 2 * within * (repulsion - attraction)
+    return energy, 12 * density * within / dim * (2 * repulsion - attraction)

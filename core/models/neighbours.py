@@ -133,11 +133,11 @@ def pair_forces(fluid: Fluid, pairs: PairList, forces: np.ndarray) -> None:
         for pair in range(size):
             r_squared = 0.0
             for axis in range(len(fluid.box)):
-                block[axis, pair] = nearest_image(fluid, axis, block[axis, pair])
-                r_squared += block[axis, pair] ** 2
+                r_squared += nearest_image(fluid, axis, block[axis, pair]) ** 2
             scale = epsilon[pair] * force_over_r(r_squared)
-            for axis in range(len(fluid.box)):
-                block[axis, pair] *= scale if r_squared < fluid.cutoff**2 else 0.0
+            scale = scale if r_squared < fluid.cutoff**2 else 0.0
+            for axis in range(len(fluid.box)):  # Finding the image again is faster than storing it.
+                block[axis, pair] = scale * nearest_image(fluid, axis, block[axis, pair])
         for pair in range(size):
             i, j = first[pair], second[pair]
             for axis in range(len(fluid.box)):
