@@ -11,10 +11,15 @@ from ..analysis.thermodynamics import Thermodynamics
 from .jet import Jet
 
 CRITICAL_TEMPERATURE = 2 / math.log(1 + math.sqrt(2))
+MOST_TERMS_AT_ONCE = 2**16
+"""Modes times temperatures. A whole curve of a large lattice would take 100 MB."""
 
 
 def thermodynamics(size: int, temperatures: Any) -> Thermodynamics:
     temperatures = np.atleast_1d(np.asarray(temperatures, dtype=float))
+    if len(temperatures) > 1 and len(temperatures) * size > MOST_TERMS_AT_ONCE:
+        halves = (thermodynamics(size, half) for half in np.array_split(temperatures, 2))
+        return Thermodynamics(*map(np.concatenate, zip(*halves, strict=True)))
     beta = 1 / np.maximum(temperatures, 1 / 300)  # Colder than this, only the ground state counts.
     ln_z = _ln_z_from_ground(size, Jet(beta, 1.0)) * (1 / size**2)
     excitation = np.maximum(-ln_z.slope, 0)

@@ -82,3 +82,9 @@ def test_large_square_approaches_onsager():
 def test_lattices_without_a_solution_say_so():
     assert ising.density_of_states(3, 5) is None
     assert ising.thermodynamics(2, 8, 2.0, field=0.1) is None
+
+
+def test_a_curve_of_a_large_lattice_equals_its_points():
+    temperatures = np.linspace(1, 4, 41)
+    points = [kaufman.thermodynamics(4096, each) for each in temperatures]
+    np.testing.assert_allclose(kaufman.thermodynamics(4096, temperatures), np.hstack(points), 1e-9)
