@@ -11,7 +11,8 @@ cd "$scratch"
 env/bin/pip install --quiet ./*.whl
 
 env/bin/statmech --version
-env/bin/statmech lesson | grep --quiet equilibrium
+env/bin/statmech lesson > lessons.txt
+grep --quiet equilibrium lessons.txt
 env/bin/statmech run wang-landau --dim 3 --size 4 --sweeps 1000 --seed 1 --json > cubic.json
 env/bin/python - <<'PYTHON'
 import asyncio, json
