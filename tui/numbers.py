@@ -15,13 +15,13 @@ def short(value: float | None, digits: int = 4) -> str:
     return f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
 
 
-def abbreviated(value: float) -> str:
-    """Three figures and a prefix: 12.3k, 4M."""
+def abbreviated(value: float, digits: int = 3) -> str:
+    """A few figures and a prefix: 12.3k, 4M."""
     for prefix in ("", "k", "M", "G"):
         if abs(value) < 999.5:
-            return short(value, 3) + prefix
+            return short(value, digits) + prefix
         value /= 1000
-    return short(value, 3) + "T"
+    return short(value, digits) + "T"
 
 
 def estimate_cells(estimate: Estimate) -> tuple[str, str, str]:

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from cases import CASES
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from textual.geometry import Region, Size
 from textual_plotext import Plot
@@ -45,6 +45,7 @@ def test_spins_fit_their_panel(dim, size, width, height):
 
 
 @given(st.floats(-1e6, 1e6), st.floats(1e-2, 1e6), st.integers(3, 9))
+@example(-18_640_000.0, 180_000.0, 4)
 def test_tick_labels_say_where_the_ticks_are(low, span, most):
     ticks, labels = Axis(low, low + span).ticks(most)
     values = [float(label.replace("k", "e3").replace("M", "e6")) for label in labels]

@@ -68,7 +68,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     def sparks(self, snapshot: MetropolisSnapshot) -> list[Spark]:
         _, energy, magnetization = snapshot.trace.T
         return [
-            Spark(name, values, f"{values[-1]: .3f}" if len(values) else MISSING, limits)
+            Spark(name, values, f"{values[-1]: z.3f}" if len(values) else MISSING, limits)
             for name, values, limits in (("E/N", energy, None), ("M/N", magnetization, (-1, 1)))
         ]
 

@@ -87,7 +87,7 @@ class Axis:
             return power_of_ten(tick)
         digits = 1 + math.floor(math.log10(max(abs(self.low), abs(self.high)) / step) + 1)
         if step >= 2000 and digits <= 4:
-            return abbreviated(tick)
+            return abbreviated(tick, digits=4)
         return short(round(tick, 1 - math.floor(math.log10(step))), max(digits, 6))
 
 
