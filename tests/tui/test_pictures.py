@@ -115,3 +115,11 @@ def test_every_view_draws_from_the_first_move_to_the_last(name, parameters):
 )
 def test_a_narrow_readout_puts_the_error_in_the_last_digits(cells, text):
     assert concise(*cells) == text
+
+
+def test_bins_that_straddle_a_column_leave_no_hole():
+    low, high = -18601883.6, -18520168.4
+    energies = (low + high) / 2 + 2048 * (np.arange(-30, 30) + 0.5)
+    bars = Layer("measured", "bars", energies, np.full(60, 1.6e-4))
+    bottom_row = drawn(Chart("P(E)", "E", [bars], (low, high), (0, None)), 48, 10)[-3]
+    assert set(bottom_row.split("┤")[1]) == {"█"}

@@ -186,7 +186,8 @@ class _Drawing:
         places, centres = self.x.position(x), np.arange(self.x.cells) + 0.5
         spacing = np.diff(places).min() if len(x) > 1 else 1.0
         reach = min(max(0.5, spacing / 2 - 0.5 * (spacing >= 3)), self.x.cells / 8)
-        first, last = (np.searchsorted(places, centres + side * reach) for side in (-1, 1))
+        # A bar exactly at the left edge belongs to the column, whatever the rounding.
+        first, last = (np.searchsorted(places, centres + edge) for edge in (-reach - 1e-6, reach))
         totals, backdrop = np.concatenate([[0], np.cumsum(y)]), Style(bgcolor=layer.style.color)
         cells = []
         for column in np.flatnonzero(last > first).tolist():
