@@ -20,10 +20,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class _Compilation(threading.local):
-    """The time this thread has spent compiling, and whom to tell when it starts again."""
+    """The time this thread has spent compiling, and whom to tell when it starts and stops."""
 
     seconds: float = 0.0
-    listener: Callable[[], object] | None = None
+    listener: Callable[[bool], object] | None = None
 
 
 compilation = _Compilation()
@@ -53,11 +53,13 @@ class Kernel:
 
     def _compile_for(self, arguments: tuple[Any, ...]) -> None:
         if compilation.listener:
-            compilation.listener()
+            compilation.listener(True)
         started = time.perf_counter()
         self._dispatcher.compile(tuple(map(self._dispatcher.typeof_pyval, arguments)))
         compilation.seconds += time.perf_counter() - started
         self._ready = True
+        if compilation.listener:
+            compilation.listener(False)
 
     @cached_property
     def _globals_used(self) -> dict[str, Any]:

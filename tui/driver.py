@@ -45,8 +45,10 @@ class Failure:
     error: Exception
 
 
+@dataclass(frozen=True)
 class Compiling:
-    """A kernel is about to be compiled or loaded."""
+    under_way: bool
+    """True before a kernel is compiled or loaded, and False once it is ready."""
 
 
 @dataclass(frozen=True)
@@ -172,7 +174,7 @@ class Driver:
         self._inbox.put(obey)
 
     def run(self) -> None:
-        compilation.listener = lambda: self._report(Compiling())
+        compilation.listener = lambda under_way: self._report(Compiling(under_way))
         while not self._stopped:
             try:
                 self._take_commands()

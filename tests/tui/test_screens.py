@@ -9,6 +9,7 @@ from support import choose, comparable, opened, screen_text, type_value, until
 from statmech.core import run
 from statmech.core.exact import ising as exact
 from statmech.core.experiments.metropolis import Metropolis
+from statmech.core.jit import kernel
 from statmech.tui.app import StatmechApp
 from statmech.tui.displays import DISPLAYS
 from statmech.tui.numbers import concise, estimate_cells
@@ -86,6 +87,25 @@ async def test_the_first_frame_does_not_wait_for_the_kernels(monkeypatch):
         compiled.set()
         await until(pilot, lambda: moves(pilot) > 0)
         assert await from_worker(pilot, lambda run: run.parameters["temperature"]) == 2.6
+
+
+async def test_a_slow_start_says_compiling_only_while_a_kernel_compiles(monkeypatch):
+    ready, prepare = threading.Event(), Metropolis._prepare
+
+    def nothing():
+        return 0
+
+    def prepare_slowly(self):
+        kernel(nothing)()
+        ready.wait()
+        prepare(self)
+
+    monkeypatch.setattr(Metropolis, "_prepare", prepare_slowly)
+    async with StatmechApp("metropolis").run_test() as pilot:
+        await until(pilot, "setting up…")
+        assert "compiling" not in screen_text(pilot.app)
+        ready.set()
+        await until(pilot, lambda: moves(pilot) > 0)
 
 
 async def test_a_slow_exact_solution_does_not_hold_up_the_screen(monkeypatch):

@@ -52,7 +52,7 @@ def run_headless(experiment: Experiment, display: type[Display], options: Namesp
         prepare_folder(options.out)
     chunk = ChunkSize(seconds=0.1)
     signals: list[int] = []  # Noted and not raised, so that a chunk is never left half recorded.
-    with on_ending_signals(signals.append), progress(experiment.name, "compiling kernels") as show:
+    with on_ending_signals(signals.append), progress(experiment.name, "getting ready") as show:
         checkpoints = _Checkpoints(experiment, display.key(), options)
         while not (experiment.finished or signals):
             chunk.advance(experiment)

@@ -68,7 +68,7 @@ class ExperimentScreen(Screen[None]):
         self.run_display = display_type(self.solutions)
         self.snapshot: Snapshot | None = None
         self.pace = Pace(self.experiment.time_unit, settings.budget)
-        self.paused = self._compiling = False
+        self.paused, self._compiling = False, True
         self._run = 0
         self._checkpoint_path = settings.checkpoint
         self._note: Paragraph | None = None
@@ -118,8 +118,8 @@ class ExperimentScreen(Screen[None]):
             case Failure(error):
                 self.paused, self._compiling = True, False
                 self._show_failure(error)
-            case Compiling():
-                self._compiling = True
+            case Compiling(under_way):
+                self._compiling = under_way
         self._draw_controls()
 
     def _arrived(self, outcome: Any) -> None:
@@ -186,8 +186,10 @@ class ExperimentScreen(Screen[None]):
         return [(key, words[key]) for key in bar]
 
     def _state(self) -> str:
-        if not self.snapshot or self._compiling:
+        if self._compiling:
             return "compiling kernels…"
+        if not self.snapshot:
+            return "setting up…"
         status = self.snapshot.status
         elapsed = f"{abbreviated(status.time):>5} {self.experiment.time_unit}"
         if status.finished or self.paused:
@@ -198,6 +200,8 @@ class ExperimentScreen(Screen[None]):
         if not self.snapshot:
             return Paragraph(
                 "Kernels are compiling. That takes seconds once; then they are cached."
+                if self._compiling
+                else "The system is being set up. A very large one takes some seconds."
             )
         if halted := self.snapshot.status.halted:
             return Paragraph(halted, palette.ERROR)
