@@ -11,6 +11,7 @@ from .experiments import BY_NAME, find
 from .experiments.base import Experiment
 from .parameters import Integer
 from .results import Result
+from .signals import signals_held
 
 EXPERIMENTS = tuple(BY_NAME)
 _MOVES = Integer("moves", None, "How far to advance.", low=0, high=10**18)
@@ -73,7 +74,8 @@ class Simulation:
         """Make this many more moves, or stop at the end of the run."""
         target, chunk = self.moves + _MOVES.parse(moves), ChunkSize(seconds=0.1)
         while self.moves < target and not self.finished:
-            chunk.advance(self._experiment, target - self.moves)
+            with signals_held():  # A caller who catches Ctrl-C can then save, or go on.
+                chunk.advance(self._experiment, target - self.moves)
 
     def change(self, name: str, value: Any) -> None:
         """Set a live parameter of the running simulation."""

@@ -1,13 +1,23 @@
-"""Writing files so that a failure never leaves half of one."""
+"""Writing files so that a failure never leaves half of one, and nobody's work is replaced."""
 
 from __future__ import annotations
 
+import errno
+import itertools
 import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+import stat
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+LOCK_SECONDS = 2
+
+Stamp = tuple[int, int, int]
+"""Tells one version of a file from any other."""
 
 
 class FileError(Exception):
@@ -26,9 +36,48 @@ def explained(action: str, path: Path) -> Iterator[None]:
         raise FileError(f"cannot {action} {named(path)}: {error.strerror or error}") from None
 
 
+def numbered(name: str) -> Iterator[str]:
+    """The name, and those to try if it is taken."""
+    return itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
+
+
+def stamp_of(file: Path | int) -> Stamp | None:
+    try:
+        found = os.stat(file)
+    except FileNotFoundError:
+        return None
+    return found.st_ino, found.st_mtime_ns, found.st_size
+
+
+def is_read_only(path: Path) -> bool:
+    """Renaming over a file asks only the folder's leave, and root needs nobody's."""
+    return path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
+
+
 @contextmanager
-def atomic_write(path: Path) -> Iterator[BinaryIO]:
-    """The file appears, or replaces the earlier one, only once it is whole and on the disk."""
+def turn_at(path: Path) -> Iterator[None]:
+    """Keep other statmechs from replacing a file between this one's look at it and its write.
+
+    The lock is on the folder, so it leaves no file behind. Where none can be had, work goes on.
+    """
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                folder = os.open(os.path.dirname(os.path.realpath(path)), os.O_RDONLY)
+                stack.callback(os.close, folder)
+                for _ in range(100 * LOCK_SECONDS):
+                    with suppress(BlockingIOError):
+                        fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                        break
+                    time.sleep(0.01)
+        yield
+
+
+@contextmanager
+def _staged(path: Path, publish: Callable[[Path], object]) -> Iterator[BinaryIO]:
+    """A hidden file beside `path`, which goes to `publish` once it is whole and on the disk."""
     path = Path(os.path.realpath(path))
     if path.exists() and not path.is_file():
         raise OSError("it is not a regular file")
@@ -38,6 +87,47 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        publish(partial)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _replace(path: Path, partial: Path) -> None:
+    path = Path(os.path.realpath(path))
+    if path.exists():
+        if is_read_only(path):
+            raise OSError(errno.EACCES, "it is read-only")
+        with suppress(OSError):  # Some file systems have no modes.
+            partial.chmod(stat.S_IMODE(path.stat().st_mode))
+    partial.replace(path)
+
+
+def atomic_write(path: Path) -> AbstractContextManager[BinaryIO]:
+    """The file appears, or replaces the earlier one, only once it is whole."""
+    return _staged(path, lambda partial: _replace(path, partial))
+
+
+class OwnFile:
+    """A file that one run writes again and again. It replaces nothing but its own last version.
+
+    If anything else is found in its place, the run moves on to a numbered name.
+    """
+
+    def __init__(self, path: Path, stamp: Stamp | None = None) -> None:
+        """`stamp` is that of a file that the run has come from, and may replace."""
+        self.path, self._wanted, self._stamp = path, path, stamp
+
+    def write(self, *, or_refuse: bool = False) -> AbstractContextManager[BinaryIO]:
+        """`or_refuse` is for a run that has no work to lose yet: it takes no other name."""
+
+        def publish(partial: Path) -> None:
+            with turn_at(self.path):
+                if stamp_of(self.path) not in (None, self._stamp):
+                    if or_refuse:
+                        raise FileError(f"{named(self.path)} has just been written by another run")
+                    paths = map(self._wanted.with_stem, numbered(self._wanted.stem))
+                    self.path = next(path for path in paths if not os.path.lexists(path))
+                _replace(self.path, partial)
+                self._stamp = stamp_of(self.path)
+
+        return _staged(self.path, publish)

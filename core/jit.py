@@ -8,9 +8,11 @@ from __future__ import annotations
 
 import hashlib
 import inspect
+import os
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from types import FunctionType
@@ -27,6 +29,42 @@ class _Compilation(threading.local):
 
 
 compilation = _Compilation()
+
+
+class CompilerError(Exception):
+    """numba is set up so that no kernel can run. The message is one line and names the cause."""
+
+
+def check_compiler() -> None:
+    """Kernels use processor instructions and wrapping integers, which Python does not have."""
+    with suppress(ValueError):  # numba too ignores what is not a number.
+        if int(os.environ.get("NUMBA_DISABLE_JIT", "0")):
+            raise CompilerError("the kernels cannot run uncompiled; unset NUMBA_DISABLE_JIT")
+
+
+def cache_folders() -> list[Path]:
+    """All are read, and the first that can be written is."""
+    import platformdirs
+
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen) / "statmech"]
+    folders = [Path(__file__).parent / "__pycache__" / "kernels"]
+    with suppress(RuntimeError, OSError, KeyError):  # There may be no home.
+        folders.append(platformdirs.user_cache_path("statmech") / "kernels")
+    return [folder for folder in folders if folder.is_absolute()]
+
+
+@cache
+def _without_runtime() -> dict[str, Any]:
+    """Without numba's runtime arrays are not reference-counted, which saves atomic operations in
+    the loops, and a kernel that tries to allocate does not compile. The option is a private one.
+    """
+    with suppress(ImportError, AttributeError):
+        from numba.core.cpu import CPUTargetOptions
+
+        if hasattr(CPUTargetOptions, "_nrt"):
+            return {"_nrt": False}
+    return {}
 
 
 @cache
@@ -52,10 +90,13 @@ class Kernel:
         return self._dispatcher(*arguments)
 
     def _compile_for(self, arguments: tuple[Any, ...]) -> None:
+        check_compiler()
         if compilation.listener:
             compilation.listener(True)
         started = time.perf_counter()
-        self._dispatcher.compile(tuple(map(self._dispatcher.typeof_pyval, arguments)))
+        import numba
+
+        self._dispatcher.compile(tuple(map(numba.typeof, arguments)))
         compilation.seconds += time.perf_counter() - started
         self._ready = True
         if compilation.listener:
@@ -81,26 +122,21 @@ class Kernel:
     def _dispatcher(self) -> Any:
         import numba
 
-        from .jit_cache import KernelCache
-
         # numba must find its own dispatchers, not our wrappers, under the helpers' names.
         scope = self.function.__globals__ | {
             name: used._dispatcher
             for name, used in self._globals_used.items()
             if isinstance(used, Kernel)
         }
-        # Without numba's runtime (_nrt) arrays are not reference-counted, which saves atomic
-        # operations in the loops, and a kernel that tries to allocate does not compile.
-        options: dict[str, Any] = {
-            "_nrt": False,
-            "forceinline": self._inline,
-            "fastmath": self._fastmath,
-        }
+        options = {"forceinline": self._inline, "fastmath": self._fastmath, **_without_runtime()}
         compiled = numba.njit(nogil=True, error_model="numpy", **options)
         dispatcher: Any = compiled(FunctionType(self.function.__code__, scope))
         if not self._inline:
-            name = f"{self.function.__module__}.{self.function.__name__}"
-            dispatcher._cache = KernelCache(name, self._fingerprint)
+            with suppress(ImportError):  # Under a numba that has changed, nothing is cached.
+                from .jit_cache import KernelCache
+
+                name = f"{self.function.__module__}.{self.function.__name__}"
+                dispatcher._cache = KernelCache(name, self._fingerprint)
         return dispatcher
 
 

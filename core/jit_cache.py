@@ -3,36 +3,26 @@
 numba's own misses changes to helpers in other files, raises on a damaged file, lets simultaneous
 first starts mix up their entries, and ignores a shared install that the user cannot write to. Here
 each kernel and signature is one file, replaced atomically and checked before it is loaded.
+
+It rests on private parts of numba. If they change, kernels are compiled afresh instead.
 """
 
 from __future__ import annotations
 
 import hashlib
-import os
 import pickle
 import sys
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numba
-import platformdirs
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.runtime.nrt import rtsys
 from numba.core.serialize import dumps
 
 from .files import atomic_write
-
-
-def cache_folders() -> list[Path]:
-    """All are read, and the first that can be written is."""
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen) / "statmech"]
-    folders = [Path(__file__).parent / "__pycache__" / "kernels"]
-    with suppress(RuntimeError, OSError, KeyError):  # There may be no home.
-        folders.append(platformdirs.user_cache_path("statmech") / "kernels")
-    return [folder for folder in folders if folder.is_absolute()]
+from .jit import cache_folders
 
 
 def _layout(numba_type: Any) -> str:
@@ -57,20 +47,20 @@ class KernelCache(NullCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # numba's cache loads its whole compiler here, which takes longer than all the rest of
         # start-up. Finished machine code needs only the runtime's symbols.
-        rtsys.initialize(target_context)
         for folder in cache_folders():
             with suppress(Exception):
+                rtsys.initialize(target_context)
                 stored = (folder / self._file_name(sig, target_context.codegen())).read_bytes()
                 if stored[:32] == self._seal(stored[32:]):
                     return CompileResult._rebuild(target_context, *pickle.loads(stored[32:]))
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        if cres.library.has_dynamic_globals:  # It holds addresses of this process.
-            return
-        code = dumps(cres._reduce())
         for folder in cache_folders():
-            with suppress(OSError):
+            with suppress(Exception):
+                if cres.library.has_dynamic_globals:  # It holds addresses of this process.
+                    return
+                code = dumps(cres._reduce())
                 folder.mkdir(parents=True, exist_ok=True)
                 with atomic_write(folder / self._file_name(sig, cres.codegen)) as file:
                     file.write(self._seal(code) + code)

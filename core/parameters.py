@@ -14,11 +14,17 @@ from decimal import Decimal, InvalidOperation
 from numbers import Integral
 from typing import Any
 
+from . import numerals
+
 Values = Mapping[str, Any]
 
 
 class ParameterError(ValueError):
     """A value that an experiment cannot take. The message is one line and names the cause."""
+
+
+class AmbiguousNumber(ParameterError):
+    """A number that can be read in two ways. The message names both."""
 
 
 def quoted(value: object) -> str:
@@ -32,9 +38,16 @@ def quoted(value: object) -> str:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or all of them."""
-    known = list(known)
-    nearest = difflib.get_close_matches(word, known, n=1)
-    return f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(known)}"
+
+    def bare(text: str) -> str:
+        return numerals.plain(text).lstrip("-").replace("_", "-")
+
+    by_bare, word = {bare(each): each for each in known}, bare(word)
+    begun = [each for each in by_bare if word and each.startswith(word)]
+    nearest = [word] if word in by_bare else begun or difflib.get_close_matches(word, by_bare, n=1)
+    if nearest:
+        return f"did you mean {' or '.join(by_bare[each] for each in nearest)}?"
+    return f"choose from {', '.join(by_bare.values())}"
 
 
 @dataclass(frozen=True)
@@ -70,14 +83,20 @@ class Parameter(ABC):
 
     def parse(self, value: object) -> Any:
         """Turn a typed or passed value into a valid one, or raise ParameterError."""
-        word = value.strip().lower().replace("−", "-") if isinstance(value, str) else value
+        word = numerals.plain(value) if isinstance(value, str) else value
         if self.unset and (word is None or (isinstance(word, str) and word == self.unset)):
             return None
         try:
             return self._convert(word)
+        except ParameterError:
+            raise
         except (ValueError, TypeError, OverflowError, InvalidOperation):
             message = f"{self.label} must be {self.accepts}, not {quoted(value)}"
             raise ParameterError(message) from None
+
+    def parse_typed(self, text: str) -> Any:
+        """Like `parse`, for a field that holds one value, so that a comma cannot mean a list."""
+        return self.parse(text)
 
     def show(self, value: Any) -> str:
         return str(self.unset) if value is None else self._format(value)
@@ -120,7 +139,29 @@ class Real(Parameter):
         text = f"{value:g}" if float(f"{value:g}") == value else repr(float(value))
         return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
 
+    def parse_typed(self, text: str) -> Any:
+        word = numerals.plain(text)
+        self._refuse_ambiguous(word)
+        try:
+            return self.parse(numerals.with_decimal_point(word))
+        except ParameterError:
+            return self.parse(text)  # Its error quotes what was typed.
+
+    def _refuse_ambiguous(self, value: Any) -> None:
+        """A separator before three digits may be a decimal mark, or may part the thousands."""
+        text = value.text if isinstance(value, numerals.Written) else value
+        readings = numerals.two_readings(text) if isinstance(text, str) else None
+        if readings and self._could_be_either(text, *readings):
+            raise AmbiguousNumber(
+                f"{self.label} {quoted(text)} could be {readings[0]} or {readings[1]}; "
+                "write the one you mean"
+            )
+
+    def _could_be_either(self, text: str, small: str, large: str) -> bool:
+        return "," in text and all(self.low <= float(each) <= self.high for each in (small, large))
+
     def _convert(self, value: Any) -> Any:
+        self._refuse_ambiguous(value)
         if isinstance(value, bool) or not self.low <= float(value) <= self.high:
             raise ValueError
         return float(value) + 0.0  # −0.0 becomes 0.0
@@ -149,7 +190,14 @@ class Integer(Real):
         digits = str(int(value))
         return f"1e{len(digits) - 1}" if digits.rstrip("0") == "1" and value >= 1e6 else digits
 
+    def parse_typed(self, text: str) -> Any:
+        return self.parse(text)
+
+    def _could_be_either(self, text: str, small: str, large: str) -> bool:
+        return self.low <= int(large) <= self.high
+
     def _convert(self, value: Any) -> int:
+        self._refuse_ambiguous(value)
         if isinstance(value, bool):
             raise TypeError
         number = int(value) if isinstance(value, Integral) else Decimal(str(value))
@@ -216,7 +264,7 @@ class RealList(Parameter):
         return shown if len(shown) <= 8 else f"({len(value)})"
 
     def _convert(self, value: Any) -> list[float]:
-        items = expand(value, self.most) if isinstance(value, str) else value
+        items = expand(self, value, self.most) if isinstance(value, str) else value
         numbers = sorted({float(item) for item in items})
         if not 2 <= len(numbers) <= self.most:
             raise ValueError
@@ -228,15 +276,24 @@ class RealList(Parameter):
         return value
 
 
-def expand(text: str, most: int) -> list[str]:
+def expand(parameter: Parameter, text: str, most: int) -> list[str]:
     """The items of a list such as 1,2,3, or of an even range START:STOP:COUNT."""
+    text = numerals.plain(text)
     if ":" not in text:
+        if part := numerals.thousand_in_list(text):
+            before, after = part.split(",")
+            raise AmbiguousNumber(
+                f"{parameter.label} {quoted(part)} could be {before}{after} or the list "
+                f"{before},{int(after)}; write the one you mean"
+            )
         return text.replace(",", " ").split()
-    start, stop, count = text.split(":")
-    if not 1 <= int(count) <= most:
+    *ends, count = text.split(":")
+    start, stop = (
+        parameter.parse_typed(end) if isinstance(parameter, Real) else float(end) for end in ends
+    )
+    if None in (start, stop) or not 1 <= int(count) <= most:
         raise ValueError
-    step = (float(stop) - float(start)) / max(1, int(count) - 1)
-    return [f"{float(start) + index * step:.12g}" for index in range(int(count))]
+    return numerals.evenly_spaced(start, stop, int(count))
 
 
 def parse_all(declared: Iterable[Parameter], given: Values) -> dict[str, Any]:

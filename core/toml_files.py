@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .files import FileError, explained, named
+from .numerals import Written
 from .parameters import quoted
 
 LARGEST_FILE = 256 * 1024
@@ -56,7 +57,7 @@ def parse(text: str, path: Path) -> dict[str, Any]:
     lines = text.split("\n")
     for _ in range(MOST_REPAIRS):
         try:
-            return tomllib.loads("\n".join(lines) + "\n")
+            return tomllib.loads("\n".join(lines) + "\n", parse_float=Written)
         except tomllib.TOMLDecodeError as error:
             place = re.search(r"at line (\d+)", str(error))
             line = lines[int(place[1]) - 1] if place else ""

@@ -5,6 +5,7 @@ import csv
 import itertools
 import json
 import sys
+import time
 from contextlib import asynccontextmanager
 from functools import cache
 from pathlib import Path
@@ -68,6 +69,13 @@ def assert_within_errors(estimate, truth=None):
 def comparable(result):
     """Everything in a result that a seed fixes."""
     return {key: value for key, value in json.loads(result.to_json()).items() if key != "seconds"}
+
+
+def wait_until(condition, seconds=90):
+    end = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < end
+        time.sleep(0.02)
 
 
 def screen_text(app):

@@ -5,9 +5,7 @@ from __future__ import annotations
 import csv
 import importlib.util
 import io
-import itertools
 import json
-import math
 import shlex
 import tempfile
 from collections.abc import Iterable
@@ -16,8 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.experiments.base import Experiment
-from ..core.files import atomic_write, explained
-from ..core.parameters import Switch
+from ..core.files import atomic_write, explained, numbered
 from ..core.setups import setup_text
 from .displays.base import Display, solve_now
 
@@ -51,9 +48,7 @@ def repeating_command(display: type[Display], parameters: dict[str, Any]) -> str
     for parameter in display.experiment.declared:
         value = parameters[parameter.name]
         if parameter.applies(parameters) and value is not False:
-            words += [f"--{parameter.label}"] + [parameter.show(value)] * (
-                not isinstance(parameter, Switch)
-            )
+            words += [f"--{parameter.label}"] + [parameter.show(value)] * (value is not True)
     return shlex.join(words)
 
 
@@ -62,11 +57,8 @@ def export(experiment: Experiment, display: type[Display], folder: Path) -> list
 
     A run that has not ended is taken to the end of its sweep, so that a budget can repeat it.
     """
-    if not experiment.finished:
-        length = max(
-            1, math.ceil((experiment.moves - experiment.budget_start) / experiment.moves_per_unit)
-        )
-        experiment.change(experiment.time_unit, length)
+    if not experiment.finished or experiment.is_past_budget:
+        experiment.change(experiment.time_unit, experiment.length)
         experiment.advance(experiment.moves_per_unit)
     document = json.loads(experiment.result().to_json()) | {
         "version": version("statmech"),
@@ -109,8 +101,8 @@ def write_new(folder: Path, name: str, contents: dict[str, bytes]) -> list[Path]
 
 def claim(folder: Path, name: str, endings: list[str]) -> list[Path]:
     """Unused paths. The first is created, so that a second writer takes the next number."""
-    for number in itertools.count(1):
-        paths = [folder / f"{name}{f'_{number}' * (number > 1)}{ending}" for ending in endings]
+    for stem in numbered(name):
+        paths = [folder / f"{stem}{ending}" for ending in endings]
         if not any(path.exists() or path.is_symlink() for path in paths):
             try:
                 paths[0].touch(exist_ok=False)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from statmech.core import Result
+from statmech.core import Estimate, Result
 
 from . import Check, at_most, runs, sigmas
 
@@ -37,6 +37,14 @@ def fluid() -> Iterator[Check]:
         yield at_most(f"md, {dim}D liquid, 10,000 steps: drift of E/N", 1e-3, drifts)
         gaps = (apart(each.results["pressure"], each.results["pressure_flux"]) for each in results)
         yield at_most("the same: the two pressures apart, in errors", 4, gaps)
+    gas = {"particles": 16, "density": 0.1, "temperature": 2}
+    pairs = zip(
+        runs("md", thermostat=True, steps=10**6, **gas),
+        runs("lj-mc", sweeps=10**5, **gas),
+        strict=True,
+    )
+    gaps = (apart(first.results["pressure"], second.results["pressure"]) for first, second in pairs)
+    yield at_most("16 particles, ρ = 0.1, T = 2: P of md from lj-mc, in errors", 4, gaps)
     curves = runs("stmc", system="lj", sweeps=10**6)
     gaps = []
     for temperature in (0.5, 1.0, 1.5):
@@ -52,6 +60,17 @@ def fluid() -> Iterator[Check]:
 def disks() -> Iterator[Check]:
     errors = (abs(value(each, "compressibility") / 2.151 - 1) for each in runs("disks"))
     yield at_most("400 elastic disks, ρ = 0.4: relative error of P/ρT from 2.151", 0.01, errors)
+    # Li, Nishikawa, Höllmer, Carillo, Maggs and Krauth (2022) give P/T, with its error.
+    for count, packing, collisions, (pressure, error) in (
+        (72, 0.65, 10**7, (6.90107, 7e-5)),
+        (870, 0.716, 10**8, (9.027, 0.005)),
+    ):
+        density = packing * 4 / math.pi
+        truth = Estimate(pressure / density, error / density)
+        results = runs("disks", particles=count, density=density, collisions=collisions)
+        gaps = (apart(each.results["compressibility"], truth) for each in results)
+        what = f"{count} disks, packing fraction {packing}: P/ρT from {truth.value:.4f}, in errors"
+        yield at_most(what, 4, gaps)
 
 
 def urn_and_demons() -> Iterator[Check]:

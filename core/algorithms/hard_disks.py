@@ -196,6 +196,22 @@ def present_positions(disks: Disks) -> np.ndarray:
     return disks.positions + disks.velocities * (disks.ledger[NOW] - disks.updated)[:, np.newaxis]
 
 
+def any_overlap(disks: Disks) -> bool:
+    """Whether any two are closer than rounding can explain."""
+    places = present_positions(disks)
+    for shift in ((0, 0), (0, 1), (1, -1), (1, 0), (1, 1)):
+        x, y = ((disks.cell + shift) % disks.cells).T
+        ones, others = np.arange(len(places)), disks.first_in_cell[x, y]
+        while (going_on := others >= 0).any():
+            ones, others = ones[going_on], others[going_on]
+            gaps = places[ones] - places[others]
+            gaps -= disks.side * np.rint(gaps / disks.side)
+            if ((np.hypot(*gaps.T) < 1 - 1e-4) & (ones != others)).any():
+                return True
+            others = disks.next_in_cell[others]
+    return False
+
+
 def restart_clock(disks: Disks) -> float:
     """Set the clock to zero and the temperature to one; return the temperature that there was.
 

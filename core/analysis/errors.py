@@ -7,6 +7,7 @@ function of several means is linearised first, as in Ulli Wolff's Γ method.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -19,6 +20,8 @@ FEWEST_INDEPENDENT = 10
 """With fewer independent samples than this, a run has no error bar."""
 ENOUGH_INDEPENDENT = 50
 """With fewer than this, its error bars are called rough."""
+HEAVY_TAILS = 3
+"""Above this excess kurtosis, the scatter of a series comes from rare events."""
 FEWEST_BLOCKS = 32
 ALWAYS_DROPPED = 0.05
 ROUNDING = 1e-9
@@ -35,6 +38,20 @@ def variance_of_mean(series: np.ndarray) -> float:
     # Measuring from the series' own mean lowers each summed lag by the variance we are after.
     lags = 4 * np.count_nonzero(pairs > 0) - 1
     return float(total / max(count - lags, count / 2))
+
+
+def rare_events(series: np.ndarray, independent: float) -> float:
+    """The number of events that make up the scatter, or infinity if they are not rare.
+
+    Something that happens once in n independent samples gives them a skewness of √n. A run that
+    by chance saw too few such events has a wrong mean, and too small an error bar as well.
+    """
+    deviations = series - series.mean()
+    deviations /= np.abs(deviations).max()
+    variance, third, fourth = (float((deviations**power).mean()) for power in (2, 3, 4))
+    if fourth / variance**2 - 3 <= HEAVY_TAILS or not third:
+        return math.inf
+    return independent * variance**3 / third**2
 
 
 def jackknife_error(without_each: np.ndarray) -> np.ndarray:
@@ -65,9 +82,11 @@ class Averages:
         self._means = means
         self.samples = len(means) * blocks.length
         self._moving = [column for column in watched if not self.is_constant(column)]
-        self.independent = 0.0
+        self.independent, self._events = 0.0, math.inf
         if len(means) >= FEWEST_BLOCKS and self._moving:
-            self.independent = min(_independent(means[:, column]) for column in self._moving)
+            counts = {column: _independent(means[:, column]) for column in self._moving}
+            self.independent = min(counts.values())
+            self._events = min(rare_events(means[:, column], counts[column]) for column in counts)
 
     @property
     def warnings(self) -> list[str]:
@@ -75,8 +94,12 @@ class Averages:
             return ["Nothing has fluctuated in this run, so there are no error bars."]
         if self.independent < FEWEST_INDEPENDENT:
             return ["The run is too short for its correlation time to have error bars."]
+        if self._events < FEWEST_INDEPENDENT:
+            return ["Averages rest on a few rare events: error bars may be far too small."]
         if self.independent < ENOUGH_INDEPENDENT:
             return ["The run is short for its correlation time: error bars are rough."]
+        if self._events < ENOUGH_INDEPENDENT:
+            return ["Averages rest on rare events: error bars are rough."]
         return []
 
     def is_constant(self, column: int) -> bool:

@@ -6,6 +6,7 @@ depends on the parameters and the seed alone, never on how the moves are split i
 
 from __future__ import annotations
 
+import copy
 import math
 import secrets
 import time
@@ -26,10 +27,13 @@ SEED = Integer(
     high=2**64 - 1,
     unset="random",
 )
+SEED_LIMIT = 10**11
+"""Drawn seeds lie below this. Two of a thousand are then alike once in 200,000 times, and a
+spreadsheet still shows every digit."""
 
 
 def fresh_seed() -> int:
-    return secrets.randbelow(10**6)
+    return secrets.randbelow(SEED_LIMIT)
 
 
 def budget(name: str, help: str) -> Integer:
@@ -83,6 +87,7 @@ class Experiment(ABC, Generic[SnapshotType]):
         """Whether something was done to the run that its parameters and seed do not repeat."""
         self.halted = ""
         """Why the run cannot go on as it is, if it cannot. A live change lets it try again."""
+        self._is_moving = False
         self._prepare()
 
     @classmethod
@@ -121,8 +126,23 @@ class Experiment(ABC, Generic[SnapshotType]):
         return bool(self.halted) or self.moves >= self._last_move
 
     @property
+    def is_between_moves(self) -> bool:
+        """False while it advances, and after an error has broken that off."""
+        return not self._is_moving
+
+    @property
     def progress(self) -> float:
         return min(1.0, (self.moves - self.budget_start) / (self._last_move - self.budget_start))
+
+    @property
+    def length(self) -> int:
+        """The least budget that takes the run as far as it is now."""
+        return max(1, -(-(self.moves - self.budget_start) // self.moves_per_unit))
+
+    @property
+    def is_past_budget(self) -> bool:
+        """Whether the budget was lowered too late. A last cluster alone overshoots by less."""
+        return self.moves >= self._last_move + self.moves_per_unit
 
     @property
     def _last_move(self) -> float:
@@ -133,8 +153,10 @@ class Experiment(ABC, Generic[SnapshotType]):
         """Make this many moves, or fewer if the run ends. Moves made at once are never split."""
         started, compiled = time.perf_counter(), compilation.seconds
         target = int(min(self.moves + moves, self._last_move))
+        self._is_moving = True
         while self.moves < target and not self.finished:
             self._move(target - self.moves)
+        self._is_moving = False
         self.seconds += time.perf_counter() - started - (compilation.seconds - compiled)
 
     def change(self, name: str, value: Any) -> None:
@@ -155,18 +177,35 @@ class Experiment(ABC, Generic[SnapshotType]):
     def result(self) -> Result:
         snapshot = self.snapshot()
         estimates = beside_exact(snapshot.estimates, self.exact_values(self.parameters))
+        # The caller owns all of it: nothing is shared with the run, or between two tables.
+        parameters = copy.deepcopy(self.parameters)
+        seed = parameters.pop("seed")
+        tables = {
+            name: {heading: column.copy() for heading, column in table.items()}
+            for name, table in self._tables(snapshot).items()
+        }
         return Result(
             experiment=self.name,
-            parameters={name: value for name, value in self.parameters.items() if name != "seed"},
-            seed=self.parameters["seed"],
+            parameters=parameters,
+            seed=seed,
             moves=self.moves,
             seconds=self.seconds,
             warnings=([self.halted] if self.halted else [])
+            + self._budget_warnings()
             + snapshot.warnings
             + disagreements(estimates),
             results=estimates | self._diagnostics(snapshot),
-            tables=self._tables(snapshot),
+            tables=tables,
         )
+
+    def _budget_warnings(self) -> list[str]:
+        if not self.is_past_budget:
+            return []
+        budget, unit = self.parameters[self.time_unit], self.time_unit
+        return [
+            f"The run had already made {self.length:,} {unit}, so a budget of {budget:,} added "
+            f"none. The results are those of all {self.length:,}."
+        ]
 
     # What an experiment supplies.
 

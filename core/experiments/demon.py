@@ -15,7 +15,7 @@ from ..parameters import Choice, Integer, Real, Values
 from ..results import Table
 from .base import SEED, Experiment, Snapshot, budget
 from .demon_systems import SYSTEMS
-from .particles import density_parameter, particles_parameter
+from .particles import density_parameter, particles_parameter, small_fluid_warnings
 
 KINETIC = SUM + 1
 FEWEST_MOVES_A_SAMPLE = 200
@@ -138,7 +138,8 @@ class Thermometer(Experiment[DemonSnapshot]):
         return DemonSnapshot(
             status=self.status(),
             estimates=estimates,
-            warnings=averages.warnings,
+            warnings=small_fluid_warnings(self.parameters, estimates["temperature"].value)
+            + averages.warnings,
             system=self.system.picture(),
             demon_energy=float(self.demon.energy[0]),
             trace=self.trace.rows(),

@@ -120,7 +120,8 @@ class EinsteinSolid(DemonSystem):
 
     @staticmethod
     def check(given: Values) -> None:
-        if not 1 <= given["energy"] <= (most := 10_000 * given["particles"]) or given["energy"] % 1:
+        most = 10_000 * given["particles"]
+        if not 1 <= given["energy"] <= most or given["energy"] % 1:
             raise _refuse_energy(given, f"a whole number of quanta from 1 to {most}")
 
     @staticmethod

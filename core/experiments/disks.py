@@ -13,14 +13,16 @@ from ..algorithms.hard_disks import KINETIC, KINETIC_TIME, VIRIAL
 from ..analysis.errors import Averages
 from ..analysis.series import add_sample, new_blocks, new_recent
 from ..exact.particles import henderson
-from ..models.crystal import crystal
+from ..models.crystal import periodic_crystal
 from ..parameters import Real, Switch, Values
 from ..results import Estimate
 from ..rng import as_numpy
 from .base import SEED, Experiment, Snapshot, budget
+from .freezing import DISKS_FREEZE_AT, disk_warnings
 from .particles import Particles, check_packing, cube, density_parameter, particles_parameter
 
 TWIN_RESTITUTION = 0.5
+MOST_DISKS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,19 +55,26 @@ class Box:
     def log_temperature(self) -> float:
         return self.log_scale + math.log10(self.disks.ledger[KINETIC] / (self.disks.hits.size - 1))
 
+    def _compressibility(self, virial: Any, kinetic_time: Any) -> Any:
+        """P = ρT + virial/2Vt, where K = (N − 1)T since the momentum is fixed."""
+        count = self.disks.hits.size
+        return 1 + virial * (count - 1) / (2 * count * kinetic_time)
+
     def sample(self, collisions_each: float) -> None:
         virial, kinetic = self.disks.ledger[[VIRIAL, KINETIC_TIME]]
         add_sample(self.blocks, np.array([virial, kinetic]))
         self.log_scale += math.log10(hard_disks.restart_clock(self.disks))
         self.trace.add(
-            collisions_each, self.log_scale, 1 + virial / (2 * kinetic) if kinetic else np.nan
+            collisions_each,
+            self.log_scale,
+            self._compressibility(virial, kinetic) if kinetic else np.nan,
         )
 
     def view(self, restitution: float) -> tuple[BoxView, list[str]]:
         averages, side = Averages(self.blocks, watched=(0, 1)), self.disks.side
         positions = hard_disks.present_positions(self.disks).T % side
         speeds = np.hypot(*self.disks.velocities.T) / math.sqrt(2)
-        compressibility = averages.derived(lambda mean: 1 + mean[0] / (2 * mean[1]))
+        compressibility = averages.derived(lambda mean: self._compressibility(*mean))
         particles = Particles(positions, (side, side), speeds)
         view = BoxView(
             restitution, particles, self.log_temperature, compressibility, self.trace.rows()
@@ -97,7 +106,7 @@ class HardDisks(Experiment[DisksSnapshot]):
             factor=2,
             live=True,
         ),
-        particles_parameter(400, most=200_000, fewest=12),
+        particles_parameter(400, most=MOST_DISKS, fewest=12),
         density_parameter(0.4, lowest=0.01),
         Switch("twin", False, "Run a second box: granular if this one is elastic, else elastic."),
         budget("collisions", "Stop after this many collisions."),
@@ -125,8 +134,9 @@ class HardDisks(Experiment[DisksSnapshot]):
         count, box = self.parameters["particles"], cube(self.parameters)
         with as_numpy(self.generator) as random:
             velocities = random.normal(size=(count, 2))
+        positions, self.flaws = periodic_crystal(count, box)
         self.boxes = [
-            Box(crystal(count, box), velocities, box[0]) for _ in range(1 + self.parameters["twin"])
+            Box(positions, velocities, box[0]) for _ in range(1 + self.parameters["twin"])
         ]
         self._after_change("temperature")
 
@@ -158,12 +168,18 @@ class HardDisks(Experiment[DisksSnapshot]):
 
     def snapshot(self) -> DisksSnapshot:
         views, warnings = zip(*map(Box.view, self.boxes, self._restitutions), strict=True)
+        density = self.parameters["density"]
         estimates = {
             "compressibility": views[0].compressibility,
-            "compressibility_henderson": Estimate(henderson(self.parameters["density"])),
+            "compressibility_henderson": Estimate(
+                henderson(density) if density <= DISKS_FREEZE_AT else None
+            ),
             "temperature": Estimate(10 ** views[0].log_temperature),
             "log10_temperature": Estimate(views[0].log_temperature),
         }
         return DisksSnapshot(
-            status=self.status(), estimates=estimates, warnings=warnings[0], boxes=views
+            status=self.status(),
+            estimates=estimates,
+            warnings=disk_warnings(self.flaws, self.parameters, MOST_DISKS) + warnings[0],
+            boxes=views,
         )

@@ -11,11 +11,13 @@ import numpy as np
 from ..algorithms.displacement import metropolis_displacements, step_size_for
 from ..analysis.errors import Averages
 from ..analysis.series import add_sample, new_blocks, new_recent
-from ..models.crystal import crystal
+from ..analysis.thermodynamics import inverse_temperature
+from ..models.crystal import periodic_crystal
 from ..models.fluid import all_pair_totals, new_fluid, tail_corrections
 from ..parameters import Real, Values
 from ..results import Estimate, Table
 from .base import SEED, Experiment, Snapshot, budget
+from .freezing import fluid_warnings
 from .md_scenarios import PHASES
 from .particles import (
     CUTOFF,
@@ -32,6 +34,7 @@ from .particles import (
 )
 
 U, P, SHIFTED, SHIFTED2 = range(4)
+MOST_PARTICLES = 5000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,8 +53,8 @@ class LjMc(Experiment[LjMcSnapshot]):
         Real(
             "temperature",
             None,
-            "Of the heat bath.",
-            low=0.01,
+            "Of the heat bath. 0 is a quench.",
+            low=0,
             high=100,
             step=0.1,
             unset="auto",
@@ -68,7 +71,7 @@ class LjMc(Experiment[LjMcSnapshot]):
             live=True,
         ),
         DIM,
-        particles_parameter(None, most=5000),
+        particles_parameter(None, most=MOST_PARTICLES),
         density_parameter(None),
         CUTOFF,
         TAIL_CORRECTION,
@@ -86,7 +89,8 @@ class LjMc(Experiment[LjMcSnapshot]):
             "temperature": temperature,
         }
         given = {"dim": dim} | {
-            name: parameters[name] or value for name, value in automatic.items()
+            name: value if parameters[name] is None else parameters[name]
+            for name, value in automatic.items()
         }
         return automatic | {
             "step": step_size_for(dim, given["density"], given["temperature"], cube(given)[0])
@@ -105,9 +109,14 @@ class LjMc(Experiment[LjMcSnapshot]):
     def moves_per_unit(self) -> int:
         return self.parameters["particles"]
 
+    @property
+    def beta(self) -> float:
+        return float(inverse_temperature(self.parameters["temperature"]))
+
     def _prepare(self) -> None:
         box = cube(self.parameters)
-        self.fluid = new_fluid(crystal(self.moves_per_unit, box), box, self.parameters["cutoff"])
+        positions, self.flaws = periodic_crystal(self.moves_per_unit, box)
+        self.fluid = new_fluid(positions, box, self.parameters["cutoff"])
         self.trace = new_recent(3, rows=2048)
         self.reset_averages()
 
@@ -124,7 +133,7 @@ class LjMc(Experiment[LjMcSnapshot]):
         count, given = self.moves_per_unit, self.parameters
         moves = min(moves, count - self.moves % count)
         self.accepted += metropolis_displacements(
-            self.fluid, 1 / given["temperature"], given["step"], np.empty(3), self.generator, moves
+            self.fluid, self.beta, given["step"], np.empty(3), self.generator, moves
         )
         self.moves += moves
         if self.moves % count == 0:
@@ -144,10 +153,9 @@ class LjMc(Experiment[LjMcSnapshot]):
 
     def snapshot(self) -> LjMcSnapshot:
         averages, count = Averages(self.blocks, watched=(U, P)), self.moves_per_unit
-        tried, scale = (
-            self.moves - self.budget_start,
-            1 / (count * self.parameters["temperature"] ** 2),
-        )
+        tried, temperature = self.moves - self.budget_start, self.parameters["temperature"]
+        # A fluctuation over T means nothing in a quench.
+        scale = self.beta**2 / count if temperature else np.nan
         return LjMcSnapshot(
             status=self.status(),
             estimates={
@@ -159,7 +167,8 @@ class LjMc(Experiment[LjMcSnapshot]):
                 ),
                 "acceptance_rate": Estimate(self.accepted / tried if tried else None),
             },
-            warnings=averages.warnings,
+            warnings=fluid_warnings(self.flaws, self.parameters, temperature, MOST_PARTICLES)
+            + averages.warnings,
             particles=particles_of(self.fluid),
             trace=self.trace.rows(),
             pair_correlation=self.correlation.table(self.fluid),

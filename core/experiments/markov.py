@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..algorithms import markov as chain
+from ..analysis.errors import ENOUGH_INDEPENDENT, rare_events
 from ..analysis.series import new_recent
 from ..analysis.thermodynamics import DensityOfStates, boltzmann
 from ..parameters import Choice, Integer, Real, Values
@@ -120,6 +121,11 @@ class Markov(Experiment[MarkovSnapshot]):
             return ["Every flip is accepted, so the chain has period 2 and P(t) never settles."]
         if self.parameters["rule"] == "biased":
             return ["The proposal is uneven and uncorrected: P(t) settles, but not on Boltzmann."]
+        energies = self._energy[self.copies]
+        if np.ptp(energies) and rare_events(energies, len(energies)) < ENOUGH_INDEPENDENT:
+            return [
+                "Only a few copies differ from the rest: error bars are rough. Use more copies."
+            ]
         return []
 
     def snapshot(self) -> MarkovSnapshot:

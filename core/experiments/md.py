@@ -17,6 +17,7 @@ from ..parameters import Choice, Integer, ParameterError, Real, Switch, Values
 from ..results import Estimate, Table
 from ..rng import as_numpy
 from .base import SEED, Experiment, Snapshot, budget
+from .freezing import fluid_warnings
 from .md_scenarios import PHASES, SCENARIOS, Instant
 from .md_system import MovingFluid
 from .particles import (
@@ -33,7 +34,9 @@ from .particles import (
 
 MEASURE_STEPS = 20
 THERMOSTAT_TIME = 0.5
-MOST_PAIRS = 6 * 10**7
+MOST_PARTICLES, MOST_PAIRS = 200_000, 6 * 10**7
+AT_REST = 1e-12
+"""Below this temperature the velocities are only rounding, and nothing to scale by."""
 SPEED_BINS, FASTEST = 40, 5.0
 """Speeds are binned up to FASTEST times √T."""
 T, T2, U, P, P2, FLUX = range(6)
@@ -81,15 +84,15 @@ class Md(Experiment[MdSnapshot]):
         Real(
             "temperature",
             None,
-            "At the start, and of the thermostat. A change rescales the velocities.",
-            low=0.01,
+            "At the start and of the thermostat. A change rescales speeds; 0 is a quench.",
+            low=0,
             high=100,
             step=0.1,
             unset="auto",
             live=True,
         ),
         DIM,
-        particles_parameter(None, most=200_000),
+        particles_parameter(None, most=MOST_PARTICLES),
         replace(density_parameter(None), only_if=("scenario", "fluid", "release", "compress")),
         CUTOFF,
         Switch("thermostat", False, "Hold the temperature instead of the energy.", live=True),
@@ -115,7 +118,7 @@ class Md(Experiment[MdSnapshot]):
         automatic = SCENARIOS[parameters["scenario"]].automatic(parameters)
         temperature = parameters["temperature"] or automatic["temperature"]
         # Faster particles, and the stiffer solids, need a shorter step.
-        halvings = max(0, math.ceil(math.log(temperature / 2, 4)))
+        halvings = math.ceil(math.log(max(temperature, 2) / 2, 4))
         return automatic | {
             "dt": (0.004 if parameters["scenario"] == "contact" else 0.005) / 2**halvings
         }
@@ -156,15 +159,19 @@ class Md(Experiment[MdSnapshot]):
     def _prepare(self) -> None:
         self._scenario = scenario = SCENARIOS[self.parameters["scenario"]](self.parameters)
         self.system = MovingFluid(scenario, self._cutoff)
-        temperatures = self.parameters["temperature"] * np.array(scenario.coolness)
+        # A quench starts from the usual temperature: a lattice at rest would never move.
+        wanted = self.parameters["temperature"]
+        warmth = wanted if wanted > AT_REST else scenario.automatic(self.parameters)["temperature"]
+        temperatures = warmth * np.array(scenario.coolness)
         with as_numpy(self.generator) as random:
             self.system.draw_velocities(temperatures, random)
         self.time = self.measured_at = 0.0
-        self.colour_speed = math.sqrt(scenario.dim * self.parameters["temperature"])
+        self.colour_speed = math.sqrt(scenario.dim * warmth)
         self.acted = False
         self.trace = new_recent(len(TRACED) + len(scenario.watched), rows=1024)
         self._keep_as_good()
-        if not self.system.settle(temperatures, self.parameters["dt"]):
+        stages = [temperatures] if wanted > AT_REST else [temperatures, 0 * temperatures]
+        if not all(self.system.settle(stage, self.parameters["dt"]) for stage in stages):
             self._go_back()
         self.system.start_account()
         self.reset_averages()
@@ -174,7 +181,8 @@ class Md(Experiment[MdSnapshot]):
     def reset_averages(self) -> str:
         self.blocks = new_blocks(FLUX + 1 + len(self._scenario.watched))
         self.speed_counts = np.zeros(SPEED_BINS, dtype=np.int64)
-        self.speed_unit = math.sqrt(2 * self.system.kinetic().sum() / self.system.freedom)
+        temperature = self.system.temperature
+        self.speed_unit = math.sqrt(temperature) if temperature > AT_REST else self.colour_speed / 4
         self.correlation = PairCorrelation()
         self.system.motion.gauges[CARRIED], self.measured_at = 0, self.time
         return "The averages start again from here."
@@ -205,7 +213,7 @@ class Md(Experiment[MdSnapshot]):
             return
         self._average(now, totals)
         self._record(now, totals)
-        if self.parameters["thermostat"]:
+        if self.parameters["thermostat"] and kinetic > AT_REST**2:
             memory = math.exp(-MEASURE_STEPS * self.parameters["dt"] / THERMOSTAT_TIME)
             with as_numpy(self.generator) as random:
                 bath = (self.parameters["temperature"], self.system.freedom, memory, random)
@@ -242,11 +250,13 @@ class Md(Experiment[MdSnapshot]):
         return tail_corrections(given["dim"], given["density"], given["cutoff"])
 
     def _pressure(self, kinetic: float, virial: float) -> float:
-        length = self.system.motion.gauges[PISTON]
+        """ρT and the virial term, as in Monte Carlo, so that the two agree at any N."""
+        length, temperature = self.system.motion.gauges[PISTON], 2 * kinetic / self.system.freedom
         if self._scenario.walls:
-            length -= min(length / 2, 2 * wall_thickness(2 * kinetic / self.system.freedom))
+            length -= min(length / 2, 2 * wall_thickness(temperature))
         volume = length * math.prod(self.system.fluid.box[1:])
-        return (2 * kinetic + virial) / (self._scenario.dim * volume) + self._tails()[1]
+        ideal = self._scenario.count * temperature
+        return (ideal + virial / self._scenario.dim) / volume + self._tails()[1]
 
     def _average(self, now: Instant, totals: tuple[float, float, float]) -> None:
         (shifts, virial, across), gauges = totals, self.system.motion.gauges
@@ -256,6 +266,8 @@ class Md(Experiment[MdSnapshot]):
         # Momentum crosses the plane with the particles, and through the forces that span it.
         force = gauges[CARRIED] / (self.time - self.measured_at) + across
         flux = force / math.prod(now.fluid.box[1:]) + pressure_tail
+        if not self._scenario.walls:  # The centre of mass is held still, or it would carry T/V.
+            flux += temperature / math.prod(now.fluid.box)
         gauges[CARRIED], self.measured_at = 0, self.time
         row = [temperature, temperature**2, potential + energy_tail, pressure, pressure**2, flux]
         add_sample(self.blocks, np.array(row + self._scenario.watch(now)))
@@ -283,14 +295,21 @@ class Md(Experiment[MdSnapshot]):
         self.reset_averages()
         self._keep_as_good(self.system.unexplained_energy(self.system.measure()[0]))
 
+    def _set_temperature(self, wanted: float) -> None:
+        system = self.system
+        if system.temperature > AT_REST:
+            kinetic = float(system.kinetic().sum())
+            system.scale_velocities(math.sqrt(wanted / system.temperature), kinetic)
+            return
+        with system.intervention(), as_numpy(self.generator) as random:
+            system.draw_velocities(np.full(len(self._scenario.masses), wanted), random)
+
     def _after_change(self, name: str) -> None:
         if name == "repulsive":
             with self.system.intervention():
                 self.system.set_cutoff(self._cutoff)
         if name == "temperature":
-            kinetic = float(self.system.kinetic().sum())
-            wanted = self.parameters["temperature"] * self.system.freedom / 2
-            self.system.scale_velocities(math.sqrt(wanted / kinetic), kinetic)
+            self._set_temperature(self.parameters["temperature"])
         if name != "steps":
             self._after_intervention()
 
@@ -304,11 +323,12 @@ class Md(Experiment[MdSnapshot]):
         return said
 
     def heat(self, factor: float) -> str:
-        kinetic = float(self.system.kinetic().sum())
-        temperature = 2 * factor * kinetic / self.system.freedom
+        temperature = factor * self.system.temperature
+        if factor > 1:
+            temperature = max(temperature, 0.01)  # so that a quenched system warms up too
         if not 1e-3 < temperature < 1e3:
             return "That is as far as heating and cooling go."
-        self.system.scale_velocities(math.sqrt(factor), kinetic)
+        self._set_temperature(temperature)
         self._after_intervention()
         return f"The velocities are rescaled to T = {temperature:.3g}."
 
@@ -330,7 +350,10 @@ class Md(Experiment[MdSnapshot]):
 
     def _speed_table(self, temperature: float | None) -> Table:
         width, dim = FASTEST * self.speed_unit / SPEED_BINS, self._scenario.dim
-        speed, t = (np.arange(SPEED_BINS - 1) + 0.5) * width, temperature or np.nan
+        speed, t = (np.arange(SPEED_BINS - 1) + 0.5) * width, np.nan
+        if temperature and temperature > AT_REST:
+            # The particles share the energy of fewer degrees of freedom than they have components.
+            t = temperature * self.system.freedom / self.system.motion.velocities.size
         maxwell = 2 * speed ** (dim - 1) * np.exp(-(speed**2) / (2 * t))
         return {
             "speed": speed,
@@ -358,11 +381,15 @@ class Md(Experiment[MdSnapshot]):
             estimates[name] = (
                 averages.mean(FLUX + 1 + column) if scenario.averaged else Estimate.of(latest)
             )
+        most = 0 if scenario.walls else MOST_PARTICLES  # No number is suggested between walls.
+        defects = fluid_warnings(
+            system.flaws, self.parameters, estimates["temperature"].value, most
+        )
         two_kinds = len(scenario.masses) > 1
         return MdSnapshot(
             status=self.status(),
             estimates=estimates,
-            warnings=averages.warnings,
+            warnings=defects + averages.warnings,
             particles=particles_of(
                 system.fluid,
                 speeds=None if two_kinds else np.sqrt(2 * now.kinetic) / self.colour_speed,

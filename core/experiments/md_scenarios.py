@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..algorithms.verlet import PISTON, TARGET, WALL_REACH, WORK, Motion
-from ..models.crystal import BASES, crystal, sites
+from ..models.crystal import BASES, Flaws, crystal, flaws_of, periodic_crystal, sites
 from ..models.fluid import MINIMUM, Fluid
 from ..parameters import ParameterError, Values
 from .particles import check_packing, cube
@@ -24,6 +24,7 @@ class Start(NamedTuple):
     positions: np.ndarray
     right_wall: float
     kinds: np.ndarray
+    flaws: Flaws
 
 
 class Instant(NamedTuple):
@@ -77,9 +78,13 @@ class Scenario:
         check_packing(self.given, self.room)
 
     def start(self) -> Start:
-        margins = (np.array(self.box) - self.room)[:, np.newaxis] / 2
         kinds = np.zeros(self.count, dtype=np.int64)
-        return Start(crystal(self.count, self.room) + margins, self.box[0], kinds)
+        if self.room == self.box:
+            positions, flaws = periodic_crystal(self.count, self.box)
+            return Start(positions, self.box[0], kinds, flaws)
+        margins = (np.array(self.box) - self.room)[:, np.newaxis] / 2
+        # A drop sheds its defects at its surface.
+        return Start(crystal(self.count, self.room) + margins, self.box[0], kinds, Flaws())
 
     def watch(self, now: Instant) -> list[float]:
         return []
@@ -109,7 +114,8 @@ class Confined(Scenario):
     def start(self) -> Start:
         positions = crystal(self.count, self.room)
         positions[0] += WALL_REACH / 2
-        return Start(positions, self.right_wall, np.zeros(self.count, dtype=np.int64))
+        kinds = np.zeros(self.count, dtype=np.int64)
+        return Start(positions, self.right_wall, kinds, flaws_of(self.count, self.room))
 
 
 class Release(Confined):
@@ -199,7 +205,8 @@ class Contact(Scenario):
         left, right = slab[:, -half:].copy(), slab[:, : self.count - half].copy()
         left[0] += self.MARGIN
         right[0] += self.box[0] - self.MARGIN - self._cells[0] * self._cell[0]
-        return Start(np.hstack([left, right]), self.box[0], (np.arange(self.count) >= half) * 1)
+        kinds = (np.arange(self.count) >= half) * 1
+        return Start(np.hstack([left, right]), self.box[0], kinds, Flaws())
 
     def watch(self, now: Instant) -> list[float]:
         speed = np.sqrt(2 * now.kinetic * now.motion.inverse_mass)

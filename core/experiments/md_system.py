@@ -17,7 +17,7 @@ from .md_scenarios import Instant, Scenario
 
 class MovingFluid:
     def __init__(self, scenario: Scenario, cutoff: float) -> None:
-        positions, right_wall, self._kinds = scenario.start()
+        positions, right_wall, self._kinds, self.flaws = scenario.start()
         self.fluid = new_fluid(positions, scenario.box, cutoff, walls=scenario.walls)
         self.fluid.binding[:] = np.sqrt(scenario.epsilons)[self._kinds]
         self.motion = verlet.new_motion(
@@ -36,6 +36,10 @@ class MovingFluid:
     def freedom(self) -> int:
         """Momentum along each periodic axis is conserved, and stays zero."""
         return self.fluid.positions.size - int(np.count_nonzero(self.fluid.wrap))
+
+    @property
+    def temperature(self) -> float:
+        return 2 * float(self.kinetic().sum()) / self.freedom
 
     def relist(self) -> None:
         """Rebuild the pair list exactly as it was last made, and the forces with it."""
@@ -100,7 +104,8 @@ class MovingFluid:
 
     def set_kinetic_energies(self, wanted: np.ndarray) -> None:
         """Rescale the velocities so that each kind has this much."""
-        factors = np.sqrt(wanted / np.bincount(self._kinds, self.kinetic()))
+        present = np.bincount(self._kinds, self.kinetic())
+        factors = np.sqrt(wanted / np.where(present > 0, present, np.inf))
         self.motion.velocities[:] *= factors[self._kinds]
 
     def settle(self, temperatures: np.ndarray, dt: float) -> bool:

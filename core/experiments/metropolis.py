@@ -55,6 +55,15 @@ def coupling_of(parameters: Values) -> int:
     return 1 if parameters["coupling"] == "ferro" else -1
 
 
+def why_no_crossing(parameters: Values) -> str:
+    """Why a crossing of Binder's cumulants would mark no transition here; empty if it would."""
+    if parameters["dim"] == 1:
+        return "a ring has no transition"
+    if parameters["coupling"] != "ferro":
+        return "the cumulant is that of M, which is not an antiferromagnet's order"
+    return "a ferromagnet in a field has no transition" if parameters["field"] else ""
+
+
 def _magnetic_formulas(count: int, beta: Any) -> dict[str, Callable[[Any, Any, Any], Any]]:
     """Quantities that follow from ⟨|M|⟩, ⟨M²⟩ and ⟨M⁴⟩."""
     return {

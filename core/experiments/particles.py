@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..models.crystal import roomiest
+from ..models.crystal import flaws_of, roomiest
 from ..models.fluid import Fluid, ball_volume, count_distances
 from ..parameters import Integer, ParameterError, Real, Switch, Values
 from ..results import Table
+from .freezing import fluid_warnings
 
 CLOSEST = 0.85
 """Lennard-Jones particles may not start closer than this, where a pair's energy is already 17."""
@@ -83,6 +84,13 @@ def check_small_fluid(given: Values) -> None:
     check_packing(given, cube(given))
 
 
+def small_fluid_warnings(given: Values, temperature: float | None) -> list[str]:
+    if given["system"] != "lj":
+        return []
+    flaws = flaws_of(given["particles"], cube(given))
+    return fluid_warnings(flaws, given, temperature, MOST_IN_SMALL_FLUID)
+
+
 @dataclass(frozen=True, eq=False)
 class Particles:
     """What a screen needs to draw them."""
@@ -101,7 +109,11 @@ def particles_of(fluid: Fluid, **more: Any) -> Particles:
 
 
 class PairCorrelation:
-    """g(r), from a few particles at a time so that a sample costs no more than a sweep."""
+    """g(r), from a few particles at a time so that a sample costs no more than a sweep.
+
+    It is the density at a distance r from a particle, over N/V. So an ideal gas has 1 − 1/N, and
+    the integrals of g that give U and P hold at any N.
+    """
 
     BINS, CENTRES, FURTHEST = 80, 16, 5.0
 

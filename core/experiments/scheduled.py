@@ -23,6 +23,7 @@ FLATNESS = Real(
     step=0.05,
     live=True,
 )
+GOALS = ("ln_f_final", "error_goal")
 HISTORY_SPACING = 1.25
 """The estimate is kept each time the run has grown by this factor: about ten times a decade."""
 
@@ -88,6 +89,13 @@ class ScheduledExperiment(Experiment[ScheduledType]):
         )
         self.next_review = self._review_interval
         self.history: list[tuple[float, np.ndarray]] = []
+
+    def change(self, name: str, value: Any) -> None:
+        before = self.parameters
+        super().change(name, value)
+        # A new run would have stopped at an eased goal sooner than this one did.
+        if name in GOALS and self.parameters[name] > before[name] and self._has_converged:
+            self.edited = True
 
     def _after_change(self, name: str) -> None:
         was_finished = self.schedule.finished

@@ -18,7 +18,12 @@ from ..parameters import Choice, ParameterError, Real, Values
 from ..results import Estimate, Table
 from .base import SEED
 from .lattice import DIM, size_parameter
-from .particles import MOST_IN_SMALL_FLUID, density_parameter, particles_parameter
+from .particles import (
+    MOST_IN_SMALL_FLUID,
+    density_parameter,
+    particles_parameter,
+    small_fluid_warnings,
+)
 from .scheduled import (
     FLATNESS,
     SWEEPS,
@@ -203,7 +208,7 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
             warnings.append("No bin has its T inside the window: widen that, or narrow the bins.")
         if not self.exploring and not trusted[0] <= self.parameters["temperature"] <= trusted[1]:
             warnings.append(f"Estimates are biased outside T = {trusted[0]:g} to {trusted[1]:g}.")
-        return warnings
+        return warnings + small_fluid_warnings(self.parameters, self.parameters["temperature"])
 
     def snapshot(self) -> StmcSnapshot:
         (states, anchored), curve = self._states(), self.curve

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +14,23 @@ BASES = {
     3: np.array([[0, 0, 0], [0.5, 0.5, 0], [0.5, 0, 0.5], [0, 0.5, 0.5]]),
 }
 """Centred cells: triangular when their sides are as 1 to √3, face-centred cubic when equal."""
+SLIGHT_STRAIN = 0.01
+"""A lattice counts as fitting its box if no bond is shorter than a perfect one by this share."""
+
+
+@dataclass
+class Flaws:
+    """What a starting lattice lacks of a perfect crystal. A solid cannot get rid of it."""
+
+    vacancies: int = 0
+    strain: float = 0.0
+    """The share by which the shortest bond falls short of the perfect crystal's."""
+
+
+def perfect_spacing(count: int, box: Sequence[float]) -> float:
+    """Between neighbours, if this many sites made a triangular or a face-centred cubic lattice."""
+    room_each = math.prod(box) / count
+    return (room_each * (2 / math.sqrt(3) if len(box) == 2 else math.sqrt(2))) ** (1 / len(box))
 
 
 def _nearest(sides: Sequence[float]) -> float:
@@ -47,3 +65,56 @@ def crystal(count: int, box: Sequence[float]) -> np.ndarray:
     """Positions that fill the box, with any vacancies spread evenly."""
     points = sites(roomiest(count, box)[0], box)
     return np.ascontiguousarray(points[:, np.arange(count) * points.shape[1] // count])
+
+
+def flaws_of(count: int, box: Sequence[float]) -> Flaws:
+    """Those of `crystal`."""
+    cells, spacing = roomiest(count, box)
+    places = math.prod(cells) * len(BASES[len(box)])
+    return Flaws(places - count, 1 - spacing / perfect_spacing(places, box))
+
+
+def _turned_lattices(count: int) -> Iterator[tuple[float, tuple[int, int, int, int]]]:
+    """The triangular lattices of exactly this many sites that nearly fit a square, with strains.
+
+    The sides of the square are the lattice vectors (a, b) and (c, d), counted in bonds along two
+    directions 60° apart, so it holds ad − bc sites.
+    """
+    side = math.sqrt(count * math.sqrt(3) / 2)
+    for a, b in itertools.product(range(int(side) + 2), repeat=2):
+        if abs(math.sqrt(a * a + a * b + b * b) / side - 1) > 3 * SLIGHT_STRAIN:
+            continue
+        c_square, d_square = round(-(a + 2 * b) / math.sqrt(3)), round((2 * a + b) / math.sqrt(3))
+        for d, c in itertools.product(*(range(n - 2, n + 3) for n in (d_square, c_square))):
+            if a * d - b * c == count:
+                shortest = min(math.hypot(d, b), math.hypot(c, a), math.hypot(c + d, a + b))
+                yield 1 - shortest * side / count, (a, b, c, d)
+
+
+def periodic_crystal(count: int, box: Sequence[float]) -> tuple[np.ndarray, Flaws]:
+    """Like `crystal`, but in a square the lattice is turned if it then fits with no vacancy."""
+    flaws = flaws_of(count, box)
+    if len(box) == 2 and (flaws.vacancies or flaws.strain > SLIGHT_STRAIN):
+        strain, (a, b, c, d) = min(_turned_lattices(count), default=(1.0, (0, 0, 0, 0)))
+        roomier = (1 - strain) * perfect_spacing(count, box) >= roomiest(count, box)[1]
+        if strain <= SLIGHT_STRAIN and roomier:
+            # A row of sites winds round the box until it closes on itself; then the next begins.
+            rows = math.gcd(b, d)
+            along, row = np.indices((count // rows, rows)).reshape(2, -1)
+            places = np.array([d * along - c * row, a * row - b * along]) % count
+            points = (places + 0.25) * (box[0] / count)
+            return np.ascontiguousarray(points[:, np.lexsort(places[::-1])]), Flaws(0, strain)
+    return crystal(count, box), flaws
+
+
+def fitting_counts(dim: int, most: int, strain: float) -> list[int]:
+    """The numbers of particles for which `crystal` fills a square or a cube within this strain."""
+    if dim == 3:
+        return [4 * cells**3 for cells in range(1, int((most / 4) ** (1 / 3)) + 1)]
+    grids = [(round(math.sqrt(3) * rows), rows) for rows in range(1, math.isqrt(most // 3) + 1)]
+    return [
+        count
+        for across, rows in grids
+        if (count := 2 * across * rows) <= most
+        and _nearest((1 / across, 1 / rows)) >= (1 - strain) * perfect_spacing(count, (1, 1))
+    ]

@@ -79,7 +79,7 @@ def lj_mc(run: LjMc) -> Step:
     step, ahead, temperature = Step(), Foresight(run.generator), run.parameters["temperature"]
     i, chance = ahead.trial(run.moves_per_unit)
     change = propose_displacement(step, run.fluid, i, run.parameters["step"], ahead)
-    step.weigh_ratio(f"{0 - change:.3g}/{temperature:g}", -change / temperature, chance)
+    step.weigh_ratio(f"{0 - change:.3g}/{temperature:g}", -change * run.beta, chance)
     accepted = run.accepted
     run.advance(1)
     step.conclude(run.accepted > accepted)

@@ -1,4 +1,4 @@
-"""Where the points of a sweep run: in local processes, or on a Dask cluster."""
+"""Running the points of a sweep in local processes."""
 
 from __future__ import annotations
 
@@ -7,20 +7,19 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
-from contextlib import suppress
-from importlib.metadata import version
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from ..api import run_to_end
+from ..api import ChunkSize
 from ..cores import usable_cores
 from ..experiments import BY_NAME
-from ..parameters import ParameterError, quoted
+from ..parameters import ParameterError
+from ..signals import signals_held
 from .grid import Point
 
 MOST_DEFAULT_JOBS = 8
-CONNECTION_SECONDS = 10
 
 Outcome = dict[str, Any] | str
 """The object that `statmech run --json` prints, or the reason why there is none."""
@@ -33,15 +32,17 @@ def polite_jobs() -> int:
     return max(1, min(usable_cores() // 2, MOST_DEFAULT_JOBS))
 
 
-def run_point(point: Point, expected_version: str) -> Outcome:
-    if (found := version("statmech")) != expected_version:
-        return f"the worker has statmech {found}, not {expected_version}"
+def run_point(point: Point, is_wanted: Callable[[], bool] = lambda: True) -> Outcome:
     experiment = BY_NAME[point.experiment].for_batch(point.parameters | {"seed": point.seed})
-    run_to_end(experiment)
+    chunk = ChunkSize(seconds=0.1)
+    while not experiment.finished:
+        if not is_wanted():
+            return "it was cancelled"
+        chunk.advance(experiment)
     return experiment.halted or json.loads(experiment.result().to_json())
 
 
-def _outcome_of(future: Any) -> Outcome:
+def outcome_of(future: Any) -> Outcome:
     try:
         return future.result()
     except ParameterError as error:
@@ -63,9 +64,23 @@ def _serve_parent() -> None:
     threading.Thread(target=follow, args=[multiprocessing.parent_process()], daemon=True).start()
 
 
+@contextmanager
+def _born_deaf_to_ctrl_c() -> Iterator[None]:
+    """For a process started here. It has all its imports to do before `_serve_parent` runs."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        with signals_held():  # so that no process is left half started
+            yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
 def in_processes(points: Sequence[Point], jobs: int) -> Outcomes:
     """Each job has a pool of its own, because a process that dies takes its whole pool along."""
-    waiting, release = list(points), version("statmech")  # From the end: it is usually slowest.
+    waiting = list(points)  # From the end: it is usually slowest.
     busy: dict[Future[Outcome], tuple[Point, ProcessPoolExecutor]] = {}
     idle: list[ProcessPoolExecutor] = []
     spawn, bystanders = multiprocessing.get_context("spawn"), multiprocessing.active_children()
@@ -73,39 +88,16 @@ def in_processes(points: Sequence[Point], jobs: int) -> Outcomes:
         while waiting or busy:
             while waiting and len(busy) < jobs:
                 pool = idle.pop() if idle else ProcessPoolExecutor(1, spawn, _serve_parent)
-                with suppress(BrokenExecutor):  # A broken pool is dropped, and another is made.
-                    future = pool.submit(run_point, waiting[-1], release)
+                # A broken pool is dropped, and another is made.
+                with suppress(BrokenExecutor), _born_deaf_to_ctrl_c():
+                    future = pool.submit(run_point, waiting[-1])
                     busy[future] = waiting.pop(), pool
             for future in wait(busy, return_when=FIRST_COMPLETED).done:
                 point, pool = busy.pop(future)
                 idle.append(pool)
-                yield point, _outcome_of(future)
+                yield point, outcome_of(future)
     finally:
         for worker in set(multiprocessing.active_children()) - set(bystanders):
             worker.kill()
         for pool in (*idle, *(pool for _, pool in busy.values())):
             pool.shutdown()
-
-
-def on_cluster(points: Sequence[Point], address: str, tell: Callable[[str], None]) -> Outcomes:
-    """Dask gives the points of a worker that dies to the others."""
-    try:
-        import distributed  # pyright: ignore[reportMissingImports]
-    except ImportError:
-        raise ParameterError(
-            '--scheduler needs Dask: in the clone of statmech, run pip install ".[cluster]"'
-        ) from None
-    try:
-        client = distributed.Client(address, timeout=CONNECTION_SECONDS, set_as_default=False)
-    except (OSError, ValueError, ImportError) as error:
-        raise ParameterError(f"no Dask scheduler at {quoted(address)}: {error}") from None
-    with client:
-        if not client.nthreads():
-            tell("The scheduler has no workers yet; waiting for one.")
-        futures = client.map(
-            run_point, points[::-1], expected_version=version("statmech"), pure=False
-        )
-        pending = dict(zip(futures, points[::-1], strict=True))
-        del futures  # The cluster keeps each result until its future is dropped.
-        for future in distributed.as_completed(pending, loop=client.loop):
-            yield pending.pop(future), _outcome_of(future)

@@ -11,11 +11,10 @@ from functools import cached_property
 from typing import Any
 
 from ..experiments import BY_NAME
+from ..experiments.base import SEED_LIMIT
 from ..parameters import Parameter, ParameterError, RealList, expand, quoted
 
 MOST_POINTS = 100_000
-SEED_LIMIT = 10**11
-"""A spreadsheet would round a much longer seed."""
 
 Axes = dict[str, list[Any]]
 """For each parameter that the user has set, its values."""
@@ -54,7 +53,9 @@ def values_of(parameter: Parameter, given: Any) -> list[Any]:
     if not isinstance(given, str) or isinstance(parameter, RealList):
         return [parameter.parse(given)]
     try:
-        items = expand(given, MOST_POINTS) or [given]
+        items = expand(parameter, given, MOST_POINTS) or [given]
+    except ParameterError:
+        raise
     except ValueError:
         raise ParameterError(
             f"a range for {parameter.label} must be START:STOP:COUNT, with a whole COUNT from 1 to "

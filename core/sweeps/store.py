@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..experiments.base import SEED, fresh_seed
-from ..files import FileError, atomic_write, explained, named
+from ..files import FileError, atomic_write, explained, named, turn_at
 from .grid import Point
 from .table import Run
 
 FORMAT = 1
 KIND = "statmech sweep"
+CORRECTIONS = {
+    "md": "its pressure lacks T/V",
+    "disks": "its P/ρT − 1 is too high by one part in N",
+}
+"""What is wrong with a stored point that has no key `revision`."""
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -30,7 +36,7 @@ def _write(path: Path, document: dict[str, Any]) -> None:
             file.write(json.dumps(document).encode() + b"\n")
 
 
-_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError)
 
 
 class Store:
@@ -38,19 +44,19 @@ class Store:
         """Without a seed, a sweep takes the one that the folder was begun with."""
         self._points, path = folder / "points", folder / "sweep.json"
         self.damaged = 0
-        if path.exists():
-            try:
-                document = _read(path)
-                if document["kind"] != KIND:
-                    raise ValueError
-                first_seed = SEED.parse(int(document["seed"]))
-            except _DAMAGE:
-                raise FileError(
-                    f"{named(path)} is damaged or not statmech's; remove it and give --seed"
-                ) from None
-        else:
-            first_seed = fresh_seed() if seed is None else seed
-            _write(path, {"kind": KIND, "format": FORMAT, "seed": first_seed})
+        with turn_at(path):  # Two sweeps that start together must agree on the seed.
+            if not path.exists():
+                new_seed = fresh_seed() if seed is None else seed
+                _write(path, {"kind": KIND, "format": FORMAT, "seed": new_seed})
+        try:
+            document = _read(path)
+            if document["kind"] != KIND:
+                raise ValueError
+            first_seed = SEED.parse(int(document["seed"]))
+        except _DAMAGE:
+            raise FileError(
+                f"{named(path)} is damaged or not statmech's; remove it and give --seed"
+            ) from None
         self.seed: int = first_seed if seed is None else seed
 
     def find(self, point: Point) -> Run | None:
@@ -61,10 +67,17 @@ class Store:
             document = _read(path)
             if document["seed"] != point.seed:
                 raise ValueError
-            return Run.of(point, document)
+            run = Run.of(point, document)
         except _DAMAGE:
             self.damaged += 1
             return None
+        if point.experiment in CORRECTIONS and "revision" not in document:
+            warning = (
+                f"Kept from an earlier release: {CORRECTIONS[point.experiment]}. "
+                "Use a new folder to run it again."
+            )
+            return replace(run, warnings=(*run.warnings, warning))
+        return run
 
     def keep(self, point: Point, document: dict[str, Any]) -> None:
-        _write(self._points / f"{point.key}.json", document)
+        _write(self._points / f"{point.key}.json", document | {"revision": 2})

@@ -1,8 +1,11 @@
 import errno
+import io
 import json
 import os
+import signal
 import zipfile
 
+import numpy as np
 import pytest
 from cases import CASES
 from hypothesis import given, settings
@@ -12,6 +15,7 @@ from support import ROOT, comparable
 from statmech.core import FileError, Simulation, checkpoint, run
 from statmech.core.checkpoint import Checkpoint
 from statmech.core.experiments import BY_NAME
+from statmech.core.files import OwnFile
 
 SAMPLES = sorted((ROOT / "tests" / "samples").glob("checkpoint-*/*.ckpt"))
 
@@ -24,11 +28,17 @@ def saved(tmp_path):
     return tmp_path / "run.ckpt"
 
 
-def rewrite(path, change):
+def rewrite(path, change, change_array=None):
+    """`change_array` is given the array whose number `change` returns."""
     with zipfile.ZipFile(path) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
     document = json.loads(members["checkpoint.json"])
-    change(document)
+    number = change(document)
+    if change_array:
+        array, content = np.load(io.BytesIO(members[f"{number}.npy"])), io.BytesIO()
+        change_array(array)
+        np.save(content, array)
+        members[f"{number}.npy"] = content.getvalue()
     with zipfile.ZipFile(path, "w") as archive:
         for name, content in (members | {"checkpoint.json": json.dumps(document)}).items():
             archive.writestr(name, content)
@@ -71,13 +81,42 @@ def test_there_is_a_sample_of_every_experiment():
     assert {Checkpoint.read(path).experiment.name for path in SAMPLES} >= set(BY_NAME)
 
 
+def corrections(stored):
+    """Format 1 had pressures that counted N − 1 particles."""
+    given, values = stored.parameters, stored.notes["values"]
+    if stored.experiment.name == "disks":
+        excess = (values["compressibility"] - 1) * (1 - 1 / given["particles"])
+        return {"compressibility": pytest.approx(1 + excess, abs=1e-9)}
+    if stored.experiment.name != "md":
+        return {}
+    experiment = stored.restore()
+    system = experiment.system
+    volume = system.motion.gauges[0] * np.prod(system.fluid.box[1:])
+    share = np.count_nonzero(system.fluid.wrap) / given["dim"] / volume
+    names = ("pressure", "pressure_flux") if given["scenario"] == "fluid" else ("pressure",)
+    shift = share * experiment.blocks.means()[:, 0].mean()  # T/V, with the mean of every T
+    return {name: pytest.approx(values[name] + shift, abs=1e-9) for name in names}
+
+
+def test_a_solid_of_format_1_is_known_to_have_its_vacancies(tmp_path):
+    def as_format_1(document):
+        document["format"] = 1
+        del document["state"]["fields"]["flaws"]
+
+    Simulation("disks", particles=870, density=1).save(tmp_path / "run.ckpt")
+    rewrite(tmp_path / "run.ckpt", as_format_1)
+    assert "26 vacancies" in Simulation.load(tmp_path / "run.ckpt").result().warnings[0]
+
+
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_checkpoints_of_every_released_format_open_whole_and_go_on(path):
     stored = Checkpoint.read(path)
     experiment = stored.restore()
     results = experiment.result().results
+    corrected = corrections(stored) if path.parent.name == "checkpoint-1" else {}
     for name, value in stored.notes["values"].items():
-        assert results[name].value == (value if value is None else pytest.approx(value, abs=1e-9))
+        wanted = value if value is None else pytest.approx(value, abs=1e-9)
+        assert results[name].value == corrected.get(name, wanted), name
     experiment.advance(1000)
     assert experiment.status().time > stored.time
 
@@ -134,3 +173,119 @@ def test_a_checkpoint_does_not_grow_with_the_run(tmp_path):
                 sum(each.file_size for each in archive.infolist() if each.filename.endswith(".npy"))
             )
     assert sizes[0] == sizes[1]
+
+
+def leaves(node):
+    """The container and the key of every value in a document."""
+    for key, item in node.items() if isinstance(node, dict) else enumerate(node):
+        yield node, key
+        if isinstance(item, dict | list):
+            yield from leaves(item)
+
+
+@settings(max_examples=300)
+@given(
+    path=st.sampled_from(SAMPLES),
+    place=st.integers(0, 10**6),
+    junk=st.sampled_from(["x", None, [], {}, -1, 0.5, True, float("nan"), 10**30]),
+)
+def test_any_value_replaced_by_junk_is_reported_or_harmless(path, place, junk, tmp_path_factory):
+    def spoil(document):
+        everything = list(leaves(document))
+        node, key = everything[place % len(everything)]
+        node[key] = junk
+
+    copied = tmp_path_factory.mktemp("junk") / "run.ckpt"
+    copied.write_bytes(path.read_bytes())
+    rewrite(copied, spoil)
+    try:
+        simulation = Simulation.load(copied)
+    except FileError as error:
+        assert "run.ckpt" in str(error) and str(error).isprintable()
+    else:
+        simulation.advance(1000)
+        assert simulation.result().to_json()
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "array", "value", "words"),
+    [
+        ("metropolis", {"update": "wolff"}, "lattice.spins", 2, "neither up nor down"),
+        ("metropolis", {"temperature": 0}, "lattice.spins", -1, "spins and bonds disagree"),
+        ("metropolis", {"update": "checkerboard"}, "lattice.totals", 5, "not that of its spins"),
+        ("metropolis", {}, "measurements.blocks.counters", 10**9, "count of samples"),
+        ("wang-landau", {}, "ln_g", np.nan, "not a number"),
+        ("wang-landau", {}, "lattice.totals", 10**6, "not that of its spins"),
+        ("stmc", {}, "curve.temperature", -1, "outside its window"),
+        ("partition", {}, "ladder.walker", 10**6, "no temperature"),
+        ("markov", {}, "copies", 16, "no state"),
+        ("urn", {}, "copies", 65, "number of balls"),
+        ("md", {}, "system.fluid.positions", np.inf, "not a number"),
+        ("lj-mc", {}, "fluid.positions", np.nan, "not a number"),
+        ("disks", {}, "boxes.partner", 400, "event is impossible"),
+        ("disks", {}, "boxes.first_in_cell", 200, "wrong cell"),
+        ("disks", {"density": 1}, "boxes.positions", 0.9, "overlap"),
+        ("demon", {"system": "einstein"}, "system.quanta", 500, "not conserved"),
+        ("demon", {}, "demon.energy", -1, "less than no energy"),
+        ("chemical-demon", {}, "demon", 10**4, "not conserved"),
+    ],
+)
+def test_a_state_that_the_model_cannot_have_is_refused(name, given, array, value, words, tmp_path):
+    def number(document):
+        node = document["state"]
+        for field in array.split("."):
+            node = node["fields"][field]
+            node = node["list"][0].get("fields")["disks"] if "list" in node else node
+        return node["array"]
+
+    simulation = Simulation(name, seed=1, **given)
+    simulation.advance(1000)
+    simulation.save(tmp_path / "run.ckpt")
+    rewrite(tmp_path / "run.ckpt", number, lambda values: values.put(0, value))
+    with pytest.raises(FileError, match=words):
+        Simulation.load(tmp_path / "run.ckpt")
+
+
+def test_ctrl_c_waits_for_the_move_so_that_the_run_can_be_saved(monkeypatch, tmp_path):
+    simulation, kind = Simulation("md", steps=200, seed=1), BY_NAME["md"]
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        measure = kind._measure
+        patch.setattr(kind, "_measure", lambda run: signal.raise_signal(2) or measure(run))
+        simulation.advance(10**9)
+    simulation.save(tmp_path / "run.ckpt")
+    resumed = Simulation.load(tmp_path / "run.ckpt")
+    resumed.advance(10**9)
+    assert comparable(resumed.result()) == comparable(run("md", steps=200, seed=1))
+
+
+def test_a_move_that_was_broken_off_is_never_saved(monkeypatch, saved):
+    simulation, before = Simulation.load(saved), saved.read_bytes()
+    monkeypatch.setattr(BY_NAME["metropolis"], "_move", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        simulation.advance(1)
+    with pytest.raises(FileError, match="middle of a move"):
+        simulation.save(saved)
+    assert saved.read_bytes() == before
+
+
+def test_saving_keeps_a_files_mode_and_leaves_a_read_only_one(saved):
+    saved.chmod(0o600)
+    Simulation("urn").save(saved)
+    assert saved.stat().st_mode & 0o777 == 0o600
+    saved.chmod(0o444)
+    with pytest.raises(FileError, match="read-only"):
+        Simulation("markov").save(saved)
+    assert Checkpoint.read(saved).experiment.name == "urn"
+
+
+def test_two_runs_never_share_a_file(tmp_path):
+    path = tmp_path / "run.ckpt"
+    (urn, first), (markov, second) = ((BY_NAME[n]({}), OwnFile(path)) for n in ("urn", "markov"))
+    checkpoint.keep(urn, first, or_refuse=True)
+    with pytest.raises(FileError, match="another run"):
+        checkpoint.keep(markov, second, or_refuse=True)
+    for _ in range(2):
+        checkpoint.keep(markov, second)
+        checkpoint.keep(urn, first)
+    held = {each.name: Checkpoint.read(each).experiment.name for each in tmp_path.iterdir()}
+    assert held == {"run.ckpt": "urn", "run_2.ckpt": "markov"}

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from support import assert_within_errors
 
 from statmech.core import ParameterError, run
+from statmech.core.exact.particles import henderson
 from statmech.core.experiments.disks import HardDisks
 
 
@@ -26,7 +27,17 @@ def test_elastic_disks_keep_their_energy_and_obey_the_equation_of_state():
     results = run("disks", collisions=400_000, seed=1).results
     assert results["temperature"].value == pytest.approx(1, abs=1e-9)
     assert results["compressibility"].value == pytest.approx(2.151, rel=0.01)
-    assert_within_errors(results["compressibility"], 2.151)
+    # Lebowitz and Percus: N disks fall short of infinitely many by ρP″/2NP′.
+    below, at, above = (density * henderson(density) for density in (0.39, 0.4, 0.41))
+    shortfall = 0.4 * (below - 2 * at + above) / (0.01 * (above - below)) / 400
+    assert_within_errors(results["compressibility"], 2.151 - shortfall)
+
+
+def test_72_disks_have_the_published_pressure():
+    # Li, Nishikawa, Höllmer, Carillo, Maggs and Krauth (2022): P/T = 6.90107(7).
+    result = run("disks", particles=72, density=0.827606, collisions=2e6, seed=1)
+    assert_within_errors(result.results["compressibility"], 6.90107 / 0.827606)
+    assert result.results["compressibility"].error < 0.01 and not result.warnings
 
 
 def test_temperature_only_sets_the_time_scale():

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import SIGMAS, assert_within_errors
 
+from statmech.core import run
 from statmech.core.analysis.errors import Averages
 from statmech.core.analysis.series import Blocks, add_recent, add_sample, new_blocks, new_recent
 
@@ -24,8 +25,8 @@ def averages_of(series):
 @pytest.mark.parametrize("time", [0.5, 3, 10])
 def test_two_thirds_of_the_bars_cover_the_truth(time):
     runs = [averages_of(chain) for chain in correlated(np.random.default_rng(1), 2000, time, 600)]
-    means = [run.mean(0) for run in runs]
-    variances = [run.derived(lambda mean: mean[1] - mean[0] ** 2) for run in runs]
+    means = [each.mean(0) for each in runs]
+    variances = [each.derived(lambda mean: mean[1] - mean[0] ** 2) for each in runs]
     for estimates, truth in ((means, 0), (variances, 1)):
         covered = np.mean([abs(each.value - truth) <= each.error for each in estimates])
         assert covered == pytest.approx(0.683, abs=SIGMAS * np.sqrt(0.683 * 0.317 / 600))
@@ -59,3 +60,26 @@ def test_bounded_series_lose_nothing_they_promise_to_keep(values):
     whole = values[: len(values) // blocks.length * blocks.length]
     assert np.array_equal(blocks.means()[:, 0], np.reshape(whole, (-1, blocks.length)).mean(axis=1))
     assert recent.rows()[:, 0].tolist() == values[-8:]
+
+
+@pytest.mark.parametrize(("events", "ending"), [(4, "far too small."), (25, "rough."), (200, "")])
+def test_an_average_of_rare_events_says_so(events, ending):
+    series = np.zeros(2000)
+    series[np.random.default_rng(4).choice(2000, events, replace=False)] = 1
+    said = "".join(averages_of(series).warnings)
+    assert said.endswith(ending) and ("rare events" in said) == bool(ending)
+
+
+def test_a_cold_magnet_never_shows_a_false_bar_in_silence():
+    cold = {"size": 6, "temperature": 1, "field": 0.5}
+    for seed in range(100):
+        result = run("metropolis", sweeps=2000, seed=seed, **cold)
+        assert "error bars" in result.warnings[0]
+    result = run("metropolis", sweeps=200_000, seed=6, **cold)
+    assert_within_errors(result.results["energy"], -2.498866)
+    assert not result.warnings
+
+
+def test_a_few_excited_copies_are_rare_events_too():
+    assert "few copies" in run("markov", temperature=0.6, seed=1).warnings[0]
+    assert not run("markov", seed=1).warnings

@@ -1,5 +1,6 @@
 import copy
 import dataclasses
+import itertools
 import json
 import subprocess
 import sys
@@ -65,3 +66,18 @@ def test_core_prints_nothing_and_never_imports_textual():
     )
     finished = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
     assert finished.stdout + finished.stderr == b""
+
+
+@pytest.mark.parametrize(("name", "parameters"), CASES)
+def test_a_result_shares_nothing_with_its_run_or_with_itself(name, parameters):
+    simulation = core.Simulation(name, seed=1, **parameters)
+    simulation.advance(3000)
+    result, before = simulation.result(), comparable(simulation.result())
+    columns = [column for table in result.tables.values() for column in table.values()]
+    assert not any(np.shares_memory(*pair) for pair in itertools.combinations(columns, 2))
+    for column in columns:
+        column[:] = 7
+    for value in (*result.parameters.values(), result.warnings):
+        if isinstance(value, list):
+            value.append(7)
+    assert comparable(simulation.result()) == before

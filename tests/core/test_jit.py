@@ -56,3 +56,17 @@ def test_many_first_starts_at_once_and_a_cache_that_cannot_be_written(run_kernel
     ]
     assert [start.communicate()[0][:2] for start in starts] == [b"11"] * 4
     assert run_kernel(10) == (11, 1)
+
+
+@pytest.mark.parametrize(
+    "rename",
+    [
+        "del numba.core.caching.NullCache",
+        "del numba.core.compiler.CompileResult._rebuild, numba.core.compiler.CompileResult._reduce",
+        "del numba.core.cpu.CPUTargetOptions",
+    ],
+)
+def test_a_numba_whose_private_names_have_changed_still_runs(rename, run_kernel, tmp_path):
+    prelude = f"import numba\nnumba.njit(lambda: 0)()\n{rename}\n"
+    (tmp_path / "main.py").write_text(prelude + KERNEL)
+    assert [run_kernel(10)[0] for _ in range(2)] == [11, 11]

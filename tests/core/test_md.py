@@ -6,7 +6,9 @@ import pytest
 from support import SIGMAS
 
 from statmech.core import run
+from statmech.core.experiments.lj_mc import LjMc
 from statmech.core.experiments.md import Md
+from statmech.core.models.fluid import all_pair_totals
 
 
 def steps(experiment, count):
@@ -103,3 +105,47 @@ def test_a_crushing_piston_stops_the_run_until_it_is_pulled_out():
     experiment.change("dt", 0.0005)
     experiment.move_piston(0.5)
     assert not steps(experiment, 2000).status.halted
+
+
+def test_dynamics_and_monte_carlo_give_16_particles_the_same_pressure():
+    gas = {"particles": 16, "density": 0.1, "temperature": 2, "seed": 1}
+    moved = run("md", thermostat=True, steps=600_000, **gas).results
+    results = moved | {"sampled": run("lj-mc", sweeps=50_000, **gas).results["pressure"]}
+    assert apart(results, "pressure", "sampled") < SIGMAS
+    assert apart(results, "pressure_flux", "sampled") < SIGMAS
+    assert SIGMAS * moved["pressure"].error < 0.1 * 2 / 16 / 2  # One particle's share would show.
+
+
+def test_a_few_particles_have_maxwells_mean_square_speed_and_all_their_neighbours():
+    tables = run("md", particles=4, density=0.04, thermostat=True, steps=200_000, seed=1).tables
+    speed, measured, maxwell = tables["speeds"].values()
+    assert speed**2 @ measured == pytest.approx(speed**2 @ maxwell, rel=0.03)  # Bins blur by 1%.
+    r, g = (
+        run("lj-mc", particles=4, density=0.04, temperature=100, seed=1)
+        .tables["pair_correlation"]
+        .values()
+    )
+    # 3 others over N/V, crowded by the 2% of the box that a core takes.
+    assert g[r > 2.5].mean() == pytest.approx(3 / 4 / 0.98, rel=0.03)
+
+
+@pytest.mark.parametrize("scenario", ["fluid", "release", "compress", "contact"])
+def test_a_quench_starts_at_rest_and_can_be_warmed(scenario):
+    experiment = Md({"scenario": scenario, "temperature": 0, "thermostat": True, "seed": 1})
+    assert experiment.system.temperature == 0
+    experiment.change("temperature", 0.5)
+    assert experiment.system.temperature == pytest.approx(0.5)
+    experiment.change("temperature", 0)
+    after = steps(experiment, 4000)
+    assert after.trace["temperature"][-1] < 0.01 and after.estimates["energy_drift"].value < 1e-3
+
+
+def test_monte_carlo_at_zero_only_goes_downhill():
+    experiment = LjMc({"particles": 40, "seed": 1})
+    experiment.advance(4000)
+    experiment.change("temperature", 0)
+    energies = []
+    for _ in range(20):
+        experiment.advance(200)
+        energies.append(all_pair_totals(experiment.fluid)[0])
+    assert np.diff(energies).max() < 1e-9 and energies[-1] < energies[0]

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -49,7 +50,10 @@ def test_table_puts_estimate_error_and_exact_side_by_side(statmech):
         ("metropolis --temperature hot", "temperature must be a number from 0 to 1000, not 'hot'"),
         ("run wang-landau --size 5000", "size must be from 2 to 256"),
         ("run wang-landau --ln-f-final 2", "ln-f-final must be below ln-f-initial"),
-        ("run metropolis --temp 2", "unknown argument '--temp'"),
+        ("run metropolis --temp 2", "unknown argument '--temp'; did you mean --temperature?"),
+        ("run metropolis --sweeps 100.000", "could be 100 or 100000"),
+        ("run demon --system einstein --energy 0", "a whole number of quanta from 1"),
+        ("run md --thermostat warm", "thermostat must be on or off"),
         ("run metropolis --sweps 2", "did you mean --sweeps?"),
         ("run metroplis", "did you mean metropolis?"),
         ("run metropolis --size", "--size"),
@@ -72,3 +76,41 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_keeps_the_estimates():
     child.expect(r"heat_capacity.*Interrupted")
     child.expect(pexpect.EOF)
     assert child.wait() == 130
+
+
+@pytest.mark.parametrize(("flag", "value"), [("", True), ("on", True), ("off", False)])
+def test_a_flag_can_undo_a_set_ups_switch(statmech, tmp_path, flag, value):
+    (tmp_path / "lab.toml").write_text(f"thermostat = {str(not value).lower()}")
+    output = statmech(f"run md --config {tmp_path}/lab.toml --thermostat {flag} --steps 1 --json")
+    assert json.loads(output[1])["parameters"]["thermostat"] is value
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("line", ["run urn --moves 9 --json", "--help", "lesson"])
+def test_output_that_cannot_be_written_is_one_line(line):
+    with open("/dev/full", "w") as full:
+        ended = subprocess.run([*COMMAND, *line.split()], stdout=full, stderr=subprocess.PIPE)
+    *progress, last = ended.stderr.decode().splitlines()
+    assert ended.returncode == 1 and len(progress) <= 1
+    assert last == "statmech: cannot write the output: No space left on device"
+
+
+@pytest.mark.parametrize("line", ["run urn", "sweep urn", "compile", "urn"])
+def test_a_disabled_compiler_is_named(statmech, monkeypatch, line):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    status, _, errors = statmech(line)
+    assert (status, errors.count("\n")) == (2, 1) and "unset NUMBA_DISABLE_JIT" in errors
+
+
+@pytest.mark.parametrize("module", ["numpy", "argparse", "rich.progress", "numba"])
+def test_ctrl_c_while_modules_load_ends_quietly(module):
+    program = f"""
+import signal, sys
+sys.addaudithook(
+    lambda event, of: event == "import" and of[0] == {module!r} and signal.raise_signal(2)
+)
+from statmech.tui.cli.main import main
+main(["run", "urn"])
+"""
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert ended.returncode == 130 and "Traceback" not in ended.stderr

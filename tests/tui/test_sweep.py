@@ -1,20 +1,18 @@
 import csv
 import io
-import json
 import multiprocessing
 import os
 import shutil
 import signal
 import subprocess
-import sys
 import threading
 import time
-from contextlib import ExitStack
+from pathlib import Path
 
 import numpy as np
 import pytest
 from cases import CASES
-from support import COMMAND, ROOT, SIGMAS
+from support import COMMAND, ROOT, SIGMAS, wait_until
 
 from statmech.core import EXPERIMENTS, Estimate, run
 from statmech.core.analysis.crossing import crossing
@@ -31,13 +29,6 @@ def rows_of(printed):
     return list(csv.DictReader(io.StringIO(printed)))
 
 
-def wait_until(condition, seconds=90):
-    end = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < end
-        time.sleep(0.02)
-
-
 def points_in(folder):
     return sorted(folder.glob("points/*.json"))
 
@@ -51,7 +42,7 @@ def ran(monkeypatch):
         points.extend(missing)
         for point in missing:
             try:
-                yield point, engines.run_point(point, engines.version("statmech"))
+                yield point, engines.run_point(point)
             except ValueError as error:
                 yield point, str(error)
 
@@ -191,36 +182,29 @@ def test_ctrl_c_keeps_the_finished_points_and_leaves_no_process(tmp_path):
     assert 1 <= len(rows_of(printed)) < 12
 
 
-def test_dask_gives_the_same_table_though_a_worker_is_killed(statmech, tmp_path):
-    dask, contact = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    with ExitStack() as stack:
-
-        def start(*command, **options):
-            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path, **options))
-            stack.callback(process.kill)
-            return process
-
-        start(*dask, "scheduler", *local, "--port", "0", "--scheduler-file", contact)
-        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
-        address = json.loads(contact.read_text())["address"]
-        workers = [
-            start(*dask, "worker", address, *local, "--nthreads", "1", "--no-nanny")
-            for _ in range(2)
-        ]
-        flags = ["--scheduler", address, "--out", tmp_path]
-        sweep = start(*COMMAND, *SLOW.split(), *flags, stdout=subprocess.PIPE, text=True)
-        wait_until(lambda: len(points_in(tmp_path)) >= 3)
-        workers[0].kill()
-        assert len(points_in(tmp_path)) < 12
-        printed = sweep.communicate(timeout=90)[0]
-    assert sweep.returncode == 0 and printed == statmech(f"{SLOW} --jobs 2")[1]
+def test_ctrl_c_while_the_workers_start_shows_no_traceback():
+    command = [*COMMAND, *SLOW.split(), "--jobs", "2"]
+    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.PIPE) as sweep:
+        children = Path(f"/proc/{sweep.pid}/task/{sweep.pid}/children")
+        wait_until(lambda: len(children.read_text().split()) > 1)
+        time.sleep(0.05)
+        os.killpg(sweep.pid, signal.SIGINT)
+        assert b"Traceback" not in sweep.communicate(timeout=30)[1]
+    assert sweep.returncode == 130
 
 
-def test_without_dask_the_extra_is_named(statmech, monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    status, _, told = statmech(f"{SMALL} --scheduler tcp://127.0.0.1:1")
-    assert status == 2 and '".[cluster]"' in told
+@pytest.mark.parametrize("flags", ["--field 0.1", "--dim 1", "--coupling antiferro"])
+def test_no_crossing_is_reported_where_it_marks_no_transition(flags, statmech, ran):
+    told = statmech(f"{SMALL} {flags} --seed 1")[2]
+    assert "No crossing is sought" in told and "cross at" not in told
+
+
+def test_a_kept_pressure_of_the_first_release_is_marked(statmech, ran, tmp_path):
+    command = f"sweep disks --collisions 50000 --seed 1 --out {tmp_path}"
+    assert "earlier release" not in statmech(command)[1] + statmech(command)[1]
+    (path,) = points_in(tmp_path)
+    path.write_text(path.read_text().replace(', "revision": 2', ""))
+    assert "earlier release" in statmech(command)[1] and len(ran) == 1
 
 
 def test_a_mean_takes_its_error_from_the_bars_or_else_from_the_spread(statmech, ran):

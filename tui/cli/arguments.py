@@ -38,6 +38,9 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ParameterError(message)
 
+    def print_help(self, file: Any = None) -> None:
+        print(self.format_help(), end="", file=file)  # argparse would hide a failure to write.
+
     def _check_value(self, action: argparse.Action, value: Any) -> None:
         if action.choices is not None and value not in action.choices:
             known = suggestion(value, action.choices)
@@ -169,10 +172,9 @@ def _add_experiment(commands: Any, word: str, screen: str, *, lists: bool = Fals
         default = preset.get(parameter.name, parameter.default)
         options: dict[str, Any] = {"metavar": "N", "default": argparse.SUPPRESS}
         details = f" Takes {parameter.accepts}. Default: {parameter.show(default)}."
-        if isinstance(parameter, Switch) and lists:
-            options, details = options | {"nargs": "?", "const": True, "metavar": "off,on"}, ""
-        elif isinstance(parameter, Switch):
-            options, details = {"action": "store_true", "default": argparse.SUPPRESS}, ""
+        if isinstance(parameter, Switch):
+            options |= {"nargs": "?", "const": True, "metavar": "off,on" if lists else "on|off"}
+            details = f" Alone it means on. Default: {parameter.show(default)}."
         elif isinstance(parameter, Choice):
             options["metavar"] = "|".join(parameter.options)
         parser.add_argument(f"--{parameter.label}", help=parameter.explanation + details, **options)

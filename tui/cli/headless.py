@@ -9,32 +9,38 @@ from argparse import Namespace
 from ...core import checkpoint
 from ...core.api import ChunkSize
 from ...core.experiments.base import Experiment
-from ...core.files import FileError, named
+from ...core.files import FileError, OwnFile, named
 from ..displays import FIGURES
 from ..displays.base import Display, solve_now
 from ..export import can_plot, export, prepare_folder
 from ..glyphs import same_width
 from ..numbers import abbreviated
 from .arguments import CHECKPOINT_SECONDS
-from .progress import FAILED, log, on_ending_signals, progress
+from .endings import FAILED, on_ending_signals
+from .progress import log, progress
 from .report import report
 
 
 class _Checkpoints:
     """Writes at the start, at the end, and in between within a twentieth of the time."""
 
-    def __init__(self, experiment: Experiment, screen: str, options: Namespace) -> None:
-        self._experiment, self._screen, self._path = experiment, screen, options.checkpoint
+    def __init__(
+        self, experiment: Experiment, screen: str, file: OwnFile | None, options: Namespace
+    ) -> None:
+        self._experiment, self._screen, self._file = experiment, screen, file
         self._seconds = CHECKPOINT_SECONDS.parse(options.checkpoint_every)
         self.due, self.failed = math.inf, False
-        self._write()  # A failure here, before any work is at stake, ends the command.
+        self._write(or_refuse=True)  # No work is at stake yet, so a failure ends the command.
 
-    def _write(self) -> None:
-        if self._path:
-            started = time.monotonic()
+    def _write(self, *, or_refuse: bool = False) -> None:
+        if file := self._file:
+            started, earlier = time.monotonic(), file.path
             self.due = started + self._seconds
-            checkpoint.save(self._experiment, self._path, screen=self._screen, rolling=True)
+            notes = {"screen": self._screen, "rolling": True}
+            checkpoint.keep(self._experiment, file, or_refuse=or_refuse, **notes)
             self.due = max(self.due, started + 20 * (time.monotonic() - started))
+            if file.path != earlier:
+                log(f"Something else wrote {named(earlier)}; this run is in {named(file.path)}.")
 
     def write(self) -> None:
         try:
@@ -46,14 +52,16 @@ class _Checkpoints:
             self.failed = True
 
 
-def run_headless(experiment: Experiment, display: type[Display], options: Namespace) -> int:
+def run_headless(
+    experiment: Experiment, display: type[Display], file: OwnFile | None, options: Namespace
+) -> int:
     """Run and report. Return the exit status."""
     if options.out:
         prepare_folder(options.out)
     chunk = ChunkSize(seconds=0.1)
     signals: list[int] = []  # Noted and not raised, so that a chunk is never left half recorded.
     with on_ending_signals(signals.append), progress(experiment.name, "getting ready") as show:
-        checkpoints = _Checkpoints(experiment, display.key(), options)
+        checkpoints = _Checkpoints(experiment, display.key(), file, options)
         while not (experiment.finished or signals):
             chunk.advance(experiment)
             elapsed = f"{abbreviated(experiment.status().time)} {experiment.time_unit}"
@@ -67,8 +75,8 @@ def run_headless(experiment: Experiment, display: type[Display], options: Namesp
     result = experiment.result()
     if not experiment.finished:
         result.warnings.append("Interrupted: these are the estimates so far.")
-        if options.checkpoint and not checkpoints.failed:
-            log(f"To go on: statmech resume {named(options.checkpoint)}")
+        if file and not checkpoints.failed:
+            log(f"To go on: statmech resume {named(file.path)}")
     if options.out:
         try:
             log("Wrote " + ", ".join(map(named, export(experiment, display, options.out))))

@@ -38,7 +38,7 @@ def open_answers(options: Namespace) -> Answers:
 
 
 def report(answers: Answers, options: Namespace) -> int:
-    if not answers.in_order():
+    if not (answers.in_order() or answers.earlier_attempts()):
         raise FileError("there are no answers to this lesson yet")
     print(named(write_report(answers, options.out or Settings.out)))
     return 0

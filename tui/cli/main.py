@@ -1,159 +1,57 @@
-"""The entry point. Textual and numba are imported only by the commands that need them."""
+"""The entry point. It imports nothing slow before it is ready for Ctrl-C."""
 
 from __future__ import annotations
 
-import codecs
-import gc
-import io
 import os
 import sys
-from argparse import Namespace
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any, NoReturn
+from contextlib import suppress
+from typing import NoReturn
 
-from ...core.checkpoint import Checkpoint
-from ...core.experiments.base import Experiment
-from ...core.files import FileError, named
-from ...core.parameters import ParameterError, Values
-from .. import glyphs
-from ..displays import DISPLAYS, Display, display_of
-from ..settings import Settings
-from .arguments import RESUME_CHANGES, build_parser, given_parameters
-
-BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
+from .endings import BAD_INPUT, BROKEN_PIPE, FAILED, INTERRUPTED, ending_at_once
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    _choose_glyphs(arguments)
     try:
-        status = _dispatch(build_parser().parse_args(arguments))
-        sys.stdout.flush()
-    except (ParameterError, FileError) as error:
-        print(f"statmech: {error}", file=sys.stderr)
-        status = BAD_INPUT
+        status = _run(sys.argv[1:] if arguments is None else arguments)
     except KeyboardInterrupt:
         status = INTERRUPTED
-    except BrokenPipeError:  # The reader, such as `head`, has had enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = BROKEN_PIPE
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            if stream:
+                stream.flush()
+        except OSError:  # Python would try once more as it exits, and print its own complaint.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     sys.exit(status)
 
 
-def _choose_glyphs(arguments: Sequence[str]) -> None:
-    """Before parsing, since help and errors are printed from inside that."""
-    if "--blocks" in arguments:
-        glyphs.in_use = "blocks"
-    elif "--ascii" in arguments or not ("--braille" in arguments or glyphs.locale_is_utf8()):
-        glyphs.in_use = "ascii"
+def _run(arguments: Sequence[str]) -> int:
+    """Return the exit status."""
+    with ending_at_once():
+        from ...core import FileError, ParameterError
+        from ...core.jit import CompilerError
+        from .commands import run_command
 
-    def spell_out(error: UnicodeError) -> tuple[str, int]:
-        assert isinstance(error, UnicodeEncodeError)
-        return glyphs.same_width(glyphs.spelled(error.object[error.start : error.end])), error.end
-
-    codecs.register_error("spelled", spell_out)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            plain = glyphs.in_use == "ascii"
-            stream.reconfigure(
-                encoding="ascii" if plain else "utf-8", errors="spelled" if plain else "replace"
-            )
-
-
-def _dispatch(options: Namespace) -> int:
-    if options.command is None:
-        _open_app(options, None, {})
-    if options.command == "compile":
-        from .compile import compile_all
-
-        return compile_all()
-    if options.command == "sweep":
-        from .sweep import run_sweep
-
-        return run_sweep(options)
-    if options.command == "lesson":
-        return _lesson(options)
-    if options.command == "resume":
-        return _resume(options)
-    display, given = DISPLAYS[options.screen], given_parameters(options)
-    parameters = display.experiment.validate(given)
-    _refuse_to_overwrite(options.checkpoint)
-    unattended = options.json or options.out or not _has_terminal()
-    if options.command == "run" or (options.command == "figure" and unattended):
-        return _headless(options, display, display.experiment.for_batch(display.batch | given))
-    _open_app(options, options.screen, parameters)
+    if sys.stdout is None:
+        return _complain("cannot write the output: stdout is closed", FAILED)
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    try:
+        status = run_command(arguments)
+        sys.stdout.flush()
+    except (ParameterError, FileError, CompilerError) as error:
+        return _complain(error, BAD_INPUT)
+    except BrokenPipeError:  # The reader, such as `head`, has had enough.
+        return BROKEN_PIPE
+    except OSError as error:  # Files have errors of their own, so this is nearly always stdout.
+        cause = error if error.filename else f"cannot write the output: {error.strerror or error}"
+        return _complain(cause, FAILED)
+    except MemoryError:
+        return _complain("there is not enough memory for a system of this size", FAILED)
+    return status
 
 
-def _lesson(options: Namespace) -> int:
-    from . import lesson
-
-    if options.name is None:
-        if options.check or options.report:
-            raise ParameterError("name the lesson, as in `statmech lesson --check FILE`")
-        return lesson.list_lessons()
-    if options.check:
-        return lesson.check(options.name)
-    answers = lesson.open_answers(options)
-    if options.report:
-        return lesson.report(answers, options)
-    _open_app(options, None, {}, answers=answers)
-
-
-def _resume(options: Namespace) -> int:
-    saved = Checkpoint.read(options.file)
-    display = display_of(saved)
-    changes = {name: getattr(options, name) for name in RESUME_CHANGES if hasattr(options, name)}
-    saved.experiment.validate(saved.parameters | changes)
-    if options.checkpoint != options.file:
-        _refuse_to_overwrite(options.checkpoint)
-    if _has_terminal() and not (options.json or changes):
-        _open_app(options, display.key(), saved)
-    experiment, unit = saved.restore(), saved.experiment.time_unit
-    if saved.parameters[unit] is None:
-        budget = (experiment.batch_defaults(experiment.parameters) | display.batch).get(unit)
-        changes = {unit: budget} | changes
-    for change in changes.items():
-        experiment.change(*change)
-    # A file that a run was keeping up to date goes on being kept. One saved by hand is left alone.
-    if saved.notes.get("rolling") and not options.checkpoint:
-        options.checkpoint = options.file
-    return _headless(options, display, experiment)
-
-
-def _refuse_to_overwrite(checkpoint: Path | None) -> None:
-    if checkpoint and os.path.lexists(checkpoint):
-        name = named(checkpoint)
-        raise FileError(f"{name} exists; go on with `statmech resume {name}`, or remove it")
-
-
-def _headless(options: Namespace, display: type[Display], experiment: Experiment) -> int:
-    from .headless import run_headless
-
-    return run_headless(experiment, display, options)
-
-
-def _has_terminal() -> bool:
-    streams = (sys.stdin, sys.stdout, sys.stderr)
-    return (
-        all(stream and stream.isatty() for stream in streams) and os.environ.get("TERM") != "dumb"
-    )
-
-
-def _open_app(
-    options: Namespace, screen: str | None, start: Values | Checkpoint, **more: Any
-) -> NoReturn:
-    if not _has_terminal():
-        command = f"statmech run {screen or 'EXPERIMENT'}"
-        raise ParameterError(f"the screens need a terminal; without one, use `{command}`")
-    gc.disable()  # Start-up makes no garbage, and looking for it costs a tenth of the time.
-    from ..app import StatmechApp
-
-    gc.freeze()
-    gc.enable()
-
-    remote = getattr(options, "remote", bool(os.environ.get("SSH_CONNECTION")))
-    settings = Settings(remote, options.out or Settings.out, options.checkpoint)
-    StatmechApp(screen, start, settings, **more).run_in_terminal(
-        mouse=getattr(options, "mouse", True)
-    )
+def _complain(cause: object, status: int) -> int:
+    with suppress(OSError):
+        print(f"statmech: {cause}", file=sys.stderr, flush=True)
+    return status

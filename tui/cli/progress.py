@@ -1,8 +1,7 @@
-"""What the commands without a screen share: a log, a progress bar, and signals."""
+"""What the commands without a screen share: a log and a progress bar."""
 
 from __future__ import annotations
 
-import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -12,25 +11,11 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 LOG_SECONDS = 10
-FAILED = 1
 
 
 def log(line: str) -> None:
     with suppress(OSError):  # The terminal may have gone; the files still matter.
         print(line, file=sys.stderr, flush=True)
-
-
-@contextmanager
-def on_ending_signals(handle: Callable[[int], object]) -> Iterator[None]:
-    """SIGINT, SIGTERM and SIGHUP; the last two not if they are ignored, as under nohup."""
-    others = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
-    numbers = [signal.SIGINT, *(n for n in others if signal.getsignal(n) != signal.SIG_IGN)]
-    earlier = [signal.signal(number, lambda got, _: handle(got)) for number in numbers]
-    try:
-        yield
-    finally:
-        for number, handler in zip(numbers, earlier, strict=True):
-            signal.signal(number, handler)
 
 
 @contextmanager

@@ -14,12 +14,14 @@ from ...core.experiments.base import SEED, fresh_seed
 from ...core.files import FileError, explained, named
 from ...core.parameters import ParameterError
 from ...core.sweeps import engines, grid
+from ...core.sweeps.cluster import ClusterError, on_cluster
 from ...core.sweeps.grid import Axes, Point
 from ...core.sweeps.store import Store
 from ...core.sweeps.table import Run, over_seeds, tabulate
 from ..export import csv_bytes, prepare_folder, write_new
 from .arguments import JOBS, REPEATS, given_parameters
-from .progress import FAILED, log, on_ending_signals, progress
+from .endings import FAILED, on_ending_signals
+from .progress import log, progress
 from .sweep_summary import described, summary
 
 MOST_FAILURES_SHOWN = 10
@@ -62,7 +64,7 @@ def run_sweep(options: Namespace) -> int:
     status = _run(missing, done, axes, store, jobs, options.scheduler) if missing else 0
 
     runs = [replace(done[point.key], point=point) for point in points if point.key in done]
-    if len(runs) < len(points):
+    if len(runs) < len(points) and (runs or status != FAILED):
         kept = "The same command does the rest." if store else "With --out they would be kept."
         log(f"Interrupted after {len(runs)} of {len(points)} runs. {kept}")
     if not runs:
@@ -93,7 +95,7 @@ def _run(
     outcomes = (
         engines.in_processes(points, jobs)
         if scheduler is None
-        else engines.on_cluster(points, scheduler, log)
+        else on_cluster(points, scheduler, log)
     )
     try:
         with (
@@ -115,6 +117,9 @@ def _run(
                 show(count / len(points), f"{count} of {len(points)} runs", count == len(points))
     except _Interrupted as interruption:
         return 128 + interruption.args[0]
+    except ClusterError as error:
+        log(f"statmech: {error}")
+        return FAILED
     return FAILED * bool(unsaved)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from ...core.analysis.crossing import crossing
 from ...core.exact.kaufman import CRITICAL_TEMPERATURE
 from ...core.experiments import BY_NAME
+from ...core.experiments.metropolis import why_no_crossing
 from ...core.parameters import quoted, suggestion
 from ...core.results import Estimate
 from ...core.sweeps.grid import Axes, Point
@@ -112,7 +113,10 @@ def _crossings(means: Sequence[Run], axes: Axes) -> list[str]:
     lines = []
     for label, group in _grouped(means, axes, "size", "temperature").items():
         given = BY_NAME["metropolis"].validate(group[0].point.parameters)
-        is_solved = (given["dim"], given["coupling"], given["field"]) == (2, "ferro", 0)
+        if reason := why_no_crossing(given):
+            lines.append(f"{label}: " * bool(label) + f"No crossing is sought: {reason}.")
+            continue
+        is_solved = given["dim"] == 2
         at = {
             (run.point.parameters["size"], run.point.parameters["temperature"]): run
             for run in group

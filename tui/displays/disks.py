@@ -29,7 +29,8 @@ class DisksDisplay(Display[DisksSnapshot]):
         "spread; their T changes nothing but the speed of the film. Grains part more slowly than "
         "they met, by the restitution e, so they cool without end and gather in clumps. Time is "
         "counted in collisions, and colours are speeds relative to the present T. P/ρT stands "
-        "beside Henderson's equation of state for elastic disks, which is close but not exact."
+        "beside Henderson's equation of state for the elastic fluid, which is close but not exact. "
+        "Above a density of 0.89 the disks freeze, and it no longer applies."
     )
     labels = {}
     compact_views = 2
@@ -56,10 +57,9 @@ class DisksDisplay(Display[DisksSnapshot]):
             value, error, _ = estimate_cells(box.compressibility)
             rows.append([(f"{_name(box):9} T", power_of_ten(box.log_temperature))])
             rows.append([(f"{'':6} P/ρT", f"{value} ± {error}" if error else value)])
-        return [
-            *rows,
-            [("Henderson  ", short(snapshot.estimates["compressibility_henderson"].value))],
-        ]
+        if henderson := snapshot.estimates["compressibility_henderson"].value:
+            rows.append([("Henderson  ", short(henderson))])
+        return rows
 
     def _box(self, index: int, snapshot: DisksSnapshot) -> Picture:
         return ParticleView(
@@ -80,11 +80,8 @@ class DisksDisplay(Display[DisksSnapshot]):
         return Chart("T", "collisions each", self._layers(snapshot, 1), log_y=True)
 
     def _pressures(self, snapshot: DisksSnapshot) -> Chart:
-        time, henderson = (
-            snapshot.boxes[0].trace[:, 0],
-            snapshot.estimates["compressibility_henderson"].value,
-        )
-        law = Layer("Henderson", "dashes", time, np.full(len(time), henderson), palette.EXACT)
-        return Chart(
-            "P/ρT", "collisions each", [*self._layers(snapshot, 2), law], y_limits=(1, None)
-        )
+        time, layers = snapshot.boxes[0].trace[:, 0], self._layers(snapshot, 2)
+        if henderson := snapshot.estimates["compressibility_henderson"].value:
+            level = np.full(len(time), henderson)
+            layers.append(Layer("Henderson", "dashes", time, level, palette.EXACT))
+        return Chart("P/ρT", "collisions each", layers, y_limits=(1, None))

@@ -1,0 +1,53 @@
+"""When particles are solid, and what is then to be said of the lattice that they started on."""
+
+from __future__ import annotations
+
+import math
+
+from ..models.crystal import SLIGHT_STRAIN, Flaws, fitting_counts, perfect_spacing
+from ..parameters import Values
+
+DISKS_FREEZE_AT = 0.70 * 4 / math.pi
+"""The density at which the hard-disk fluid ends: a packing fraction of 0.70."""
+STRAIN_PER_GAP = 0.08
+"""Disks feel a strain in proportion to the gaps between them. This much adds 1% to P."""
+
+
+def lennard_jones_may_freeze(dim: int, density: float, temperature: float) -> bool:
+    """A rough line, drawn a little inside the liquid.
+
+    Particles act as hard ones whose diameter is the distance at which they repel with energy T.
+    """
+    diameter = (2 / (1 + math.sqrt(temperature))) ** (1 / 6)
+    return density * diameter**dim > {2: 0.83, 3: 0.89}[dim]
+
+
+def fluid_warnings(flaws: Flaws, given: Values, temperature: float | None, most: int) -> list[str]:
+    """`most` is the largest number of particles to suggest."""
+    dim = given["dim"]
+    if temperature is None or not lennard_jones_may_freeze(dim, given["density"], temperature):
+        return []
+    return _warnings(flaws, dim, given["particles"], SLIGHT_STRAIN, most)
+
+
+def disk_warnings(flaws: Flaws, given: Values, most: int) -> list[str]:
+    if given["density"] <= DISKS_FREEZE_AT:
+        return []
+    gap = 1 - 1 / perfect_spacing(1, (1 / given["density"], 1))
+    return _warnings(flaws, 2, given["particles"], min(SLIGHT_STRAIN, STRAIN_PER_GAP * gap), most)
+
+
+def _warnings(flaws: Flaws, dim: int, count: int, strain: float, most: int) -> list[str]:
+    defects = []
+    if flaws.vacancies:
+        defects.append("1 vacancy" if flaws.vacancies == 1 else f"{flaws.vacancies} vacancies")
+    if flaws.strain > strain:
+        defects.append(f"a strain of {flaws.strain:.1%}")
+    if not defects:
+        return []
+    warning = f"The start has {' and '.join(defects)}. "
+    warning += "A solid keeps such defects, which bias its results."
+    if fitting := fitting_counts(dim, most, strain):
+        nearest = min(fitting, key=lambda each: abs(math.log(each / count)))
+        warning += f" {nearest} particles make a perfect crystal."
+    return [warning]

@@ -1,0 +1,80 @@
+"""From each earlier format of checkpoint to the next.
+
+A migration edits the document and its arrays. It spells out the columns and the rules of its own
+format, so that later changes to the experiments cannot alter it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .models.crystal import flaws_of
+
+Document = dict[str, Any]
+Arrays = Callable[[int], np.ndarray]
+"""Gives the array of this number. Changes to it last."""
+
+
+def bring_up_to_date(document: Document, arrays: Arrays) -> None:
+    if document["format"] == 1:
+        _from_format_1(document, arrays)
+
+
+def _from_format_1(document: Document, arrays: Arrays) -> None:
+    """Format 2 records the flaws of the starting lattice, and has P = ρT + the virial term."""
+    name, given, fields = (
+        document["experiment"],
+        document["parameters"],
+        document["state"]["fields"],
+    )
+    if name in ("disks", "lj-mc"):
+        dim = given.get("dim", 2)
+        side = (given["particles"] / given["density"]) ** (1 / dim)
+        fields["flaws"] = _flaws(given["particles"], [side] * dim)
+    if name == "disks":
+        for box in fields["boxes"]["list"]:
+            compressibility = arrays(box["fields"]["trace"]["fields"]["ring"]["array"])[:, 2]
+            compressibility -= (compressibility - 1) / given["particles"]
+    if name == "md":
+        system = fields["system"]["fields"]
+        box = system["fluid"]["fields"]["box"]["tuple"]
+        system["flaws"] = _flaws(given["particles"], _room_in_md(given, box))
+        piston = arrays(system["motion"]["fields"]["gauges"]["array"])[0]
+        _add_pressure_of_drift(given, fields, arrays, piston * math.prod(box[1:]))
+
+
+def _flaws(count: int, room: list[float] | None) -> Document:
+    return {"fields": vars(flaws_of(count, room)) if room else {"vacancies": 0, "strain": 0.0}}
+
+
+def _room_in_md(given: Document, box: list[float]) -> list[float] | None:
+    """What the starting lattice filled, unless it had a free surface."""
+    if given["scenario"] == "fluid":
+        return None if given["phase"] == "drop" and given["density"] < 0.8 else box
+    parts = given["parts"] if given["scenario"] == "release" else 1
+    return None if given["scenario"] == "contact" else [max(0.01, box[0] / parts - 0.5), *box[1:]]
+
+
+def _add_pressure_of_drift(
+    given: Document, fields: Document, arrays: Arrays, volume: float
+) -> None:
+    """Format 1 left out the T/V that the centre of mass would add along each periodic axis."""
+    is_periodic = given["scenario"] == "fluid"
+    per_degree = (1 if is_periodic else 1 - 1 / given["dim"]) / volume
+    trace = arrays(fields["trace"]["fields"]["ring"]["array"])
+    trace[:, 5] += per_degree * trace[:, 4]
+    sums, counters = (
+        arrays(fields["blocks"]["fields"][key]["array"]) for key in ("sums", "counters")
+    )
+    samples, length = int(counters[0]), 2 ** min(int(counters[1]), 52)
+    in_block = np.clip(samples - length * np.arange(len(sums)), 0, length)
+    temperature, _, _, pressure, pressure_squared, flux = sums.T[:6]
+    shift = per_degree * temperature.sum() / max(1, samples)
+    pressure_squared += 2 * shift * pressure + shift**2 * in_block
+    pressure += shift * in_block
+    if is_periodic:
+        flux += shift * in_block

@@ -1,0 +1,170 @@
+"""What each command does. Textual and numba are imported only by those that need them."""
+
+from __future__ import annotations
+
+import codecs
+import gc
+import io
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ...core.checkpoint import Checkpoint
+from ...core.experiments.base import Experiment
+from ...core.files import FileError, OwnFile, is_read_only, named
+from ...core.jit import check_compiler
+from ...core.parameters import ParameterError, Values
+from .. import glyphs
+from ..displays import DISPLAYS, Display, display_of
+from ..settings import Settings
+from .arguments import RESUME_CHANGES, build_parser, given_parameters
+from .endings import ending_at_once
+
+
+def run_command(arguments: Sequence[str]) -> int:
+    """Return the exit status."""
+    _choose_glyphs(arguments)
+    try:
+        options = build_parser().parse_args(arguments)
+    except SystemExit:  # It has printed the help or the version.
+        return 0
+    check_compiler()
+    return _dispatch(options)
+
+
+def _choose_glyphs(arguments: Sequence[str]) -> None:
+    """Before parsing, since help and errors are printed from inside that."""
+    if "--blocks" in arguments:
+        glyphs.in_use = "blocks"
+    elif "--ascii" in arguments or not ("--braille" in arguments or glyphs.locale_is_utf8()):
+        glyphs.in_use = "ascii"
+
+    def spell_out(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        return glyphs.same_width(glyphs.spelled(error.object[error.start : error.end])), error.end
+
+    codecs.register_error("spelled", spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            plain = glyphs.in_use == "ascii"
+            stream.reconfigure(
+                encoding="ascii" if plain else "utf-8", errors="spelled" if plain else "replace"
+            )
+
+
+def _dispatch(options: Namespace) -> int:
+    if options.command is None:
+        _open_app(options, None, {})
+    if options.command == "compile":
+        with ending_at_once():
+            from .compile import compile_all
+
+        return compile_all()
+    if options.command == "sweep":
+        with ending_at_once():
+            from .sweep import run_sweep
+
+        return run_sweep(options)
+    if options.command == "lesson":
+        return _lesson(options)
+    if options.command == "resume":
+        return _resume(options)
+    display, given = DISPLAYS[options.screen], given_parameters(options)
+    parameters = display.experiment.validate(given)
+    _refuse_to_overwrite(options.checkpoint)
+    unattended = options.json or options.out or not _has_terminal()
+    if options.command == "run" or (options.command == "figure" and unattended):
+        with ending_at_once():
+            experiment = display.experiment.for_batch(display.batch | given)
+        file = OwnFile(options.checkpoint) if options.checkpoint else None
+        return _headless(options, display, experiment, file)
+    _open_app(options, options.screen, parameters)
+
+
+def _lesson(options: Namespace) -> int:
+    with ending_at_once():
+        from . import lesson
+
+    if options.name is None:
+        if options.check or options.report:
+            raise ParameterError("name the lesson, as in `statmech lesson --check FILE`")
+        return lesson.list_lessons()
+    if options.check:
+        return lesson.check(options.name)
+    answers = lesson.open_answers(options)
+    if options.report:
+        return lesson.report(answers, options)
+    _open_app(options, None, {}, answers=answers)
+
+
+def _resume(options: Namespace) -> int:
+    saved = Checkpoint.read(options.file)
+    display = display_of(saved)
+    changes = {name: getattr(options, name) for name in RESUME_CHANGES if hasattr(options, name)}
+    saved.experiment.validate(saved.parameters | changes)
+    if not (options.checkpoint and saved.is_at(options.checkpoint)):
+        _refuse_to_overwrite(options.checkpoint)
+    if _has_terminal() and not (options.json or changes):
+        _open_app(options, display.key(), saved)
+    with ending_at_once():
+        experiment, unit = saved.restore(), saved.experiment.time_unit
+    if saved.parameters[unit] is None:
+        budget = (experiment.batch_defaults(experiment.parameters) | display.batch).get(unit)
+        changes = {unit: budget} | changes
+    for change in changes.items():
+        experiment.change(*change)
+    # A file that a run was keeping up to date goes on being kept. One saved by hand is left alone.
+    path = options.checkpoint
+    if saved.notes.get("rolling") and not path:
+        if is_read_only(saved.path):
+            from .progress import log
+
+            log(f"{named(saved.path)} is read-only and stays as it is; --checkpoint names another.")
+        else:
+            path = saved.path
+    return _headless(options, display, experiment, saved.own_file(path) if path else None)
+
+
+def _refuse_to_overwrite(checkpoint: Path | None) -> None:
+    if checkpoint and os.path.lexists(checkpoint):
+        name = named(checkpoint)
+        raise FileError(f"{name} exists; go on with `statmech resume {name}`, or remove it")
+
+
+def _headless(
+    options: Namespace, display: type[Display], experiment: Experiment, file: OwnFile | None
+) -> int:
+    with ending_at_once():
+        from .headless import run_headless
+
+    return run_headless(experiment, display, file, options)
+
+
+def _has_terminal() -> bool:
+    streams = (sys.stdin, sys.stdout, sys.stderr)
+    return (
+        all(stream and stream.isatty() for stream in streams) and os.environ.get("TERM") != "dumb"
+    )
+
+
+def _open_app(
+    options: Namespace, screen: str | None, start: Values | Checkpoint, **more: Any
+) -> NoReturn:
+    if not _has_terminal():
+        command = f"statmech run {screen or 'EXPERIMENT'}"
+        raise ParameterError(f"the screens need a terminal; without one, use `{command}`")
+    gc.disable()  # Start-up makes no garbage, and looking for it costs a tenth of the time.
+    with ending_at_once():
+        from ..app import StatmechApp
+
+    gc.freeze()
+    gc.enable()
+
+    remote = getattr(options, "remote", bool(os.environ.get("SSH_CONNECTION")))
+    settings = Settings(remote, options.out or Settings.out, options.checkpoint)
+    StatmechApp(screen, start, settings, **more).run_in_terminal(
+        mouse=getattr(options, "mouse", True)
+    )

@@ -1,0 +1,35 @@
+"""How a command ends: its exit statuses, and what signals do to it."""
+
+from __future__ import annotations
+
+import os
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+FAILED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
+
+
+@contextmanager
+def ending_at_once() -> Iterator[None]:
+    """For imports: they have nothing to save, and make other errors of KeyboardInterrupt."""
+    earlier = signal.getsignal(signal.SIGINT)
+    if earlier != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+
+
+@contextmanager
+def on_ending_signals(handle: Callable[[int], object]) -> Iterator[None]:
+    """SIGINT, SIGTERM and SIGHUP; the last two not if they are ignored, as under nohup."""
+    others = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
+    numbers = [signal.SIGINT, *(n for n in others if signal.getsignal(n) != signal.SIG_IGN)]
+    earlier = [signal.signal(number, lambda got, _: handle(got)) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, earlier, strict=True):
+            signal.signal(number, handler)
