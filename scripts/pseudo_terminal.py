@@ -78,6 +78,13 @@ class Session:
         self._interpreted = len(self.sent)
         return "\n".join(self.screen.display)
 
+    def reversed_text(self) -> list[str]:
+        """Of each row that has some, the text in reverse video."""
+        rows = (self.screen.buffer[row] for row in range(self.text.count("\n") + 1))
+        columns = range(self.screen.columns)
+        found = ("".join(row[x].data for x in columns if row[x].reverse) for row in rows)
+        return [text for text in found if text]
+
     def wait_for(self, words: str | bytes, seconds: float = 90) -> float:
         """The time until text is on the screen, or until new output matches a pattern of bytes."""
         start, mark = time.monotonic(), len(self.sent)

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, NoReturn
 
+from textual import events
 from textual.app import App
 
 from ..core.checkpoint import Checkpoint
@@ -17,6 +18,7 @@ from ..core.files import named
 from ..core.parameters import Values
 from . import autosaves
 from .displays import DISPLAYS
+from .input_queue import InputQueue
 from .screens.experiment import ExperimentScreen
 from .screens.home import HomeScreen
 from .settings import Settings
@@ -24,7 +26,9 @@ from .settings import Settings
 if TYPE_CHECKING:
     from .lessons.answers import Answers
 
-SAVING_SECONDS, LEAVING_SECONDS = 0.8, 0.7
+MOVE_SECONDS = 60
+"""The longest wait for a move to end. The largest cluster takes seconds, and so does compiling."""
+LEAVING_SECONDS = 0.7
 
 
 class StatmechApp(App[None]):
@@ -45,6 +49,7 @@ class StatmechApp(App[None]):
         self._first = (DISPLAYS[screen], self._settings, start or {}) if screen else None
         self._answers = answers
         self._farewell, self._signal = "", 0
+        self.input = InputQueue(self)
 
     def on_mount(self) -> None:
         self.push_screen(HomeScreen(replace(self._settings, checkpoint=None)))
@@ -54,6 +59,17 @@ class StatmechApp(App[None]):
             from .screens.lesson import LessonScreen
 
             self.push_screen(LessonScreen(answers, answers.first_open(), self._settings))
+        self.run_worker(self.input.run(), group="input")
+
+    async def on_event(self, event: events.Event) -> None:
+        if not self.input.holds(event):
+            await super().on_event(event)
+
+    async def action_quit(self) -> None:
+        for screen in self.screen_stack:
+            if isinstance(screen, ExperimentScreen) and not await screen.files.finished():
+                return
+        self.exit()
 
     def run_in_terminal(self, *, mouse: bool) -> NoReturn:
         if sys.platform != "win32":
@@ -84,7 +100,7 @@ class StatmechApp(App[None]):
         for screen in self.screen_stack:
             if type(screen) is ExperimentScreen:  # A lesson has saved its answers already.
                 try:
-                    if (experiment := screen.driver.take_over(SAVING_SECONDS)) and experiment.moves:
+                    if experiment := screen.driver.take_over(MOVE_SECONDS):
                         path = autosaves.autosave(experiment, screen.display_type.key())
                         self._farewell = (
                             f"Saved. Start statmech to go on, or: statmech resume {named(path)}\n"

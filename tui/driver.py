@@ -144,10 +144,12 @@ class Driver:
         return answer
 
     def take_over(self, seconds: float) -> Experiment | None:
-        """Stop, and hand over the experiment once it is between chunks."""
+        """Stop, and hand over the run once it is between moves; None if it has made none."""
         self.stop()
-        # A worker that is this late is compiling, and so has not yet entered its kernel.
-        self._ended.wait(seconds)
+        if not (self._experiment and self._experiment.moves):
+            return None  # so as not to wait for a first compilation
+        if not self._ended.wait(seconds):
+            raise TimeoutError(f"its move had not ended after {seconds:g} s")
         return self._experiment
 
     def set_pace(self, units_per_second: float, share: float = 1.0) -> None:

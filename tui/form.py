@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from contextlib import suppress
 from typing import Any
 
 from ..core.experiments.base import Experiment, fresh_seed
-from ..core.parameters import Integer, Parameter, ParameterError, Real, Values
+from ..core.parameters import Parameter, ParameterError, Values
 from .pictures.parameters import ParameterPanel
-
-
-def with_decimal_point(text: str) -> str:
-    return re.sub(r"^([^,.]*),(\d[^,.]*)$", r"\1.\2", text)
 
 
 class Form:
@@ -47,12 +42,6 @@ class Form:
                 if value != self.resolved[self.chosen.name]:
                     return value
         return near
-
-    def typed(self, text: str) -> str:
-        """What is typed for a real number may have a decimal comma."""
-        if isinstance(self.chosen, Real) and not isinstance(self.chosen, Integer):
-            return with_decimal_point(text)
-        return text
 
     def set(self, given: Values) -> dict[str, Any]:
         """Return all that this changed, "auto" values included. Bad values change nothing."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import select
 import signal
@@ -11,11 +10,11 @@ from contextlib import suppress
 from typing import Any
 
 from textual import events
-from textual._xterm_parser import XTermParser
 from textual.drivers.linux_driver import LinuxDriver
 from textual.message import Message
 
 from . import glyphs
+from .input_bytes import InputDecoder
 
 REPORT_CURSOR = "\x1b[6n"
 MOST_IN_FLIGHT = 8000
@@ -69,17 +68,14 @@ class Terminal(LinuxDriver):
         super().disable_input()
 
     def run_input_thread(self) -> None:
-        parser, decoder = XTermParser(), codecs.getincrementaldecoder("utf-8")("ignore")
+        decoder = InputDecoder()
         while not self.exit_event.is_set():
-            text = ""
+            data = b""
             if select.select([self.fileno], [], [], 0.1)[0]:
-                try:
+                with suppress(OSError):
                     data = os.read(self.fileno, 4096)
-                except OSError:
-                    data = b""
                 if not data:  # The terminal has gone, and no signal may come to say so.
                     os.kill(os.getpid(), signal.SIGHUP)
                     return
-                text = decoder.decode(data)
-            for message in (*(parser.feed(text) if text else ()), *parser.tick()):
+            for message in decoder.feed(data, time.monotonic()):
                 self.process_message(message)

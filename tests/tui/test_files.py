@@ -3,6 +3,7 @@ import json
 import shlex
 import signal
 import subprocess
+import threading
 import time
 from pathlib import Path
 
@@ -11,8 +12,11 @@ from support import COMMAND, ROOT, comparable, opened, screen_text, type_value, 
 
 from statmech.core import Simulation, run
 from statmech.core.checkpoint import Checkpoint
+from statmech.core.experiments.urn import Urn
 from statmech.tui import autosaves
 from statmech.tui.app import StatmechApp
+from statmech.tui.driver import Driver
+from statmech.tui.settings import Settings
 
 LONG_RUN = ["run", "metropolis", "--size", "8", "--sweeps", "2e6", "--seed", "1"]
 
@@ -154,3 +158,64 @@ async def test_home_offers_the_latest_autosave_once_and_old_ones_are_pruned():
         await pilot.press("escape")
         await until(pilot, "11k moves")
         assert "12k moves" not in screen_text(pilot.app)
+
+
+def test_a_run_with_too_low_a_budget_keeps_its_length_and_its_export_repeats_it(
+    statmech, without_matplotlib
+):
+    statmech("run metropolis --size 4 --sweeps 10000 --seed 1 --checkpoint g.ckpt")
+    status, printed, _ = statmech("resume g.ckpt --sweeps 100 --out ex --json")
+    assert status == 0 and "already made 10,000 sweeps" in json.loads(printed)["warnings"][0]
+    exported = json.loads(Path("ex/metropolis.json").read_text())
+    repeated = statmech(exported["command"].removeprefix("statmech") + " --json")[1]
+    assert exported["repeatable"] and estimates(json.loads(repeated)) == estimates(exported)
+
+
+def test_a_goal_that_was_eased_too_late_is_not_repeatable(statmech, without_matplotlib):
+    statmech("run wang-landau --size 4 --ln-f-final 1e-4 --checkpoint g.ckpt")
+    statmech("resume g.ckpt --ln-f-final 1e-2 --out ex")
+    assert not json.loads(Path("ex/wang-landau.json").read_text())["repeatable"]
+
+
+def test_of_two_runs_started_together_one_is_refused():
+    command = [*COMMAND, "run", "urn", "--checkpoint", "run.ckpt", "--json"]
+    runs = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(2)]
+    printed = b"".join(each.communicate()[0] for each in runs)
+    assert sorted(each.returncode for each in runs) == [0, 2]
+    assert json.loads(printed)["seed"] == Simulation.load("run.ckpt").result().seed
+
+
+def test_resuming_leaves_a_read_only_checkpoint_alone(statmech):
+    statmech("run urn --moves 100 --checkpoint run.ckpt")
+    Path("run.ckpt").chmod(0o444)
+    before = Path("run.ckpt").read_bytes()
+    status, printed, told = statmech("resume run.ckpt --moves 200 --json")
+    assert (status, json.loads(printed)["moves"]) == (0, 200) and "read-only" in told
+    assert statmech("resume run.ckpt --moves 200 --checkpoint ./run.ckpt")[0] == 2
+    assert Path("run.ckpt").read_bytes() == before
+
+
+async def test_w_leaves_a_file_that_has_appeared_since_the_start():
+    app = StatmechApp("urn", settings=Settings(checkpoint=Path("run.ckpt")))
+    async with app.run_test(size=(120, 40)) as pilot:
+        Path("run.ckpt").write_text("theirs")
+        await pilot.press("w")
+        await until(pilot, "Something else wrote run.ckpt")
+        await pilot.press("w")
+        await app.screen.files.finished()
+    assert Path("run.ckpt").read_text() == "theirs"
+    assert {path.name for path in Path().glob("*.ckpt")} == {"run.ckpt", "run_2.ckpt"}
+
+
+def test_a_run_is_handed_over_for_saving_only_between_moves():
+    experiment, driver = Simulation("urn", seed=1)._experiment, Driver(lambda report: None)
+    experiment.advance(1)
+    moving, may_end = threading.Event(), threading.Event()
+    experiment._move = lambda moves: (moving.set(), may_end.wait(), Urn._move(experiment, moves))
+    driver.load(lambda _: experiment, run=1)
+    threading.Thread(target=driver.run, daemon=True).start()
+    moving.wait()
+    with pytest.raises(TimeoutError, match="move had not ended"):
+        driver.take_over(0.05)
+    may_end.set()
+    assert driver.take_over(60) is experiment and experiment.is_between_moves

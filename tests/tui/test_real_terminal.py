@@ -7,12 +7,11 @@ import signal
 import subprocess
 import sys
 import termios
-import time
 from dataclasses import replace
 
 import pytest
 from cases import CASES
-from support import COMMAND, ROOT
+from support import COMMAND, ROOT, wait_until
 
 from scripts.pseudo_terminal import Session
 from statmech.core import Simulation
@@ -21,13 +20,6 @@ from statmech.tui.pacing import OPENING_FRAMES, FramePacer
 from statmech.tui.settings import REMOTE
 
 LEAVES_ALTERNATE_SCREEN, MOUSE_ON, MOUSE_OFF = b"\x1b[?1049l", b"\x1b[?1000h", b"\x1b[?1000l"
-
-
-def wait_until(condition, seconds=60):
-    end = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < end
-        time.sleep(0.05)
 
 
 def test_odd_input_resizing_a_silent_pause_and_quitting():
@@ -44,6 +36,46 @@ def test_odd_input_resizing_a_silent_pause_and_quitting():
         assert session.listen(1) == 0
         session.press(b"q")
         assert session.wait_for_end() == 0 and MOUSE_ON not in session.sent
+
+
+def wait_for_cursor(session, words):
+    """The heading is in reverse video too."""
+    wait_until(lambda: session.listen(0.05) >= 0 and words in "".join(session.reversed_text()[1:]))
+    assert len(session.reversed_text()) == 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "environment", "mark"),
+    [([], {}, "▸"), (["--ascii"], {"NO_COLOR": "1"}, ">"), ([], {"TERM": "xterm"}, "▸")],
+)
+def test_every_list_shows_its_cursor(flags, environment, mark):
+    with Session(*flags, **environment) as session:
+        wait_for_cursor(session, f"{mark}Two bags")
+        session.press(b"\x1b[B")
+        wait_for_cursor(session, f"{mark}Molecular dynamics")
+        session.press(b"l")
+        wait_for_cursor(session, f"{mark}1 ")
+        session.press(b"\x1b[B")
+        wait_for_cursor(session, f"{mark}2 ")
+        session.press(b"\x1b[A\r\x1b[B")
+        session.wait_for("enter answer")
+        wait_until(
+            lambda: session.listen(0.05) >= 0 and f"{mark}2  " in session.reversed_text()[-1]
+        )
+
+
+def test_a_burst_an_old_mouse_report_and_a_change_of_window():
+    with Session("metropolis", "--seed", "7", size=(140, 40)) as session:
+        session.wait_for("sweeps  at 1k/s")
+        session.press(bytes.fromhex("1b5b4d20a0301b5b4d23a030") + b"\r2.0\r\r1\x1b[O\x1b[I.")
+        session.wait_for("temperature 2 ")
+        session.wait_for("\n1. ")
+        assert " " in session.reversed_text(), "the field has no cursor"
+        session.press(b"5\r")
+        session.wait_for("temperature 1.5")
+        assert "PAUSED" not in session.text and b"Pace" not in session.sent
+        session.press(b"\r9\x1bq")
+        assert session.wait_for_end() == 0
 
 
 @pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGTERM])

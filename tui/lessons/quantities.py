@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from ...core.numerals import plain
 from ...core.parameters import quoted, suggestion
 from ...core.results import Estimate, Result
 from ..numbers import MISSING, estimate_cells, short
@@ -62,7 +63,7 @@ def filled_in(text: str, result: Result) -> str:
 
 def number(operand: str, result: Result) -> float:
     try:
-        return float(operand)
+        return float(plain(operand))
     except ValueError:
         found = look_up(operand, result)
     value = found.value if isinstance(found, Estimate) else found

@@ -22,8 +22,8 @@ def _indented(text: str) -> str:
     return "\n".join(f"    {printable(line)}" for line in text.split("\n"))
 
 
-def _section(number: int, record: Record) -> list[str]:
-    parts = [f"## {number}", escaped(record.question)]
+def _section(heading: str, record: Record) -> list[str]:
+    parts = [heading, escaped(record.question)]
     if isinstance(record.answer, list):
         heights = "; ".join(
             ", ".join(f"{height:.3g}" for height in curve) for curve in record.answer
@@ -46,7 +46,11 @@ def markdown(answers: Answers) -> str:
     made = f"Seed {answers.seed}, statmech {version('statmech')}, {time.strftime('%Y-%m-%d')}."
     parts = [f"# {escaped(answers.lesson.title)}", made]
     for number, record in enumerate(answers.in_order(), 1):
-        parts += _section(number, record)
+        parts += _section(f"## {number}", record)
+    for count, attempt in enumerate(answers.earlier_attempts(), 1):
+        parts += [f"## Earlier attempt {count}", f"Seed {attempt.seed}, before starting over."]
+        for number, record in enumerate(attempt.in_order(), 1):
+            parts += _section(f"### {number}", record)
     return "\n\n".join(parts) + "\n"
 
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from rich.style import Style
@@ -16,10 +15,9 @@ from textual.message import Message
 from textual.screen import Screen
 from textual.timer import Timer
 
-from ...core import checkpoint
 from ...core.checkpoint import Checkpoint
 from ...core.experiments.base import Experiment, Snapshot
-from ...core.files import FileError, explained, named
+from ...core.files import FileError, OwnFile
 from ...core.parameters import ParameterError, Values
 from ...core.results import disagreements
 from ...core.steps import explained_step
@@ -40,8 +38,7 @@ from ..threads import in_thread
 from ..widgets.dashboard import Dashboard
 from ..widgets.value_entry import ValueEntry
 from .keys import BAR_KEYS, HEADING_KEYS, KEY_WORDS, KEYS, SPARE_KEYS
-
-NOTE_SECONDS = 8
+from .run_files import NOTE_SECONDS, RunFiles
 
 
 class Reported(Message):
@@ -70,9 +67,13 @@ class ExperimentScreen(Screen[None]):
         self.pace = Pace(self.experiment.time_unit, settings.budget)
         self.paused, self._compiling = False, True
         self._run = 0
-        self._checkpoint_path = settings.checkpoint
+        self.files = RunFiles(self.driver, display_type, self._say)
+        if path := settings.checkpoint:
+            self.files.checkpoint = self.resumed.own_file(path) if self.resumed else OwnFile(path)
         self._note: Paragraph | None = None
         self._explained: Step | None = None
+        self._is_stepping = False
+        """From the key that asks for a step, which may take a while, until it is put away."""
         self.dashboard.overlay = self._overlay
         self._timers_by_job: dict[str, Timer] = {}
 
@@ -111,7 +112,7 @@ class ExperimentScreen(Screen[None]):
                     self._after("frame", 0.05, self._ask_for_frame)
             case Note(text):
                 self._say(text, palette.TITLE)
-            case Step() as step if self.paused:
+            case Step() as step if self._is_stepping:
                 self._explain(step)
             case Arrival(outcome, self._run):
                 self._arrived(outcome)
@@ -127,6 +128,7 @@ class ExperimentScreen(Screen[None]):
 
     def _explain(self, step: Step | None) -> None:
         self._explained, self.run_display.marked = step, step.subject if step else None
+        self._is_stepping = step is not None
 
     def _overlay(self, index: int, view: Chart | Picture) -> Chart | Picture:
         return (
@@ -234,7 +236,12 @@ class ExperimentScreen(Screen[None]):
     def on_input_submitted(self, event: ValueEntry.Submitted) -> None:
         self.entry.action_close()
         if event.value.strip():
-            self.set_parameters({self.form.chosen.name: self.form.typed(event.value)})
+            try:
+                value = self.form.chosen.parse_typed(event.value)
+            except ParameterError as error:
+                self._say(str(error), palette.ERROR)
+            else:
+                self.set_parameters({self.form.chosen.name: value})
 
     def set_parameters(self, given: Values) -> None:
         try:
@@ -269,6 +276,7 @@ class ExperimentScreen(Screen[None]):
         self._run += 1
         self._frames.begin_run()
         self.run_display, self.snapshot = self.display_type(self.solutions, self.run_display), None
+        self.dashboard.expect(self.run_display, self.form.resolved)
         self._explain(None)
         self._set_paused(True)
         self.driver.load(build, self._run)
@@ -277,7 +285,7 @@ class ExperimentScreen(Screen[None]):
         self._set_paused(paused)
 
     def action_restart(self) -> None:
-        self._checkpoint_path = None  # That file belongs to the earlier run.
+        self.files.checkpoint = None  # That file belongs to the earlier run.
         self._start_afresh()
 
     def _set_paused(self, paused: bool) -> None:
@@ -292,6 +300,7 @@ class ExperimentScreen(Screen[None]):
 
     def action_step(self) -> None:
         self._set_paused(True)
+        self._is_stepping = not (self.snapshot and self.snapshot.status.finished)
         self.driver.apply(_step)
 
     def action_call(self, method: str) -> None:
@@ -300,7 +309,7 @@ class ExperimentScreen(Screen[None]):
         else:
             self._say("That key has no use in this experiment.", palette.TITLE)
 
-    def on_key(self, event: Key) -> None:
+    async def on_key(self, event: Key) -> None:
         for action in self.display_type.actions(self.form.values):
             if event.character == action.key:
                 self.driver.apply(partial(_intervene, action.command))
@@ -311,7 +320,7 @@ class ExperimentScreen(Screen[None]):
         self._say(said, palette.TITLE)
 
     def action_view(self) -> None:
-        if self._explained:
+        if self._is_stepping:
             self._explain(None)
         else:
             self.dashboard.next_page()
@@ -321,7 +330,7 @@ class ExperimentScreen(Screen[None]):
         from .lesson_list import open_lesson_on
 
         try:
-            open_lesson_on(self.experiment.name, self.app, self.settings)
+            open_lesson_on(self.experiment.name, self.app, replace(self.settings, checkpoint=None))
             self._set_paused(True)
         except FileError as error:
             self._say(str(error), palette.ERROR)
@@ -341,36 +350,14 @@ class ExperimentScreen(Screen[None]):
     # Files.
 
     def action_export(self) -> None:
-        self._say("Exporting…", palette.TITLE, None)
-        self.run_worker(self._with_copy(self._export), group="files")
+        self.files.export(self.settings.out)
 
     def action_write(self) -> None:
-        self.run_worker(self._with_copy(self._write), group="files")
+        self.files.save()
 
-    async def _with_copy(self, job: Callable[[Experiment], str]) -> None:
-        """Files are written from a copy of the run, on another thread, while the run goes on."""
-        try:
-            copied = await in_thread(self.driver.call(copy.deepcopy).result)
-            self._say(await in_thread(job, copied), palette.TITLE)
-        except Exception as error:
-            self._say(f"Nothing was written: {error}.", palette.ERROR, None)
-
-    def _export(self, experiment: Experiment) -> str:
-        from ..export import export
-
-        first, *others = export(experiment, self.display_type, self.settings.out)
-        return f"Exported {named(first)} and {len(others)} files beside it."
-
-    def _write(self, experiment: Experiment) -> str:
-        from ..export import claim
-
-        path = self._checkpoint_path
-        if path is None:
-            with explained("write to", Path.cwd()):
-                (path,) = claim(Path(), self.experiment.name, [".ckpt"])
-                path.unlink()
-        checkpoint.save(experiment, path, screen=self.display_type.key())
-        return f"Saved. To go on from here: statmech resume {named(path)}"
+    async def action_leave(self) -> None:
+        if await self.files.finished():
+            self.app.pop_screen()
 
 
 def _step(experiment: Experiment) -> str | Step:

@@ -27,7 +27,7 @@ KEYS = [
     Binding("e", "export", "export", tooltip="export results and plots"),
     Binding("w", "write", "save", tooltip="write a checkpoint"),
     Binding("question_mark", "help", "help", key_display="?", tooltip="this help"),
-    Binding("escape", "app.pop_screen", "back", key_display="esc", tooltip="back"),
+    Binding("escape", "leave", "back", key_display="esc", tooltip="back"),
     Binding("q", "app.quit", "quit", tooltip="quit"),
 ]
 KEY_WORDS = {key.key_display or key.key: key.description for key in KEYS}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,10 +13,9 @@ from textual.events import Key
 
 from ...core.experiments.base import Experiment
 from ...core.files import FileError, named
-from ...core.parameters import Parameter, ParameterError, Real
+from ...core.parameters import AmbiguousNumber, Parameter, ParameterError, Real
 from .. import palette
 from ..displays import DISPLAYS
-from ..form import with_decimal_point
 from ..lessons.answers import Answers
 from ..lessons.format import LessonStep
 from ..lessons.outcome import Outcome, outcome_of
@@ -25,7 +25,7 @@ from ..lessons.sketch import Sketch
 from ..pictures.base import Picture
 from ..pictures.chart import Chart
 from ..pictures.lesson import LessonPanel
-from ..pictures.text import Paragraph
+from ..pictures.text import KeyBar, Paragraph
 from ..settings import Settings
 from ..widgets.value_entry import ValueEntry
 from .experiment import ExperimentScreen
@@ -47,6 +47,10 @@ class LessonScreen(ExperimentScreen):
         self.sketch: Sketch | None = None
         self._chosen = self._scroll = 0
         self._unsaved = ""
+        self._is_asking_to_start_over = False
+        self.takes_keys = asyncio.Event()
+        """Clear while a step that takes no time is under way: the next key is for what follows."""
+        self.takes_keys.set()
 
     @property
     def step(self) -> LessonStep:
@@ -95,6 +99,8 @@ class LessonScreen(ExperimentScreen):
         record, sketch = self.answers.record(self.position), self.sketch
         self.driver.pursue(partial(Goal, step), partial(outcome_of, step, record.answer, sketch))
         self.paused = False
+        if not step.run:
+            self.takes_keys.clear()
         self._explain(None)
         self._draw_everything()
 
@@ -102,8 +108,13 @@ class LessonScreen(ExperimentScreen):
         record, self.phase, self.paused = self.answers.record(self.position), "explain", True
         vars(record).update(outcome._asdict(), done=True)
         self._save()
+        self.takes_keys.set()
         if not (outcome.verdict or outcome.explanation or self.step.run):
             self._next_step()
+
+    def _show_failure(self, error: Exception) -> None:
+        self.takes_keys.set()
+        super()._show_failure(error)
 
     def _next_step(self) -> None:
         position = self.position + 1
@@ -125,9 +136,11 @@ class LessonScreen(ExperimentScreen):
 
     # Keys. While the panel is open, it has the arrows and enter.
 
-    def on_key(self, event: Key) -> None:
+    async def on_key(self, event: Key) -> None:
         if not self.panel_is_open or (self.entry.has_focus and event.key not in ("up", "down")):
             return
+        if event.key in ("enter", "y") and self.phase in ("explain", "end"):
+            await self.files.finished()  # These may leave the screen.
         if self._take(event.key):
             self._draw_everything()
         elif self._predicting and event.key not in ("l", "c", "e", "q", "escape", "question_mark"):
@@ -139,6 +152,11 @@ class LessonScreen(ExperimentScreen):
 
     def _take(self, key: str) -> bool:
         ask, (across, up) = self.step.ask if self.phase == "ask" else "", ARROWS.get(key, (0, 0))
+        if self._is_asking_to_start_over:
+            self._is_asking_to_start_over = False
+            if key == "y":
+                self._start_over()
+            return key != "q"
         if key == "enter":
             self._confirm()
         elif ask == "choice" and (up or key in map(str, range(1, len(self.step.choices) + 1))):
@@ -151,7 +169,7 @@ class LessonScreen(ExperimentScreen):
                 self.dashboard.lesson_overflow,
             )
         elif key == "r" and self.phase == "end":
-            self._start_over()
+            self._is_asking_to_start_over = True
         else:
             return False
         return True
@@ -177,7 +195,7 @@ class LessonScreen(ExperimentScreen):
 
     def _offer_entry(self) -> None:
         wanted = self.panel_is_open and self._predicting and self.step.ask in ("number", "text")
-        if wanted and self.is_active and self.snapshot:
+        if wanted and self.is_active and self.dashboard.message_row:
             kind = "a number" if self.step.ask == "number" else "your answer"
             self.entry.open(f"Type {kind}, then press enter", self.dashboard.message_row)
 
@@ -187,11 +205,11 @@ class LessonScreen(ExperimentScreen):
         event.prevent_default()
         try:
             typed = event.value.strip()
-            answer = NUMBER.parse(with_decimal_point(typed)) if self.step.ask == "number" else typed
-        except ParameterError:
-            self.entry.open(
-                "That is not a number. Type one, such as 2.5", self.dashboard.message_row
-            )
+            answer = NUMBER.parse_typed(typed) if self.step.ask == "number" else typed
+        except ParameterError as error:
+            ambiguous = isinstance(error, AmbiguousNumber)
+            advice = str(error) if ambiguous else "That is not a number. Type one, such as 2.5"
+            self.entry.open(advice, self.dashboard.message_row)
             return
         if answer != "":
             self.entry.action_close()
@@ -239,6 +257,11 @@ class LessonScreen(ExperimentScreen):
         step, record, count = self.step, self.answers.record(self.position), len(self.lesson.steps)
         if self.phase == "end":
             closing = "That was the last step. Press e to write your report."
+            if self._is_asking_to_start_over:
+                closing = (
+                    "Start over, with a new seed? Your answers so far are kept, and stay in your "
+                    "report as an earlier attempt. Press y to start over."
+                )
             return LessonPanel(f"{self.lesson.title}: the end", [Paragraph(closing)])
         text = record.explanation or step.text if self.phase == "explain" else step.text
         paragraphs = [Paragraph(part) for part in text.split("\n\n")]
@@ -254,6 +277,8 @@ class LessonScreen(ExperimentScreen):
     def _bar(self) -> list[tuple[str, str]]:
         if not self.panel_is_open:
             return [("l", "lesson"), *super()._bar()]
+        if self._is_asking_to_start_over:
+            return [("y", "start over"), ("n", "stay")]
         asking = {
             "choice": [("↑↓", "choose"), ("enter", "answer")],
             "sketch": [("↑↓", "raise, lower"), ("←→", "along"), ("enter", "done")],
@@ -280,6 +305,7 @@ class LessonScreen(ExperimentScreen):
     def _draw_controls(self) -> None:
         self.dashboard.concealed = self._concealing
         self.dashboard.show_lesson(self._panel() if self.panel_is_open else None)
+        super()._draw_controls()
         if not self.entry.display and not self.entry.was_dismissed:
             self._offer_entry()
-        super()._draw_controls()
+            self.dashboard.parts["keys"].show(KeyBar(self._bar()))

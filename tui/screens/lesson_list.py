@@ -27,7 +27,7 @@ class LessonList(Menu):
         for number, (name, path) in enumerate(built_in().items(), 1):
             lesson = read_lesson(path)
             try:
-                done = sum(record.done for record in Answers(lesson).in_order())
+                done = Answers(lesson).steps_done()
             except FileError:
                 done = 0
             progress = f"  {done}/{len(lesson.steps)}" if done else ""

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import ClassVar
 
+from rich.segment import Segment
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.screen import Screen
+from textual.strip import Strip
 from textual.widgets import OptionList
 from textual.widgets.option_list import Option
 
@@ -20,17 +22,33 @@ from ..widgets.canvas import Canvas
 
 
 def option(title: str, description: str, key: str) -> Option:
-    return Option(Text.assemble((f"{title:20}", palette.TITLE), spelled(description)), key)
+    return Option(Text.assemble((f" {title:20}", palette.TITLE), spelled(description)), key)
+
+
+class Choices(OptionList):
+    """Its cursor is a mark and reversed text, which show on any background and with no colours."""
+
+    DEFAULT_CSS = """
+    Choices { height: 1fr; max-height: 100%; text-wrap: nowrap; text-overflow: ellipsis; }
+    Choices > .option-list--option-highlighted, Choices:focus > .option-list--option-highlighted {
+        color: $foreground; background: $background;
+    }
+    """
+
+    def render_line(self, y: int) -> Strip:
+        # Textual drops `reverse` from the style of an option.
+        line = super().render_line(y)
+        options = {each.style.meta.get("option") for each in line if each.style}
+        if self.highlighted is None or self.highlighted not in options:
+            return line
+        marked = Strip.join([Strip([Segment("▸", next(iter(line)).style)]), line.crop(1)])
+        return marked.apply_style(palette.SELECTED)
 
 
 class Menu(Screen[None]):
     DEFAULT_CSS = """
     Menu Canvas { height: 1; }
     Menu #advice { height: 2; margin-left: 1; }
-    Menu OptionList { height: 1fr; max-height: 100%; margin-left: 1; text-wrap: nowrap; }
-    Menu OptionList:focus > .option-list--option-highlighted {
-        color: $foreground; background: $background; text-style: reverse;
-    }
     """
     BINDINGS = [Binding("q", "app.quit")]
     heading: ClassVar[tuple[str, str]]
@@ -48,7 +66,7 @@ class Menu(Screen[None]):
     def compose(self) -> ComposeResult:
         yield Canvas(Heading(*self.heading, []))
         yield Canvas(Paragraph(self.advice, palette.WARNING), id="advice")
-        yield OptionList(compact=True)
+        yield Choices(compact=True)
         yield Canvas(KeyBar(self.keys))
 
     def advise(self, text: str) -> None:

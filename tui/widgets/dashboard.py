@@ -10,6 +10,7 @@ from textual.geometry import Region
 from textual.widget import Widget
 
 from ...core.experiments.base import Snapshot
+from ...core.parameters import Values
 from .. import palette
 from ..displays import Display
 from ..layout import LEAST, MOST_VIEWS, Needs, arrange
@@ -68,7 +69,7 @@ class Dashboard(Widget):
 
     @property
     def lesson_overflow(self) -> int:
-        width, height = self.parts["lesson"].size
+        width, height = self._regions.get(self.parts["lesson"], Region()).size
         return max(0, len(self._lesson.body(width)[0]) - height + 1) if self._lesson else 0
 
     def is_first_shown(self, view: int) -> bool:
@@ -80,8 +81,15 @@ class Dashboard(Widget):
 
     @property
     def message_row(self) -> Region:
-        message = self._regions[self.parts["message"]]
+        message = self._regions.get(self.parts["message"], Region())
         return Region(0, message.bottom - 1, message.width, 1)
+
+    def expect(self, display: Display, parameters: Values) -> None:
+        """Take a new run's views before its first picture, so that they can be paged through."""
+        self._snapshot, self._views = None, display.views(parameters)
+        *_, readout_rows, sparks = self._sizes
+        self._sizes = (len(self._views), display.compact_views, readout_rows, sparks)
+        self._arrange()
 
     def show_run(self, display: Display, snapshot: Snapshot, *, everything: bool) -> None:
         self._snapshot, self._views = snapshot, display.views(snapshot.status.parameters)

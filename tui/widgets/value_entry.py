@@ -12,6 +12,9 @@ from .dashboard import place
 class ValueEntry(Input):
     DEFAULT_CSS = """
     ValueEntry { position: absolute; display: none; text-style: bold underline; }
+    ValueEntry > .input--cursor, ValueEntry:ansi > .input--cursor {
+        color: $foreground; background: $background; text-style: reverse;
+    }
     """
     BINDINGS = [Binding("escape", "dismiss", "cancel")]
 
@@ -26,11 +29,12 @@ class ValueEntry(Input):
     def open(self, prompt: str, row: Region) -> None:
         self.value, self.placeholder, self.was_dismissed = "", f" {prompt}", False
         place(self, row)
-        self.focus()
+        self.screen.set_focus(self)
 
     def action_close(self) -> None:
         self.display = False
         self.blur()
 
     def on_blur(self) -> None:
-        self.display = False
+        if self.screen.focused is not self:  # It may have been opened again since.
+            self.display = False
