@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 
 .PHONY: run test lint wheel validate bench docs picture clean
 
@@ -34,12 +35,16 @@ clean:
 	rm -rf $(VENV) build dist *.egg-info
 
 $(BIN)/pip:
-	$(PYTHON) -m venv $(VENV)
+	@echo "Making a Python environment in $(VENV) ..."
+	@$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.app: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	@echo "Installing statmech, numba, numpy and Textual into $(VENV). This takes a minute, once ..."
+	@$(PIP) --editable .
 	@touch $@
+	@echo "Installed."
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[$*]"
+	@echo "Installing statmech and its $* tools into $(VENV). This takes a few minutes, once ..."
+	@$(PIP) --editable ".[$*]"
 	@touch $@ $(VENV)/.app
