@@ -22,7 +22,7 @@ from .experiments.base import Experiment
 from .experiments.chemical_demon import ChemicalDemon
 from .experiments.demon import Thermometer
 from .experiments.markov import Markov
-from .experiments.metropolis import Metropolis
+from .experiments.metropolis import Metropolis, Point
 from .experiments.scheduled import ScheduledExperiment
 from .experiments.urn import Urn
 from .models import ising
@@ -47,6 +47,7 @@ def check_state(part: Any) -> None:
     """Raise ValueError for an experiment, or a part of one, in a state that it cannot reach."""
     if isinstance(part, Experiment):
         _require(part.budget_start <= part.moves < 2**63, "its count of moves is impossible")
+        _require(getattr(part, "accepted", 0) <= part.moves, "it accepted more moves than it made")
     _check(part)
 
 
@@ -101,6 +102,7 @@ def _(run: Metropolis) -> None:
     _require(isinstance(run.board, np.ndarray) == is_packed, "its spins do not suit its update")
     _check_totals(run.lattice, run.spins())
     for temperature, point in run.points.items():
+        _require(isinstance(point, Point), "a measured point is not one")
         parts = [part for each in point.estimates.values() for part in vars(each).values()]
         numbers = [temperature, point.temperature, point.sweeps]
         numbers += [part for part in parts if part is not None]

@@ -9,6 +9,7 @@ import difflib
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal, InvalidOperation
 from numbers import Integral
@@ -92,7 +93,10 @@ class Parameter(ABC):
             raise
         except (ValueError, TypeError, OverflowError, InvalidOperation):
             message = f"{self.label} must be {self.accepts}, not {quoted(value)}"
-            raise ParameterError(message) from None
+            raise ParameterError(message + self._advice(word)) from None
+
+    def _advice(self, refused: object) -> str:
+        return ""
 
     def parse_typed(self, text: str) -> Any:
         """Like `parse`, for a field that holds one value, so that a comma cannot mean a list."""
@@ -146,6 +150,15 @@ class Real(Parameter):
             return self.parse(numerals.with_decimal_point(word))
         except ParameterError:
             return self.parse(text)  # Its error quotes what was typed.
+
+    def _advice(self, refused: object) -> str:
+        if (
+            isinstance(refused, str)
+            and (pointed := numerals.with_decimal_point(refused)) != refused
+        ):
+            with suppress(ValueError, ArithmeticError):
+                return f"; write {self._format(self._convert(pointed))} if that is what you mean"
+        return ""
 
     def _refuse_ambiguous(self, value: Any) -> None:
         """A separator before three digits may be a decimal mark, or may part the thousands."""
@@ -264,7 +277,8 @@ class RealList(Parameter):
         return shown if len(shown) <= 8 else f"({len(value)})"
 
     def _convert(self, value: Any) -> list[float]:
-        items = expand(self, value, self.most) if isinstance(value, str) else value
+        each = Real(self.name, None, "", low=self.low, high=self.high)
+        items = expand(each, value, self.most) if isinstance(value, str) else value
         numbers = sorted({float(item) for item in items})
         if not 2 <= len(numbers) <= self.most:
             raise ValueError
@@ -288,10 +302,8 @@ def expand(parameter: Parameter, text: str, most: int) -> list[str]:
             )
         return text.replace(",", " ").split()
     *ends, count = text.split(":")
-    start, stop = (
-        parameter.parse_typed(end) if isinstance(parameter, Real) else float(end) for end in ends
-    )
-    if None in (start, stop) or not 1 <= int(count) <= most:
+    start, stop = map(parameter.parse_typed, ends)
+    if not all(type(end) in (int, float) for end in (start, stop)) or not 1 <= int(count) <= most:
         raise ValueError
     return numerals.evenly_spaced(start, stop, int(count))
 

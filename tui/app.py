@@ -49,6 +49,7 @@ class StatmechApp(App[None]):
         self._first = (DISPLAYS[screen], self._settings, start or {}) if screen else None
         self._answers = answers
         self._farewell, self._signal = "", 0
+        self._saved = threading.Event()
         self.input = InputQueue(self)
 
     def on_mount(self) -> None:
@@ -82,6 +83,8 @@ class StatmechApp(App[None]):
         sys.setswitchinterval(0.0005)
         with suppress(OSError):
             self.run(mouse=mouse)
+        if self._signal:  # The app may have ended by itself while the run was still being saved.
+            self._saved.wait()
         with suppress(OSError):
             print(self._farewell, end="", file=sys.stderr, flush=True)
         self._end()
@@ -107,6 +110,7 @@ class StatmechApp(App[None]):
                         )
                 except Exception as error:
                     self._farewell = f"statmech: the run was not saved: {error}\n"
+        self._saved.set()
         threading.Timer(LEAVING_SECONDS, self._end).start()
         with suppress(RuntimeError):
             self.call_from_thread(self.exit)

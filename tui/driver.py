@@ -146,7 +146,7 @@ class Driver:
     def take_over(self, seconds: float) -> Experiment | None:
         """Stop, and hand over the run once it is between moves; None if it has made none."""
         self.stop()
-        if not (self._experiment and self._experiment.moves):
+        if not ((running := self._experiment) and running.moves):
             return None  # so as not to wait for a first compilation
         if not self._ended.wait(seconds):
             raise TimeoutError(f"its move had not ended after {seconds:g} s")

@@ -57,6 +57,8 @@ class Terminal(LinuxDriver):
     def process_message(self, message: Message) -> None:
         if isinstance(message, events.CursorPosition):
             self._bytes_shown, self._asked_at, self._answers = self._bytes_asked_about, None, True
+        elif isinstance(message, events.Key) and message.key == "ctrl+c":
+            os.kill(os.getpid(), signal.SIGINT)  # as it would be outside raw mode
         else:
             super().process_message(message)
 

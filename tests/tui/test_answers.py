@@ -98,3 +98,24 @@ def test_attempts_within_one_second_are_all_kept():
         give(answers, 1, word)
         answers.start_over()
     assert all(word in markdown(answers) for word in ("first", "second", "third"))
+
+
+def test_a_second_answer_is_not_numbered_as_a_step():
+    first, second = Answers(LESSON, FILE), Answers(LESSON, FILE)
+    give(first, 1, "mine")
+    give(second, 1, "yours")
+    headings = [line for line in markdown(Answers(LESSON, FILE)).split("\n") if "## " in line]
+    assert headings[0] == "## 2" and "another window" in headings[1]
+
+
+def test_starting_over_in_one_window_leaves_the_other_in_its_own_attempt():
+    first = Answers(LESSON, FILE)
+    give(first, 0, 1.0)
+    second = Answers(LESSON, FILE)
+    first.start_over()
+    give(second, 1, "late")
+    give(first, 0, 2.0)
+    latest = Answers(LESSON, FILE)
+    (earlier,) = latest.earlier_attempts()
+    assert [each.answer for each in latest.in_order()] == [2] and latest.seed == first.seed
+    assert [each.answer for each in earlier.in_order()] == [1, "late"]

@@ -53,6 +53,8 @@ def test_table_puts_estimate_error_and_exact_side_by_side(statmech):
         ("run metropolis --temp 2", "unknown argument '--temp'; did you mean --temperature?"),
         ("run metropolis --sweeps 100.000", "could be 100 or 100000"),
         ("run demon --system einstein --energy 0", "a whole number of quanta from 1"),
+        ("run md --no-thermostat", "write --thermostat off"),
+        ("run md --dt 0,005", "write 0.005"),
         ("run md --thermostat warm", "thermostat must be on or off"),
         ("run metropolis --sweps 2", "did you mean --sweeps?"),
         ("run metroplis", "did you mean metropolis?"),

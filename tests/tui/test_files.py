@@ -166,6 +166,7 @@ def test_a_run_with_too_low_a_budget_keeps_its_length_and_its_export_repeats_it(
     statmech("run metropolis --size 4 --sweeps 10000 --seed 1 --checkpoint g.ckpt")
     status, printed, _ = statmech("resume g.ckpt --sweeps 100 --out ex --json")
     assert status == 0 and "already made 10,000 sweeps" in json.loads(printed)["warnings"][0]
+    assert Checkpoint.read(Path("g.ckpt")).parameters["sweeps"] == 10_000
     exported = json.loads(Path("ex/metropolis.json").read_text())
     repeated = statmech(exported["command"].removeprefix("statmech") + " --json")[1]
     assert exported["repeatable"] and estimates(json.loads(repeated)) == estimates(exported)
@@ -219,3 +220,16 @@ def test_a_run_is_handed_over_for_saving_only_between_moves():
         driver.take_over(0.05)
     may_end.set()
     assert driver.take_over(60) is experiment and experiment.is_between_moves
+
+
+@pytest.mark.parametrize("leave", ["q", "escape"])
+async def test_a_failure_to_save_is_seen_before_the_run_is_left(leave, monkeypatch):
+    monkeypatch.setattr("statmech.tui.screens.run_files.READING_SECONDS", 600)
+    app = StatmechApp("urn", settings=Settings(checkpoint=Path("missing/run.ckpt")))
+    async with app.run_test() as pilot:
+        await pilot.press("w", leave)
+        await app.input.emptied()
+        await until(pilot, "Nothing was written")
+        assert app.return_code is None
+        await pilot.press("escape")
+        await until(pilot, "New here?")

@@ -78,11 +78,11 @@ def test_a_burst_an_old_mouse_report_and_a_change_of_window():
         assert session.wait_for_end() == 0
 
 
-@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGTERM, signal.SIGINT])
 def test_a_signal_saves_the_run_and_restores_the_terminal(number):
     with Session("wang-landau") as session:
         session.wait_for("k sweeps")
-        session.process.kill(number)
+        session.press(b"\x03") if number == signal.SIGINT else session.process.kill(number)
         assert session.wait_for_end() == 128 + number
         assert session.sent.rfind(MOUSE_OFF) > session.sent.rfind(MOUSE_ON)
         assert b"statmech resume" in session.sent.split(LEAVES_ALTERNATE_SCREEN)[-1]

@@ -51,6 +51,9 @@ class Parser(argparse.ArgumentParser):
         if unknown:
             flags = (flag for flag in self._option_string_actions if flag.startswith("--"))
             word = unknown[0].partition("=")[0]
+            undone = self._option_string_actions.get(f"--{word.removeprefix('--no-')}")
+            if undone and undone.const is True and undone.nargs == "?":
+                self.error(f"unknown argument {quoted(word)}; write {undone.option_strings[0]} off")
             self.error(f"unknown argument {quoted(word)}; {suggestion(word, flags)}")
         return options, unknown
 

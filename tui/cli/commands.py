@@ -118,7 +118,7 @@ def _resume(options: Namespace) -> int:
         experiment.change(*change)
     # A file that a run was keeping up to date goes on being kept. One saved by hand is left alone.
     path = options.checkpoint
-    if saved.notes.get("rolling") and not path:
+    if saved.notes.get("rolling") and not path and not experiment.finished:
         if is_read_only(saved.path):
             from .progress import log
 

@@ -73,10 +73,13 @@ class Answers:
             title = hashlib.sha256(lesson.title.encode()).hexdigest()[:8]
             with suppress(FileError):  # Without a home the lesson still runs; `save` will say so.
                 self.path = state_folder() / "answers" / f"{lesson.path.stem[:60]}-{title}.json"
+        self._home = self.path
         self._begin(*self._read())
 
     def _begin(self, seed: int | None, records: dict[str, Record]) -> None:
         self.seed, self.records = fresh_seed() if seed is None else seed, records
+        self._attempt = seed
+        """The seed in the file, once there is one."""
         self._as_saved = copy.deepcopy(records)
         self._stored_under: dict[str, str] = {}
         """Other keys, for this window's answers to what another has answered differently."""
@@ -153,7 +156,19 @@ class Answers:
         found = map(self.records.get, dict.fromkeys([*self._keys(), *self.records]))
         return [each for each in (*found, *self._from_others) if each and not each.is_empty]
 
+    def _follow_attempt(self) -> None:
+        """If another window has started over, this one goes on where its answers were put."""
+        if self._attempt is not None and self._read()[0] != self._attempt:
+            moved = (each.path for each in self.earlier_attempts() if each.seed == self._attempt)
+            self.path = next(moved, self.path)
+
+    def step_of(self, record: Record) -> int | None:
+        """Counted from 1; None for one from another window or an earlier wording."""
+        own = [self.records.get(key) for key in self._keys()]
+        return next((number for number, each in enumerate(own, 1) if each is record), None)
+
     def save(self) -> None:
+        self._follow_attempt()
         path = self.path or state_folder() / "answers.json"
         with explained("write", path):
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -168,7 +183,7 @@ class Answers:
                 }
                 with atomic_write(path) as file:
                     file.write(json.dumps(stored, indent=1).encode())
-        self._as_saved = copy.deepcopy(self.records)
+        self._attempt, self._as_saved = stored["seed"], copy.deepcopy(self.records)
         own = {self._stored_under.get(key, key) for key in self._given()}
         self._from_others = [record for key, record in merged.items() if key not in own]
 
@@ -190,6 +205,7 @@ class Answers:
 
     def start_over(self) -> None:
         """The answers so far stay on disk, under a name with the time in it."""
+        self.path = self._home
         if (path := self.path) and path.exists():
             names = numbered(f"{self._stem}.{time.strftime('%Y%m%d-%H%M%S')}")
             with explained("rename", path), turn_at(path):

@@ -42,15 +42,21 @@ def _section(heading: str, record: Record) -> list[str]:
     return parts + [_indented(text) for text in (record.plot, record.settings) if text]
 
 
+def _sections(answers: Answers, level: str) -> list[str]:
+    other = "Also answered, in another window or to an earlier wording"
+    return [
+        part
+        for record in answers.in_order()
+        for part in _section(f"{level} {answers.step_of(record) or other}", record)
+    ]
+
+
 def markdown(answers: Answers) -> str:
     made = f"Seed {answers.seed}, statmech {version('statmech')}, {time.strftime('%Y-%m-%d')}."
-    parts = [f"# {escaped(answers.lesson.title)}", made]
-    for number, record in enumerate(answers.in_order(), 1):
-        parts += _section(f"## {number}", record)
+    parts = [f"# {escaped(answers.lesson.title)}", made, *_sections(answers, "##")]
     for count, attempt in enumerate(answers.earlier_attempts(), 1):
         parts += [f"## Earlier attempt {count}", f"Seed {attempt.seed}, before starting over."]
-        for number, record in enumerate(attempt.in_order(), 1):
-            parts += _section(f"### {number}", record)
+        parts += _sections(attempt, "###")
     return "\n\n".join(parts) + "\n"
 
 

@@ -139,9 +139,8 @@ class LessonScreen(ExperimentScreen):
     async def on_key(self, event: Key) -> None:
         if not self.panel_is_open or (self.entry.has_focus and event.key not in ("up", "down")):
             return
-        if event.key in ("enter", "y") and self.phase in ("explain", "end"):
-            await self.files.finished()  # These may leave the screen.
-        if self._take(event.key):
+        may_leave = event.key in ("enter", "y") and self.phase in ("explain", "end")
+        if (may_leave and not await self.files.finished()) or self._take(event.key):
             self._draw_everything()
         elif self._predicting and event.key not in ("l", "c", "e", "q", "escape", "question_mark"):
             self._say("Answer first: a prediction comes before the run.", palette.TITLE)

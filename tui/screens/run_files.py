@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import copy
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -19,7 +20,10 @@ from ..driver import Driver
 from ..threads import in_thread
 
 Say = Callable[[str, Style, float | None], None]
+Outcome = tuple[str, Style]
 NOTE_SECONDS = 8
+READING_SECONDS = 2
+"""A key that comes sooner than this after a warning was pressed without sight of it."""
 
 
 class RunFiles:
@@ -30,7 +34,7 @@ class RunFiles:
         self.checkpoint: OwnFile | None = None
         """The file that the user has named for this run, if any."""
         self._latest: asyncio.Task[None] | None = None
-        self._has_failed = False
+        self._unread_until = 0.0
 
     def export(self, folder: Path) -> None:
         self._say("Exporting…", palette.TITLE, None)
@@ -41,14 +45,14 @@ class RunFiles:
         self._start(partial(self._save, file, is_named=bool(self.checkpoint)))
 
     async def finished(self) -> bool:
-        """Wait for what is being written, before its run ends. False if that then fails."""
-        if not self._latest or self._latest.done():
-            return True
-        self._say("Finishing the files first…", palette.TITLE, None)
-        await self._latest
-        return not self._has_failed
+        """Wait for what is being written, before its run ends. False if there is news to read."""
+        if self._latest and not self._latest.done():
+            self._say("Finishing the files first…", palette.TITLE, None)
+            await self._latest
+        is_unread, self._unread_until = time.monotonic() < self._unread_until, 0.0
+        return not is_unread
 
-    def _start(self, job: Callable[[Experiment], str]) -> None:
+    def _start(self, job: Callable[[Experiment], Outcome]) -> None:
         # The copy is asked for now, ahead of the next key's command. Jobs take turns.
         copied, earlier = self._driver.call(copy.deepcopy), self._latest
 
@@ -56,26 +60,25 @@ class RunFiles:
             if earlier:
                 await earlier
             try:
-                self._say(
-                    await in_thread(lambda: job(copied.result())), palette.TITLE, NOTE_SECONDS
-                )
-                self._has_failed = False
+                text, style = await in_thread(lambda: job(copied.result()))
             except Exception as error:
-                self._say(f"Nothing was written: {error}.", palette.ERROR, None)
-                self._has_failed = True
+                text, style = f"Nothing was written: {error}.", palette.ERROR
+            went_well = style is palette.TITLE
+            self._say(text, style, NOTE_SECONDS if went_well else None)
+            self._unread_until = 0.0 if went_well else time.monotonic() + READING_SECONDS
 
         self._latest = asyncio.create_task(work())
 
-    def _export(self, folder: Path, experiment: Experiment) -> str:
+    def _export(self, folder: Path, experiment: Experiment) -> Outcome:
         from ..export import export
 
         first, *others = export(experiment, self._display, folder)
-        return f"Exported {named(first)} and {len(others)} files beside it."
+        return f"Exported {named(first)} and {len(others)} files beside it.", palette.TITLE
 
-    def _save(self, file: OwnFile, experiment: Experiment, *, is_named: bool) -> str:
+    def _save(self, file: OwnFile, experiment: Experiment, *, is_named: bool) -> Outcome:
         wanted = file.path
         checkpoint.keep(experiment, file, screen=self._display.key())
-        moved = (
-            f"Something else wrote {named(wanted)}. " if is_named and file.path != wanted else ""
-        )
-        return f"{moved}Saved. To go on from here: statmech resume {named(file.path)}"
+        saved = f"Saved. To go on from here: statmech resume {named(file.path)}"
+        if is_named and file.path != wanted:
+            return f"Something else wrote {named(wanted)}. {saved}", palette.WARNING
+        return saved, palette.TITLE
