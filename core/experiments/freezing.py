@@ -9,6 +9,8 @@ from ..parameters import Values
 
 DISKS_FREEZE_AT = 0.70 * 4 / math.pi
 """The density at which the hard-disk fluid ends: a packing fraction of 0.70."""
+DISKS_SOLID_AT = 0.72 * 4 / math.pi
+"""Between the two, parts of the crystal melt and freeze again, too seldom for a run to average."""
 STRAIN_PER_GAP = 0.08
 """Disks feel a strain in proportion to the gaps between them. This much adds 1% to P."""
 
@@ -34,7 +36,13 @@ def disk_warnings(flaws: Flaws, given: Values, most: int) -> list[str]:
     if given["density"] <= DISKS_FREEZE_AT:
         return []
     gap = 1 - 1 / perfect_spacing(1, (1 / given["density"], 1))
-    return _warnings(flaws, 2, given["particles"], min(SLIGHT_STRAIN, STRAIN_PER_GAP * gap), most)
+    strain = min(SLIGHT_STRAIN, STRAIN_PER_GAP * gap)
+    warnings = _warnings(flaws, 2, given["particles"], strain, most)
+    if given["density"] < DISKS_SOLID_AT:
+        warnings.append(
+            "Disks melt slowly at this density: P may be 1-2% off, whatever its error bar."
+        )
+    return warnings
 
 
 def _warnings(flaws: Flaws, dim: int, count: int, strain: float, most: int) -> list[str]:

@@ -66,3 +66,9 @@ def test_a_periodic_crystal_is_what_its_flaws_say(count):
 def test_the_numbers_that_are_suggested_do_fit(dim):
     flaws = [flaws_of(count, (1,) * dim) for count in fitting_counts(dim, 20_000, SLIGHT_STRAIN)]
     assert flaws and all(not each.vacancies and each.strain <= SLIGHT_STRAIN for each in flaws)
+
+
+@pytest.mark.parametrize(("packing", "warns"), [(0.69, False), (0.716, True), (0.73, False)])
+def test_disks_in_the_melting_range_distrust_their_error_bar(packing, warns):
+    result = run("disks", particles=870, density=packing * 4 / np.pi, collisions=100)
+    assert any("melt slowly" in each for each in result.warnings) == warns
