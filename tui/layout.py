@@ -22,6 +22,7 @@ class Needs:
     sparks: int
     parameter_rows: Callable[[int], int]
     lesson: bool = False
+    message_rows: int = 1
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,15 @@ def _grid(area: Region, columns: int, rows: int) -> list[Region]:
 def arrange(size: Size, needs: Needs) -> Layout:
     width, height = size
     roomy = width >= 110 and height >= 36
-    bottom = {"message": 1, "keys": 1}
+    bottom = {"message": needs.message_rows, "keys": 1}
     if needs.lesson and not roomy:  # It takes the place of the parameters and the readout.
         bottom = {"lesson": min(LESSON_ROWS, height // 2), **bottom}
     elif not roomy:
-        bottom = {"message": 1, "parameters": needs.parameter_rows(width), "keys": 1}
+        bottom = {
+            "message": needs.message_rows,
+            "parameters": needs.parameter_rows(width),
+            "keys": 1,
+        }
     parts = {"heading": Region(0, 0, width, 1)} | _stack(
         Region(0, 1, width, height - 1), bottom, ""
     )

@@ -176,7 +176,7 @@ class ExperimentScreen(Screen[None]):
     def _draw_controls(self) -> None:
         board = self.dashboard
         board.show_parameters(self.form.panel())
-        board.show_message(self._note or self._standing_message())
+        board.show_message(self._standing_message(), self._note)
         board.parts["keys"].show(KeyBar(self._bar()))
         keys = [(key, KEY_WORDS[key]) for key in HEADING_KEYS]
         board.parts["heading"].show(Heading(self.display_type.title(), self._state(), keys))

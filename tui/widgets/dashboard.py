@@ -24,6 +24,7 @@ from .canvas import Canvas
 from .view import View
 
 PARTS = ("heading", "system", "sparks", "readout", "parameters", "lesson", "keys")
+MOST_MESSAGE_ROWS = 4
 PLOTTING_SHARE = 0.25
 """Plots cost far more than the rest, so they take turns within this share of the time."""
 
@@ -53,7 +54,7 @@ class Dashboard(Widget):
         self._snapshot: Snapshot | None = None
         self._sizes = (1, 1, 0, 0)
         self._panel: ParameterPanel | None = None
-        self._message = Paragraph("")
+        self._message = self._standing = Paragraph("")
         self._regions: dict[Widget, Region] = {}
         self._slots_shown = 1
         self._turn = 0
@@ -120,9 +121,11 @@ class Dashboard(Widget):
             self._arrange()
             self.parts["lesson"].show(panel)
 
-    def show_message(self, message: Paragraph) -> None:
-        if message != self._message:
-            self._message = message
+    def show_message(self, standing: Paragraph, note: Paragraph | None) -> None:
+        """A note takes the place of the standing message for a while."""
+        message = note or standing
+        if (message, standing) != (self._message, self._standing):
+            self._message, self._standing = message, standing
             self._arrange()
             self.parts["message"].show(message)
 
@@ -155,11 +158,16 @@ class Dashboard(Widget):
             needed = f"{LEAST.width}×{LEAST.height}"
             plea = f"The terminal is too small: make it {needed} or larger. The run goes on."
             self.parts["cramped"].show(Paragraph(plea, palette.TITLE))
-        layout = arrange(
-            self.size, Needs(*self._sizes, self._panel.rows_needed, bool(self._lesson))
+        # What stays gets rows of its own, or a warning would hide the number that it is about.
+        # A long note only grows upwards over its neighbours, so that nothing else moves.
+        own_rows, rows = (
+            min(MOST_MESSAGE_ROWS, max(1, len(each.draw(self.size.width))))
+            for each in (self._standing, self._message)
         )
-        # A long message grows upwards over its neighbours, so that nothing else moves.
-        more_rows = min(3, max(0, len(self._message.draw(self.size.width)) - 1))
+        layout = arrange(
+            self.size, Needs(*self._sizes, self._panel.rows_needed, bool(self._lesson), own_rows)
+        )
+        more_rows = max(0, rows - own_rows)
         layout.parts["message"] = layout.parts["message"].grow((more_rows, 0, 0, 0))
         regions: dict[Widget, Region] = dict.fromkeys(
             (*self.slots, *map(self.parts.__getitem__, PARTS)), Region()
