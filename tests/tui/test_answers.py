@@ -119,3 +119,13 @@ def test_starting_over_in_one_window_leaves_the_other_in_its_own_attempt():
     (earlier,) = latest.earlier_attempts()
     assert [each.answer for each in latest.in_order()] == [2] and latest.seed == first.seed
     assert [each.answer for each in earlier.in_order()] == [1, "late"]
+
+
+def test_answers_that_cannot_be_saved_are_not_dropped_by_starting_over():
+    answers = Answers(LESSON, FILE)
+    give(answers, 0, 1.0)
+    FILE.chmod(0o444)
+    answers.record(1).answer = "unsaved"
+    with pytest.raises(FileError, match="read-only"):
+        answers.start_over()
+    assert "unsaved" in markdown(answers)

@@ -15,6 +15,7 @@ import re
 import time
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -109,7 +110,7 @@ class Answers:
                 f"{named(path)} is damaged or holds no answers; move it aside"
             ) from None
         answered = {key for key, record in records.items() if not record.is_empty}
-        if title != self.lesson.title and answered and answered.isdisjoint(self._keys()):
+        if title != self.lesson.title and answered and answered.isdisjoint(self._keys):
             raise FileError(
                 f"{named(path)} holds answers to another lesson, {quoted(title)}; "
                 "give each lesson its own --answers file"
@@ -119,13 +120,14 @@ class Answers:
     def _check(self, records: dict[str, Record]) -> None:
         for record in records.values():
             record.check()
-        for key, step in zip(self._keys(), self.lesson.steps, strict=True):
+        for key, step in zip(self._keys, self.lesson.steps, strict=True):
             if key in records and (answer := records[key].answer) is not None:
                 if type(answer) not in _ANSWER_TYPES[step.ask]:
                     raise ValueError
                 if step.ask == "sketch" and list(map(len, answer)) != [POINTS] * len(step.curves):
                     raise ValueError
 
+    @cached_property
     def _keys(self) -> list[str]:
         """From what is asked, so that answers stay with their questions when steps are added."""
         asked = [
@@ -138,7 +140,7 @@ class Answers:
 
     def record(self, position: int) -> Record:
         return self.records.setdefault(
-            self._keys()[position], Record(self.lesson.steps[position].text)
+            self._keys[position], Record(self.lesson.steps[position].text)
         )
 
     def first_open(self, start: int = 0) -> int:
@@ -153,7 +155,7 @@ class Answers:
 
     def in_order(self) -> list[Record]:
         """Those with something in them: the lesson's, then any from its past or other windows."""
-        found = map(self.records.get, dict.fromkeys([*self._keys(), *self.records]))
+        found = map(self.records.get, dict.fromkeys([*self._keys, *self.records]))
         return [each for each in (*found, *self._from_others) if each and not each.is_empty]
 
     def _follow_attempt(self) -> None:
@@ -164,7 +166,7 @@ class Answers:
 
     def step_of(self, record: Record) -> int | None:
         """Counted from 1; None for one from another window or an earlier wording."""
-        own = [self.records.get(key) for key in self._keys()]
+        own = [self.records.get(key) for key in self._keys]
         return next((number for number, each in enumerate(own, 1) if each is record), None)
 
     def save(self) -> None:
@@ -205,6 +207,8 @@ class Answers:
 
     def start_over(self) -> None:
         """The answers so far stay on disk, under a name with the time in it."""
+        if any(record != self._as_saved.get(key) for key, record in self._given().items()):
+            self.save()  # An earlier save has failed. If this one does too, nothing is dropped.
         self.path = self._home
         if (path := self.path) and path.exists():
             names = numbered(f"{self._stem}.{time.strftime('%Y%m%d-%H%M%S')}")
