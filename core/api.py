@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -32,9 +33,9 @@ class ChunkSize:
             self.moves = max(1, min(int(self._seconds * moves / seconds), 4 * self.moves))
 
 
-def run_to_end(experiment: Experiment) -> None:
+def run_to_end(experiment: Experiment, is_wanted: Callable[[], bool] = lambda: True) -> None:
     chunk = ChunkSize(seconds=0.1)
-    while not experiment.finished:
+    while not experiment.finished and is_wanted():
         chunk.advance(experiment)  # in short chunks, so that Ctrl-C is heard
 
 

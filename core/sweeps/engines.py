@@ -12,7 +12,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessP
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ..api import ChunkSize
+from ..api import run_to_end
 from ..cores import usable_cores
 from ..experiments import BY_NAME
 from ..parameters import ParameterError
@@ -34,11 +34,9 @@ def polite_jobs() -> int:
 
 def run_point(point: Point, is_wanted: Callable[[], bool] = lambda: True) -> Outcome:
     experiment = BY_NAME[point.experiment].for_batch(point.parameters | {"seed": point.seed})
-    chunk = ChunkSize(seconds=0.1)
-    while not experiment.finished:
-        if not is_wanted():
-            return "it was cancelled"
-        chunk.advance(experiment)
+    run_to_end(experiment, is_wanted)
+    if not experiment.finished:
+        return "it was cancelled"
     return experiment.halted or json.loads(experiment.result().to_json())
 
 
