@@ -1,0 +1,1 @@
+"""Each method in plain Python, short enough to read on one screen."""
