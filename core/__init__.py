@@ -7,9 +7,18 @@
 The names exported here are the public API. The modules beneath them may change between releases.
 """
 
-from .api import EXPERIMENTS, Simulation, run
+from .api import EXPERIMENTS, Simulation, run, sweep
 from .files import FileError
 from .parameters import ParameterError
 from .results import Estimate, Result
 
-__all__ = ["EXPERIMENTS", "Estimate", "FileError", "ParameterError", "Result", "Simulation", "run"]
+__all__ = [
+    "EXPERIMENTS",
+    "Estimate",
+    "FileError",
+    "ParameterError",
+    "Result",
+    "Simulation",
+    "run",
+    "sweep",
+]

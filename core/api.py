@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import os
+import warnings
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .experiments import BY_NAME, find
 from .experiments.chunks import ChunkSize, run_to_end
+from .own.declaring import opened
 from .parameters import Integer
 from .process.signals import signals_held
 from .results import Result
@@ -18,48 +23,135 @@ _MOVES = Integer("moves", None, "How far to advance.", low=0, high=10**18)
 
 
 def run(experiment: str, /, **parameters: Any) -> Result:
-    """Run an experiment to its end. Parameters are named as its flags are, with _ for -."""
-    running = find(experiment).for_batch(parameters)
+    """Run an experiment to its end. Parameters are named as its flags are, with _ for -.
+
+    `model`, `rule`, `potential` and `program` also take the path of a Python file, or any object
+    with the attributes that such a file has.
+
+    >>> result = run("metropolis", size=4, temperature=2.0, sweeps=20_000, seed=1)
+    >>> round(result.results["energy"].exact, 3)
+    -1.755
+    """
+    chosen = find(experiment)
+    running = chosen.for_batch(opened(chosen.declared, parameters))
     run_to_end(running)
     return running.result()
 
 
+def sweep(
+    experiment: str,
+    /,
+    *,
+    seeds: int = 1,
+    mean: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    **parameters: Any,
+) -> dict[str, np.ndarray]:
+    """Make a run for every combination of the parameters. A list, a range or an array is an axis.
+
+    It returns the columns that `statmech sweep` prints, with NaN for an empty cell, ready for
+    `pandas.DataFrame`. The other keywords are that command's flags. A point that fails has its
+    reason in the column `failure`.
+
+    >>> table = sweep("metropolis", size=4, temperature=[2.0, 3.0], sweeps=1000, seed=1)
+    >>> table["temperature"], table["energy_exact"].round(3)
+    (array([2., 3.]), array([-1.755, -1.017]))
+    """
+    from .sweeps import engines, grid, plan, table  # They would slow every other start.
+
+    chosen, count = find(experiment), grid.JOBS.parse(jobs) or engines.polite_jobs()
+    planned = plan.Sweep(chosen.name, grid.opened_axes(chosen, parameters), seeds)
+    planned.begin(None if out is None else Path(out))
+    with closing(planned.run(count if count > 1 else None, scheduler, warnings.warn)) as runs:
+        for _ in runs:
+            pass
+    if planned.unsaved:
+        warnings.warn(str(planned.unsaved[0]), stacklevel=2)
+    return table.columns(table.over_seeds(planned.runs) if mean else planned.runs, averaged=mean)
+
+
 class Simulation:
-    """An experiment that its caller advances. It ends only if given a budget or a goal."""
+    """An experiment that its caller advances. It ends only if given a budget or a goal.
+
+    It takes the parameters that `run` takes.
+
+    >>> magnet = Simulation("metropolis", size=8, seed=1)
+    >>> magnet.advance(100 * 8**2)
+    >>> magnet.moves, magnet.finished
+    (6400, False)
+    """
 
     def __init__(self, experiment: str, /, **parameters: Any) -> None:
-        self._experiment = find(experiment)(parameters)
+        chosen = find(experiment)
+        self._experiment = chosen(opened(chosen.declared, parameters))
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Simulation:
-        """Go on from a checkpoint."""
+    def load(cls, path: str | os.PathLike[str], **code: Any) -> Simulation:
+        """Go on from a checkpoint. One that was made by a program needs `program=` again.
+
+        >>> Simulation("urn", seed=1).save("urn.ckpt")
+        >>> Simulation.load("urn.ckpt").moves
+        0
+        """
         simulation = cls.__new__(cls)
-        simulation._experiment = checkpoint.Checkpoint.read(Path(path)).restore()
+        simulation._experiment = checkpoint.Checkpoint.read(Path(path)).with_code(code).restore()
         return simulation
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a checkpoint, in place of any file of that name."""
+        """Write a checkpoint, in place of any file of that name.
+
+        >>> Simulation("urn", seed=1).save("urn.ckpt")
+        """
         checkpoint.save(self._experiment, Path(path))
 
     @property
     def moves(self) -> int:
+        """The moves made so far. A sweep is as many as there are sites or particles."""
         return self._experiment.moves
 
     @property
     def finished(self) -> bool:
+        """Whether the run has used its budget, reached its goal or blown up."""
         return self._experiment.finished
 
     def advance(self, moves: int) -> None:
-        """Make this many more moves, or stop at the end of the run."""
+        """Make this many more moves, or stop at the end of the run.
+
+        >>> bags = Simulation("urn", moves=500)
+        >>> bags.advance(1000)
+        >>> bags.moves
+        500
+        """
         target, chunk = self.moves + _MOVES.parse(moves), ChunkSize(seconds=0.1)
         while self.moves < target and not self.finished:
             with signals_held():  # A caller who catches Ctrl-C can then save, or go on.
                 chunk.advance(self._experiment, target - self.moves)
 
     def change(self, name: str, value: Any) -> None:
-        """Set a live parameter of the running simulation."""
-        self._experiment.change(name, value)
+        """Set a live parameter of the running simulation.
+
+        >>> magnet = Simulation("metropolis")
+        >>> magnet.change("temperature", 1.5)
+        """
+        self._experiment.change(name, opened(self._experiment.declared, {name: value})[name])
+
+    def configuration(self) -> dict[str, np.ndarray]:
+        """The system as it is now, in arrays that are the caller's own.
+
+        A lattice has `spins`, in its shape. Particles have `positions` and `velocities`, with a row
+        for each, and `box`; in Monte Carlo they have no velocities.
+
+        >>> Simulation("metropolis", size=2).configuration()["spins"].tolist()
+        [[1, 1], [1, 1]]
+        """
+        return self._experiment.configuration()
 
     def result(self) -> Result:
-        """The estimates so far."""
+        """The estimates so far.
+
+        >>> Simulation("urn", balls=100).result().results["mean_left"].exact
+        50.0
+        """
         return self._experiment.result()

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import html
 import json
 import math
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
+
+from .notation import MISSING, aligned, estimate_rows
 
 JSON_FORMAT = 1
 SURPRISING_DEVIATION = 5
@@ -19,7 +22,11 @@ Table = dict[str, np.ndarray]
 
 @dataclass(frozen=True)
 class Estimate:
-    """A measured value, its standard error and the exact value; each is None if there is none."""
+    """A measured value, its standard error and the exact value; each is None if there is none.
+
+    >>> Estimate(-1.42, 0.01).error
+    0.01
+    """
 
     value: float | None
     error: float | None = None
@@ -32,9 +39,17 @@ class Estimate:
         return cls(number, bar, exact)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
-    """The outcome of a run. Tables are columns of numpy arrays, with NaN for a missing entry."""
+    """The outcome of a run. Tables are columns of numpy arrays, with NaN for a missing entry.
+
+    It prints as a short table, in a notebook too.
+
+    >>> from statmech.core import run
+    >>> result = run("wang-landau", dim=1, size=6, seed=1)
+    >>> result.tables["density_of_states"]["g"].round().tolist()
+    [2.0, 30.0, 30.0, 2.0]
+    """
 
     experiment: str
     parameters: dict[str, Any]
@@ -44,10 +59,41 @@ class Result:
     warnings: list[str]
     results: dict[str, Estimate]
     tables: dict[str, Table]
+    files: dict[str, dict[str, str]] = field(default_factory=dict)
+    """For each parameter that is the user's own code, its `name` and `sha256`."""
 
     def to_json(self) -> str:
-        """The object that `statmech run --json` prints."""
-        return json.dumps({"format": JSON_FORMAT, **_plain(asdict(self))}, allow_nan=False)
+        """The object that `statmech run --json` prints.
+
+        >>> from statmech.core import run
+        >>> json.loads(run("urn", moves=100).to_json())["moves"]
+        100
+        """
+        fields = {key: each for key, each in asdict(self).items() if key != "files" or each}
+        return json.dumps({"format": JSON_FORMAT, **_plain(fields)}, allow_nan=False)
+
+    @property
+    def _heading(self) -> str:
+        code = "".join(f" with {each['name']}" for each in self.files.values())
+        return f"{self.experiment}{code}: {self.moves:,} moves, seed {self.seed}"
+
+    @property
+    def _footnotes(self) -> list[str]:
+        tables = [f"tables: {', '.join(self.tables)}"] if self.tables else []
+        return tables + [f"warning: {each}" for each in self.warnings]
+
+    def __repr__(self) -> str:
+        table = aligned(estimate_rows(self.results), labelled=True).replace(MISSING, "-")
+        return "\n".join([self._heading, table, *self._footnotes])
+
+    def _repr_html_(self) -> str:
+        def tags(tag: str, texts: Iterable[str]) -> str:
+            return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+
+        head, *rows = estimate_rows(self.results)
+        body = "".join(f"<tr>{tags('th', row[:1])}{tags('td', row[1:])}</tr>" for row in rows)
+        table = f"{tags('caption', [self._heading])}<tr>{tags('th', head)}</tr>{body}"
+        return f"<table>{table}</table>{tags('p', self._footnotes)}"
 
 
 def _plain(value: Any) -> Any:

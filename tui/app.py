@@ -13,13 +13,13 @@ from typing import NoReturn
 from textual import events
 from textual.app import App
 
-from ..core.files import named
 from ..core.parameters import Values
 from ..core.storage.checkpoint import Checkpoint
 from .displays import DISPLAYS
 from .lessons.answers import Answers
 from .running.settings import Settings
 from .saving import autosaves
+from .saving.commands import resuming_command
 from .screens.experiment import ExperimentScreen
 from .screens.home import HomeScreen
 from .screens.lesson import LessonScreen
@@ -103,9 +103,8 @@ class StatmechApp(App[None]):
                 try:
                     if experiment := screen.driver.take_over(MOVE_SECONDS):
                         path = autosaves.autosave(experiment, screen.display_type.key())
-                        self._farewell = (
-                            f"Saved. Start statmech to go on, or: statmech resume {named(path)}\n"
-                        )
+                        command = resuming_command(path, experiment.parameters)
+                        self._farewell = f"Saved. Start statmech to go on, or: {command}\n"
                 except Exception as error:
                     self._farewell = f"statmech: the run was not saved: {error}\n"
         self._saved.set()

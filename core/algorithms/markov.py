@@ -31,9 +31,14 @@ def _flipped(spins: int) -> np.ndarray:
     return np.arange(2**spins)[:, np.newaxis] ^ (1 << np.arange(spins))
 
 
+def flip_costs(spins: int) -> np.ndarray:
+    """ΔE for each state and site: −4, 0 or 4."""
+    energy = ring_energies(spins)
+    return energy[_flipped(spins)] - energy[:, np.newaxis]
+
+
 def flip_probabilities(spins: int, temperature: float, rule: str) -> np.ndarray:
-    energy, flipped = ring_energies(spins), _flipped(spins)
-    change = energy[flipped] - energy[:, np.newaxis]
+    energy, flipped, change = ring_energies(spins), _flipped(spins), flip_costs(spins)
     if rule == "flat":  # min(1, g(E)/g(E′)), with g counted from the list of states
         g = np.bincount(energy + spins)[energy + spins]
         return np.minimum(1, g[:, np.newaxis] / g[flipped])
@@ -70,12 +75,24 @@ def stationary_distribution(matrix: np.ndarray) -> np.ndarray:
     """
     rates = matrix.T.copy()
     for last in range(len(rates) - 1, 0, -1):
-        rates[:last, last] /= rates[last, :last].sum()
+        if (leaving := rates[last, :last].sum()) < 1e-200:
+            return _long_run_from_first_state(matrix)
+        rates[:last, last] /= leaving
         rates[:last, :last] += np.outer(rates[:last, last], rates[last, :last])
     weights = np.ones(len(rates))
     for state in range(1, len(rates)):
         weights[state] = (weights[:state] * rates[:state, state]).sum()
+        weights[: state + 1] /= max(1, weights[state] / 1e50)  # A user's rule could overflow them.
     return weights / weights.sum()
+
+
+def _long_run_from_first_state(matrix: np.ndarray) -> np.ndarray:
+    """For a rule that traps the chain, where it ends depends on where it starts."""
+    power = (matrix + np.eye(len(matrix))) / 2  # Waiting half the time undoes any period.
+    for _ in range(60):
+        power = power @ power
+        power /= power.sum(axis=0)
+    return power[:, 0]
 
 
 @kernel

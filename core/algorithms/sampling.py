@@ -12,6 +12,7 @@ from ..compiling.jit import inlined, kernel
 from ..models.interface import energy, magnetizations, measure_texture
 from ..models.levels import Levels, level_of
 from .metropolis import Bath, metropolis_moves
+from .tabulated_rule import Rule, moves_by_rule
 from .wolff import Cluster, cluster_move
 
 E, E2, ABS_M, M2, M4 = range(5)
@@ -49,9 +50,15 @@ def measure(model: Any, into: Measurements, sites: int, sweeps: float) -> None:
 
 
 @kernel
+def measure_once(model: Any, into: Measurements, sites: int, sweeps: float) -> None:
+    measure(model, into, sites, sweeps)
+
+
+@kernel
 def sample_by_moves(
     model: Any,
     bath: Bath,
+    rule: Rule,
     record: np.ndarray,
     into: Measurements,
     generator: np.ndarray,
@@ -63,7 +70,10 @@ def sample_by_moves(
     accepted, next_sweep = 0, (now // sites + 1) * sites
     while now < end:
         moves = min(end, next_sweep) - now
-        accepted += metropolis_moves(model, bath, record, generator, moves)
+        if rule.probability.size:  # a user's own
+            accepted += moves_by_rule(model, rule, record, generator, moves)
+        else:
+            accepted += metropolis_moves(model, bath, record, generator, moves)
         now += moves
         if now == next_sweep:
             measure(model, into, sites, now / sites)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..analysis.series import Blocks, Recent, add_recent, add_sample
@@ -17,36 +19,45 @@ def urn_move(left: int, balls: int, stream: Stream) -> tuple[int, int, Stream]:
     return (left - 1 if ball < left else left + 1), ball, stream
 
 
+class Records(NamedTuple):
+    blocks: Blocks
+    histogram: np.ndarray
+    trace: Recent
+    trace_every: int
+
+
+@inlined
+def tally(left: int, balls: int, into: Records, move: int) -> None:
+    """After every move: n changes parity each time, so an even stride would miss half."""
+    excess, histogram = left - balls / 2, into.histogram
+    add_sample(into.blocks, (excess, excess * excess))
+    middle = histogram.size // 2
+    place = left - balls // 2 + middle
+    has_been_level = place == middle or histogram[middle] > 0
+    if has_been_level and 0 <= place < histogram.size:
+        histogram[place] += 1
+    if move % into.trace_every == 0:
+        add_recent(into.trace, (float(move), float(left)))
+
+
 @kernel
 def run_urn(
-    left: int,
-    balls: int,
-    blocks: Blocks,
-    histogram: np.ndarray,
-    trace: Recent,
-    trace_every: int,
-    generator: np.ndarray,
-    now: int,
-    end: int,
+    left: int, balls: int, into: Records, generator: np.ndarray, now: int, end: int
 ) -> tuple[int, int]:
-    """Sample after every move: n changes parity each time, so an even stride would miss half.
-
-    Return n, and the last ball that was moved.
-    """
-    stream, ball, lowest = load(generator), 0, balls // 2 - histogram.size // 2
+    """Return n, and the last ball that was moved."""
+    stream, ball = load(generator), 0
     for move in range(now + 1, end + 1):
         left, ball, stream = urn_move(left, balls, stream)
-        excess = left - balls / 2
-        add_sample(blocks, (excess, excess * excess))
-        # The histogram starts once the bags have been level.
-        if (
-            left == balls // 2 or histogram[histogram.size // 2]
-        ) and 0 <= left - lowest < histogram.size:
-            histogram[left - lowest] += 1
-        if move % trace_every == 0:
-            add_recent(trace, (float(move), float(left)))
+        tally(left, balls, into, move)
     store(generator, stream)
     return left, ball
+
+
+@kernel
+def tally_moves(lefts: np.ndarray, balls: int, into: Records, now: int) -> None:
+    """For moves that were made elsewhere."""
+    for index in range(lefts.size):
+        tally(lefts[index], balls, into, now + index + 1)
 
 
 @kernel

@@ -147,17 +147,17 @@ def measure(
     for i in range(energies.size):
         left, right = _wall_depths(fluid, motion, i)
         energies[i] = WALL_STIFFNESS * (left**3 + right**3) if fluid.wrap[0] == 0 else 0.0
-    shift = pair_energy(fluid.cutoff**2)
+    shift = pair_energy(fluid, fluid.cutoff**2)
     shifts = virial = across = 0.0
     for pair in range(pairs.length[0]):
         i, j = pairs.first[pair], pairs.second[pair]
         r_squared = distance_squared(fluid, i, j)
         epsilon = pairs.epsilon[pair] * (r_squared < fluid.cutoff**2)
-        half = epsilon * (pair_energy(r_squared) - shift) / 2
+        half = epsilon * (pair_energy(fluid, r_squared) - shift) / 2
         energies[i] += half
         energies[j] += half
         shifts += epsilon * shift
-        scale = epsilon * force_over_r(r_squared)
+        scale = epsilon * force_over_r(fluid, r_squared)
         virial += scale * r_squared
         for axis in range(_planes(fluid)):
             x = fluid.positions[axis, i] - _middle(fluid, motion, axis)

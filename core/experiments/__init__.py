@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from pkgutil import resolve_name
 
+from ..own.code import Code, Own
 from ..parameters import ParameterError, quoted, suggestion
+from . import programmed
 from .base import Experiment
+
+__all__ = ["BY_NAME", "check_keywords", "find", "programmed"]
 
 _IN_ORDER = (
     "urn:Urn",
@@ -31,3 +35,10 @@ def find(name: str) -> type[Experiment]:
     if name not in BY_NAME:
         raise ParameterError(f"unknown experiment {quoted(name)}; {suggestion(str(name), BY_NAME)}")
     return BY_NAME[name]
+
+
+def check_keywords(own: Own) -> None:
+    """Raise CodeError if one clashes with a flag of any experiment that takes this kind of code."""
+    for experiment in BY_NAME.values():
+        if any(isinstance(each, Code) and each.kind == own.kind for each in experiment.declared):
+            experiment.declared_with({own.flag: own})

@@ -14,8 +14,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
+import numpy as np
+
 from ..compiling.jit import compilation
 from ..compiling.rng import new_generator
+from ..own.code import Own
+from ..own.declaring import carried_over, opened, own_code, with_keywords
+from ..own.mistakes import CodeError
 from ..parameters import (
     Integer,
     Parameter,
@@ -45,6 +50,11 @@ spreadsheet still shows every digit."""
 
 def fresh_seed() -> int:
     return secrets.randbelow(SEED_LIMIT)
+
+
+def plain_parameters(parameters: Values) -> dict[str, Any]:
+    """With a user's code by its name."""
+    return {**parameters, **{name: own.name for name, own in own_code(parameters).items()}}
 
 
 def budget(name: str, help: str) -> Integer:
@@ -91,9 +101,7 @@ class Experiment(ABC, Generic[SnapshotType]):
     """Short runs that between them call each of its kernels for every kind of model."""
 
     def __new__(cls, given: Values | None = None) -> Self:
-        parameters = cls.validate(given or {})
-        variants = (each for each in cls.__subclasses__() if each._serves(parameters))
-        return super().__new__(next(variants, cls) if given is not None else cls)
+        return super().__new__(cls if given is None else cls._variant(cls.validate(given)))
 
     def __init__(self, given: Values) -> None:
         self.parameters = self.resolve(self.validate(given))
@@ -115,10 +123,33 @@ class Experiment(ABC, Generic[SnapshotType]):
     @classmethod
     def validate(cls, given: Values) -> dict[str, Any]:
         """All parameters, checked alone and together. Takes no memory and compiles nothing."""
-        parameters = parse_all(cls.declared, given)
-        refuse_without_effect(cls.declared, parameters)
-        cls._check(cls.resolve(parameters))
+        declared = cls.declared_with(given)
+        variant = cls._variant(parameters := parse_all(declared, given))
+        if presets := variant._presets(parameters):
+            parameters = parse_all(declared, {**presets, **given})
+        refuse_without_effect(declared, parameters)
+        for name, own in own_code(parameters).items():
+            parameters[name] = own.tabulated(parameters, *cls._conditions(own, parameters))
+        variant._check(cls.resolve(parameters))
         return parameters
+
+    @classmethod
+    def _variant(cls, parameters: Values) -> type[Self]:
+        # The last has the first say, so that a program is not passed over for a built-in variant.
+        return next((each for each in cls.__subclasses__()[::-1] if each._serves(parameters)), cls)
+
+    @classmethod
+    def declared_with(cls, values: Values) -> tuple[Parameter, ...]:
+        """Its parameters, and the keywords of any code of the user's among these values."""
+        return with_keywords(cls.declared, values)
+
+    @classmethod
+    def changed(cls, values: Values, changes: Values) -> dict[str, Any]:
+        """These parameters with the changes, validated."""
+        wanted = carried_over(values, changes)
+        found = with_changes(cls.declared_with(wanted), wanted, changes)
+        dropped = {name: found[name] for name in own_code(wanted)}
+        return cls.validate(carried_over(found | own_code(wanted), dropped))
 
     @classmethod
     def resolve(cls, parameters: Values) -> dict[str, Any]:
@@ -133,7 +164,7 @@ class Experiment(ABC, Generic[SnapshotType]):
     def for_batch(cls, given: Values) -> Self:
         """A run that is sure to end."""
         parameters = cls.validate(given)
-        defaults = cls.batch_defaults(cls.resolve(parameters))
+        defaults = cls._variant(parameters).batch_defaults(cls.resolve(parameters))
         # Only the budget cannot be left unset on purpose.
         unset = [name for name in defaults if name not in given or name == cls.time_unit]
         return cls(
@@ -144,15 +175,15 @@ class Experiment(ABC, Generic[SnapshotType]):
     def warm_up(cls) -> None:
         """Compile every kernel that it may need."""
         for given in cls.warm_ups:
-            run = cls.for_batch(given | {"seed": 1})
+            run = cls.for_batch(opened(cls.declared, given) | {"seed": 1})
             while not run.finished:
                 run.explain()
                 run.advance(10_000)
             run.result()
 
     @classmethod
-    def parameter(cls, name: str) -> Parameter:
-        return next(parameter for parameter in cls.declared if parameter.name == name)
+    def parameter(cls, name: str, values: Values | None = None) -> Parameter:
+        return next(each for each in cls.declared_with(values or {}) if each.name == name)
 
     @property
     def finished(self) -> bool:
@@ -182,22 +213,33 @@ class Experiment(ABC, Generic[SnapshotType]):
         length = self.parameters[self.time_unit]
         return math.inf if length is None else self.budget_start + length * self.moves_per_unit
 
+    @property
+    def ticks(self) -> int:
+        """The clock by which a time series is spaced. It counts whole units of time."""
+        return self.moves // self.moves_per_unit
+
+    def moves_towards(self, ticks: int) -> int:
+        """As many as can be made without going past this reading of that clock."""
+        return ticks * self.moves_per_unit - self.moves
+
     def advance(self, moves: int) -> None:
         """Make this many moves, or fewer if the run ends. Moves made at once are never split."""
         started, compiled = time.perf_counter(), compilation.seconds
         target = int(min(self.moves + moves, self._last_move))
         self._is_moving = True
-        while self.moves < target and not self.finished:
-            self._move(target - self.moves)
+        try:
+            while self.moves < target and not self.finished:
+                self._move(target - self.moves)
+        except CodeError:  # A program's moves are made on a copy, so the run is still whole.
+            self._is_moving = False
+            raise
         self._is_moving = False
         self.seconds += time.perf_counter() - started - (compilation.seconds - compiled)
 
     def change(self, name: str, value: Any) -> None:
         """Set a live parameter. A bad value raises ParameterError and changes nothing."""
-        parameters = self.resolve(
-            self.validate(with_changes(self.declared, self.parameters, {name: value}))
-        )
-        if not self.parameter(name).live:
+        parameters = self.resolve(self.changed(self.parameters, {name: value}))
+        if not self.parameter(name, parameters).live:
             raise ParameterError(f"{name} cannot change during a run; start a new one")
         if parameters != self.parameters:
             self.edited |= name not in (self.time_unit, *self.passive)
@@ -236,7 +278,7 @@ class Experiment(ABC, Generic[SnapshotType]):
         snapshot = self.snapshot()
         estimates = self.compared(snapshot, self.exact_values(self.parameters))
         # The caller owns all of it: nothing is shared with the run, or between two tables.
-        parameters = copy.deepcopy(self.parameters)
+        parameters = copy.deepcopy(plain_parameters(self.parameters))
         seed = parameters.pop("seed")
         tables = {
             name: {heading: column.copy() for heading, column in table.items()}
@@ -254,6 +296,10 @@ class Experiment(ABC, Generic[SnapshotType]):
             + disagreements(estimates),
             results=estimates | self._diagnostics(snapshot),
             tables=tables,
+            files={
+                name: {"name": own.name, "sha256": own.digest}
+                for name, own in own_code(self.parameters).items()
+            },
         )
 
     def _budget_warnings(self) -> list[str]:
@@ -271,6 +317,16 @@ class Experiment(ABC, Generic[SnapshotType]):
     def _serves(cls, parameters: Values) -> bool:
         """Whether this variant of an experiment, a subclass of it, runs these parameters."""
         return False
+
+    @classmethod
+    def _presets(cls, parameters: Values) -> dict[str, Any]:
+        """A variant's own defaults."""
+        return {}
+
+    @classmethod
+    def _conditions(cls, own: Own, parameters: Values) -> tuple[Any, ...]:
+        """What a user's rule or potential is to be tabulated for."""
+        return ()
 
     @classmethod
     def _check(cls, parameters: Values) -> None:
@@ -306,6 +362,14 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @abstractmethod
     def snapshot(self) -> SnapshotType: ...
+
+    @abstractmethod
+    def configuration(self) -> dict[str, np.ndarray]:
+        """The system as it is now, in fresh arrays."""
+
+    @abstractmethod
+    def reading(self) -> dict[str, float]:
+        """What can be measured at this moment: a row of a time series."""
 
     @abstractmethod
     def explain(self) -> Step:

@@ -136,6 +136,12 @@ class ChemicalDemon(Experiment[ChemicalSnapshot]):
             self.histograms.age(self.moves - self.averaged_from)
             self.trace.add(self.moves / cells, *self.demon)
 
+    def configuration(self) -> dict[str, np.ndarray]:
+        return {"occupied": self.gas.occupied.copy()}
+
+    def reading(self) -> dict[str, float]:
+        return {"demon_energy": self.demon[ENERGY], "demon_particles": self.demon[PARTICLES]}
+
     def snapshot(self) -> ChemicalSnapshot:
         averages, counts = Averages(self.blocks, watched=(ENERGY, PARTICLES)), self.histograms.total
         distributions = counts[:, :-1] / (counts[0].sum() or np.nan)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 
+from ..compiling.jit import compilation
 from .base import Experiment
 
 
@@ -14,10 +16,19 @@ class ChunkSize:
         self._seconds = seconds
         self.moves = 1
 
-    def advance(self, experiment: Experiment, most: float = float("inf")) -> None:
-        moves, seconds = experiment.moves, experiment.seconds
-        experiment.advance(int(min(self.moves, most)))
-        moves, seconds = experiment.moves - moves, experiment.seconds - seconds
+    def advance(
+        self,
+        experiment: Experiment,
+        most: float = float("inf"),
+        through: Callable[[int], None] | None = None,
+    ) -> None:
+        """`through` stands in for the experiment's own `advance`."""
+        moves, started = experiment.moves, time.perf_counter() - compilation.seconds
+        (through or experiment.advance)(int(min(self.moves, most)))
+        moves, seconds = (
+            experiment.moves - moves,
+            time.perf_counter() - compilation.seconds - started,
+        )
         if moves and seconds > 0:
             self.moves = max(1, min(int(self._seconds * moves / seconds), 4 * self.moves))
 
@@ -26,3 +37,10 @@ def run_to_end(experiment: Experiment, is_wanted: Callable[[], bool] = lambda: T
     chunk = ChunkSize(seconds=0.1)
     while not experiment.finished and is_wanted():
         chunk.advance(experiment)  # in short chunks, so that Ctrl-C is heard
+
+
+def rehearse(experiment: Experiment, seconds: float = 0.05) -> None:
+    """Make a few moves, which bring out most of the mistakes in a program."""
+    chunk = ChunkSize(seconds / 4)
+    while not experiment.finished and experiment.seconds < seconds:
+        chunk.advance(experiment)

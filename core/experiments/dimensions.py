@@ -57,6 +57,14 @@ class Dimensions(Experiment[DimensionsSnapshot]):
     def toggle_automatic(self) -> str:
         return [walk.toggle_automatic() for walk in self.walks][-1]
 
+    def configuration(self) -> dict[str, np.ndarray]:
+        walks = zip(SIDES, self.walks, strict=True)
+        return {f"spins_{dim}d": walk.configuration()["spins"] for dim, walk in walks}
+
+    def reading(self) -> dict[str, float]:
+        walks = zip(SIDES, self.walks, strict=True)
+        return {f"energy_{dim}d": walk.reading()["energy"] for dim, walk in walks}
+
     def explain(self) -> Step:
         dim = self.moves % 3 + 1
         step = self.walks[dim - 1].explain()

@@ -175,6 +175,19 @@ class HardDisks(Experiment[DisksSnapshot]):
             for box in self.boxes:
                 box.sample(2 * self.moves / count)
 
+    def configuration(self) -> dict[str, np.ndarray]:
+        """Of the first box."""
+        disks, scale = self.boxes[0].disks, 10 ** (self.boxes[0].log_scale / 2)
+        return {
+            "positions": hard_disks.present_positions(disks) % disks.side,
+            "velocities": scale * disks.velocities,
+            "box": np.full(2, disks.side),
+        }
+
+    def reading(self) -> dict[str, float]:
+        box = self.boxes[0]
+        return {"temperature": 10**box.log_temperature, "log10_temperature": box.log_temperature}
+
     def snapshot(self) -> DisksSnapshot:
         views, warnings = zip(*map(Box.view, self.boxes, self._restitutions), strict=True)
         density = self.parameters["density"]

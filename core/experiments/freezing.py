@@ -27,6 +27,8 @@ def lennard_jones_may_freeze(dim: int, density: float, temperature: float) -> bo
 def fluid_warnings(flaws: Flaws, given: Values, temperature: float | None, most: int) -> list[str]:
     """`most` is the largest number of particles to suggest."""
     dim = given["dim"]
+    if given.get("potential", "lj") != "lj":  # Nothing is known of where it freezes.
+        return []
     if temperature is None or not lennard_jones_may_freeze(dim, given["density"], temperature):
         return []
     return _warnings(flaws, dim, given["particles"], SLIGHT_STRAIN, most)

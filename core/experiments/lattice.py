@@ -15,13 +15,15 @@ from ..models.landmarks import landmarks_of
 from ..models.magnet import Magnet
 from ..models.on_lattice import LatticeModel
 from ..models.spins import TableModel
-from ..models.tables import keywords_of, simple_models
+from ..models.tables import Tables, keywords_of, simple_models
 from ..models.xy import TURN, XyModel
+from ..own.code import Code, Own
 from ..parameters import Choice, Integer, Parameter, ParameterError, Real, Values
 
 MOST_LISTED_SITES = 2**22
 """The limit for all but the plain Ising model: they keep a list of each site's neighbours."""
 MODELS = ("ising", *sorted({*simple_models(), "xy"} - {"ising"}))
+BOUNDARIES = ("periodic", "open")
 DIM = Integer("dim", 2, "Dimensions: a ring, a plane or a cube.", low=1, high=3)
 
 
@@ -64,12 +66,20 @@ def lattice_parameters(
     limits = ", ".join(f"{largest_side(Lattice(dim=d), most_sites)} in {d}D" for d in (1, 2, 3))
     side = Integer("size", size, f"Cells along a side; at most {limits}.", low=2, high=most_sites)
     return (
-        choice("model", MODELS, "What sits on each site, and how neighbours interact."),
+        Code(
+            "model",
+            MODELS[0],
+            "What sits on each site, and how neighbours interact.",
+            options=MODELS,
+            kind="model",
+            only_if=only_if,
+            strict=True,
+        ),
         *MODEL_PARAMETERS,
         dim,
         replace(side, only_if=only_if, unset=None if size else "auto", strict=not size),
         choice("lattice", KINDS, "In two dimensions, a site has 4, 6 or 3 neighbours."),
-        choice("boundary", ("periodic", "open"), "Opposite edges are joined, or they are free."),
+        choice("boundary", BOUNDARIES, "Opposite edges are joined, or they are free."),
         choice("coupling", ("ferro", "antiferro"), "Antiferro turns the sign of every bond."),
     )
 
@@ -95,7 +105,9 @@ def magnet_of(parameters: Values) -> Magnet:
         for name, default in model_defaults(parameters).items()
     )
     coupling = 1 if parameters["coupling"] == "ferro" else -1
-    return Magnet(parameters["model"], lattice, options, coupling, parameters.get("field", 0.0))
+    model, field = parameters["model"], parameters.get("field", 0.0)
+    own = Tables.of(model.tables) if isinstance(model, Own) else None
+    return Magnet(str(model), lattice, options, coupling, field, own)
 
 
 def check_lattice(parameters: Values, most_sites: int, condition: str = "") -> None:
@@ -104,6 +116,8 @@ def check_lattice(parameters: Values, most_sites: int, condition: str = "") -> N
     lattice = magnet.lattice
     if lattice.kind != "square" and lattice.dim != 2:
         raise ParameterError(f"lattice {lattice.kind} needs dim 2, not {lattice.dim}")
+    if magnet.own and "field" not in parameters and not landmarks_of(magnet).largest_cost:
+        raise ParameterError(f"every state of {magnet.model} has the same energy")
     where = (
         f"when dim is {lattice.dim}"
         if lattice.kind == "square"

@@ -15,7 +15,9 @@ from ..analysis.thermodynamics import inverse_temperature
 from ..models.configurations import Particles
 from ..models.crystal import periodic_crystal
 from ..models.displacement import FluidModel, step_size_for
-from ..models.fluid import all_pair_totals, new_fluid, tail_corrections
+from ..models.fluid import all_pair_totals, new_fluid
+from ..own.code import Own
+from ..own.templates import potential as own_potential
 from ..parameters import Real, Values
 from ..results import Estimate, Table
 from ..state import State
@@ -26,13 +28,17 @@ from .md_scenarios import PHASES
 from .particles import (
     CUTOFF,
     DIM,
+    POTENTIAL,
     TAIL_CORRECTION,
     PairCorrelation,
     check_cutoff,
     check_packing,
     cube,
     density_parameter,
+    pair_table_of,
     particles_parameter,
+    potential_conditions,
+    tails_of,
 )
 
 U, P, SHIFTED, SHIFTED2 = range(4)
@@ -75,12 +81,17 @@ class LjMc(Experiment[LjMcSnapshot]):
         DIM,
         particles_parameter(None, most=MOST_PARTICLES),
         density_parameter(None),
+        POTENTIAL,
         CUTOFF,
         TAIL_CORRECTION,
         budget("sweeps", "Stop this many sweeps after the averages were last reset."),
         SEED,
     )
-    warm_ups = ({"dim": 2, "sweeps": 1}, {"dim": 3, "sweeps": 1})
+    warm_ups = tuple(
+        {"dim": dim, "potential": potential, "sweeps": 1}
+        for dim in (2, 3)
+        for potential in ("lj", own_potential)
+    )
 
     @classmethod
     def _automatic(cls, parameters: Values) -> dict[str, Any]:
@@ -98,6 +109,10 @@ class LjMc(Experiment[LjMcSnapshot]):
         return automatic | {
             "step": step_size_for(dim, given["density"], given["temperature"], cube(given)[0])
         }
+
+    @classmethod
+    def _conditions(cls, own: Own, parameters: Values) -> tuple[Any, ...]:
+        return potential_conditions(parameters)
 
     @classmethod
     def _check(cls, parameters: Values) -> None:
@@ -119,7 +134,8 @@ class LjMc(Experiment[LjMcSnapshot]):
     def _prepare(self) -> None:
         box = cube(self.parameters)
         positions, self.flaws = periodic_crystal(self.moves_per_unit, box)
-        self.fluid = new_fluid(positions, box, self.parameters["cutoff"])
+        self._table = pair_table_of(self.parameters)
+        self.fluid = new_fluid(positions, box, self.parameters["cutoff"], self._table)
         self.model = FluidModel(self.fluid, self.parameters["step"])
         self.trace = new_recent(3, rows=2048)
         self.reset_averages()
@@ -145,20 +161,47 @@ class LjMc(Experiment[LjMcSnapshot]):
         if self.moves % count == 0:
             self._measure()
 
-    def _measure(self) -> None:
+    def _totals(self) -> tuple[float, float, float]:
+        """U/N, P and the total energy with the shift."""
         given, count = self.parameters, self.moves_per_unit
         shifted, unshifted, virial = all_pair_totals(self.fluid)
-        tails = tail_corrections(given["dim"], given["density"], given["cutoff"])
-        energy_tail, pressure_tail = tails if given["tail_correction"] else (0.0, 0.0)
+        energy_tail, pressure_tail = tails_of(given)
         ideal = given["density"] * given["temperature"]
         energy = unshifted / count + energy_tail
         pressure = ideal + virial / (given["dim"] * math.prod(self.fluid.box)) + pressure_tail
+        return energy, pressure, shifted
+
+    def _measure(self) -> None:
+        (energy, pressure, shifted), count = self._totals(), self.moves_per_unit
         self.blocks.add(np.array([energy, pressure, shifted, shifted**2]))
         self.trace.add(self.moves / count, energy, pressure)
         self.correlation.sample(self.fluid)
 
+    def configuration(self) -> dict[str, np.ndarray]:
+        return self.model.configuration()
+
+    def reading(self) -> dict[str, float]:
+        energy, pressure, shifted = self._totals()
+        return {
+            "potential_energy": energy,
+            "pressure": math.nan if self._jumps else pressure,
+            "shifted_energy": shifted / self.moves_per_unit,
+        }
+
+    @property
+    def _jumps(self) -> bool:
+        return bool(self._table and self._table.jumps)
+
+    def _potential_warnings(self) -> list[str]:
+        if self._table and self._table.collapses:
+            return ["The potential falls without limit, so the particles collapse."]
+        return ["The potential jumps, so the virial gives no pressure."] if self._jumps else []
+
     def snapshot(self) -> LjMcSnapshot:
-        averages, count = Averages(self.blocks, watched=(U, P)), self.moves_per_unit
+        averages, count = (
+            Averages(self.blocks, watched=(U,) if self._jumps else (U, P)),
+            self.moves_per_unit,
+        )
         tried, temperature = self.moves - self.budget_start, self.parameters["temperature"]
         # A fluctuation over T means nothing in a quench.
         scale = self.beta**2 / count if temperature else np.nan
@@ -166,14 +209,15 @@ class LjMc(Experiment[LjMcSnapshot]):
             status=self.status(),
             estimates={
                 "potential_energy": averages.mean(U),
-                "pressure": averages.mean(P),
+                "pressure": Estimate(None) if self._jumps else averages.mean(P),
                 "shifted_energy": averages.mean(SHIFTED, 1 / count),
                 "excess_heat_capacity": averages.derived(
                     lambda m: scale * (m[SHIFTED2] - m[SHIFTED] ** 2)
                 ),
                 "acceptance_rate": Estimate(self.accepted / tried if tried else None),
             },
-            warnings=fluid_warnings(self.flaws, self.parameters, temperature, MOST_PARTICLES)
+            warnings=self._potential_warnings()
+            + fluid_warnings(self.flaws, self.parameters, temperature, MOST_PARTICLES)
             + averages.warnings,
             particles=self.model.picture(),
             trace=self.trace.table("time", "potential_energy", "pressure"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +13,15 @@ from ..analysis.errors import ENOUGH_INDEPENDENT, rare_events
 from ..analysis.series import new_recent
 from ..analysis.thermodynamics import DensityOfStates, boltzmann
 from ..compiling.rng import threshold
-from ..parameters import Choice, Integer, Real, Values
+from ..own.code import Code, Own
+from ..parameters import Integer, Real, Values
 from ..results import Estimate, Table
 from ..state import State, within
 from ..steps import Step
 from .base import SEED, Experiment, Snapshot, budget
+
+RING_STEP = 4
+"""A flip on a ring costs this, nothing or minus this."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,11 +53,12 @@ class Markov(Experiment[MarkovSnapshot]):
     question = "Why does detailed balance lead to Boltzmann's law?"
     time_unit = "steps"
     declared = (
-        Choice(
+        Code(
             "rule",
             "metropolis",
             "flat aims at 1/g(E); ordered breaks detailed balance; biased proposes unevenly.",
             options=chain.RULES,
+            kind="rule",
             live=True,
         ),
         Real("temperature", 2.5, "Of the heat bath.", low=0.1, high=1000, step=0.1, live=True),
@@ -62,6 +68,10 @@ class Markov(Experiment[MarkovSnapshot]):
         SEED,
     )
     warm_ups = ({"steps": 1},)
+
+    @classmethod
+    def _conditions(cls, own: Own, parameters: Values) -> tuple[Any, ...]:
+        return parameters["temperature"], RING_STEP, RING_STEP
 
     @classmethod
     def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
@@ -83,7 +93,10 @@ class Markov(Experiment[MarkovSnapshot]):
         spins, temperature, rule = (
             self.parameters[key] for key in ("spins", "temperature", "rule")
         )
-        flips = chain.flip_probabilities(spins, temperature, rule)
+        if isinstance(rule, Own):
+            flips = rule.tables["probability"][chain.flip_costs(spins) // RING_STEP + 1]
+        else:
+            flips = chain.flip_probabilities(spins, temperature, rule)
         self._thresholds = threshold(flips)
         self._matrix = chain.transition_matrix(flips, in_order=rule == "ordered")
         self._stationary = chain.stationary_distribution(self._matrix)
@@ -119,7 +132,27 @@ class Markov(Experiment[MarkovSnapshot]):
             float(sample.mean()), error or None, float((values * self.probability).sum())
         )
 
+    @property
+    def _flows_to_balance(self) -> np.ndarray:
+        """Any rule of ΔE alone balances at some temperature. A user's must at the bath's."""
+        is_own = isinstance(self.parameters["rule"], Own)
+        return self._matrix * (self._boltzmann if is_own else self._stationary)
+
+    def _own_rule_warnings(self) -> list[str]:
+        if not isinstance(rule := self.parameters["rule"], Own):
+            return []
+        down, level, up = rule.tables["probability"].tolist()
+        needed = math.exp(-RING_STEP / self.parameters["temperature"])
+        if not down:
+            return ["The rule never lets the energy fall, so it cannot reach Boltzmann."]
+        if not math.isclose(up / down, needed, rel_tol=1e-6):
+            ratio = f"accept(4)/accept(−4) is {up / down:.3g}, and exp(−4/T) is {needed:.3g}"
+            return [f"The rule is not balanced: {ratio}."]
+        return [] if level else ["The rule refuses flips that cost nothing, which traps the ring."]
+
     def _warnings(self) -> list[str]:
+        if warnings := self._own_rule_warnings():
+            return warnings
         if not self._matrix.diagonal().any():
             return ["Every flip is accepted, so the chain has period 2 and P(t) never settles."]
         if self.parameters["rule"] == "biased":
@@ -133,7 +166,7 @@ class Markov(Experiment[MarkovSnapshot]):
 
     def snapshot(self) -> MarkovSnapshot:
         spins = self.parameters["spins"]
-        flows = self._matrix * self._stationary
+        flows = self._flows_to_balance
         return MarkovSnapshot(
             status=self.status(),
             estimates={
@@ -159,6 +192,12 @@ class Markov(Experiment[MarkovSnapshot]):
             "distribution": {"state": np.arange(len(self._energy))}
             | {name: getattr(snapshot, name).copy() for name in columns}
         }
+
+    def configuration(self) -> dict[str, np.ndarray]:
+        return {"spins": chain.spin_table(self.parameters["spins"])[self.copies]}
+
+    def reading(self) -> dict[str, float]:
+        return {name: each.value or 0.0 for name, each in self.snapshot().estimates.items()}
 
     def explain(self) -> Step:
         step, before = Step(), self.snapshot()

@@ -1,9 +1,9 @@
-"""Molecular dynamics of Lennard-Jones particles."""
+"""Molecular dynamics of particles with the Lennard-Jones potential, or a user's own."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,29 +13,28 @@ from ..analysis.errors import Averages
 from ..analysis.series import new_blocks, new_recent
 from ..compiling.rng import as_numpy
 from ..models.configurations import Particles
-from ..models.fluid import MINIMUM, particles_of, tail_corrections
-from ..models.neighbours import room_for_pairs
-from ..parameters import Choice, Integer, ParameterError, Real, Switch, Values
+from ..models.fluid import particles_of
+from ..own.code import Own
+from ..own.plain import md as plain
+from ..own.templates import potential as own_potential
+from ..parameters import Values
 from ..results import Estimate, Table
 from ..state import State, are_numbers
 from ..steps import Step
-from .base import SEED, Experiment, Snapshot, budget
+from .base import Experiment, Snapshot
 from .freezing import fluid_warnings
-from .md_scenarios import PHASES, SCENARIOS, Instant
+from .md_parameters import DECLARED, MOST_PARTICLES, automatic_values, check_together, cutoff_of
+from .md_scenarios import SCENARIOS, Instant
 from .md_system import MovingFluid
 from .particles import (
-    CUTOFF,
-    DIM,
-    TAIL_CORRECTION,
     PairCorrelation,
-    check_cutoff,
-    density_parameter,
-    particles_parameter,
+    pair_table_of,
+    potential_conditions,
+    tails_of,
 )
 
 MEASURE_STEPS = 20
 THERMOSTAT_TIME = 0.5
-MOST_PARTICLES, MOST_PAIRS = 200_000, 6 * 10**7
 AT_REST = 1e-12
 """Below this temperature the velocities are only rounding, and nothing to scale by."""
 SPEED_BINS, FASTEST = 40, 5.0
@@ -43,7 +42,6 @@ SPEED_BINS, FASTEST = 40, 5.0
 T, T2, U, P, P2, FLUX = range(6)
 """The columns of the averages; those that the scenario watches follow."""
 TRACED = ("time", "kinetic", "potential", "total", "temperature", "pressure")
-IN_A_FLUID = ("scenario", "fluid")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -61,80 +59,25 @@ class Md(Experiment[MdSnapshot]):
     question = "What are temperature and pressure, seen from inside?"
     time_unit = "steps"
     actions = ("reset_averages", "heat", "cool", "trigger", "reverse", "push_piston", "pull_piston")
-    declared = (
-        Choice(
-            "scenario",
-            "fluid",
-            "A fluid; a gas let loose; a gas under a piston; or two solids in contact.",
-            options=tuple(SCENARIOS),
-        ),
-        Choice(
-            "phase",
-            "liquid",
-            "Sets the density and temperature that are left on auto.",
-            options=tuple(PHASES[2]),
-            only_if=IN_A_FLUID,
-        ),
-        Integer(
-            "parts",
-            2,
-            "The gas is held in one of this many parts of the box.",
-            low=2,
-            high=3,
-            only_if=("scenario", "release"),
-        ),
-        Real(
-            "temperature",
-            None,
-            "At the start and of the thermostat. A change rescales speeds; 0 is a quench.",
-            low=0,
-            high=100,
-            step=0.1,
-            unset="auto",
-            live=True,
-        ),
-        DIM,
-        particles_parameter(None, most=MOST_PARTICLES),
-        replace(density_parameter(None), only_if=("scenario", "fluid", "release", "compress")),
-        CUTOFF,
-        Switch("thermostat", False, "Hold the temperature instead of the energy.", live=True),
-        Switch("repulsive", False, "Switch the attraction off.", live=True, only_if=IN_A_FLUID),
-        replace(TAIL_CORRECTION, only_if=IN_A_FLUID),
-        Real("dt", None, "The time step.", low=1e-5, high=1, factor=2, unset="auto", live=True),
-        Integer(
-            "act_at",
-            None,
-            "The step at which the barrier lifts, the piston goes in or the solids touch.",
-            low=0,
-            high=10**12,
-            step=500,
-            unset="key",
-            only_if=("scenario", "release", "compress", "contact"),
-        ),
-        budget("steps", "Stop after this many time steps."),
-        SEED,
+    declared = DECLARED
+    warm_ups = tuple(
+        {"dim": dim, "potential": potential, "program": program, "steps": 20}
+        for dim in (2, 3)
+        for potential in ("lj", own_potential)
+        for program in ("built-in", plain)
     )
-    warm_ups = ({"dim": 2, "steps": 20}, {"dim": 3, "steps": 20})
 
     @classmethod
     def _automatic(cls, parameters: Values) -> dict[str, Any]:
-        automatic = SCENARIOS[parameters["scenario"]].automatic(parameters)
-        temperature = parameters["temperature"] or automatic["temperature"]
-        # Faster particles, and the stiffer solids, need a shorter step.
-        halvings = math.ceil(math.log(max(temperature, 2) / 2, 4))
-        return automatic | {
-            "dt": (0.004 if parameters["scenario"] == "contact" else 0.005) / 2**halvings
-        }
+        return automatic_values(parameters)
+
+    @classmethod
+    def _conditions(cls, own: Own, parameters: Values) -> tuple[Any, ...]:
+        return potential_conditions(parameters)
 
     @classmethod
     def _check(cls, parameters: Values) -> None:
-        scenario = SCENARIOS[parameters["scenario"]](parameters)
-        scenario.check()
-        dim, count, cutoff = scenario.dim, scenario.count, parameters["cutoff"]
-        check_cutoff(cutoff, scenario.box[scenario.walls :])
-        if (pairs := room_for_pairs(dim, count, cutoff)) > MOST_PAIRS:
-            most = count * MOST_PAIRS // pairs
-            raise ParameterError(f"particles must be at most {most} with this cutoff, not {count}")
+        check_together(parameters)
 
     @classmethod
     def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
@@ -157,11 +100,11 @@ class Md(Experiment[MdSnapshot]):
 
     @property
     def _cutoff(self) -> float:
-        return MINIMUM if self._repulsive else self.parameters["cutoff"]
+        return cutoff_of(self.parameters)
 
     def _prepare(self) -> None:
         self._scenario = scenario = SCENARIOS[self.parameters["scenario"]](self.parameters)
-        self.system = MovingFluid(scenario, self._cutoff)
+        self.system = MovingFluid(scenario, self._cutoff, pair_table_of(self.parameters))
         # A quench starts from the usual temperature: a lattice at rest would never move.
         wanted = self.parameters["temperature"]
         warmth = wanted if wanted > AT_REST else scenario.automatic(self.parameters)["temperature"]
@@ -199,7 +142,7 @@ class Md(Experiment[MdSnapshot]):
             return
         steps = min(-(-moves // self.moves_per_unit), MEASURE_STEPS - self._steps % MEASURE_STEPS)
         steps = steps if act_at is None else min(steps, act_at - self._steps)
-        if not self.system.integrate(self.parameters["dt"], steps):
+        if not self._integrate(steps):
             self._go_back()
             return
         self.moves += steps * self.moves_per_unit
@@ -207,6 +150,9 @@ class Md(Experiment[MdSnapshot]):
             self.time += self.parameters["dt"]
         if self._steps % MEASURE_STEPS == 0:
             self._measure()
+
+    def _integrate(self, steps: int) -> bool:
+        return self.system.integrate(self.parameters["dt"], steps)
 
     def _measure(self) -> None:
         now, totals = self.system.measure()
@@ -237,20 +183,22 @@ class Md(Experiment[MdSnapshot]):
             array[:] = good
         self.moves, self.time = self.good_moves, self.good_time
         self.system.relist()
-        gauges = self.system.motion.gauges
-        if gauges[PISTON] < self._scenario.box[0] and self.parameters["scenario"] == "compress":
-            cause = "the piston is crushing the gas. Pull it out, or lower dt."
-        else:
-            cause = f"dt = {self.parameters['dt']:g} is too long for these speeds. Lower it."
-        self.halted = f"Stopped just before energy conservation failed: {cause}"
+        self.halted = f"Stopped just before energy conservation failed: {self._why_it_failed()}"
+
+    def _why_it_failed(self) -> str:
+        given, gauges = self.parameters, self.system.motion.gauges
+        if gauges[PISTON] < self._scenario.box[0] and given["scenario"] == "compress":
+            return "the piston is crushing the gas. Pull it out, or lower dt."
+        if (table := pair_table_of(given)) and table.collapses:
+            return "the potential falls without limit, so the particles collapse."
+        if table and not self.moves:
+            return "the forces are too strong at the start. Lower dt or the density."
+        return f"dt = {given['dt']:g} is too long for these speeds. Lower it."
 
     # Measurements.
 
     def _tails(self) -> tuple[float, float]:
-        given = self.parameters
-        if not given["tail_correction"] or self._scenario.walls or self._repulsive:
-            return 0.0, 0.0
-        return tail_corrections(given["dim"], given["density"], given["cutoff"])
+        return (0.0, 0.0) if self._scenario.walls or self._repulsive else tails_of(self.parameters)
 
     def _pressure(self, kinetic: float, virial: float) -> float:
         """ρT and the virial term, as in Monte Carlo, so that the two agree at any N."""
@@ -263,16 +211,16 @@ class Md(Experiment[MdSnapshot]):
 
     def _average(self, now: Instant, totals: tuple[float, float, float]) -> None:
         (shifts, virial, across), gauges = totals, self.system.motion.gauges
-        kinetic, (energy_tail, pressure_tail) = now.kinetic.sum(), self._tails()
+        kinetic, pressure_tail = now.kinetic.sum(), self._tails()[1]
         temperature, pressure = 2 * kinetic / self.system.freedom, self._pressure(kinetic, virial)
-        potential = (now.potential.sum() + (0 if self._repulsive else shifts)) / len(now.kinds)
+        potential = self._potential_energy(now, shifts)
         # Momentum crosses the plane with the particles, and through the forces that span it.
         force = gauges[CARRIED] / (self.time - self.measured_at) + across
         flux = force / math.prod(now.fluid.box[1:]) + pressure_tail
         if not self._scenario.walls:  # The centre of mass is held still, or it would carry T/V.
             flux += temperature / math.prod(now.fluid.box)
         gauges[CARRIED], self.measured_at = 0, self.time
-        row = [temperature, temperature**2, potential + energy_tail, pressure, pressure**2, flux]
+        row = [temperature, temperature**2, potential, pressure, pressure**2, flux]
         self.blocks.add(np.array(row + self._scenario.watch(now)))
         bins = np.sqrt(2 * now.kinetic) * (SPEED_BINS / FASTEST / self.speed_unit)
         self.speed_counts += np.bincount(
@@ -281,15 +229,44 @@ class Md(Experiment[MdSnapshot]):
         if self.blocks.samples % 4 == 1 and not self._scenario.walls:
             self.correlation.sample(now.fluid)
 
-    def _record(self, now: Instant, totals: tuple[float, float, float]) -> None:
+    def _row(self, now: Instant, virial: float) -> list[float]:
+        """Of the columns TRACED, and then of those that the scenario watches."""
         kinetic, potential, count = now.kinetic.sum(), now.potential.sum(), len(now.kinds)
-        self.trace.add(
+        return [
             self.time,
             *np.array([kinetic, potential, kinetic + potential]) / count,
             2 * kinetic / self.system.freedom,
-            self._pressure(kinetic, totals[1]),
+            self._pressure(kinetic, virial),
             *self._scenario.watch(now),
-        )
+        ]
+
+    def _record(self, now: Instant, totals: tuple[float, float, float]) -> None:
+        self.trace.add(*self._row(now, totals[1]))
+
+    def _potential_energy(self, now: Instant, shifts: float) -> float:
+        """Per particle, as it is reported: without the shift, and with any tail."""
+        unshifted = now.potential.sum() + (0 if self._repulsive else shifts)
+        return unshifted / len(now.kinds) + self._tails()[0]
+
+    def reading(self) -> dict[str, float]:
+        now, (shifts, virial, _) = self.system.measure()
+        names = ("time", "kinetic_energy", "shifted_energy", "total_energy", *TRACED[4:])
+        row = dict(zip((*names, *self._scenario.watched), self._row(now, virial), strict=True))
+        return row | {"potential_energy": self._potential_energy(now, shifts)}
+
+    def configuration(self) -> dict[str, np.ndarray]:
+        system = self.system
+        arrays = particles_of(system.fluid).arrays() | {
+            "velocities": system.motion.velocities.T.copy()
+        }
+        if len(self._scenario.masses) > 1:
+            arrays["masses"] = 1 / system.motion.inverse_mass
+        if self._scenario.walls:
+            arrays["box"][0], arrays["periodic"] = (
+                system.motion.gauges[PISTON],
+                np.array(system.fluid.wrap) > 0,
+            )
+        return arrays
 
     # What the user can do.
 

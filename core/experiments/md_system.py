@@ -1,4 +1,4 @@
-"""Lennard-Jones particles in motion, with an account of the energy that was put in from outside."""
+"""Particles in motion, with an account of the energy that was put in from outside."""
 
 from __future__ import annotations
 
@@ -12,19 +12,20 @@ from ..algorithms import verlet
 from ..algorithms.verlet import WORK
 from ..models.fluid import new_fluid
 from ..models.neighbours import list_pairs, new_pair_list
+from ..models.pair_table import PairTable
 from ..state import State, are_numbers
 from .md_scenarios import Instant, Scenario
 
 
 class MovingFluid:
-    def __init__(self, scenario: Scenario, cutoff: float) -> None:
+    def __init__(self, scenario: Scenario, cutoff: float, table: PairTable | None) -> None:
         positions, right_wall, self._kinds, self.flaws = scenario.start()
-        self.fluid = new_fluid(positions, scenario.box, cutoff, walls=scenario.walls)
+        self.fluid = new_fluid(positions, scenario.box, cutoff, table, walls=scenario.walls)
         self.fluid.binding[:] = np.sqrt(scenario.epsilons)[self._kinds]
         self.motion = verlet.new_motion(
             self.fluid, np.array(scenario.masses)[self._kinds], right_wall
         )
-        self._pairs = new_pair_list(self.fluid)
+        self.pairs = new_pair_list(self.fluid)
         self._potential = np.zeros(scenario.count)
         self.starting_energy = self.added_energy = 0.0
         self.relist()
@@ -44,8 +45,8 @@ class MovingFluid:
 
     def relist(self) -> None:
         """Rebuild the pair list exactly as it was last made, and the forces with it."""
-        list_pairs(self.fluid, self._pairs, self.motion.listed_at)
-        verlet.update_forces(self.fluid, self.motion, self._pairs)
+        list_pairs(self.fluid, self.pairs, self.motion.listed_at)
+        verlet.update_forces(self.fluid, self.motion, self.pairs)
 
     def keep(self, state: State) -> None:
         fluid, motion = self.fluid, self.motion
@@ -68,17 +69,17 @@ class MovingFluid:
 
     def set_cutoff(self, cutoff: float) -> None:
         self.fluid = self.fluid._replace(cutoff=cutoff)
-        self._pairs = new_pair_list(self.fluid)
+        self.pairs = new_pair_list(self.fluid)
 
     def integrate(self, dt: float, steps: int) -> bool:
-        return verlet.verlet_steps(self.fluid, self.motion, self._pairs, dt, steps)
+        return verlet.verlet_steps(self.fluid, self.motion, self.pairs, dt, steps)
 
     def kinetic(self) -> np.ndarray:
         return (self.motion.velocities**2).sum(axis=0) / (2 * self.motion.inverse_mass)
 
     def measure(self) -> tuple[Instant, tuple[float, float, float]]:
         """The energies, and what `verlet.measure` returns."""
-        totals = verlet.measure(self.fluid, self.motion, self._pairs, self._potential)
+        totals = verlet.measure(self.fluid, self.motion, self.pairs, self._potential)
         kinetic = self.kinetic()
         gained = float(kinetic.sum() + self._potential.sum()) - self.starting_energy
         return Instant(

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..models.crystal import flaws_of, roomiest
-from ..models.fluid import Fluid, ball_volume, count_distances
+from ..models.fluid import Fluid, ball_volume, count_distances, tail_corrections
+from ..models.pair_table import PairTable
+from ..own.code import Code, Own
 from ..parameters import Integer, ParameterError, Real, Switch, Values
 from ..results import Table
 from ..state import State
@@ -20,6 +22,13 @@ LJ_CUTOFF, MOST_IN_SMALL_FLUID = 2.5, 2000
 
 DIM = Integer("dim", 2, "Dimensions.", low=2, high=3)
 CUTOFF = Real("cutoff", LJ_CUTOFF, "The range of the force.", low=1.2, high=6, step=0.1)
+POTENTIAL = Code(
+    "potential",
+    "lj",
+    "The energy of a pair of particles: Lennard-Jones's, or your own potential(r).",
+    options=("lj",),
+    kind="potential",
+)
 TAIL_CORRECTION = Switch(
     "tail_correction", False, "Add the mean effect beyond the cutoff to U and P."
 )
@@ -41,6 +50,27 @@ def density_parameter(default: float | None, lowest: float = 0.001) -> Real:
         step=0.05,
         unset=unset,
     )
+
+
+def potential_conditions(parameters: Values) -> tuple[float, int]:
+    return parameters["cutoff"], parameters["dim"] if parameters["tail_correction"] else 0
+
+
+def pair_table_of(parameters: Values) -> PairTable | None:
+    """None for the Lennard-Jones potential, which needs none."""
+    if not isinstance(own := parameters["potential"], Own):
+        return None
+    return PairTable(parameters["cutoff"], own.tables["energy"], float(own.tables["tail"][0]))
+
+
+def tails_of(parameters: Values) -> tuple[float, float]:
+    """What is added to U/N and to P for the pairs beyond the cutoff."""
+    dim, density, cutoff = (parameters[name] for name in ("dim", "density", "cutoff"))
+    if not parameters["tail_correction"]:
+        return 0.0, 0.0
+    if table := pair_table_of(parameters):
+        return table.tail_corrections(density * float(ball_volume(dim, cutoff)), density)
+    return tail_corrections(dim, density, cutoff)
 
 
 def cube(parameters: Values) -> tuple[float, ...]:

@@ -175,6 +175,10 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
             self.model.compiled, self._bath, *tables, self.notes, self.generator, *clock
         )
 
+    def reading(self) -> dict[str, float]:
+        temperature = float(self._temperatures[self.ladder.walker[RUNG]])
+        return super().reading() | {"temperature": temperature}
+
     def _review(self) -> None:
         self.sums.age(self.moves)
         super()._review()

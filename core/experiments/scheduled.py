@@ -210,6 +210,16 @@ class ScheduledExperiment(Experiment[ScheduledType]):
             warnings.append(f"{stages} ended before H was flat; the error may be frozen in.")
         return warnings
 
+    @property
+    def _walker(self) -> Model:
+        return self.model
+
+    def configuration(self) -> dict[str, np.ndarray]:
+        return self._walker.configuration()
+
+    def reading(self) -> dict[str, float]:
+        return self.model.reading() | {"ln_f": self.schedule.ln_f}
+
     def _diagnostics(self, snapshot: ScheduledType) -> dict[str, Estimate]:
         return {"ln_f": Estimate(self.schedule.ln_f), "stage": Estimate(self.schedule.stage)}
 

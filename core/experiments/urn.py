@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.urn import run_copies, run_urn
+from ..algorithms.urn import Records, run_copies, run_urn
 from ..analysis.errors import Averages
 from ..analysis.series import new_blocks, new_recent
 from ..compiling.rng import new_generator
 from ..exact.particles import binomial, urn_mean
+from ..own.code import program_parameter
+from ..own.plain import urn as plain
 from ..parameters import Integer, ParameterError, Values
 from ..results import Estimate, Table
 from ..state import State, within
@@ -55,10 +57,11 @@ class Urn(Experiment[UrnSnapshot]):
             step=8,
             unset="auto",
         ),
+        program_parameter("urn"),
         budget("moves", "Stop after this many moves."),
         SEED,
     )
-    warm_ups = ({"moves": 10},)
+    warm_ups = ({"moves": 10}, {"program": plain, "moves": 2})
 
     @classmethod
     def _automatic(cls, parameters: Values) -> dict[str, Any]:
@@ -104,19 +107,27 @@ class Urn(Experiment[UrnSnapshot]):
         remaining = relaxation_moves(self._balls) - self.moves
         if remaining > 0:
             moves = min(moves, remaining, self._stride - self.moves % self._stride)
-            run_copies(self.copies, self.copy_sums, self._balls, self.copy_generator, moves)
-        records = (self.blocks, self.histogram, self.trace, self._stride)
-        self.left, self._last_ball = run_urn(
-            self.left,
-            self._balls,
-            *records,
-            self.generator,
-            self.moves,
-            self.moves + moves,
-        )
+        self._make_moves(moves)
         self.moves += moves
         if remaining > 0 and self.moves % self._stride == 0:
             self.relaxation.add(self.moves, self.left, self.copies.mean())
+
+    @property
+    def _records(self) -> Records:
+        return Records(self.blocks, self.histogram, self.trace, self._stride)
+
+    def _make_moves(self, moves: int) -> None:
+        if self.moves < relaxation_moves(self._balls):
+            run_copies(self.copies, self.copy_sums, self._balls, self.copy_generator, moves)
+        self.left, self._last_ball = run_urn(
+            self.left, self._balls, self._records, self.generator, self.moves, self.moves + moves
+        )
+
+    def configuration(self) -> dict[str, np.ndarray]:
+        return {"left": np.arange(self._balls) < self.left}
+
+    def reading(self) -> dict[str, float]:
+        return {"left": self.left}
 
     def _relaxation_time(self) -> Estimate:
         """The area under the decay of the excess, which is its time constant."""

@@ -51,5 +51,9 @@ class Particles:
     kinds: np.ndarray | None = None
     wall: float | None = None
 
+    def arrays(self) -> dict[str, np.ndarray]:
+        """With a row for each particle."""
+        return {"positions": self.positions.T.copy(), "box": np.array(self.box)}
+
 
 _faces = lru_cache(maxsize=2)(Lattice.faces)

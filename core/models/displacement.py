@@ -12,7 +12,14 @@ from ..compiling.rng import Stream, draw_shift, draw_trial
 from ..state import State, are_numbers
 from ..steps import Noted, Step
 from .configurations import Particles
-from .fluid import Fluid, all_pair_totals, particle_energy, particles_of
+from .fluid import (
+    Fluid,
+    TabulatedFluid,
+    all_pair_totals,
+    particle_energy,
+    particles_of,
+    tabulated_energy,
+)
 from .gases import IdealGas, Velocities, mean_square, propose_kick
 from .interface import Model, Move
 
@@ -68,17 +75,25 @@ class Positions(NamedTuple):
         return self.potential_energy[0]
 
 
+class TabulatedPositions(Positions):
+    pair_energy = tabulated_energy
+
+
 class FluidModel(Model):
     def __init__(self, fluid: Fluid, step_size: float) -> None:
         self.fluid, self.count = fluid, fluid.binding.size
         energy = np.array([all_pair_totals(fluid)[0]])
-        self.compiled = Positions(fluid, float(step_size), np.zeros(len(fluid.box)), energy)
+        kind = TabulatedPositions if isinstance(fluid, TabulatedFluid) else Positions
+        self.compiled = kind(fluid, float(step_size), np.zeros(len(fluid.box)), energy)
 
     def set_step_size(self, step_size: float) -> None:
         self.compiled = self.compiled._replace(step_size=float(step_size))
 
     def picture(self) -> Particles:
         return particles_of(self.fluid)
+
+    def configuration(self) -> dict[str, np.ndarray]:
+        return self.picture().arrays()
 
     def describe(self, move: Noted, step: Step) -> None:
         shifts = self.compiled.elsewhere - self.fluid.positions[:, move.site]
@@ -145,6 +160,9 @@ class FluidWithVelocities(Model):
     def picture(self) -> Particles:
         speeds = np.sqrt((self._gas.picture() ** 2).mean(axis=0)) * 2
         return particles_of(self._fluid.fluid, speeds=speeds)
+
+    def configuration(self) -> dict[str, np.ndarray]:
+        return self._fluid.configuration() | self._gas.configuration()
 
     def describe(self, move: Noted, step: Step) -> None:
         if move.site < self.count:

@@ -13,9 +13,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy import uint64
 
-from ..compiling.jit import inlined, kernel, summing
+from ..compiling.jit import inlined, kernel, summing, supplied
 from .configurations import Particles
+from .pair_table import PairTable
 
 MINIMUM = 2 ** (1 / 6)
 """The bottom of the well. A cutoff here leaves only the repulsion."""
@@ -31,17 +33,54 @@ class Fluid(NamedTuple):
     """A row for each axis."""
     binding: np.ndarray
     """A pair's ε is the product of its two entries."""
+    cubics: np.ndarray
+    """A `PairTable`'s. The Lennard-Jones fluid has no rows here."""
+    nodes_per_unit: float
+
+
+@inlined
+def _cubic_at(fluid: Fluid, r_squared: float) -> tuple[np.ndarray, float]:
+    place, last = r_squared * fluid.nodes_per_unit, len(fluid.cubics) - 1.0
+    place = place if place < last else last
+    node = np.int64(place)
+    return fluid.cubics[uint64(node)], place - node
+
+
+@inlined
+def tabulated_energy(fluid: Fluid, r_squared: float) -> float:
+    cubic, t = _cubic_at(fluid, r_squared)
+    return cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3]))
+
+
+@inlined
+def tabulated_force_over_r(fluid: Fluid, r_squared: float) -> float:
+    """−u′(r)/r is −2 du/d(r²)."""
+    cubic, t = _cubic_at(fluid, r_squared)
+    return -2 * fluid.nodes_per_unit * (cubic[1] + t * (2 * cubic[2] + t * 3 * cubic[3]))
+
+
+class TabulatedFluid(Fluid):
+    """With a user's potential in the place of Lennard-Jones's."""
+
+    pair_energy = tabulated_energy
+    force_over_r = tabulated_force_over_r
 
 
 def new_fluid(
-    positions: np.ndarray, box: Sequence[float], cutoff: float, *, walls: bool = False
+    positions: np.ndarray,
+    box: Sequence[float],
+    cutoff: float,
+    table: PairTable | None = None,
+    *,
+    walls: bool = False,
 ) -> Fluid:
     """With `walls`, the first axis is not periodic."""
     wrap = tuple(0.0 if walls and not axis else 1 / side for axis, side in enumerate(box))
     positions = np.ascontiguousarray(positions, dtype=float)
-    return Fluid(
-        tuple(map(float, box)), wrap, float(cutoff), positions, np.ones(positions.shape[1])
-    )
+    state = (tuple(map(float, box)), wrap, float(cutoff), positions, np.ones(positions.shape[1]))
+    if table:
+        return TabulatedFluid(*state, table.cubics, table.scale)
+    return Fluid(*state, np.zeros((0, 4)), 0.0)
 
 
 def particles_of(fluid: Fluid, **more: Any) -> Particles:
@@ -49,15 +88,15 @@ def particles_of(fluid: Fluid, **more: Any) -> Particles:
     return Particles(fluid.positions - box * np.floor(fluid.positions * wrap), fluid.box, **more)
 
 
-@inlined
-def pair_energy(r_squared: float) -> float:
+@supplied
+def pair_energy(fluid: Fluid, r_squared: float) -> float:
     """u(r) before it is cut or shifted."""
     r6 = (1 / r_squared) ** 3
     return 4 * r6 * (r6 - 1)
 
 
-@inlined
-def force_over_r(r_squared: float) -> float:
+@supplied
+def force_over_r(fluid: Fluid, r_squared: float) -> float:
     """−u′(r)/r: multiplied by the separation, it gives the force."""
     r2 = 1 / r_squared
     r6 = r2 * r2 * r2
@@ -94,7 +133,7 @@ def all_pair_forces(fluid: Fluid, forces: np.ndarray) -> None:
         for j in range(i):
             r_squared = distance_squared(fluid, i, j)
             if r_squared < fluid.cutoff**2:
-                scale = fluid.binding[i] * fluid.binding[j] * force_over_r(r_squared)
+                scale = fluid.binding[i] * fluid.binding[j] * force_over_r(fluid, r_squared)
                 for axis in range(len(fluid.box)):
                     forces[axis, i] += scale * separation(fluid, axis, i, j)
                     forces[axis, j] -= scale * separation(fluid, axis, i, j)
@@ -108,19 +147,23 @@ def all_pair_totals(fluid: Fluid) -> tuple[float, float, float]:
         for j in range(i):
             r_squared = distance_squared(fluid, i, j)
             inside = r_squared < fluid.cutoff**2
-            unshifted += pair_energy(r_squared) if inside else 0.0
-            virial += r_squared * force_over_r(r_squared) if inside else 0.0
+            unshifted += pair_energy(fluid, r_squared) if inside else 0.0
+            virial += r_squared * force_over_r(fluid, r_squared) if inside else 0.0
             pairs += 1.0 if inside else 0.0
-    return unshifted - pairs * pair_energy(fluid.cutoff**2), unshifted, virial
+    return unshifted - pairs * pair_energy(fluid, fluid.cutoff**2), unshifted, virial
 
 
 @summing
 def particle_energy(fluid: Fluid, i: int) -> float:
     """The energy of one particle with all its like neighbours."""
-    shift, total = pair_energy(fluid.cutoff**2), 0.0
+    shift, total = pair_energy(fluid, fluid.cutoff**2), 0.0
     for j in range(fluid.binding.size):
         r_squared = distance_squared(fluid, i, j)
-        total += pair_energy(r_squared) - shift if (r_squared < fluid.cutoff**2) & (j != i) else 0.0
+        total += (
+            pair_energy(fluid, r_squared) - shift
+            if (r_squared < fluid.cutoff**2) & (j != i)
+            else 0.0
+        )
     return total
 
 

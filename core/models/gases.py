@@ -59,6 +59,9 @@ class IdealGas(Model):
     def picture(self) -> np.ndarray:
         return self.compiled.components.reshape(-1, self.count) / self.compiled.kick
 
+    def configuration(self) -> dict[str, np.ndarray]:
+        return {"velocities": self.compiled.components.reshape(-1, self.count).T.copy()}
+
     def describe(self, move: Noted, step: Step) -> None:
         axis, step.subject = divmod(move.site, self.count)
         step.say(
@@ -101,6 +104,9 @@ class EinsteinSolid(Model):
 
     def picture(self) -> np.ndarray:
         return self.compiled.quanta.copy()
+
+    def configuration(self) -> dict[str, np.ndarray]:
+        return {"quanta": self.picture()}
 
     def describe(self, move: Noted, step: Step) -> None:
         step.subject = move.site

@@ -113,6 +113,10 @@ class Model(ABC):
     def energy(self) -> float:
         return float(uncompiled(type(self.compiled).energy)(self.compiled))
 
+    def reading(self) -> dict[str, float]:
+        """Per site or particle."""
+        return {"energy": self.energy / self.count}
+
     @property
     def listed_costs(self) -> np.ndarray:
         """A model whose moves have only a few costs may list them, to have their odds tabulated."""
@@ -121,6 +125,10 @@ class Model(ABC):
     @abstractmethod
     def picture(self) -> Any:
         """What a screen needs to draw it. It shares no memory with the model."""
+
+    @abstractmethod
+    def configuration(self) -> dict[str, np.ndarray]:
+        """Its state as a user would write it down, in fresh arrays."""
 
     @abstractmethod
     def describe(self, move: Noted, step: Step) -> None:

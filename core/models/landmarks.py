@@ -60,7 +60,8 @@ class Landmarks:
         # A move among neighbours that are all in the first state, and what changing one adds.
         alike = [count * bond[:, 0] + site - site[0] for count in self._sites_by_neighbours]
         costs = np.abs(np.concatenate([*alike, (bond - bond[:, :1]).ravel()]))
-        costs = costs[costs > 1e-7]
+        if not len(costs := costs[costs > 1e-7]):
+            return 1.0  # There is one level.
         for parts in range(1, MOST_STEPS_IN_A_MOVE + 1):
             step = float(f"{costs.min() / parts:.8g}")
             if np.abs(costs / step - np.rint(costs / step)).max() < 1e-5:
@@ -190,7 +191,18 @@ class Landmarks:
     def bin_width(self) -> float:
         """Where there is no step. Averages hold down to a temperature of about a third of it."""
         sites = self._lattice.sites
-        return 0.25 if sites <= 64 else 0.5 if sites <= 1024 else 1.0
+        usual = self._unit * (0.25 if sites <= 64 else 0.5 if sites <= 1024 else 1.0)
+        is_too_fine = self._magnet.own and np.ptp(self.bounds) / usual > self._most_levels
+        return float(np.ptp(self.bounds)) / self._most_levels if is_too_fine else usual
+
+    @property
+    def _unit(self) -> float:
+        """The scale of the energies, as a power of two. It is 1 for the built-in models."""
+        if not (own := self._magnet.own):
+            return 1.0
+        bond, site = float(np.ptp(own.bond)) / 2, float(np.ptp(own.site)) / 2
+        forbids = bond >= 5 and 0 < site < bond / 10  # Such a bond only keeps a pair of states out.
+        return 2.0 ** round(math.log2((site if forbids else bond) or site or 1))
 
     def levels(self) -> Levels:
         """They span every energy that there can be."""

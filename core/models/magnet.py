@@ -21,6 +21,8 @@ class Magnet:
     coupling: int = 1
     """−1 turns the sign of every bond."""
     field: float = 0.0
+    own: Tables | None = None
+    """Those of a user's model, whose file `model` then names."""
 
     @property
     def is_continuous(self) -> bool:
@@ -39,5 +41,6 @@ class Magnet:
     @cached_property
     def tables(self) -> Tables:
         """With the coupling and the field in them. For `xy`, those of six of its angles."""
-        model = simple_models()["clock" if self.is_continuous else self.model]
-        return tables_of(model, **dict(self.options)).with_forces(self.coupling, self.field)
+        name = "clock" if self.is_continuous else self.model
+        tables = self.own or tables_of(simple_models()[name], **dict(self.options))
+        return tables.with_forces(self.coupling, self.field)

@@ -134,7 +134,7 @@ def pair_forces(fluid: Fluid, pairs: PairList, forces: np.ndarray) -> None:
             r_squared = 0.0
             for axis in range(len(fluid.box)):
                 r_squared += nearest_image(fluid, axis, block[axis, pair]) ** 2
-            scale = epsilon[pair] * force_over_r(r_squared)
+            scale = epsilon[pair] * force_over_r(fluid, r_squared)
             scale = scale if r_squared < fluid.cutoff**2 else 0.0
             for axis in range(len(fluid.box)):  # Finding the image again is faster than storing it.
                 block[axis, pair] = scale * nearest_image(fluid, axis, block[axis, pair])

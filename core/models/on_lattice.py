@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
@@ -47,6 +48,14 @@ class LatticeModel(Model):
         """Along the field, per site."""
         return uncompiled(type(self.compiled).magnetizations)(self.compiled)[0] / self.count
 
+    def reading(self) -> dict[str, float]:
+        m, _, squared = uncompiled(type(self.compiled).magnetizations)(self.compiled)
+        order = math.sqrt(squared) if self.magnet.has_order else math.nan
+        return super().reading() | {
+            "magnetization": m / self.count,
+            "order_parameter": order / self.count,
+        }
+
     @property
     def order_components(self) -> int:
         return self.magnet.tables.order.shape[1]
@@ -63,6 +72,9 @@ class LatticeModel(Model):
         if tables.angle is None:
             return States(self.lattice, states, tables.names)
         return Angles(self.lattice, tables.angle[states], self.magnet.coupling < 0)
+
+    def configuration(self) -> dict[str, np.ndarray]:
+        return {"spins": self.magnet.tables.values[self.states().reshape(self.lattice.shape)]}
 
     def place_of(self, site: int) -> str:
         return f"({', '.join(map(str, np.unravel_index(site, self.lattice.shape)))})"

@@ -1,25 +1,23 @@
-"""A model with a few states on each site, read from a plain Python file into tables.
+"""A model with a few states on each site, read from plain Python into tables.
 
     E = Σ_bonds bond(a, b) + Σ_sites site(a) − h Σ_sites moment(a)
 
-A file defines `states` (a sequence, or a function that gives one) and `bond(a, b)`. It may define
-`site(a)`, which is otherwise 0; `moment(a)`, which is otherwise a; `order(a)`, the number or vector
-whose mean is the order parameter, which is otherwise the moment; and `angle(a)`, to be drawn as
-arrows. A keyword with a default is a parameter, and `parameters` may give its help and its limits.
-
-The functions are called once for each state, so one compiled kernel serves every such model.
+The built-in models and a user's have one format, which `own/templates/model.py` explains. The
+functions are called once for each state, so one compiled kernel serves every such model.
 """
 
 from __future__ import annotations
 
+import hashlib
 import inspect
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from importlib import import_module
-from types import ModuleType
-from typing import Any, cast
+from types import ModuleType, SimpleNamespace
+from typing import Any
 
 import numpy as np
 
@@ -28,25 +26,56 @@ from . import simple
 GRAIN = 2.0**-32
 """Energies are multiples of this. Sums of them are then exact, so a running total cannot drift,
 and a move that costs nothing costs exactly nothing."""
-_FUNCTIONS = ("states", "bond", "site", "moment", "order", "angle")
+MOST_STATES, LARGEST_ENERGY = 32, 1000
+FUNCTIONS: dict[str, tuple[str, ...]] = {
+    "states": (),
+    "bond": ("a", "b"),
+    "site": ("a",),
+    "moment": ("a",),
+    "order": ("a",),
+    "angle": ("a",),
+}
+"""What a model may define, and the arguments of each."""
 
 
 def on_grain(energy: Any) -> Any:
     return np.rint(np.asarray(energy, dtype=float) / GRAIN) * GRAIN + 0.0
 
 
+def digest_of(*arrays: np.ndarray) -> str:
+    return hashlib.sha256(b"".join(each.tobytes() for each in arrays)).hexdigest()
+
+
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """A state is its index into these."""
+    """A state is its index into these. Tables with the same entries are equal."""
 
-    values: tuple[Any, ...]
-    """The states as the file gives them."""
+    values: np.ndarray
+    """The states as the file gives them: numbers, vectors or words."""
     bond: np.ndarray
     site: np.ndarray
     moment: np.ndarray
     order: np.ndarray
     """A row for each state."""
-    angle: np.ndarray | None
+    angle: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, arrays: Mapping[str, np.ndarray]) -> Tables:
+        return cls(**arrays)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        named = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return {name: each for name, each in named.items() if each is not None}
+
+    @cached_property
+    def _digest(self) -> str:
+        return digest_of(*self.arrays().values())
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tables) and self._digest == other._digest
 
     @property
     def q(self) -> int:
@@ -54,13 +83,74 @@ class Tables:
 
     @property
     def names(self) -> tuple[str, ...]:
-        signed = "+" if min(self.values) < 0 else ""
-        return tuple(f"{value:{signed}g}" if value else "0" for value in self.values)
+        values = self.values
+        if values.dtype.kind == "U":
+            return tuple("".join(filter(str.isprintable, each))[:12] or "?" for each in values)
+        if values.ndim > 1 or values.dtype.kind == "c":
+            return tuple(",".join(f"{x:z.2g}" for x in each.round(9).flat) for each in values)
+        signed = "+" if values.min() < 0 else ""
+        return tuple(f"{value:{signed}.4g}" if value else "0" for value in values.tolist())
 
     def with_forces(self, coupling: int, field: float) -> Tables:
         """With the bonds multiplied by ±1, and the energy in the field added to `site`."""
         site = on_grain(self.site - field * self.moment)
         return replace(self, bond=coupling * self.bond + 0.0, site=site)
+
+
+def _as_array(states: Sequence[Any]) -> np.ndarray:
+    with suppress(ValueError):  # Vectors may differ in length.
+        if (values := np.array(states)).dtype.kind in "biufc" and values.ndim <= 2 and values.size:
+            return values.astype(int) if values.dtype.kind in "bu" else values
+    return np.array([str(getattr(each, "name", each))[:40] for each in states])
+
+
+def _usual_moment(values: np.ndarray) -> np.ndarray:
+    """The state itself, or its first component. Of words, the field favours the first."""
+    if values.dtype.kind == "U":
+        return (np.arange(len(values)) == 0).astype(float)
+    return np.real(values).reshape(len(values), -1)[:, 0].astype(float)
+
+
+def _usual_order(values: np.ndarray, bond: np.ndarray, site: np.ndarray) -> np.ndarray:
+    """The state itself, unless it is only a label, as in the Potts and clock models.
+
+    The order is then a unit vector, made of the patterns of states that the bonds favour most.
+    """
+    count, is_word = len(values), values.dtype.kind == "U"
+    if values.dtype.kind == "c":
+        return np.column_stack([np.real(values), np.imag(values)])
+    rows = np.sort(bond, axis=1)
+    are_alike = np.allclose(rows, rows[0]) and np.allclose(site, site[0]) and np.ptp(bond) > 0
+    if not is_word and not (are_alike and values.ndim == 1 and values.min() >= 0):
+        return values.reshape(count, -1).astype(float)
+    centring = np.eye(count) - 1 / count
+    gains, patterns = np.linalg.eigh(-centring @ bond @ centring if are_alike else centring)
+    best = gains[-1] if gains[-1] > 1e-7 else gains[0]  # Bonds may favour none, and only oppose.
+    order = patterns[:, np.abs(gains - best) < 1e-7]
+    return (order / np.linalg.norm(order, axis=1).max()).round(15) + 0.0
+
+
+def tabulated(model: Any) -> Tables:
+    """`model.states` is a sequence, and its functions take states alone."""
+
+    def column(name: str) -> np.ndarray | None:
+        function = getattr(model, name, None)
+        return function and np.array([function(a) for a in model.states], dtype=float)
+
+    values, count = _as_array(model.states), len(model.states)
+    bond = np.array([[model.bond(a, b) for b in model.states] for a in model.states], dtype=float)
+    site, moment, order, angle = map(column, ("site", "moment", "order", "angle"))
+    bond, site = on_grain((bond + bond.T) / 2), np.zeros(count) if site is None else on_grain(site)
+    if order is None:
+        order = _usual_order(values, bond, site) if moment is None else moment
+    return Tables(
+        values,
+        bond,
+        site,
+        _usual_moment(values) if moment is None else moment,
+        order.reshape(count, -1),
+        None if angle is None else angle % (2 * np.pi),
+    )
 
 
 @cache
@@ -75,32 +165,25 @@ def _keywords(function: Callable[..., Any]) -> dict[str, Any]:
     return {each.name: each.default for each in declared if each.default is not each.empty}
 
 
+def _functions(model: ModuleType) -> dict[str, Callable[..., Any]]:
+    return {
+        name: each for name, each in vars(model).items() if name in FUNCTIONS and callable(each)
+    }
+
+
 @cache
 def keywords_of(model: ModuleType) -> dict[str, Any]:
-    """The model's parameters, with their defaults."""
-    functions = filter(callable, (getattr(model, name, None) for name in _FUNCTIONS))
+    """A built-in model's parameters, with their defaults."""
+    functions = _functions(model).values()
     return {name: default for each in functions for name, default in _keywords(each).items()}
 
 
 @lru_cache(maxsize=64)
 def tables_of(model: ModuleType, **given: Any) -> Tables:
-    def defined(name: str, otherwise: Any = None) -> Any:
-        function = getattr(model, name, otherwise)
-        if not callable(function):
-            return function
-        keywords = {key: given.get(key, default) for key, default in _keywords(function).items()}
-        return lambda *states: function(*states, **keywords)
-
-    states = defined("states")
-    values = tuple(cast(Any, states() if callable(states) else states))
-    bond, site, angle = defined("bond"), defined("site", lambda a: 0), defined("angle")
-    moment = defined("moment", lambda a: a)
-    order = defined("order", moment)
-    return Tables(
-        values=values,
-        bond=on_grain([[bond(a, b) for b in values] for a in values]),
-        site=on_grain([site(a) for a in values]),
-        moment=np.array([moment(a) for a in values], dtype=float),
-        order=np.array([np.atleast_1d(order(a)) for a in values], dtype=float),
-        angle=np.array([angle(a) for a in values], dtype=float) if angle else None,
-    )
+    """Of a built-in model."""
+    bound = {
+        name: partial(each, **{key: given[key] for key in _keywords(each) if key in given})
+        for name, each in _functions(model).items()
+    }
+    states = bound.pop("states")() if "states" in bound else model.states
+    return tabulated(SimpleNamespace(states=list(states), **bound))

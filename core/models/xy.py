@@ -212,6 +212,9 @@ class XyModel(LatticeModel):
         angles = self.states().reshape(self.lattice.shape) * RADIANS
         return Angles(self.lattice, angles, self.magnet.coupling < 0)
 
+    def configuration(self) -> dict[str, np.ndarray]:
+        return {"spins": self.states().reshape(self.lattice.shape) * (2 * np.pi / TURN)}
+
     def describe(self, move: Noted, step: Step) -> None:
         around = [each for each in self.compiled.neighbours[move.site] if each < self.count]
         old, new, *others = (

@@ -8,19 +8,22 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..experiments import BY_NAME
-from ..experiments.base import Experiment
+from ..experiments.base import Experiment, plain_parameters
 from ..experiments.dimensions import Dimensions
 from ..files import FileError, OwnFile, Stamp, atomic_write, explained, named, stamp_of
+from ..own.declaring import opened, own_code
+from ..parameters import ParameterError, Values
 from ..state import State
 from . import migrations
 from .loading import Arrays, Loading
+from .own_code import named_again, own_from, record_of
 
 FORMAT = 3
 KIND = "statmech checkpoint"
@@ -51,11 +54,18 @@ def _write(
     experiment.keep(state := State({}))
     names = [name for name, entry in state.entries.items() if isinstance(entry, np.ndarray)]
     arrays = [state.entries[name] for name in names]
+    code = own_code(experiment.parameters)
+
+    def add(table: np.ndarray) -> int:
+        arrays.append(table)
+        return len(arrays) - 1
+
     document = {
         "kind": KIND,
         "format": FORMAT,
         "experiment": experiment.name,
-        "parameters": experiment.parameters,
+        "parameters": plain_parameters(experiment.parameters),
+        "own": {name: record_of(own, add) for name, own in code.items()},
         "time": experiment.status().time,
         "notes": notes,
         "state": state.entries | {name: {"array": number} for number, name in enumerate(names)},
@@ -68,6 +78,8 @@ def _write(
         zipfile.ZipFile(file, "w", method, compresslevel=1) as archive,
     ):
         archive.writestr(DOCUMENT, json.dumps(document))
+        if "program" in code and code["program"].source:  # for its author; it is never read back
+            archive.writestr("program.txt", code["program"].source.content)
         for number, array in enumerate(arrays):
             with archive.open(f"{number}.npy", "w") as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
@@ -97,6 +109,8 @@ def _document(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
     if document["format"] > FORMAT or document["experiment"] not in _KNOWN:
         raise FileError(f"{named(path)} was written by a newer statmech; upgrade to open it")
     migrations.update_parameters(document, Arrays(archive).for_editing)
+    for name, record in document.get("own", {}).items():
+        document["parameters"][name] = own_from(record, Arrays(archive).for_editing)
     return document
 
 
@@ -127,6 +141,26 @@ class Checkpoint:
                 stamp,
             )
 
+    def with_code(self, given: Values) -> Checkpoint:
+        """With the files or objects that a person has named again. That runs them."""
+        if not given:
+            return self
+        parameters = dict(self.parameters)
+        for name, value in opened(self.experiment.declared, given).items():
+            if not own_code({name: value}):
+                raise ParameterError(f"{name} can only name the code that this run was made with")
+            parameters[name] = named_again(
+                parameters.get(name), value, parameters, named(self.path)
+            )
+        return replace(self, parameters=self.experiment.validate(parameters))
+
+    def require_program(self) -> None:
+        if (program := own_code(self.parameters).get("program")) and not program.runner:
+            raise FileError(
+                f"{named(self.path)} was made by a program, which runs only if you name it again: "
+                f"statmech resume {named(self.path)} --program {program}"
+            )
+
     def is_at(self, path: Path) -> bool:
         return os.path.realpath(path) == os.path.realpath(self.path)
 
@@ -135,9 +169,10 @@ class Checkpoint:
         return OwnFile(path, self.stamp if self.is_at(path) else None)
 
     def restore(self) -> Experiment:
+        self.require_program()
         with _opened(self.path) as archive:
             document, arrays = _document(archive, self.path), Arrays(archive)
-            experiment = self.experiment(document["parameters"])
+            experiment = self.experiment(document["parameters"] | own_code(self.parameters))
             entries = migrations.present_state(document, arrays.for_editing)
             experiment.keep(Loading(entries, arrays))
             if entries:

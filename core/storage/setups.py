@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 import json
+import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..experiments.base import Experiment
+from ..experiments.base import Experiment, plain_parameters
 from ..files import FileError, named
+from ..own.code import Own, names_a_file
+from ..own.declaring import own_code
 from ..parameters import ParameterError, Values, parse_all, quoted
+from ..text_files import read_text
 from . import toml_files
 
 FORMAT = 1
 
 
-def read_setup(path: Path, experiment: type[Experiment]) -> dict[str, Any]:
-    """The parameters that the file sets, each checked by itself."""
-    table = toml_files.plain_keys(toml_files.parse(toml_files.read_text(path), path), path)
+def read_setup(
+    path: Path, experiment: type[Experiment], named_code: Sequence[Own] = ()
+) -> dict[str, Any]:
+    """The parameters that the file sets, each checked by itself.
+
+    It may mention a Python file only if that is among `named_code`, which the user has named.
+    """
+    table = toml_files.plain_keys(toml_files.parse(read_text(path), path), path)
     toml_files.check_format(table, FORMAT, path)
     meant_for = str(table.pop("experiment", experiment.name))
     if meant_for.strip().lower().replace("_", "-") != experiment.name:
@@ -27,19 +37,38 @@ def read_setup(path: Path, experiment: type[Experiment]) -> dict[str, Any]:
             if twice := section.keys() & table.keys():
                 raise FileError(f"{named(path)} sets {quoted(min(twice))} twice")
             table |= section
+    for own in named_code:
+        if _is_named(table.get(own.flag), own, path):
+            table[own.flag] = own
+        for keyword in own.defaults:
+            if keyword.lower() in table:
+                table[keyword] = table.pop(keyword.lower())
+    code = {own.flag: own for own in named_code} | own_code(table)
     try:
-        values = parse_all(experiment.declared, table)
+        for each in experiment.declared:  # first, since its keywords would be unknown
+            if names_a_file(table.get(each.name)):
+                each.parse(table[each.name])
+        values = parse_all(experiment.declared_with(code), table)
     except ParameterError as error:
         raise ParameterError(f"{named(path)}: {error}") from None
     return {name: values[name] for name in table}
 
 
+def _is_named(mentioned: Any, own: Own, setup: Path) -> bool:
+    if not (isinstance(mentioned, str) and own.source and "\0" not in mentioned):
+        return False
+    places = (os.path.realpath(each) for each in (mentioned, setup.parent / mentioned))
+    return os.path.realpath(own.source.path) in places
+
+
 def setup_text(experiment: type[Experiment], parameters: Values) -> str:
     lines = [f"format = {FORMAT}", f'experiment = "{experiment.name}"', ""]
-    for parameter in experiment.declared:
+    plain = plain_parameters(parameters)
+    for parameter in experiment.declared_with(parameters):
         if parameter.applies(parameters):
-            value = parameters[parameter.name]
+            value = plain[parameter.name]
             if value is None or (isinstance(value, int) and value >= 2**63):  # beyond TOML
                 value = parameter.show(value)
-            lines.append(f"{parameter.label} = {json.dumps(value)}")
+            key = parameter.label if parameter.label.isascii() else f'"{parameter.label}"'
+            lines.append(f"{key} = {json.dumps(value, ensure_ascii=False)}")
     return "\n".join(lines) + "\n"

@@ -2,54 +2,18 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..files import FileError, explained, named
+from ..files import FileError, named
 from ..parameters import quoted
 from ..parameters.numerals import Written
 
-LARGEST_FILE = 256 * 1024
 MOST_REPAIRS = 200
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _ASSIGNMENT = re.compile(r"\s*([\w.-]+)\s*=\s*(.*?)\s*(#.*)?")
-
-
-def _decoded(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    if b"\0" in data[:2]:  # UTF-16 without its mark: the first letter is ASCII.
-        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        if b"\0" in data:
-            raise
-        return data.decode("cp1252", errors="replace")
-
-
-def read_text(path: Path) -> str:
-    with explained("read", path), path.open("rb") as file:
-        data = file.read(LARGEST_FILE + 1)
-    if len(data) > LARGEST_FILE:
-        raise FileError(f"{named(path)} is larger than the limit of {LARGEST_FILE // 1024} kB")
-    try:
-        text = _decoded(data)
-    except UnicodeDecodeError:
-        raise FileError(f"{named(path)} is not text; save it as UTF-8") from None
-    if not text.strip():
-        raise FileError(f"{named(path)} is empty")
-    return re.sub(r"\r*\n|\r", "\n", text.replace("\xa0", " ").strip("\ufeff\x1a"))
 
 
 def parse(text: str, path: Path) -> dict[str, Any]:

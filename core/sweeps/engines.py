@@ -6,14 +6,17 @@ import json
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from types import ModuleType
 from typing import Any
 
 from ..experiments import BY_NAME
 from ..experiments.chunks import run_to_end
+from ..own.declaring import own_code
 from ..parameters import ParameterError
 from ..process.cores import usable_cores
 from ..process.signals import signals_held
@@ -38,6 +41,20 @@ def run_point(point: Point, is_wanted: Callable[[], bool] = lambda: True) -> Out
     if not experiment.finished:
         return "it was cancelled"
     return experiment.halted or json.loads(experiment.result().to_json())
+
+
+def can_travel(point: Point) -> bool:
+    """A program that is an object, and no file, can run only where it was made."""
+    return all(own.source or not own.is_program for own in own_code(point.parameters).values())
+
+
+def in_this_process(points: Sequence[Point]) -> Outcomes:
+    for point in points:
+        try:
+            outcome = run_point(point)
+        except ParameterError as error:
+            outcome = str(error)
+        yield point, outcome
 
 
 def outcome_of(future: Any) -> Outcome:
@@ -76,6 +93,16 @@ def _born_deaf_to_ctrl_c() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
+@contextmanager
+def _without_main_script() -> Iterator[None]:
+    """A new process would run its parent's script again, and any sweep in that."""
+    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+
+
 def in_processes(points: Sequence[Point], jobs: int) -> Outcomes:
     """Each job has a pool of its own, because a process that dies takes its whole pool along."""
     waiting = list(points)  # From the end: it is usually slowest.
@@ -87,7 +114,7 @@ def in_processes(points: Sequence[Point], jobs: int) -> Outcomes:
             while waiting and len(busy) < jobs:
                 pool = idle.pop() if idle else ProcessPoolExecutor(1, spawn, _serve_parent)
                 # A broken pool is dropped, and another is made.
-                with suppress(BrokenExecutor), _born_deaf_to_ctrl_c():
+                with suppress(BrokenExecutor), _born_deaf_to_ctrl_c(), _without_main_script():
                     future = pool.submit(run_point, waiting[-1])
                     busy[future] = waiting.pop(), pool
             for future in wait(busy, return_when=FIRST_COMPLETED).done:

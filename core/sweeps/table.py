@@ -8,7 +8,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ..experiments import BY_NAME
+from ..own.code import Own
 from ..results import Estimate
 from .grid import Point
 
@@ -77,26 +80,55 @@ def over_seeds(runs: Iterable[Run]) -> list[Run]:
     ]
 
 
+def _cells(runs: Sequence[Run], *, averaged: bool) -> dict[str, list[Any]]:
+    """The columns, in which None is an empty cell."""
+    points, names = [run.point for run in runs], result_names(runs)
+    found = {name: [each.parameters[name] for each in points] for name in points[0].parameters}
+    for name, values in list(found.items()):
+        if any(isinstance(each, Own) for each in values):
+            found[f"{name}_sha256"] = [getattr(each, "digest", "") for each in values]
+    taken = {each.name for each in BY_NAME[points[0].experiment].declared} | found.keys()
+    if averaged:
+        found["seeds"] = [run.seeds for run in runs]
+    else:
+        found["seed"] = [each.seed for each in points]
+    for name in names:
+        heading = f"measured_{name}" if name in taken else name
+        estimates = (astuple(run.results.get(name, Estimate(None))) for run in runs)
+        for ending, column in zip(
+            ("", "_error", "_exact"), zip(*estimates, strict=True), strict=True
+        ):
+            found[heading + ending] = list(column)
+    return found | {
+        "total_moves": [run.moves for run in runs],
+        "warnings": [" ".join(run.warnings) for run in runs],
+        "failure": [run.failure for run in runs],
+    }
+
+
 def tabulate(runs: Sequence[Run], *, averaged: bool) -> tuple[list[str], list[list[Any]]]:
-    """The header, and a row for each run. None is an empty cell."""
-    experiment, names = BY_NAME[runs[0].point.experiment], result_names(runs)
-    parameters = [experiment.parameter(name) for name in runs[0].point.parameters]
-    taken = {parameter.name for parameter in experiment.declared}
-    header = [parameter.name for parameter in parameters] + ["seeds" if averaged else "seed"]
-    for name in (f"measured_{name}" if name in taken else name for name in names):
-        header += [name, f"{name}_error", f"{name}_exact"]
-    rows = [
-        [
-            *(parameter.show(run.point.parameters[parameter.name]) for parameter in parameters),
-            run.seeds if averaged else run.point.seed,
-            *(cell for name in names for cell in astuple(run.results.get(name, Estimate(None)))),
-            run.moves,
-            _text(" ".join(run.warnings)),
-            _text(run.failure),
-        ]
-        for run in runs
-    ]
-    return [*header, "total_moves", "warnings", "failure"], rows
+    """The header, and a row for each run, as a spreadsheet is to read them."""
+    cells = _cells(runs, averaged=averaged)
+    for name, column in cells.items():
+        for row, (run, value) in enumerate(zip(runs, column, strict=True)):
+            if isinstance(value, str | Own):
+                column[row] = _text(str(value))
+            elif name in run.point.parameters:
+                column[row] = run.point.shown(name)
+    return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
+
+
+def columns(runs: Sequence[Run], *, averaged: bool) -> dict[str, np.ndarray]:
+    """The same table for Python: numbers as numbers, and NaN for an empty cell."""
+    found = {}
+    for name, column in _cells(runs, averaged=averaged).items():
+        if all(isinstance(each, int | float | None) for each in column):
+            found[name] = np.array(column, dtype=float if None in column else None)
+        elif name in runs[0].point.parameters:
+            found[name] = np.array([run.point.shown(name) for run in runs], dtype=object)
+        else:
+            found[name] = np.array(column, dtype=object)
+    return found
 
 
 def _text(words: str) -> str:

@@ -53,7 +53,7 @@ def test_out_writes_tidy_files_and_never_overwrites(statmech, without_matplotlib
 
 def test_a_figure_is_exported_for_a_report(statmech):
     assert statmech("figure dimensions --sweeps 1000 --out lab")[0] == 0
-    assert Path("lab/figure-dimensions-plot1.png").read_bytes().startswith(b"\x89PNG")
+    assert Path("lab/figure-dimensions-ln_g.png").read_bytes().startswith(b"\x89PNG")
     assert Path("lab/figure-dimensions-plots.pdf").read_bytes().startswith(b"%PDF")
 
 

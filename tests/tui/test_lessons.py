@@ -235,5 +235,5 @@ async def test_c_shows_the_source_that_is_installed():
     listing = DISPLAYS["metropolis"].listing(DISPLAYS["metropolis"].experiment.validate({}))
     assert inspect.getsource(metropolis_move.function) in listing.source
     async with opened("metropolis") as pilot:
-        await pilot.press("c")
+        await pilot.press("c", "t")
         await until(pilot, "move, chance, stream = propose(model, stream)")

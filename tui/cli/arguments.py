@@ -4,12 +4,27 @@ from __future__ import annotations
 
 import argparse
 import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ...core.experiments import BY_NAME
-from ...core.parameters import Choice, Integer, ParameterError, Real, Switch, quoted, suggestion
+from ...core.experiments import BY_NAME, check_keywords
+from ...core.own.code import Code, Own, open_code
+from ...core.own.declaring import opened
+from ...core.own.kinds import KINDS
+from ...core.parameters import (
+    Choice,
+    Parameter,
+    ParameterError,
+    Real,
+    Switch,
+    Values,
+    quoted,
+    suggestion,
+)
 from ...core.storage.setups import read_setup
+from ...core.storage.streams import EVERY
+from ...core.sweeps.grid import JOBS, REPEATS, declared_for, opened_axes
 from ..displays import DISPLAYS, FIGURES
 
 RESUME_CHANGES = tuple(
@@ -21,19 +36,14 @@ RESUME_CHANGES = tuple(
 CHECKPOINT_SECONDS = Real(
     "checkpoint_every", 5, "Seconds between checkpoints; 5 by default.", low=0.1, high=1e6
 )
-REPEATS = Integer("seeds", 1, "Runs at each point, each with its own seed.", low=1, high=100_000)
-JOBS = Integer(
-    "jobs",
-    None,
-    "Local processes; by default half the cores, up to 8.",
-    low=1,
-    high=1024,
-    unset="auto",
-)
+_VALUE = "value of "
+CODE_FLAGS = tuple(dict.fromkeys(kind.flag for kind in KINDS.values()))
 
 
 class Parser(argparse.ArgumentParser):
     """Raises ParameterError with one line, where argparse would print its usage and exit."""
+
+    is_lenient = False
 
     def __init__(self, **options: Any) -> None:
         # No abbreviations: a flag added later would make a script's short form ambiguous.
@@ -53,7 +63,7 @@ class Parser(argparse.ArgumentParser):
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:  # pyright: ignore
         options, unknown = super().parse_known_args(args, namespace)
-        if unknown:
+        if unknown and not self.is_lenient:
             flags = (flag for flag in self._option_string_actions if flag.startswith("--"))
             word = unknown[0].partition("=")[0]
             undone = self._option_string_actions.get(f"--{word.removeprefix('--no-')}")
@@ -61,6 +71,12 @@ class Parser(argparse.ArgumentParser):
                 self.error(f"unknown argument {quoted(word)}; write {undone.option_strings[0]} off")
             self.error(f"unknown argument {quoted(word)}; {suggestion(word, flags)}")
         return options, unknown
+
+
+class _FirstReading(Parser):
+    """It passes over flags that it does not know, since a user's file may be about to add them."""
+
+    is_lenient = True
 
 
 class _Version(argparse.Action):
@@ -71,8 +87,33 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def build_parser() -> Parser:
-    parser = Parser(
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """A Python file that is named here is run, since its keywords are flags too."""
+    code: dict[str, Any] = {}
+    keywords: Sequence[Parameter] = ()
+    if any(".py" in word.lower() for word in arguments):
+        words = [word for word in arguments if word not in ("-h", "--help")]
+        first, _ = build_parser(_FirstReading).parse_known_args(words)
+        if hasattr(first, "screen"):
+            experiment = DISPLAYS[first.screen].experiment
+            named = {name: getattr(first, name) for name in CODE_FLAGS if hasattr(first, name)}
+            is_sweep = first.command == "sweep"
+            code = (
+                opened_axes(experiment, named) if is_sweep else opened(experiment.declared, named)
+            )
+            keywords = [p for p in declared_for(experiment, code) if p not in experiment.declared]
+        elif first.command == "check":
+            code = {"own": open_code(first.kind, first.file)}
+            check_keywords(code["own"])
+            keywords = [each.parameter for each in code["own"].keywords]
+    options = build_parser(keywords=keywords).parse_args(arguments)
+    options.code = code
+    return options
+
+
+def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()) -> Parser:
+    """`keywords` are a user's. They clash with no flag of the command in hand."""
+    parser = kind(
         prog="statmech",
         description="A statistical-physics laboratory. With no command, it opens the home screen.",
         epilog="statmech COMMAND --help lists a command's flags.",
@@ -82,24 +123,25 @@ def build_parser() -> Parser:
     _add_terminal_flags(parser)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name in BY_NAME:
-        _add_terminal_flags(_add_experiment(commands, name, name))
+        _add_terminal_flags(_add_experiment(commands, name, name, keywords))
 
     run = commands.add_parser("run", help="Run an experiment without a screen.")
     experiments = run.add_subparsers(dest="experiment", metavar="EXPERIMENT", required=True)
     for name in BY_NAME:
-        flags = _add_experiment(experiments, name, name)
+        flags = _add_experiment(experiments, name, name, keywords)
         _add_output_flags(flags)
+        _add_stream_flags(flags)
         flags.add_argument("--ascii", action="store_true", help="Print nothing but ASCII.")
 
     sweep = commands.add_parser("sweep", help="Run an experiment over lists of parameters.")
     experiments = sweep.add_subparsers(dest="experiment", metavar="EXPERIMENT", required=True)
     for name in BY_NAME:
-        _add_sweep_flags(_add_experiment(experiments, name, name, lists=True))
+        _add_sweep_flags(_add_experiment(experiments, name, name, keywords, lists=True))
 
     figure = commands.add_parser("figure", help="Simulate one of the paper's four figures.")
     figures = figure.add_subparsers(dest="figure", metavar="NAME", required=True)
     for name in FIGURES:
-        flags = _add_experiment(figures, name, f"figure {name}")
+        flags = _add_experiment(figures, name, f"figure {name}", keywords)
         _add_output_flags(flags)
         _add_terminal_flags(flags)
 
@@ -112,6 +154,10 @@ def build_parser() -> Parser:
             metavar="N",
             help="Run on to this, without a screen.",
         )
+    for name in CODE_FLAGS:
+        help = "The file that the run was made with."
+        resume.add_argument(f"--{name}", default=argparse.SUPPRESS, metavar="FILE.py", help=help)
+    _add_stream_flags(resume)
     _add_file_flags(resume)
     _add_output_flags(resume)
     _add_terminal_flags(resume)
@@ -127,6 +173,16 @@ def build_parser() -> Parser:
     lesson.add_argument("--answers", type=Path, metavar="FILE", help="Keep the answers here.")
     lesson.add_argument("--out", type=Path, metavar="DIR", help="Where the report goes.")
     _add_terminal_flags(lesson)
+
+    new = commands.add_parser("new", help="Write a template for a model, rule, force or program.")
+    check = commands.add_parser("check", help="Say whether the physics of your file is right.")
+    for each in (new, check):
+        each.add_argument("kind", choices=KINDS, metavar="KIND", help=f"One of {', '.join(KINDS)}.")
+        each.add_argument("file", type=Path, metavar="FILE.py")
+        each.add_argument("--ascii", action="store_true", help="Print nothing but ASCII.")
+    check.epilog = "Exit status 0: right. 1: it runs, but the physics is wrong. 2: it does not run."
+    check.add_argument("--seed", default=1, metavar="N", help="Of the trial moves; 1 by default.")
+    _add_parameters(check, keywords, {})
 
     commands.add_parser("compile", help="Compile every kernel now, as for a shared install.")
     return parser
@@ -154,6 +210,13 @@ def _add_output_flags(parser: Parser) -> None:
     )
 
 
+def _add_stream_flags(parser: Parser) -> None:
+    group = parser.add_argument_group("as the run goes", argument_default=argparse.SUPPRESS)
+    group.add_argument("--series", metavar="FILE.csv", help="Write the measurements over time.")
+    group.add_argument("--trajectory", metavar="FILE.xyz", help="Write frames of the particles.")
+    group.add_argument("--every", metavar="N", help=EVERY.help)
+
+
 def _add_file_flags(parser: Parser) -> None:
     parser.add_argument("--out", type=Path, metavar="DIR", help="Where results are exported.")
     parser.add_argument("--checkpoint", type=Path, metavar="FILE", help="Where the run is saved.")
@@ -171,30 +234,55 @@ def _add_terminal_flags(parser: Parser) -> None:
     group.add_argument("--braille", action="store_true", help="Use UTF-8 whatever the locale says.")
 
 
-def _add_experiment(commands: Any, word: str, screen: str, *, lists: bool = False) -> Parser:
+def _add_experiment(
+    commands: Any, word: str, screen: str, keywords: Sequence[Parameter], *, lists: bool = False
+) -> Parser:
     display = DISPLAYS[screen]
     parser = commands.add_parser(word, help=display.question(), description=display.question())
     parser.set_defaults(screen=screen)
     preset = {} if commands.dest == "experiment" else display.preset
-    for parameter in display.experiment.declared:
-        default = preset.get(parameter.name, parameter.default)
-        options: dict[str, Any] = {"metavar": "N", "default": argparse.SUPPRESS}
-        details = f" Takes {parameter.accepts}. Default: {parameter.show(default)}."
-        if isinstance(parameter, Switch):
-            options |= {"nargs": "?", "const": True, "metavar": "off,on" if lists else "on|off"}
-            details = f" Alone it means on. Default: {parameter.show(default)}."
-        elif isinstance(parameter, Choice):
-            options["metavar"] = "|".join(parameter.options)
-        parser.add_argument(f"--{parameter.label}", help=parameter.explanation + details, **options)
+    declared = {each.name: each for each in (*display.experiment.declared, *keywords)}
+    _add_parameters(parser, declared.values(), preset, lists=lists)
     parser.add_argument("--config", type=Path, metavar="FILE", help="A set-up; flags override it.")
     if not lists:
         _add_file_flags(parser)
     return parser
 
 
+def _add_parameters(
+    parser: Parser, declared: Iterable[Parameter], preset: Values, *, lists: bool = False
+) -> None:
+    for parameter in declared:
+        default = preset.get(parameter.name, parameter.default)
+        # A user's keyword may have the name of anything else in the namespace.
+        dest = parameter.name if isinstance(parameter, Code) else _VALUE + parameter.name
+        options: dict[str, Any] = {"metavar": "N", "default": argparse.SUPPRESS, "dest": dest}
+        details = f" Takes {parameter.accepts}. Default: {parameter.show(default)}."
+        if isinstance(parameter, Switch):
+            options |= {"nargs": "?", "const": True, "metavar": "off,on" if lists else "on|off"}
+            details = f" Alone it means on. Default: {parameter.show(default)}."
+        elif isinstance(parameter, Choice):
+            options["metavar"] = "|".join(parameter.options) + "|FILE.py" * isinstance(
+                parameter, Code
+            )
+        help = (parameter.explanation + details).replace("%", "%%")
+        parser.add_argument(f"--{parameter.label}", help=help, **options)
+
+
+def given_flags(options: argparse.Namespace) -> dict[str, Any]:
+    """The values of parameters, as they were typed."""
+    typed = vars(options).items()
+    return {
+        name.removeprefix(_VALUE): value
+        for name, value in typed
+        if name.startswith(_VALUE) or name in CODE_FLAGS
+    }
+
+
 def given_parameters(options: argparse.Namespace) -> dict[str, Any]:
-    display = DISPLAYS[options.screen]
-    names = (parameter.name for parameter in display.experiment.declared)
-    flags = {name: getattr(options, name) for name in names if hasattr(options, name)}
-    from_file = read_setup(options.config, display.experiment) if options.config else {}
-    return ({} if options.command in ("run", "sweep") else display.preset) | from_file | flags
+    display, lists = DISPLAYS[options.screen], options.code.values()
+    code = (each for value in lists for each in (value if isinstance(value, list) else [value]))
+    named = [each for each in code if isinstance(each, Own)]
+    from_file = read_setup(options.config, display.experiment, named) if options.config else {}
+    preset = {} if options.command in ("run", "sweep") else display.preset
+    return preset | from_file | given_flags(options) | options.code

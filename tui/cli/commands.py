@@ -20,7 +20,7 @@ from ...core.storage.checkpoint import Checkpoint
 from ..displays import DISPLAYS, Display, display_of
 from ..running.settings import Settings
 from ..style import glyphs
-from .arguments import RESUME_CHANGES, build_parser, given_parameters
+from .arguments import RESUME_CHANGES, given_flags, given_parameters, parse
 from .endings import ending_at_once
 
 
@@ -28,7 +28,7 @@ def run_command(arguments: Sequence[str]) -> int:
     """Return the exit status."""
     _choose_glyphs(arguments)
     try:
-        options = build_parser().parse_args(arguments)
+        options = parse(arguments)
     except SystemExit:  # It has printed the help or the version.
         return 0
     check_compiler()
@@ -68,6 +68,11 @@ def _dispatch(options: Namespace) -> int:
             from .sweep import run_sweep
 
         return run_sweep(options)
+    if options.command in ("new", "check"):
+        with ending_at_once():
+            from . import own_code
+
+        return own_code.new(options) if options.command == "new" else own_code.check(options)
     if options.command == "lesson":
         return _lesson(options)
     if options.command == "resume":
@@ -101,13 +106,15 @@ def _lesson(options: Namespace) -> int:
 
 
 def _resume(options: Namespace) -> int:
-    saved = Checkpoint.read(options.file)
+    saved = Checkpoint.read(options.file).with_code(given_flags(options))
+    saved.require_program()
     display = display_of(saved)
     changes = {name: getattr(options, name) for name in RESUME_CHANGES if hasattr(options, name)}
     saved.experiment.validate(saved.parameters | changes)
     if not (options.checkpoint and saved.is_at(options.checkpoint)):
         _refuse_to_overwrite(options.checkpoint)
-    if _has_terminal() and not (options.json or changes):
+    has_streams = saved.notes.get("streams") or {"series", "trajectory"} & vars(options).keys()
+    if _has_terminal() and not (options.json or changes or has_streams):
         _open_app(options, display.key(), saved)
     with ending_at_once():
         experiment, unit = saved.restore(), saved.experiment.time_unit
@@ -125,7 +132,7 @@ def _resume(options: Namespace) -> int:
             log(f"{named(saved.path)} is read-only and stays as it is; --checkpoint names another.")
         else:
             path = saved.path
-    return _headless(options, display, experiment, saved.own_file(path) if path else None)
+    return _headless(options, display, experiment, saved.own_file(path) if path else None, saved)
 
 
 def _refuse_to_overwrite(checkpoint: Path | None) -> None:
@@ -135,12 +142,16 @@ def _refuse_to_overwrite(checkpoint: Path | None) -> None:
 
 
 def _headless(
-    options: Namespace, display: type[Display], experiment: Experiment, file: OwnFile | None
+    options: Namespace,
+    display: type[Display],
+    experiment: Experiment,
+    file: OwnFile | None,
+    resumed: Checkpoint | None = None,
 ) -> int:
     with ending_at_once():
         from .headless import run_headless
 
-    return run_headless(experiment, display, file, options)
+    return run_headless(experiment, display, file, options, resumed)
 
 
 def _has_terminal() -> bool:

@@ -5,13 +5,20 @@ from __future__ import annotations
 import math
 import time
 from argparse import Namespace
+from pathlib import Path
+from typing import Any
 
 from ...core.experiments.base import Experiment
 from ...core.experiments.chunks import ChunkSize
 from ...core.files import FileError, OwnFile, named
+from ...core.own.declaring import printed_by
+from ...core.own.mistakes import CodeError
 from ...core.storage import checkpoint
+from ...core.storage.checkpoint import Checkpoint
+from ...core.storage.streams import ENTRIES, Recorder
 from ..displays import FIGURES
 from ..displays.base import Display, solve_now
+from ..saving.commands import resuming_command
 from ..saving.export import can_plot, export, prepare_folder
 from ..style.glyphs import same_width
 from ..style.numbers import abbreviated
@@ -25,10 +32,15 @@ class _Checkpoints:
     """Writes at the start, at the end, and in between within a twentieth of the time."""
 
     def __init__(
-        self, experiment: Experiment, screen: str, file: OwnFile | None, options: Namespace
+        self,
+        experiment: Experiment,
+        screen: str,
+        file: OwnFile | None,
+        recorder: Recorder,
+        seconds: float,
     ) -> None:
         self._experiment, self._screen, self._file = experiment, screen, file
-        self._seconds = CHECKPOINT_SECONDS.parse(options.checkpoint_every)
+        self._recorder, self._seconds = recorder, seconds
         self.due, self.failed = math.inf, False
         self._write(or_refuse=True)  # No work is at stake yet, so a failure ends the command.
 
@@ -36,7 +48,8 @@ class _Checkpoints:
         if file := self._file:
             started, earlier = time.monotonic(), file.path
             self.due = started + self._seconds
-            notes = {"screen": self._screen, "rolling": True}
+            notes: dict[str, Any] = {"screen": self._screen, "rolling": True}
+            notes["streams"] = self._recorder.marks(file.path.parent)
             checkpoint.keep(self._experiment, file, or_refuse=or_refuse, **notes)
             self.due = max(self.due, started + 20 * (time.monotonic() - started))
             if file.path != earlier:
@@ -52,31 +65,60 @@ class _Checkpoints:
             self.failed = True
 
 
+def _recorder(experiment: Experiment, options: Namespace, resumed: Checkpoint | None) -> Recorder:
+    typed = {kind: getattr(options, kind) for kind in ENTRIES if hasattr(options, kind)}
+    paths = {kind: None if path == "none" else Path(path) for kind, path in typed.items()}
+    if options.checkpoint in filter(None, paths.values()):
+        raise FileError(f"{named(options.checkpoint)} cannot be the checkpoint too")
+    marks, folder = (
+        (resumed.notes.get("streams"), resumed.path.parent) if resumed else (None, Path())
+    )
+    return Recorder(experiment, paths, getattr(options, "every", None), marks, folder)
+
+
 def run_headless(
-    experiment: Experiment, display: type[Display], file: OwnFile | None, options: Namespace
+    experiment: Experiment,
+    display: type[Display],
+    file: OwnFile | None,
+    options: Namespace,
+    resumed: Checkpoint | None = None,
 ) -> int:
     """Run and report. Return the exit status."""
+    seconds = CHECKPOINT_SECONDS.parse(options.checkpoint_every)
     if options.out:
         prepare_folder(options.out)
-    chunk = ChunkSize(seconds=0.1)
+    recorder, chunk, status = _recorder(experiment, options, resumed), ChunkSize(seconds=0.1), 0
     signals: list[int] = []  # Noted and not raised, so that a chunk is never left half recorded.
     with on_ending_signals(signals.append), progress(experiment.name, "getting ready") as show:
-        checkpoints = _Checkpoints(experiment, display.key(), file, options)
-        while not (experiment.finished or signals):
-            chunk.advance(experiment)
-            elapsed = f"{abbreviated(experiment.status().time)} {experiment.time_unit}"
-            show(experiment.progress, elapsed, experiment.finished)
-            if time.monotonic() >= checkpoints.due:
-                checkpoints.write()
-        checkpoints.write()
-    status = (
-        128 + signals[0] if signals else FAILED if experiment.halted or checkpoints.failed else 0
-    )
+        with recorder.beginning():
+            checkpoints = _Checkpoints(experiment, display.key(), file, recorder, seconds)
+        try:
+            while not (experiment.finished or signals):
+                chunk.advance(experiment, through=recorder.advance)
+                elapsed = f"{abbreviated(experiment.status().time)} {experiment.time_unit}"
+                show(experiment.progress, elapsed, experiment.finished)
+                if time.monotonic() >= checkpoints.due:
+                    checkpoints.write()
+            checkpoints.write()
+        except CodeError:
+            checkpoints.write()
+            raise
+        except FileError as error:  # The last checkpoint stays: the streams are whole up to it.
+            log(f"statmech: {error}; the run stops here")
+            status = FAILED
+        finally:
+            recorder.close()
+            for line in printed_by(experiment.parameters):
+                log(line)
+    if signals:
+        status = 128 + signals[0]
+    elif experiment.halted or checkpoints.failed:
+        status = FAILED
     result = experiment.result()
     if not experiment.finished:
         result.warnings.append("Interrupted: these are the estimates so far.")
         if file and not checkpoints.failed:
-            log(f"To go on: statmech resume {named(file.path)}")
+            log(f"To go on: {resuming_command(file.path, experiment.parameters)}")
     if options.out:
         try:
             log("Wrote " + ", ".join(map(named, export(experiment, display, options.out))))
@@ -90,5 +132,9 @@ def run_headless(
 
         first_view, *_ = display(solve_now).views(experiment.parameters).values()
         print(same_width(as_text(first_view(experiment.snapshot()), 80, 22)), end="\n\n")
-    print(result.to_json() if options.json else report(result, experiment.declared))
+    print(
+        result.to_json()
+        if options.json
+        else report(result, experiment.declared_with(experiment.parameters))
+    )
     return status

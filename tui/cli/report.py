@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.notation import aligned, estimate_rows
 from ...core.parameters import Parameter
 from ...core.results import Result, Table
-from ..style.numbers import MISSING, abbreviated, estimate_cells, short
+from ..style.numbers import MISSING, abbreviated, short
 
 MOST_ROWS = 17
 WIDTH = 80
@@ -22,19 +23,18 @@ def report(result: Result, declared: Sequence[Parameter]) -> str:
         for each in declared
         if each.applies(values)
     )
-    rows = [("", "estimate", "error", "exact")]
-    for name, estimate in result.results.items():
-        value, error, exact = estimate_cells(estimate)
-        rows.append((name, value, error or MISSING, exact))
     sections = [
         textwrap.fill(f"{result.experiment}: {settings}", WIDTH, break_on_hyphens=False)
+        + "".join(
+            f"\n{each['name']}: sha256 {each['sha256'][:16]}" for each in result.files.values()
+        )
         + f"\n{abbreviated(result.moves)} moves in {result.seconds:.3g} s",
         *(
             _table(name, table)
             for name, table in result.tables.items()
             if name not in ("histogram", "trace", "correlation")
         ),
-        _aligned(rows, labelled=True),
+        aligned(estimate_rows(result.results), labelled=True),
         *(textwrap.fill(f"warning: {warning}", WIDTH) for warning in result.warnings),
     ]
     return "\n\n".join(sections).replace(MISSING, "-")
@@ -54,19 +54,8 @@ def _table(name: str, table: Table) -> str:
     for ending in ("_exact", "_error"):  # They stay only while the table fits a terminal.
         columns = [key for key in columns if len(columns) <= 5 or not key.endswith(ending)]
     rows = [[_cell(table[key][row]) for key in columns] for row in shown]
-    return f"{name}\n{_aligned([columns, *rows])}"
+    return f"{name}\n{aligned([columns, *rows])}"
 
 
 def _cell(value: object) -> str:
     return short(value, 6) if isinstance(value, float) else str(value)
-
-
-def _aligned(rows: Sequence[Sequence[str]], *, labelled: bool = False) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if labelled and not column else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        for row in rows
-    )

@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
-from ...core.experiments import BY_NAME
-from ...core.experiments.base import SEED, fresh_seed
 from ...core.files import FileError, explained, named
-from ...core.parameters import ParameterError
-from ...core.sweeps import engines, grid
-from ...core.sweeps.cluster import ClusterError, on_cluster
-from ...core.sweeps.grid import Axes, Point
-from ...core.sweeps.store import Store
-from ...core.sweeps.table import Run, over_seeds, tabulate
+from ...core.sweeps import engines
+from ...core.sweeps.cluster import ClusterError
+from ...core.sweeps.grid import JOBS
+from ...core.sweeps.plan import Sweep
+from ...core.sweeps.table import over_seeds, tabulate
 from ..saving.export import csv_bytes, prepare_folder, write_new
-from .arguments import JOBS, REPEATS, given_parameters
+from .arguments import given_parameters
 from .endings import FAILED, on_ending_signals
 from .progress import log, progress
 from .sweep_summary import described, summary
@@ -37,36 +32,21 @@ def _interrupt(number: int) -> NoReturn:
 
 def run_sweep(options: Namespace) -> int:
     """Return the exit status."""
-    name, given = options.experiment, given_parameters(options)
-    seed, repeats = SEED.parse(given.pop("seed", None)), REPEATS.parse(options.seeds)
-    jobs = JOBS.parse(options.jobs) or engines.polite_jobs()
-    axes = {
-        parameter.name: grid.values_of(parameter, given[parameter.name])
-        for parameter in BY_NAME[name].declared
-        if parameter.name in given
-    }
-    grid.check_size(axes, repeats)
-    settings = grid.settings_of(axes)
-    if all(grid.refusal(name, setting) for setting in settings):
-        raise ParameterError(grid.refusal(name, settings[0]))
-    store = None
+    name, jobs = options.experiment, JOBS.parse(options.jobs) or engines.polite_jobs()
+    sweep = Sweep(name, given_parameters(options), options.seeds)
     if options.out:
         prepare_folder(options.out)
-        store = Store(options.out, seed)
-    seed = store.seed if store else fresh_seed() if seed is None else seed
-    points = [Point(name, each, seed, repeat) for each in settings for repeat in range(repeats)]
-
-    done = {run.point.key: run for run in map(store.find, points) if run} if store else {}
-    missing = list({point.key: point for point in points if point.key not in done}.values())
-    log(f"{name}: {len(points)} runs with --seed {seed}" + f", {len(done)} kept" * bool(done))
+    sweep.begin(options.out)
+    points, store, kept = sweep.points, sweep.store, len(sweep.done)
+    log(f"{name}: {len(points)} runs with --seed {sweep.seed}" + f", {kept} kept" * bool(kept))
     if store and store.damaged:
         log(f"Damaged files in {named(options.out)}: {store.damaged}. Those points run again.")
-    status = _run(missing, done, axes, store, jobs, options.scheduler) if missing else 0
+    status = _run(sweep, jobs, options.scheduler) if sweep.missing else 0
 
-    runs = [replace(done[point.key], point=point) for point in points if point.key in done]
+    runs = sweep.runs
     if len(runs) < len(points) and (runs or status != FAILED):
-        kept = "The same command does the rest." if store else "With --out they would be kept."
-        log(f"Interrupted after {len(runs)} of {len(points)} runs. {kept}")
+        rest = "The same command does the rest." if store else "With --out they would be kept."
+        log(f"Interrupted after {len(runs)} of {len(points)} runs. {rest}")
     if not runs:
         return status
     means = over_seeds(runs)
@@ -78,49 +58,33 @@ def run_sweep(options: Namespace) -> int:
             log(f"statmech: {error}")
             status = status or FAILED
     print(table.decode(), end="", flush=True)
-    log(summary(runs, axes, options.plot))
+    log(summary(runs, sweep.axes, options.plot))
     return status or FAILED * any(run.failure for run in runs)
 
 
-def _run(
-    points: Sequence[Point],
-    done: dict[str, Run],
-    axes: Axes,
-    store: Store | None,
-    jobs: int,
-    scheduler: str | None,
-) -> int:
-    """Add each outcome to `done`. Return an exit status."""
-    failures = unsaved = 0
-    outcomes = (
-        engines.in_processes(points, jobs)
-        if scheduler is None
-        else on_cluster(points, scheduler, log)
-    )
+def _run(sweep: Sweep, jobs: int, scheduler: str | None) -> int:
+    """Return an exit status."""
+    failures, total, has_told = 0, len(sweep.missing), False
     try:
         with (
             on_ending_signals(_interrupt),
             progress("sweep", "starting") as show,
-            closing(outcomes),
+            closing(sweep.run(jobs, scheduler, log)) as runs,
         ):
-            for count, (point, outcome) in enumerate(outcomes, 1):
-                done[point.key] = Run.of(point, outcome)
-                if isinstance(outcome, str):
-                    if (failures := failures + 1) <= MOST_FAILURES_SHOWN:
-                        log(f"statmech: {described(point, axes) or 'a run'} failed: {outcome}")
-                elif store:
-                    try:
-                        store.keep(point, outcome)
-                    except FileError as error:
-                        if (unsaved := unsaved + 1) == 1:
-                            log(f"statmech: {error}; the sweep goes on")
-                show(count / len(points), f"{count} of {len(points)} runs", count == len(points))
+            for count, run in enumerate(runs, 1):
+                if run.failure and (failures := failures + 1) <= MOST_FAILURES_SHOWN:
+                    point = described(run.point, sweep.axes) or "a run"
+                    log(f"statmech: {point} failed: {run.failure}")
+                if sweep.unsaved and not has_told:
+                    log(f"statmech: {sweep.unsaved[0]}; the sweep goes on")
+                    has_told = True
+                show(count / total, f"{count} of {total} runs", count == total)
     except _Interrupted as interruption:
         return 128 + interruption.args[0]
     except ClusterError as error:
         log(f"statmech: {error}")
         return FAILED
-    return FAILED * bool(unsaved)
+    return FAILED * bool(sweep.unsaved)
 
 
 def _save(table: bytes, folder: Path, name: str) -> Path:

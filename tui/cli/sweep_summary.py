@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...core.experiments import BY_NAME
 from ...core.parameters import quoted, suggestion
 from ...core.sweeps.curves import (
     SCALING_AXES,
@@ -35,10 +34,7 @@ MARKS: tuple[Mark, ...] = ("dots", "rings", "crosses")
 def described(point: Point, axes: Axes, without: Sequence[str] = ()) -> str:
     """The point's values of the parameters that vary."""
     names = (name for name in varied(axes) if name not in without)
-    parameters = map(BY_NAME[point.experiment].parameter, names)
-    return ", ".join(
-        f"{each.label} {each.show(point.parameters[each.name])}" for each in parameters
-    )
+    return ", ".join(f"{name.replace('_', '-')} {point.shown(name)}" for name in names)
 
 
 def summary(runs: Sequence[Run], axes: Axes, wanted: str | None) -> str:
@@ -75,7 +71,8 @@ def _plot(runs: Sequence[Run], axes: Axes, quantity: str) -> str:
         layers = [exact_line(x, exact), Layer("", "dots", x, value, error=error)]
         return _drawn(Chart(quantity, "run", layers[np.isnan(exact).all().item() :]))
     across = max(varied(axes), key=lambda name: len(axes[name]))
-    parameter = BY_NAME[runs[0].point.experiment].parameter(across)
+    parameter = runs[0].point.parameter(across)
+    assert parameter  # The run did not fail.
     is_number = all(type(value) in (int, float) for value in axes[across])
     place = float if is_number else axes[across].index
     groups, lines, points, key, solved = curves(runs, axes, across), [], [], [], []

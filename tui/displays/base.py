@@ -6,9 +6,11 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, ClassVar, Generic
 
 from ...core.experiments.base import Experiment, SnapshotType
+from ...core.own import plain
 from ...core.parameters import Values
 from ...core.results import Estimate
 from ..pictures.base import Picture
@@ -30,6 +32,12 @@ class Listing:
     """Lines of pseudocode."""
     functions: Sequence[Callable]
     """Those that carry it out."""
+    plain: str
+    """The file in `core/own/plain` that does the same."""
+
+    @property
+    def plain_source(self) -> str:
+        return inspect.getsource(import_module(f"{plain.__name__}.{self.plain}"))
 
     @property
     def source(self) -> str:

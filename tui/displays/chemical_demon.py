@@ -25,6 +25,7 @@ LISTING = Listing(
         "count E_d and N_d, changed or not",
     ),
     [exchange_moves],
+    "chemical_demon",
 )
 
 

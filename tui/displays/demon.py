@@ -66,7 +66,9 @@ class DemonDisplay(Display[DemonSnapshot]):
     @classmethod
     def listing(cls, parameters: Values) -> Listing:
         proposal = PROPOSALS.get(parameters["system"])
-        return Listing(RULE, [demon_moves, *([proposal] if proposal else proposal_of(parameters))])
+        return Listing(
+            RULE, [demon_moves, *([proposal] if proposal else proposal_of(parameters))], "demon"
+        )
 
     @classmethod
     def pace(cls, parameters: Values) -> float:

@@ -24,6 +24,7 @@ LISTING = Listing(
         "along their line of centres, they part at e times the speed they met",
     ),
     [bounce, collide],
+    "disks",
 )
 
 

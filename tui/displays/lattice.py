@@ -15,7 +15,17 @@ from ...core.models.xy import Rotors, turn_to
 from ...core.parameters import Values
 from ..pictures.chart import Chart
 
-_OF_THE_RUN = ("temperature", "seed", "sweeps", "threads", "ln_f_final", "error_goal", "flatness")
+_OF_THE_RUN = (
+    "temperature",
+    "rule",
+    "program",
+    "seed",
+    "sweeps",
+    "threads",
+    "ln_f_final",
+    "error_goal",
+    "flatness",
+)
 
 
 def system_of(parameters: Values) -> dict[str, Any]:

@@ -20,6 +20,7 @@ LISTING = Listing(
         "keep the step with probability min(1, exp(−ΔU/T))",
     ),
     [metropolis_move, propose_step],
+    "lj_mc",
 )
 
 

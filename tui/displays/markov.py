@@ -24,6 +24,7 @@ LISTING = Listing(
         "for every copy:  pick a spin, and flip it with the rule's probability",
     ),
     [apply_matrix, step_copies],
+    "markov",
 )
 
 
@@ -104,7 +105,9 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         return Chart("P(t)", "state", layers, y_limits=(0, None), x_labels=names)
 
     def _flows(self, snapshot: MarkovSnapshot) -> Chart:
-        flows = snapshot.flows
+        # Any rule of ΔE alone balances in the end, so a user's is held to Boltzmann's P.
+        is_own = not isinstance(snapshot.status.parameters["rule"], str)
+        flows = snapshot.matrix * snapshot.boltzmann if is_own else snapshot.flows
         pairs = np.triu(flows + flows.T, 1) > 0
         forward, backward = flows[pairs], flows.T[pairs]
         largest = max(forward.max(initial=1e-30), backward.max(initial=0))
@@ -112,7 +115,8 @@ class MarkovDisplay(Display[MarkovSnapshot]):
             exact_line([0, largest], [0, largest], "balanced"),
             Layer("a pair of states", "dots", forward, backward),
         ]
-        return Chart("π(j→i)P(j)", "π(i→j)P(i)", layers, (0, largest), (0, largest))
+        across = "π(i→j)P(i)" + ", P Boltzmann's" * is_own
+        return Chart("π(j→i)P(j)", across, layers, (0, largest), (0, largest))
 
     def _distances(self, snapshot: MarkovSnapshot) -> Chart:
         steps = snapshot.trace["step"]
@@ -121,7 +125,7 @@ class MarkovDisplay(Display[MarkovSnapshot]):
             for name in ("from_stationary", "from_boltzmann", "copies")
         )
         layers = [Layer("P(t)", "line", steps, stationary)]
-        if snapshot.status.parameters["rule"] in ("flat", "biased"):
+        if snapshot.status.parameters["rule"] not in ("metropolis", "symmetric", "ordered"):
             layers.append(Layer("from Boltzmann", "dashes", steps, boltzmann, palette.EXACT))
         layers.append(Layer("copies", "rings", steps, copies, palette.PLAIN))
         return Chart("distance", "step", layers, y_limits=(None, 0), log_y=True)

@@ -10,7 +10,9 @@ import numpy as np
 
 from ...core.algorithms.verlet import verlet_steps
 from ...core.experiments.md import Md, MdSnapshot
-from ...core.models.fluid import MINIMUM, force_over_r, potential
+from ...core.experiments.md_parameters import cutoff_of
+from ...core.experiments.particles import pair_table_of
+from ...core.models.fluid import force_over_r, potential
 from ...core.parameters import Values
 from ...core.results import Table
 from ..pictures.base import Picture
@@ -59,6 +61,7 @@ LISTING = Listing(
         "for every particle:  v ← v + F dt/2m",
     ),
     [verlet_steps, force_over_r],
+    "md",
 )
 
 
@@ -195,9 +198,15 @@ class MdDisplay(Display[MdSnapshot]):
 
     def _potential(self, snapshot: MdSnapshot) -> Chart:
         given, r = snapshot.status.parameters, np.linspace(0.9, 3, 150)
-        cutoff = MINIMUM if given["repulsive"] else given["cutoff"]
+        cutoff, table = cutoff_of(given), pair_table_of(given)
+        energy = partial(np.interp, xp=table.r, fp=table.energy) if table else potential
+        r = np.linspace(0.05, max(3, cutoff), 400) if table else r
+        used = np.where(r < cutoff, energy(r) - energy(cutoff), 0)
+        depth = max(1.0, -float(used.min()))
+        nearest = min(0.8, float(r[used < 2 * depth][0]) - 0.05)
+        shown = used < 10 * depth
         layers = [
-            Layer("Lennard-Jones", "dashes", r, potential(r), palette.EXACT),
-            Layer("as used", "line", r, np.where(r < cutoff, potential(r) - potential(cutoff), 0)),
+            Layer("Lennard-Jones", "dashes", r[r >= 0.9], potential(r[r >= 0.9]), palette.EXACT),
+            Layer("as used", "line", r[shown], used[shown]),
         ]
-        return Chart("u(r)", "r", layers, (0.8, 3), (-1.1, 2))
+        return Chart("u(r)", "r", layers, (nearest, r[-1]), (-1.1 * depth, 2 * depth))

@@ -32,6 +32,7 @@ LISTINGS = {
             "make it with probability min(1, exp(−ΔE/T)), or 1/(1 + exp(ΔE/T))",
         ),
         [metropolis_move, acceptance],
+        "metropolis",
     ),
     "wolff": Listing(
         (
@@ -41,6 +42,7 @@ LISTINGS = {
             "mirror the cluster; in a field, with probability min(1, exp(h ΔM/T))",
         ),
         [cluster_move],
+        "wolff",
     ),
     "exchange": Listing(
         (
@@ -49,6 +51,7 @@ LISTINGS = {
             "swap them with probability min(1, exp(−ΔE/T)), or 1/(1 + exp(ΔE/T))",
         ),
         [metropolis_move, ExchangingSpins.propose],
+        "exchange",
     ),
     "checkerboard": Listing(
         (
@@ -58,6 +61,7 @@ LISTINGS = {
             "    flip those whose number is the smaller",
         ),
         [checkerboard.update_colour, checkerboard.compare_digit],
+        "checkerboard",
     ),
 }
 RENAMED = {
@@ -75,7 +79,18 @@ def _is_onsagers(given: Values) -> bool:
 
 def _range_of_m(given: Values) -> tuple[float, float]:
     """A density or a share cannot be negative."""
-    return (-1 if magnet_of(given).tables.moment.min() < 0 else 0, 1)
+    moment = magnet_of(given).tables.moment
+    largest = round(float(np.abs(moment).max()), 6) or 1
+    return (-largest if moment.min() < 0 else 0, largest)
+
+
+def _range_of_order(given: Values) -> tuple[float, float]:
+    return 0, round(float(np.linalg.norm(magnet_of(given).tables.order, axis=1).max()), 6) or 1
+
+
+def _is_ordered_by_m(given: Values) -> bool:
+    tables = magnet_of(given).tables
+    return np.array_equal(tables.order.ravel(), tables.moment)
 
 
 def _own_order(given: Values) -> str:
@@ -188,14 +203,14 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     def sparks(self, snapshot: MetropolisSnapshot) -> list[Spark]:
         given, trace = snapshot.status.parameters, snapshot.trace
         # M is the order of an Ising ferromagnet, and then its sign says more than its size.
-        has_sign = given["model"] in ("ising", "blume-capel", "lattice-gas")
+        has_sign = given["model"] == "lattice-gas" or _is_ordered_by_m(given)
         is_m = (
             given["field"] or given["ramp"] or (has_sign and _own_order(given) != "order_parameter")
         )
         second = (
             (self._label("magnetization", given), trace["magnetization"], _range_of_m(given))
             if is_m
-            else ("order", trace["order_parameter"], (0, 1))
+            else ("order", trace["order_parameter"], _range_of_order(given))
         )
         return [
             Spark(
@@ -251,7 +266,9 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         sure = np.isfinite(error)
         layers.append(Layer("", "rings", t[~sure], value[~sure], error=error[~sure]))
         layers.append(Layer("measured", "dots", t[sure], value[sure], error=error[sure]))
-        y_limits = {"energy": (None, None), "heat_capacity": (0, None)}.get(name, (0, 1))
+        y_limits = {"energy": (None, None), "heat_capacity": (0, None)}.get(
+            name, _range_of_order(given)
+        )
         return with_transitions(
             Chart(self._label(name, given), "T", layers, (0, hottest), y_limits), given
         )
@@ -283,7 +300,13 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
             Layer(f"ξ = {short(length, 3)}" if length else "measured", "dots", distance, measured)
         )
         lowest = None if (measured < -0.02).any() else 0
-        return Chart("correlation G(r)", "r", layers, (0, distance[-1]), (lowest, 1))
+        return Chart(
+            "correlation G(r)",
+            "r",
+            layers,
+            (0, distance[-1]),
+            (lowest, _range_of_order(given)[1] ** 2),
+        )
 
     def _hysteresis(self, snapshot: MetropolisSnapshot) -> Chart:
         loop = snapshot.hysteresis or {}

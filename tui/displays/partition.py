@@ -35,6 +35,7 @@ LISTING = Listing(
         "wherever the walker now is:  ln Z ← ln Z + ln f,  H ← H + 1",
     ),
     [temperature_move, partition_moves],
+    "partition",
 )
 
 

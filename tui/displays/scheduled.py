@@ -61,12 +61,12 @@ class ScheduledDisplay(Display[ScheduledType]):
 
     @classmethod
     def listing(cls, parameters: Values) -> Listing:
+        own = cls.own_listing(parameters)
         if not parameters["refine"]:
-            own = cls.own_listing(parameters)
             return replace(own, functions=[*own.functions, *proposal_of(parameters)])
         if _has_many_walkers(parameters):
-            return Listing(MANY_WALKERS, [offer_flip, find_reach, count_flips])
-        return Listing(ONE_WALKER, [counting_moves, *proposal_of(parameters)])
+            return Listing(MANY_WALKERS, [offer_flip, find_reach, count_flips], own.plain)
+        return Listing(ONE_WALKER, [counting_moves, *proposal_of(parameters)], own.plain)
 
     @classmethod
     def pace(cls, parameters: Values) -> float:

@@ -64,7 +64,7 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
 
     @classmethod
     def own_listing(cls, parameters: Values) -> Listing:
-        return Listing(RULE, [visit, stmc_moves])
+        return Listing(RULE, [visit, stmc_moves], "stmc")
 
     @classmethod
     def own_pace(cls, parameters: Values) -> float:

@@ -24,6 +24,7 @@ LISTING = Listing(
         "move it to the other bag",
     ),
     [urn_move],
+    "urn",
 )
 
 

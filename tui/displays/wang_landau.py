@@ -42,9 +42,10 @@ WALK = Listing(
         "when H is flat:  f ← √f,  H ← 0",
     ),
     [wang_landau_moves],
+    "wang_landau",
 )
 BLIND_WALK = Listing(
-    ("make a random move, whatever it costs", "H(E) ← H(E) + 1"), [wang_landau_moves]
+    ("make a random move, whatever it costs", "H(E) ← H(E) + 1"), [wang_landau_moves], "wang_landau"
 )
 
 

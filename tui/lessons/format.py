@@ -12,6 +12,7 @@ from ...core.experiments import BY_NAME, find
 from ...core.files import FileError, named
 from ...core.parameters import Choice, Integer, Real, Switch, Values, quoted, suggestion
 from ...core.storage import toml_files
+from ...core.text_files import read_text
 from ..displays import DISPLAYS, Display
 from ..displays.actions import TOGGLE_AUTOMATIC, Action
 from .quantities import Condition
@@ -244,7 +245,7 @@ def _read_step(
 
 def read_lesson(path: Path) -> Lesson:
     """Raise LessonError with every mistake that can be seen without running it."""
-    text = toml_files.read_text(path)
+    text = read_text(path)
     top, places = toml_files.plain_keys(toml_files.parse(text, path), path), _places(text)
     toml_files.check_format(top, FORMAT, path)
     tables, known = top.pop("step", None) or top.pop("steps", None), ("title", "summary", "step")

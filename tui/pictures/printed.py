@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -17,15 +17,17 @@ MARKERS = {"dots": "o", "rings": "o", "crosses": "x"}
 MOST_MARKERS = 80
 
 
-def figure_files(views: Sequence[Chart | Picture]) -> dict[str, bytes]:
+def figure_files(views: Mapping[str, Chart | Picture]) -> dict[str, bytes]:
     """A PNG of each chart and one PDF of them all, by the ends of their file names."""
     files, pages = {}, io.BytesIO()
     with PdfPages(pages) as pdf:
-        for number, chart in enumerate((view for view in views if isinstance(view, Chart)), 1):
+        for name, chart in views.items():
+            if not isinstance(chart, Chart):
+                continue
             figure, image = _figure(chart), io.BytesIO()
             figure.savefig(image, format="png", dpi=200)
             pdf.savefig(figure)
-            files[f"-plot{number}.png"] = image.getvalue()
+            files[f"-{name}.png"] = image.getvalue()
     return files | {"-plots.pdf": pages.getvalue()}
 
 

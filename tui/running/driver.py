@@ -15,6 +15,7 @@ from typing import Any, Protocol
 from ...core.compiling.jit import compilation
 from ...core.experiments.base import Experiment, Snapshot
 from ...core.experiments.chunks import ChunkSize
+from ...core.own.declaring import own_code
 from ...core.steps import Step
 
 CHUNK_SECONDS = 0.02
@@ -215,7 +216,7 @@ class Driver:
         earned = math.inf if speed == math.inf else speed * (now - self._clock)
         self._owed, self._clock = min(self._owed + earned, 1 + speed * MOST_OWED_SECONDS), now
         if self._owed >= 1 and now >= self._rest_until:
-            before = experiment.moves
+            before, seconds = experiment.moves, experiment.seconds
             self._moved = True
             to_goal = self._pursued[0].next_look - before if self._pursued else math.inf
             self._chunk.advance(experiment, min(self._owed, to_goal))
@@ -223,6 +224,8 @@ class Driver:
             self._commanded |= experiment.finished
             worked = time.thread_time() - compilation.seconds  # Compiling earns no rest.
             busy, self._busy_seconds = worked - self._busy_seconds, worked
+            if "program" in own_code(experiment.parameters):  # It works in another process.
+                busy += experiment.seconds - seconds
             self._rest_until = now + min(busy / self._share, LONGEST_REST) if self._share < 1 else 0
 
     @property

@@ -6,17 +6,20 @@ import csv
 import importlib.util
 import io
 import json
-import shlex
 import tempfile
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...core.experiments.base import Experiment
 from ...core.files import atomic_write, explained, numbered
 from ...core.storage.setups import setup_text
+from ...core.storage.streams import xyz_frame
 from ..displays.base import Display, solve_now
+from .commands import repeating_command
 
 NOT_REPEATABLE = (
     "Live changes were made, so the command starts afresh and does not repeat this run."
@@ -42,14 +45,9 @@ def csv_bytes(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> bytes:
     return text.getvalue().encode()
 
 
-def repeating_command(display: type[Display], parameters: dict[str, Any]) -> str:
-    words = ["statmech", *display.key().split()]
-    words = [*words, "--json"] if len(words) > 2 else ["statmech", "run", display.key()]
-    for parameter in display.experiment.declared:
-        value = parameters[parameter.name]
-        if parameter.applies(parameters) and value is not False:
-            words += [f"--{parameter.label}"] + [parameter.show(value)] * (value is not True)
-    return shlex.join(words)
+def _npz_bytes(arrays: dict[str, Any]) -> bytes:
+    np.savez_compressed(file := io.BytesIO(), **arrays)
+    return file.getvalue()
 
 
 def export(experiment: Experiment, display: type[Display], folder: Path) -> list[Path]:
@@ -74,12 +72,15 @@ def export(experiment: Experiment, display: type[Display], folder: Path) -> list
     }
     for name, table in document["tables"].items():
         contents[f"-{name}.csv"] = csv_bytes(table, zip(*table.values(), strict=True))
+    contents["-configuration.npz"] = _npz_bytes(system := experiment.configuration())
+    if "positions" in system:
+        contents["-configuration.xyz"] = xyz_frame(experiment).encode()
     if can_plot():
         from ..pictures.printed import figure_files
 
         snapshot = experiment.snapshot()
         views = display(solve_now).views(experiment.parameters)
-        contents |= figure_files([view(snapshot) for view in views.values()])
+        contents |= figure_files({name: view(snapshot) for name, view in views.items()})
     return write_new(folder, display.key().replace(" ", "-"), contents)
 
 

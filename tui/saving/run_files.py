@@ -18,6 +18,7 @@ from ..displays import Display
 from ..running.driver import Driver
 from ..running.threads import in_thread
 from ..style import palette
+from .commands import resuming_command
 
 Say = Callable[[str, Style, float | None], None]
 Outcome = tuple[str, Style]
@@ -78,7 +79,7 @@ class RunFiles:
     def _save(self, file: OwnFile, experiment: Experiment, *, is_named: bool) -> Outcome:
         wanted = file.path
         checkpoint.keep(experiment, file, screen=self._display.key())
-        saved = f"Saved. To go on from here: statmech resume {named(file.path)}"
+        saved = f"Saved. To go on from here: {resuming_command(file.path, experiment.parameters)}"
         if is_named and file.path != wanted:
             return f"Something else wrote {named(wanted)}. {saved}", palette.WARNING
         return saved, palette.TITLE

@@ -211,6 +211,9 @@ class LessonScreen(ExperimentScreen):
             self.entry.action_close()
             self._answer(answer)
 
+    def _load_file(self, name: str, file: str) -> None:
+        self.notes.say("A lesson runs no file of yours; open the experiment itself.", palette.TITLE)
+
     def action_lesson(self) -> None:
         self.panel_is_open = not self.panel_is_open
         self._draw_everything()

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pygments.token import Comment, Keyword, Name, Number, String
 from rich.console import RenderableType
-from rich.syntax import ANSISyntaxTheme, Syntax
 from rich.table import Table
 from rich.text import Text
 from textual.app import ComposeResult
@@ -15,23 +13,12 @@ from textual.containers import VerticalScroll
 from textual.screen import Screen
 from textual.widgets import Static
 
-from ...core.parameters import Values
+from ...core.parameters import Parameter
 from ..displays import Display
-from ..pictures.text import Heading
+from ..pictures.text import Heading, Keys
 from ..style import palette
 from ..style.glyphs import spelled
 from ..widgets.canvas import Canvas
-
-CODE_COLOURS = ANSISyntaxTheme(
-    {
-        Keyword: palette.KEY,
-        Comment: palette.THIRD,
-        String: palette.THIRD,
-        Number: palette.EXACT,
-        Name.Function: palette.TITLE,
-        Name.Decorator: palette.FAINT,
-    }
-)
 
 
 class Page(Screen[None]):
@@ -42,10 +29,10 @@ class Page(Screen[None]):
     """
     BINDINGS = [Binding("escape,question_mark,c", "app.pop_screen"), Binding("q", "app.quit")]
 
-    def __init__(self, title: str, kind: str, *sections: RenderableType) -> None:
+    def __init__(self, title: str, kind: str, *sections: RenderableType, keys: Keys = ()) -> None:
         super().__init__()
         self._heading, self._sections = (
-            Heading(title, kind, [("↑↓", "scroll"), ("esc", "back")]),
+            Heading(title, kind, [*keys, ("↑↓", "scroll"), ("esc", "back")]),
             sections,
         )
 
@@ -54,7 +41,9 @@ class Page(Screen[None]):
         yield VerticalScroll(*map(Static, self._sections))
 
 
-def help_page(display: type[Display], keys: Sequence[Binding]) -> Page:
+def help_page(
+    display: type[Display], declared: Sequence[Parameter], keys: Sequence[Binding]
+) -> Page:
     """Built from the real bindings and declarations."""
     cells = [
         (Text(spelled(key.key_display or key.key), palette.KEY), Text(spelled(key.tooltip)))
@@ -65,20 +54,10 @@ def help_page(display: type[Display], keys: Sequence[Binding]) -> Page:
     for left, right in zip(cells[:half], [*cells[half:], ()], strict=False):
         key_table.add_row(*left, *right)
     parameters = Table.grid(padding=(0, 2))
-    for each in display.experiment.declared:
+    for each in declared:
         limits = Text(f" ({each.accepts}; {'live' if each.live else 'restarts'})", palette.FAINT)
         parameters.add_row(
             Text(each.label, palette.TITLE), Text(spelled(each.explanation)) + limits
         )
     about = Text(spelled(f"{display.question()} {display.about}"))
     return Page(display.title(), "help", about, key_table, parameters)
-
-
-def code_page(display: type[Display], parameters: Values) -> Page:
-    listing = display.listing(parameters)
-    return Page(
-        display.title(),
-        "the rule, and the code that is running",
-        Text(spelled("\n".join(listing.rule)), palette.TITLE),
-        Syntax(spelled(listing.source), "python", theme=CODE_COLOURS, word_wrap=True),
-    )

@@ -12,6 +12,7 @@ from ...algorithms.demon import BINS, HELD, KINETIC, SUM, Demon, demon_moves
 from ...analysis.errors import Averages
 from ...analysis.series import new_blocks, new_recent
 from ...analysis.thermometry import fitted_line, fitted_values, scale_from_mean
+from ...own.code import program_parameter
 from ...parameters import Choice, Integer, Real, Values
 from ...results import Table
 from ...state import State
@@ -27,6 +28,7 @@ _DIM = Integer(
     "dim", 2, "Dimensions.", low=1, high=3, only_if=("system", "ideal-gas", "ising", "lj")
 )
 _LATTICE = lattice_parameters(None, MOST_PARTICLES, only_if=("system", "ising"), dim=_DIM)
+_PROGRAM = program_parameter("demon", only_if=("system", "ising"), strict=True)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -85,6 +87,7 @@ class Thermometer(Experiment[DemonSnapshot]):
         ),
         *_LATTICE,
         replace(density_parameter(0.7), only_if=("system", "lj")),
+        _PROGRAM,
         budget("sweeps", "Stop after this many sweeps."),
         SEED,
     )
@@ -96,8 +99,10 @@ class Thermometer(Experiment[DemonSnapshot]):
 
     @classmethod
     def validate(cls, given: Values) -> dict[str, Any]:
-        """To name a model or a lattice is to choose the lattice as the system."""
-        names_lattice = any(each.name in given for each in _LATTICE if each is not _DIM)
+        """To name a model, a lattice or a program is to choose the lattice as the system."""
+        names_lattice = any(
+            each.name in given for each in (*_LATTICE, _PROGRAM) if each is not _DIM
+        )
         return super().validate({"system": "ising", **given} if names_lattice else given)
 
     @classmethod
@@ -147,12 +152,21 @@ class Thermometer(Experiment[DemonSnapshot]):
         end = start + min(moves, SAMPLES_AT_ONCE * interval)
         numbers = range(start // interval + 1, end // interval + 1)
         samples = np.zeros((len(numbers), HELD + 1))
-        into = (self.demon, samples, self.notes, self.generator)
-        demon_moves(self.model.compiled, *into, interval, start, end)
+        self._make_moves(samples, end)
         for number, sample in zip(numbers, samples, strict=True):
             self.blocks.add(sample[:HELD])
             self.trace.add(number * interval / self.moves_per_unit, sample[HELD])
         self.moves = end
+
+    def _make_moves(self, samples: np.ndarray, end: int) -> None:
+        into = (self.demon, samples, self.notes, self.generator)
+        demon_moves(self.model.compiled, *into, self._sample_moves, self.moves, end)
+
+    def configuration(self) -> dict[str, np.ndarray]:
+        return self.model.configuration()
+
+    def reading(self) -> dict[str, float]:
+        return {"demon_energy": self.demon.energy[0]} | self.model.reading()
 
     def snapshot(self) -> DemonSnapshot:
         averages, energies = Averages(self.blocks, watched=(SUM,)), bin_energies(self.parameters)
@@ -206,6 +220,9 @@ class Thermometer(Experiment[DemonSnapshot]):
         state.parts(model=self.model, trace=self.trace, blocks=self.blocks)
         state.arrays(demon=self.demon.energy, tally=self.demon.tally)
         state.require(self.demon.energy >= 0, "the demon has less than no energy")
+        state.require(self._is_energy_possible, "its energy is not conserved")
+
+    @property
+    def _is_energy_possible(self) -> bool:
         total, held = self.parameters["energy"], self.model.energy + self.demon.energy[0]
-        is_conserved = abs(held - total) < 1e-6 * (100 + abs(total) + self.model.count)
-        state.require(is_conserved, "its energy is not conserved")
+        return abs(held - total) < 1e-6 * (100 + abs(total) + self.model.count)

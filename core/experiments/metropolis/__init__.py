@@ -11,12 +11,15 @@ from ...algorithms.sampling import TRACED
 from ...analysis.series import new_recent
 from ...models.configurations import Angles, States
 from ...models.exchange import counts_at, dealt
+from ...own.code import Code, Own, program_parameter
+from ...own.plain import metropolis as plain
 from ...parameters import Choice, Integer, ParameterError, Real, Switch, Values
 from ...results import Estimate, Table
 from ...state import State
 from ...steps import Step
 from ..base import SEED, Experiment, Snapshot, budget
 from ..lattice import (
+    BOUNDARIES,
     MOST_LISTED_SITES,
     check_lattice,
     lattice_parameters,
@@ -25,6 +28,7 @@ from ..lattice import (
     ordered_states,
     random_states,
 )
+from ..rules import costs_on_lattice
 from . import solutions
 from .observables import Observations
 from .points import Point, Points
@@ -100,11 +104,12 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             only_if=("update", "exchange"),
             strict=True,
         ),
-        Choice(
+        Code(
             "rule",
             "metropolis",
             "Accept a single move with min(1, exp(−ΔE/T)), or with 1/(1 + exp(ΔE/T)).",
             options=("metropolis", "symmetric"),
+            kind="rule",
             live=True,
         ),
         *lattice_parameters(32, MOST_SITES),
@@ -131,6 +136,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             live=True,
             only_if=("update", "checkerboard"),
         ),
+        program_parameter("metropolis"),
         budget("sweeps", "Stop this many sweeps after the averages were last reset."),
         SEED,
     )
@@ -143,6 +149,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         ),
         *({"update": update, "size": 4, "sweeps": 1} for update in ("checkerboard", "exchange")),
         {"size": 3, "field": 0.1, "sweeps": 1},  # Its exact values are enumerated.
+        *({"program": plain, "boundary": each, "size": 4, "sweeps": 1} for each in BOUNDARIES),
     )
 
     @classmethod
@@ -154,7 +161,21 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         }
 
     @classmethod
+    def _conditions(cls, own: Own, parameters: Values) -> tuple[Any, ...]:
+        if own.kind != "rule":
+            return ()
+        check_lattice(parameters, MOST_SITES)
+        return parameters["temperature"], *costs_on_lattice(parameters)
+
+    @classmethod
     def _check(cls, parameters: Values) -> None:
+        if isinstance(parameters["rule"], Own) and parameters["update"] in (
+            "wolff",
+            "checkerboard",
+        ):
+            raise ParameterError(
+                f"a rule of your own needs update random or exchange, not {parameters['update']}"
+            )
         check_lattice(parameters, MOST_SITES)
         if parameters["update"] == "exchange":
             check_lattice(parameters, MOST_LISTED_SITES, "with update exchange")
@@ -227,7 +248,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         if ramp:
             moves = min(moves, ramp.end_of_step(self.budget_start) - self.moves)
         samples = seen.taken.blocks.samples
-        moves, accepted = self.update.advance(self, seen.taken, moves, seen.until_look)
+        moves, accepted = self._make_moves(moves)
         self.moves += moves
         self.accepted += accepted
         seen.until_look -= seen.taken.blocks.samples - samples
@@ -236,6 +257,28 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         while ramp and self.moves >= ramp.end_of_step(self.budget_start):
             ramp.take_step(model.magnetization)
             model.set_field(ramp.field)
+
+    def _make_moves(self, moves: int) -> tuple[int, int]:
+        """Up to the next look at the correlations. Count the moves, and those accepted."""
+        seen = self.observations
+        return self.update.advance(self, seen.taken, moves, seen.until_look)
+
+    @property
+    def ticks(self) -> int:
+        """Clusters are counted. A clock of sweeps would favour the states after large ones."""
+        is_wolff = self.parameters["update"] == "wolff"
+        return self.observations.taken.blocks.samples if is_wolff else super().ticks
+
+    def moves_towards(self, ticks: int) -> int:
+        is_wolff = self.parameters["update"] == "wolff"
+        return ticks - self.ticks if is_wolff else super().moves_towards(ticks)
+
+    def configuration(self) -> dict[str, np.ndarray]:
+        return self.update.model.configuration()
+
+    def reading(self) -> dict[str, float]:
+        model = self.update.model
+        return model.reading() | ({"field": model.magnet.field} if self.ramp else {})
 
     def explain(self) -> Step:
         return self.update.explain(self)

@@ -25,6 +25,7 @@ from ...parameters import ParameterError
 from ...steps import Step
 from ..base import Experiment
 from ..lattice import model_of
+from ..rules import tabulated_rule
 
 MOST_SWEEPS_AT_ONCE = 2**14
 
@@ -67,7 +68,8 @@ class SingleMoves(Update):
         sites, given = self.model.count, run.parameters
         end = min(run.moves + moves, (run.moves // sites + samples) * sites)
         bath = (
-            bath_for(self.model, given["temperature"], given["rule"]),
+            bath_for(self.model, given["temperature"], str(given["rule"])),
+            tabulated_rule(given["rule"]),
             run.notes,
             into,
             run.generator,
@@ -79,7 +81,12 @@ class SingleMoves(Update):
     def explain(self, run: Experiment) -> Step:
         step, move = Step(), run.noted_move()
         self.model.describe(move, step)
-        explain_verdict(move, run.parameters["temperature"], run.parameters["rule"], step)
+        rule, temperature = run.parameters["rule"], run.parameters["temperature"]
+        if isinstance(rule, str) or move.cost == math.inf:
+            explain_verdict(move, temperature, str(rule), step)
+        else:
+            step.weigh(f"accept({move.cost:.3g}, {temperature:.4g})", move.weight, move.chance)
+            step.conclude(move.accepted)
         step.say("E", f"is now {self.model.energy:z.6g}")
         return step
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...models.interface import Model
 from ...models.landmarks import landmarks_of
 from ...models.levels import UNSEEN
 from ...models.magnet import Magnet
@@ -168,6 +169,17 @@ class Refined(ScheduledExperiment[ScheduledType]):
     def explain(self) -> Step:
         return self.refinement.explain(self) if self.refinement.has_begun else super().explain()
 
+    @property
+    def _walker(self) -> Model:
+        if not self.refinement.has_begun:
+            return self.model
+        return self.refinement.shown(self.parameters["temperature"]).model
+
+    def reading(self) -> dict[str, float]:
+        """Refining has no f, and no walk in temperature."""
+        stale = dict.fromkeys(super().reading(), math.nan)
+        return stale | self._walker.reading() if self.refinement.has_begun else super().reading()
+
     def _schedule_warnings(self) -> list[str]:
         if not self.finished or self._has_converged:
             return []
@@ -178,11 +190,15 @@ class Refined(ScheduledExperiment[ScheduledType]):
         fields, refinement = super()._schedule_fields(), self.refinement
         if not refinement.has_begun:
             return fields
-        picture, energy, temperature = refinement.shown(self.parameters["temperature"])
+        model, temperature = refinement.shown(self.parameters["temperature"])
         spectrum = refinement.spectrum()
         visits = refinement.visits[spectrum.found]
         refining = Refining(temperature, refinement.mean_error, spectrum.states.energy, visits)
-        return fields | {"system": picture, "walker_energy": energy, "refining": refining}
+        return fields | {
+            "system": model.picture(),
+            "walker_energy": model.energy,
+            "refining": refining,
+        }
 
     def _keep(self, state: State) -> None:
         super()._keep(state)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +25,7 @@ GROUPS = 32
 class Shown(NamedTuple):
     """The walker that a screen draws."""
 
-    picture: Any
-    energy: float
+    model: Model
     temperature: float | None
 
 

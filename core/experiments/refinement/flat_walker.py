@@ -118,7 +118,7 @@ class FlatWalker(Refinement):
         self.weights[:] = np.where(self.weights < math.inf, nearest, math.inf)
 
     def shown(self, temperature: float) -> Shown:
-        return Shown(self.model.picture(), self.model.energy, None)
+        return Shown(self.model, None)
 
     def explain(self, run: Experiment) -> Step:
         step, ln_f, start = Step(), self._ln_f, self.model.energy

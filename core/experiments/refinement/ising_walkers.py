@@ -130,8 +130,7 @@ class IsingWalkers(Refinement):
 
     def shown(self, temperature: float) -> Shown:
         walker = self._nearest_walker(temperature)
-        model = self._model_of(walker)
-        return Shown(model.picture(), model.energy, float(1 / self.beta[walker]))
+        return Shown(self._model_of(walker), float(1 / self.beta[walker]))
 
     def explain(self, run: Experiment) -> Step:
         """The next move of the walker that is on the screen. The others make theirs in between."""

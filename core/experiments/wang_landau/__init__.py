@@ -10,6 +10,7 @@ from ...analysis.thermodynamics import normalised
 from ...models.landmarks import landmarks_of
 from ...models.levels import UNSEEN
 from ...models.magnet import Magnet
+from ...own.code import program_parameter
 from ...parameters import ParameterError, Real, Switch, Values
 from ...state import State
 from ...steps import Step
@@ -67,6 +68,7 @@ class WangLandau(EnergyWalk):
         unrefined(_LN_F_FINAL),
         unrefined(FLATNESS),
         Switch("accept_all", False, "Accept every move, to see why a plain random walk fails."),
+        program_parameter("wang-landau"),
         SWEEPS,
         SEED,
     )

@@ -1,4 +1,4 @@
 """Models with a few states on each site. Every file here is a value of `--model`.
 
-`models/tables.py` says what a file defines.
+They have the format of a user's own model, so a copy of any is a place to start.
 """

@@ -7,6 +7,7 @@ from typing import Any
 
 from textual.geometry import Region
 
+from ....core.own.code import Code, names_a_file
 from ....core.parameters import ParameterError, Values
 from ...running.form import Form
 from ...style import palette
@@ -15,12 +16,21 @@ from .notes import Notes
 
 
 class ParameterEditor:
-    """`changed` is given the name of the parameter that was set, and all that this changed."""
+    """`changed` is given the name of the parameter that was set, and all that this changed.
+
+    `load` is given it, and the name of a Python file that has been typed for it.
+    """
 
     def __init__(
-        self, form: Form, entry: ValueEntry, notes: Notes, changed: Callable[[str, Values], None]
+        self,
+        form: Form,
+        entry: ValueEntry,
+        notes: Notes,
+        changed: Callable[[str, Values], None],
+        load: Callable[[str, str], None],
     ) -> None:
-        self._form, self._entry, self._notes, self._changed = form, entry, notes, changed
+        self._form, self._entry, self._notes = form, entry, notes
+        self._changed, self._load = changed, load
 
     def select(self, direction: int) -> None:
         self._entry.action_close()
@@ -37,7 +47,9 @@ class ParameterEditor:
 
     def submit(self, typed: str) -> None:
         self._entry.action_close()
-        if typed.strip():
+        if isinstance(self._form.chosen, Code) and names_a_file(typed):
+            self._load(self._form.chosen.name, typed.strip())
+        elif typed.strip():
             try:
                 value = self._form.chosen.parse_typed(typed)
             except ParameterError as error:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from textual.binding import Binding
 
+from ....core.own.declaring import own_code
 from ....core.parameters import Values
 from ...displays import Display
 from ...displays.actions import SHARED_ACTIONS
@@ -30,7 +31,8 @@ KEYS = [
         for each in SHARED_ACTIONS
     ),
     Binding("l", "lesson", "lesson", tooltip="the lesson"),
-    Binding("c", "code", "code", tooltip="the rule and its code"),
+    Binding("c", "code", "code", tooltip="the method in plain Python"),
+    Binding("m", "edit", "edit", tooltip="edit your own file"),
     Binding("e", "export", "export", tooltip="export results and plots"),
     Binding("w", "write", "save", tooltip="write a checkpoint"),
     Binding("question_mark", "help", "help", key_display="?", tooltip="this help"),
@@ -51,4 +53,5 @@ def key_bar(display: type[Display], parameters: Values, page: str) -> Keys:
     own = {action.key: action.label for action in display.actions(parameters)}
     shared = (action.key for action in display.shared_actions())
     words = KEY_WORDS | own | {"v": f"view {page}"}
-    return [(key, words[key]) for key in ("space", *own, *BAR_KEYS, *shared, *SPARE_KEYS)]
+    edit = ("m",) if own_code(parameters) else ()
+    return [(key, words[key]) for key in ("space", *edit, *own, *BAR_KEYS, *shared, *SPARE_KEYS)]

@@ -9,16 +9,21 @@ from textual.events import Key
 from textual.screen import Screen
 
 from ....core.files import FileError, OwnFile
+from ....core.own.declaring import own_code
+from ....core.own.mistakes import CodeError
 from ....core.parameters import Values
 from ....core.storage.checkpoint import Checkpoint
 from ...displays import Display
+from ...pictures.text import Paragraph
 from ...running.settings import Settings
 from ...saving.run_files import RunFiles
 from ...style import palette
 from ...widgets.value_entry import ValueEntry
-from ..page import code_page, help_page
+from ..code_page import CodePage
+from ..page import help_page
 from .editor import ParameterEditor
 from .keys import KEYS, keys_of
+from .own_files import OwnFiles, sentence
 from .showing import RunScreen
 
 LessonOn = Callable[[str, Settings], Screen[None] | None]
@@ -38,7 +43,10 @@ class ExperimentScreen(RunScreen):
         given = start.parameters if isinstance(start, Checkpoint) else start
         super().__init__(display_type, settings, given)
         self._resumed, self._lesson_on = start if isinstance(start, Checkpoint) else None, lesson_on
-        self.editor = ParameterEditor(self.form, self.entry, self.notes, self._parameter_set)
+        self.own_files = OwnFiles(self, self.form, self.notes, self.action_restart)
+        self.editor = ParameterEditor(
+            self.form, self.entry, self.notes, self._parameter_set, self._load_file
+        )
         self.files = RunFiles(self.driver, display_type, self.notes.say)
         if path := settings.checkpoint:
             self.files.checkpoint = self._resumed.own_file(path) if self._resumed else OwnFile(path)
@@ -46,6 +54,7 @@ class ExperimentScreen(RunScreen):
     def on_mount(self) -> None:
         self.run.open()
         self._first_run()
+        self.own_files.watch()
 
     def _first_run(self) -> None:
         if resumed := self._resumed:
@@ -71,8 +80,13 @@ class ExperimentScreen(RunScreen):
     def on_input_submitted(self, event: ValueEntry.Submitted) -> None:
         self.editor.submit(event.value)
 
+    def _load_file(self, name: str, file: str) -> None:
+        self.own_files.load(name, file)
+
     def _parameter_set(self, name: str, changes: Values) -> None:
-        if all(self.experiment.parameter(each).live for each in changes):
+        self.own_files.forget(name)
+        # Another file may bring other keywords, so only a new run can take it.
+        if self.form.is_live(changes) and not own_code(changes):
             self.run.change(changes)
         else:
             self.action_restart()
@@ -82,6 +96,7 @@ class ExperimentScreen(RunScreen):
     # The run.
 
     def action_restart(self) -> None:
+        self.own_files.run_failure = None
         self.files.checkpoint = None  # That file belongs to the earlier run.
         self._start_afresh()
 
@@ -132,11 +147,26 @@ class ExperimentScreen(RunScreen):
         self.notes.drop()
 
     def action_code(self) -> None:
-        self.app.push_screen(code_page(self.display_type, self.form.resolved))
+        self.app.push_screen(CodePage(self.display_type, self.form.resolved))
+
+    def action_edit(self) -> None:
+        self.own_files.open_editor()
+
+    def _show_failure(self, error: Exception) -> None:
+        self.own_files.run_failure = error
+        if isinstance(error, CodeError):
+            self.notes.say(f"{sentence(error)} Press m to edit it.", palette.ERROR, None)
+        else:
+            super()._show_failure(error)
+
+    def _standing_message(self) -> Paragraph:
+        if complaint := self.own_files.complaint:
+            return Paragraph(complaint, palette.ERROR)
+        return super()._standing_message()
 
     def action_help(self) -> None:
         keys = keys_of(self.display_type, self.form.values)
-        self.app.push_screen(help_page(self.display_type, keys))
+        self.app.push_screen(help_page(self.display_type, self.form.declared, keys))
 
     def action_export(self) -> None:
         self.files.export(self.settings.out)

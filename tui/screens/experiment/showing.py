@@ -9,6 +9,7 @@ from textual.screen import Screen
 
 from ....core.experiments.base import Snapshot
 from ....core.files import FileError
+from ....core.own.declaring import own_code
 from ....core.parameters import Values
 from ...displays import Display
 from ...pictures.base import Picture
@@ -101,7 +102,11 @@ class RunScreen(Screen[None]):
         self._draw_controls()
 
     def _draw_controls(self) -> None:
-        board, title = self.dashboard, self.display_type.title()
+        files = (
+            self.experiment.parameter(name).brief(own)
+            for name, own in own_code(self.form.values).items()
+        )
+        board, title = self.dashboard, ", ".join([self.display_type.title(), *files])
         board.show_parameters(self.form.panel())
         board.show_message(self._standing_message(), self.notes.shown)
         board.parts["keys"].show(KeyBar(self._bar()))

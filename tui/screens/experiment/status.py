@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ....core.own.declaring import printed_by
 from ....core.parameters import Parameter
 from ....core.results import disagreements
 from ...pictures.text import Paragraph
@@ -34,7 +35,8 @@ def standing_message(run: LiveRun, chosen: Parameter) -> Paragraph:
         return Paragraph(halted, palette.ERROR)
     if prompt := run.display.prompt(snapshot):
         return Paragraph(prompt, palette.TITLE)
-    if warnings := snapshot.warnings + disagreements(run.display.estimates(snapshot)):
+    printed = printed_by(snapshot.status.parameters, most=1)
+    if warnings := printed + snapshot.warnings + disagreements(run.display.estimates(snapshot)):
         return Paragraph(" ".join(warnings), palette.WARNING)
     if run.pace.is_eased and not run.paused:
         return Paragraph("The pace is eased to spare a shared server; ] lifts that.", palette.FAINT)

@@ -1,0 +1,66 @@
+"""Single moves, accepted with a probability that is looked up by their cost."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..compiling.jit import inlined, kernel
+from ..compiling.rng import CERTAIN, load, store
+from ..models.interface import apply_if, propose
+from ..steps import note
+
+NODES = 4096
+"""On each side of ΔE = 0, where costs have no common step. They crowd towards 0, where a cold rule
+changes fastest: Metropolis's at T = 0.1 is then interpolated to a part in 10⁵."""
+
+
+class Rule(NamedTuple):
+    probability: np.ndarray
+    """At each of `costs_to_tabulate`."""
+    largest: float
+    step: float
+
+
+NO_RULE = Rule(np.zeros(0), 0.0, 0.0)
+
+
+def costs_to_tabulate(largest: float, step: float) -> np.ndarray:
+    if step:
+        reach = math.ceil(largest / step - 1e-6)
+        return (step * np.arange(-reach, reach + 1)).round(9) + 0.0
+    shares = np.arange(-NODES, NODES + 1) / NODES
+    return largest * shares * np.abs(shares)
+
+
+@inlined
+def probability_of(rule: Rule, cost: float) -> float:
+    if cost == math.inf:
+        return 0.0
+    middle = len(rule.probability) // 2
+    if rule.step:
+        place = np.rint(cost / rule.step)
+    else:
+        place = math.copysign(math.sqrt(abs(cost) / rule.largest), cost) * middle
+    place = min(max(place + middle, 0.0), 2.0 * middle)
+    below = min(int(place), 2 * middle - 1)
+    lower, upper = rule.probability[below], rule.probability[below + 1]
+    return lower + (place - below) * (upper - lower)
+
+
+@kernel
+def moves_by_rule(
+    model: Any, rule: Rule, record: np.ndarray, generator: np.ndarray, moves: int
+) -> int:
+    """Return how many were accepted."""
+    stream, count = load(generator), 0
+    for _ in range(moves):
+        move, chance, stream = propose(model, stream)
+        probability = probability_of(rule, move.cost)
+        accepted = bool(chance < probability * CERTAIN)
+        note(record, move, chance, probability, accepted)
+        count += apply_if(model, move, accepted)
+    store(generator, stream)
+    return count

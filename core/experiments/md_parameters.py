@@ -1,0 +1,115 @@
+"""The parameters of molecular dynamics: what they are, what follows from them, and their limits."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from ..models.fluid import MINIMUM
+from ..models.neighbours import room_for_pairs
+from ..own.code import program_parameter
+from ..parameters import Choice, Integer, ParameterError, Real, Switch, Values
+from .base import SEED, budget
+from .md_scenarios import PHASES, SCENARIOS
+from .particles import (
+    CUTOFF,
+    DIM,
+    POTENTIAL,
+    TAIL_CORRECTION,
+    check_cutoff,
+    density_parameter,
+    pair_table_of,
+    particles_parameter,
+)
+
+MOST_PARTICLES, MOST_PAIRS = 200_000, 6 * 10**7
+IN_A_FLUID = ("scenario", "fluid")
+
+DECLARED = (
+    Choice(
+        "scenario",
+        "fluid",
+        "A fluid; a gas let loose; a gas under a piston; or two solids in contact.",
+        options=tuple(SCENARIOS),
+    ),
+    Choice(
+        "phase",
+        "liquid",
+        "Sets the density and temperature that are left on auto.",
+        options=tuple(PHASES[2]),
+        only_if=IN_A_FLUID,
+    ),
+    Integer(
+        "parts",
+        2,
+        "The gas is held in one of this many parts of the box.",
+        low=2,
+        high=3,
+        only_if=("scenario", "release"),
+    ),
+    Real(
+        "temperature",
+        None,
+        "At the start and of the thermostat. A change rescales speeds; 0 is a quench.",
+        low=0,
+        high=100,
+        step=0.1,
+        unset="auto",
+        live=True,
+    ),
+    DIM,
+    particles_parameter(None, most=MOST_PARTICLES),
+    replace(density_parameter(None), only_if=("scenario", "fluid", "release", "compress")),
+    POTENTIAL,
+    CUTOFF,
+    Switch("thermostat", False, "Hold the temperature instead of the energy.", live=True),
+    Switch("repulsive", False, "Switch the attraction off.", live=True, only_if=IN_A_FLUID),
+    replace(TAIL_CORRECTION, only_if=IN_A_FLUID),
+    Real("dt", None, "The time step.", low=1e-5, high=1, factor=2, unset="auto", live=True),
+    Integer(
+        "act_at",
+        None,
+        "The step at which the barrier lifts, the piston goes in or the solids touch.",
+        low=0,
+        high=10**12,
+        step=500,
+        unset="key",
+        only_if=("scenario", "release", "compress", "contact"),
+    ),
+    program_parameter("md"),
+    budget("steps", "Stop after this many time steps."),
+    SEED,
+)
+
+
+def automatic_values(parameters: Values) -> dict[str, Any]:
+    automatic = SCENARIOS[parameters["scenario"]].automatic(parameters)
+    temperature = parameters["temperature"] or automatic["temperature"]
+    # Faster particles, and the stiffer solids, need a shorter step.
+    halvings = math.ceil(math.log(max(temperature, 2) / 2, 4))
+    return automatic | {
+        "dt": (0.004 if parameters["scenario"] == "contact" else 0.005) / 2**halvings
+    }
+
+
+def check_together(parameters: Values) -> None:
+    if (table := pair_table_of(parameters)) and table.jumps:
+        raise ParameterError(
+            f"{parameters['potential']} jumps at r = {table.jumps[0]:.3g}, where it has "
+            "no force; smooth it, or use lj-mc"
+        )
+    scenario = SCENARIOS[parameters["scenario"]](parameters)
+    scenario.check()
+    dim, count, cutoff = scenario.dim, scenario.count, parameters["cutoff"]
+    check_cutoff(cutoff, scenario.box[scenario.walls :])
+    if (pairs := room_for_pairs(dim, count, cutoff)) > MOST_PAIRS:
+        most = count * MOST_PAIRS // pairs
+        raise ParameterError(f"particles must be at most {most} with this cutoff, not {count}")
+
+
+def cutoff_of(parameters: Values) -> float:
+    """Without the attraction, the force ends at the bottom of the well."""
+    if not (parameters["repulsive"] and parameters["scenario"] == "fluid"):
+        return parameters["cutoff"]
+    return table.minimum if (table := pair_table_of(parameters)) else MINIMUM

@@ -1,0 +1,77 @@
+"""What the experiments that run a program share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...models.on_lattice import LatticeModel
+from ...own.code import Own
+from ...own.program import Program
+from ...parameters import ParameterError, Values
+from ...state import State
+from ...steps import Step
+from ..base import Experiment, SnapshotType
+from ..lattice import check_lattice
+
+MOST_AT_ONCE = 20_000
+BATCH_MOVES = 10**6
+"""A budget that plain Python gets through in ten seconds or so."""
+MOST_SITES = 2**14
+
+
+class Programmed(Experiment[SnapshotType]):
+    """It stands before the experiment's own class."""
+
+    @classmethod
+    def _serves(cls, parameters: Values) -> bool:
+        return isinstance(parameters["program"], Own)
+
+    @classmethod
+    def _require(cls, parameters: Values, **wanted: object) -> None:
+        for name, value in wanted.items():
+            if parameters[name] != value:
+                each = cls.parameter(name)
+                raise ParameterError(
+                    f"a program needs {each.label} {each.show(value)}, "
+                    f"not {each.show(parameters[name])}"
+                )
+
+    @classmethod
+    def _require_spins(cls, parameters: Values) -> None:
+        cls._require(parameters, model="ising")
+        check_lattice(parameters, MOST_SITES, "for a program")
+
+    def _new_program(self, stream: int = 0) -> Program:
+        given = self.parameters
+        seed = np.random.SeedSequence([given["seed"], stream]).generate_state(1, np.uint64)
+        return Program(given["program"], given, int(seed[0]))
+
+    def _prepare(self) -> None:
+        self.program = self._new_program()
+        super()._prepare()
+
+    def _keep(self, state: State) -> None:
+        super()._keep(state)
+        state.parts(program=self.program)
+
+    def _explain_spins(self, model: LatticeModel) -> Step:
+        """Make a move, and tell what came of it."""
+        step, before, energy = Step(), model.states(), model.energy
+        self.advance(1)
+        flipped = np.flatnonzero(model.states() != before).tolist()
+        step.say("move", "one call of your step()")
+        if len(flipped) == 1:
+            step.subject = flipped[0]
+            step.say("spins", f"{model.place_of(flipped[0])} has flipped")
+        else:
+            step.say("spins", f"{len(flipped)} have flipped" if flipped else "none has flipped")
+        step.say("E", f"{energy:z.6g} → {model.energy:z.6g}")
+        return step
+
+
+def spins_of(model: LatticeModel) -> np.ndarray:
+    return model.configuration()["spins"]
+
+
+def set_spins(model: LatticeModel, spins: np.ndarray) -> None:
+    model.set_states((spins.ravel() < 0).astype(np.uint8))

@@ -1,0 +1,99 @@
+"""Molecular dynamics, with a user's program as the integrator."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...algorithms.verlet import CARRIED, update_forces
+from ...models.fluid import all_pair_forces
+from ...own.moves import MdMove
+from ...parameters import ParameterError, Values
+from ...state import State, are_numbers
+from ...steps import Step
+from ..md import Md, MdSnapshot
+from .base import Programmed
+
+MOST_PARTICLES = 2000
+"""The program may ask for the forces anywhere, so they come from a loop over all pairs."""
+NOTABLE_GAIN = 0.05
+
+
+class ProgrammedMd(Programmed[MdSnapshot], Md):
+    """The starting lattice is still melted by the built-in method."""
+
+    @classmethod
+    def _check(cls, parameters: Values) -> None:
+        cls._require(parameters, scenario="fluid")
+        if (count := parameters["particles"]) > MOST_PARTICLES:
+            limit = f"at most {MOST_PARTICLES} for a program"
+            raise ParameterError(f"particles must be {limit}, not {count}")
+        super()._check(parameters)
+
+    @classmethod
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {"steps": 5000}
+
+    def _prepare(self) -> None:
+        super()._prepare()
+        self.unwrapping = np.zeros_like(self.system.fluid.positions)
+        """A program may remember earlier positions, so it never sees one jump across the box."""
+
+    def _move(self, moves: int) -> None:
+        super()._move(min(moves, self.moves_per_unit))
+
+    def _forces(self, positions: np.ndarray) -> np.ndarray:
+        fluid = self.system.fluid._replace(positions=np.array(positions.T, order="C"))
+        all_pair_forces(fluid, forces := np.zeros_like(fluid.positions))
+        return forces.T
+
+    def _integrate(self, steps: int) -> bool:
+        system, dt = self.system, self.parameters["dt"]
+        fluid, motion, before = system.fluid, system.motion, system.fluid.positions.copy()
+        positions, velocities = (before + self.unwrapping).T.copy(), motion.velocities.T.copy()
+        done = self.program.make(
+            MdMove(positions=positions, velocities=velocities, dt=dt), self._forces
+        )
+        travel = (done.positions - positions).T
+        fluid.positions[:], motion.velocities[:] = before + travel, done.velocities.T
+        from_middle = before - np.array(fluid.box)[:, np.newaxis] / 2
+        has_crossed = from_middle * (from_middle + travel) < 0
+        motion.gauges[CARRIED] += np.abs(travel[has_crossed]).sum() / dt / len(fluid.box)
+        is_whole = update_forces(fluid, motion, system.pairs)
+        self.unwrapping += before + travel - fluid.positions
+        return is_whole
+
+    def _why_it_failed(self) -> str:
+        if not self.moves:
+            return "the first steps blew up. Check the program, or lower dt."
+        return f"the program has let E/N change by {self.good_error:+.2g}, and ever faster."
+
+    def snapshot(self) -> MdSnapshot:
+        snapshot = super().snapshot()
+        if abs(self.good_error) < NOTABLE_GAIN or self.halted:
+            return snapshot
+        warning = (
+            f"The program does not conserve energy: E/N has changed by {self.good_error:+.2g}."
+        )
+        return replace(snapshot, warnings=[warning, *snapshot.warnings])
+
+    def explain(self) -> Step:
+        fluid, motion, dt = self.system.fluid, self.system.motion, self.parameters["dt"]
+        step = Step(subject=(i := self.moves_per_unit // 2))
+        x, v, force = fluid.positions[0, i], motion.velocities[0, i], motion.forces[0, i]
+        self.advance(1)
+        if self.halted:
+            return Step([("stopped", "the step failed and was undone")])
+        step.say("move", "one call of your step()")
+        step.say("watch", f"particle {i} along x, with dt = {dt:g}")
+        step.say("force", f"F = {force:.5g} → {motion.forces[0, i]:.5g}")
+        step.say("place", f"x = {x:.5f} → {fluid.positions[0, i]:.5f}")
+        step.say("speed", f"v = {v:.5f} → {motion.velocities[0, i]:.5f}")
+        return step
+
+    def _keep(self, state: State) -> None:
+        super()._keep(state)
+        state.array("unwrapping", self.unwrapping)
+        state.require(are_numbers(self.unwrapping), "a position is not a number")

@@ -1,0 +1,182 @@
+"""Whether single moves keep a distribution, on lattices small enough to list every state.
+
+States are drawn independently from the distribution, and the program moves each once. If it keeps
+the distribution, nothing changes on average. That holds for any valid move, with detailed balance
+or without.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ...lattices import Lattice
+from ..mistakes import CodeError
+from .trials import Trials
+from .verdict import SIGMAS, Subject, Verdict, ratio_words, significance
+
+TRIALS, MOST_SECONDS = 40_000, 2.5
+"""For each set of trials. A slow program gets fewer, which can only make the check milder."""
+PROBES = 40
+
+
+class Small:
+    """A state is a number whose bit k is set if spin k is down."""
+
+    def __init__(self, dim: int, size: int) -> None:
+        self.lattice = Lattice(dim=dim, size=size)
+        self.sites, self.bonds = self.lattice.sites, self.lattice.bonds()
+        self.name = f"a ring of {size}" if dim == 1 else f"a {size}×{size} lattice"
+
+    @cached_property
+    def spins(self) -> np.ndarray:
+        bits = np.arange(2**self.sites)[:, np.newaxis] >> np.arange(self.sites) & 1
+        return (1 - 2 * bits).astype(np.int8)
+
+    @cached_property
+    def pairs(self) -> np.ndarray:
+        return self.spins[:, self.bonds[0]] * self.spins[:, self.bonds[1]]
+
+    @cached_property
+    def energy(self) -> np.ndarray:
+        return -self.pairs.sum(axis=1, dtype=np.int64)
+
+    @cached_property
+    def is_at_edge(self) -> np.ndarray:
+        places = np.indices(self.lattice.shape).reshape(-1, self.sites)
+        return ((places == 0) | (places == self.lattice.size - 1)).any(axis=0)
+
+    def arrays(self, states: np.ndarray) -> np.ndarray:
+        return self.spins[states].astype(np.int64).reshape(-1, *self.lattice.shape)
+
+    def numbers(self, arrays: np.ndarray) -> np.ndarray:
+        return (arrays.reshape(len(arrays), -1) < 0) @ (1 << np.arange(self.sites))
+
+    def written(self, state: int) -> str:
+        rows = self.spins[state].reshape(-1, self.lattice.size)
+        return "/".join("".join("+" if spin > 0 else "−" for spin in row) for row in rows)
+
+    def place(self, site: int) -> str:
+        return f"spins[{', '.join(map(str, np.unravel_index(site, self.lattice.shape)))}]"
+
+
+def lattices_for(
+    subject: Subject, verdict: Verdict, trials_of: Callable[[Small, np.ndarray], Trials]
+) -> Iterator[Small]:
+    """A ring and a square, but not one on which the program can make hardly a move."""
+    errors: dict[Small, CodeError] = {}
+    ring, square = Small(1, 4), Small(2, 4)
+    for small in (square, ring):
+        program, failures = subject.new_program(), []
+        for state in subject.rng.integers(2**small.sites, size=(PROBES, 1)):
+            try:
+                program.make(trials_of(small, state))
+            except CodeError as error:
+                if "endless loop" in error.sentence:
+                    raise
+                failures.append(error)
+        if len(failures) == PROBES:
+            errors[small] = failures[0]
+    if len(errors) == 2:
+        raise errors[square]
+    for small, error in errors.items():
+        use = "Run it with --dim 1." if small is square else "That is as it should be for a square."
+        verdict.remarks.append(f"It does not run on {small.name} ({error}). {use}")
+    return (each for each in (ring, square) if each not in errors)
+
+
+class Moved:
+    """States before and after one move."""
+
+    def __init__(
+        self,
+        subject: Subject,
+        small: Small,
+        weights: np.ndarray,
+        trials_of: Callable[[Small, np.ndarray], Trials],
+        count: int = TRIALS,
+    ) -> None:
+        program, self.small, self.batches = subject.new_program(), small, []
+        states = subject.rng.choice(len(weights), count, p=weights / weights.sum())
+        made, deadline = 0, time.monotonic() + MOST_SECONDS
+        while made < count and time.monotonic() < deadline:
+            batch = states[made : made + min(2000, made + 50)]
+            self.batches.append(program.make(trials_of(small, batch)))
+            made += len(batch)
+        self.before = states[:made]
+        self.after = small.numbers(np.concatenate([each.spins for each in self.batches]))
+        self.flipped = small.spins[self.before] != small.spins[self.after]
+        self.cost = small.energy[self.after] - small.energy[self.before]
+
+    @cached_property
+    def is_kept(self) -> bool:
+        """Judged by E, M and |M|, by each spin and bond, each energy and, on a ring, each state."""
+        small, has_moved = self.small, self.before != self.after
+
+        def seen(states: np.ndarray) -> np.ndarray:
+            energy, m = small.energy[states], small.spins[states].sum(axis=1)
+            levels = energy[:, np.newaxis] == np.unique(small.energy)
+            first = states[:, np.newaxis] == np.arange(16)
+            columns = [energy, m, abs(m), small.spins[states], small.pairs[states], levels, first]
+            return np.column_stack(columns).astype(float)
+
+        changes = seen(self.after[has_moved]) - seen(self.before[has_moved])
+        return bool(np.abs(significance(changes)).max() < SIGMAS)
+
+    def worst_flow(self) -> str:
+        """Between the two states that are most clearly out of balance, or else two energies."""
+        small = self.small
+        for before, after, words in (
+            (self.before, self.after, small.written),
+            (small.energy[self.before], small.energy[self.after], "E = {}".format),
+        ):
+            pairs, counts = np.unique(np.column_stack([before, after]), axis=0, return_counts=True)
+            flows = dict(zip(map(tuple, pairs.tolist()), counts.tolist(), strict=True))
+            both = {pair: (count, flows.get(pair[::-1], 0)) for pair, count in flows.items()}
+            excess = {
+                pair: (there - back) / (there + back) ** 0.5 for pair, (there, back) in both.items()
+            }
+            if excess[worst := max(excess, key=excess.__getitem__)] > 4:
+                return f"from {words(worst[0])} to {words(worst[1])} {ratio_words(*both[worst])}"
+        return "more moves go one way than come back"
+
+    def exponent(self, temperature: float, sites: np.ndarray) -> tuple[float, float] | None:
+        """The k, and its error, with which flips at these sites go as exp(−kΔE/T)."""
+        costs = self.cost[(self.flipped.sum(axis=1) == 1) & self.flipped[:, sites].any(axis=1)]
+        up, down = (costs == 4).sum(), (costs == -4).sum()
+        if not (up and down):
+            return None
+        scale = temperature / 4
+        return 1 - scale * np.log(up / down), scale * (1 / up + 1 / down) ** 0.5
+
+    @property
+    def is_wrong_only_at_edges(self) -> bool:
+        """Then the bonds that join opposite edges weaken, more than the others do."""
+        small, (first, second) = self.small, self.small.bonds
+        drift = significance((small.pairs[self.after] - small.pairs[self.before]).astype(float))
+        wraps = second < first
+        return bool(drift[wraps].min() < min(-SIGMAS, -2 * np.abs(drift[~wraps]).max()))
+
+    def out_of_reach(self) -> str:
+        """Why some states can never be reached, if that is so."""
+        small, flips = self.small, self.flipped.sum(axis=0)
+        if not flips.any():
+            return "no move changes a spin. Change `spins` in place, as in spins[i, j] *= -1"
+        if np.median(flips[flips > 0]) < 60:  # too few to tell
+            return ""
+        if len(never := np.flatnonzero(flips == 0)):
+            others = f", nor are {len(never) - 1} others" if len(never) > 1 else ""
+            return f"{small.place(never[0])} is never flipped{others}. Can every site be chosen?"
+        if not (self.flipped.sum(axis=1) % 2).any():
+            return "spins flip only in even numbers, so half the states are never reached"
+        return ""
+
+
+EDGE_HINT = "The fault is at the edges: is a bond to the opposite side missing?"
+
+
+def sentence(text: str) -> str:
+    return text if text.endswith(("?", ".")) else f"{text}."

@@ -1,0 +1,67 @@
+"""A move in a heat bath must keep Boltzmann's distribution, and be able to reach every state."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from .flows import EDGE_HINT, Moved, Small, lattices_for, sentence
+from .trials import BathTrials
+from .verdict import Subject, Verdict
+
+TEMPERATURES = (2.5, 5.0)
+
+
+def _trials(temperature: float, small: Small, states: np.ndarray) -> BathTrials:
+    return BathTrials(spins=small.arrays(states), temperature=temperature)
+
+
+def hint_for(exponent: float, error: float) -> str:
+    """For a rule that goes as exp(−exponent·ΔE/T)."""
+    for value, hint in (
+        (-1, "Flips go as exp(+ΔE/T): is the sign of ΔE wrong?"),
+        (0, "Flips are made whatever they cost."),
+        (0.5, "Flips go as exp(−ΔE/2T): does ΔE lack a factor of 2?"),
+        (2, "Flips go as exp(−2ΔE/T): is ΔE counted twice?"),
+    ):
+        if abs(exponent - value) < 0.01 + 3 * error:
+            return hint
+    if abs(exponent - 1) > 4 * error:
+        return f"Flips go as exp({-exponent:+.2g} ΔE/T), and should as exp(−ΔE/T).".replace(
+            "-", "−"
+        )
+    return ""
+
+
+def _hint(moved: Moved, temperature: float) -> str:
+    if moved.is_wrong_only_at_edges:
+        return EDGE_HINT
+    if (moved.cost < 0).any() and not (moved.cost > 0).any():
+        return "No move ever raises the energy."
+    found = moved.exponent(temperature, np.full(moved.small.sites, True))
+    return hint_for(*found) if found else ""
+
+
+def _fault(moved: Moved, temperature: float) -> str:
+    where = f"On {moved.small.name} at T = {temperature:g}"
+    if not moved.is_kept:
+        return f"{where}, in equilibrium, {moved.worst_flow()}. {_hint(moved, temperature)}".strip()
+    return (why := moved.out_of_reach()) and sentence(f"{where}, {why}")
+
+
+def check(subject: Subject) -> Verdict:
+    verdict = Verdict()
+    for small in lattices_for(subject, verdict, partial(_trials, TEMPERATURES[0])):
+        for temperature in TEMPERATURES:
+            weights = np.exp(-small.energy / temperature)
+            moved = Moved(subject, small, weights, partial(_trials, temperature))
+            if fault := _fault(moved, temperature):
+                verdict.faults.append(fault)
+                break
+        else:
+            verdict.remarks.append(
+                f"On {small.name}, its moves keep Boltzmann's distribution at T = "
+                f"{TEMPERATURES[0]:g} and {TEMPERATURES[1]:g}, and every spin gets flipped."
+            )
+    return verdict

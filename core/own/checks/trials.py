@@ -1,0 +1,96 @@
+"""Moves that a check asks of a program, with all that it needs to know of each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..moves import ByEnergy, MdMove, SpinMoves, checked_positions, demon_returned
+from ..script import Script, as_number
+
+LN_F = 2.0**-10
+
+
+@dataclass(kw_only=True)
+class Trials(SpinMoves):
+    """One move from each of many states, which are the rows of `spins`."""
+
+    is_chain: bool = False
+    """Whether each move is instead made from where the last one ended."""
+
+    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+        for index, spins in enumerate(self.spins):
+            if self.is_chain and index:
+                spins[...] = self.spins[index - 1]
+            self.move(step, index, spins, rng)
+
+    def move(self, step: Callable[..., Any], index: int, spins: np.ndarray, rng: Any) -> None:
+        raise NotImplementedError
+
+
+@dataclass(kw_only=True)
+class BathTrials(Trials):
+    temperature: float
+
+    def move(self, step: Callable[..., Any], index: int, spins: np.ndarray, rng: Any) -> None:
+        step(spins, np.float64(self.temperature), rng)
+
+
+@dataclass(kw_only=True)
+class DemonTrials(Trials):
+    demons: list[float]
+
+    def move(self, step: Callable[..., Any], index: int, spins: np.ndarray, rng: Any) -> None:
+        self.demons[index] = demon_returned(step(spins, self.demons[index], rng))
+
+
+@dataclass(kw_only=True)
+class WalkTrials(Trials):
+    """Every move sees the same ln g."""
+
+    ln_g: dict[int, float]
+    raised: list[dict[float, float]] = field(default_factory=list)
+    """For each move, what it added to ln g at each energy, in units of ln f."""
+    counted: list[dict[float, float]] = field(default_factory=list)
+
+    def move(self, step: Callable[..., Any], index: int, spins: np.ndarray, rng: Any) -> None:
+        ln_g, histogram = ByEnergy(self.ln_g), ByEnergy()
+        step(spins, ln_g, histogram, LN_F, rng)
+        changes = (
+            (key, each - self.ln_g.get(key, 0)) for key, each in ln_g.items() - self.ln_g.items()
+        )
+        self.raised.append(
+            {as_number(key): round(as_number(x) / LN_F, 6) for key, x in changes if x}
+        )
+        self.counted.append({as_number(key): as_number(x) for key, x in histogram.items() if x})
+
+
+def spring_energy(positions: np.ndarray) -> np.ndarray:
+    """Of a ring of particles, joined by springs that stiffen as they stretch."""
+    squared = ((positions - np.roll(positions, 1, axis=-2)) ** 2).sum(axis=-1)
+    return (squared / 2 + squared**2 / 16).sum(axis=-1)
+
+
+def spring_forces(positions: np.ndarray) -> np.ndarray:
+    stretch = positions - np.roll(positions, 1, axis=0)
+    tension = stretch * (1 + (stretch**2).sum(axis=1, keepdims=True) / 4)
+    return np.roll(tension, -1, axis=0) - tension
+
+
+@dataclass(kw_only=True)
+class SpringSteps(MdMove):
+    count: int
+    path: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)
+    """The positions and velocities at first and after each step, until they run away."""
+
+    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+        def forces(positions: Any) -> np.ndarray:
+            return spring_forces(checked_positions(positions, self.positions.shape))
+
+        self.path.append((self.positions.copy(), self.velocities.copy()))
+        while len(self.path) <= self.count and np.abs(self.path[-1]).max() < 100:
+            step(self.positions.view(), self.velocities.view(), self.dt, forces)
+            self.path.append((self.positions.copy(), self.velocities.copy()))

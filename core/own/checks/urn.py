@@ -1,0 +1,47 @@
+"""A move must take one ball across, and take it from the left with the probability n/N."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..moves import UrnMoves
+from .verdict import SIGMAS, Subject, Verdict
+
+SIZES, URNS, MOVES = (5, 8), 1500, 16
+
+
+def _fault(subject: Subject, balls: int) -> str:
+    """Half the urns start full, as on the screen, and half at random."""
+    program, history = subject.new_program(), [subject.rng.random((URNS, balls)) < 0.5]
+    history[0][: URNS // 2] = True
+    for _ in range(MOVES):
+        history.append(program.make(UrnMoves(urns=history[-1], count=1)).urns)
+    before, after = np.concatenate(history[:-1]), np.concatenate(history[1:])
+    left, change = before.sum(axis=1), after.sum(axis=1) - before.sum(axis=1)
+    if (before == after).all():
+        return "no move changes anything. Change `left` in place, as in left[i] = not left[i]."
+    if (is_odd := np.abs(change) != 1).any():
+        trial = int(is_odd.argmax())
+        return (
+            f"{is_odd.mean():.0%} of the moves do not take one ball across: n goes from "
+            f"{left[trial]} to {left[trial] + change[trial]}."
+        )
+    if len(never := np.flatnonzero((before == after).all(axis=0))):
+        return f"left[{never[0]}] never moves. Can every ball be chosen?"
+    counts, leaving = (np.bincount(left, x, balls + 1) for x in (np.ones(len(left)), change < 0))
+    fair = np.arange(balls + 1) / balls
+    excess = np.abs(leaving - counts * fair) / np.sqrt(counts * fair * (1 - fair) + 4)
+    if excess[n := int(excess.argmax())] > SIGMAS:
+        return (
+            f"a bag with {n} of them loses one in {leaving[n] / counts[n]:.0%} of the moves, and "
+            f"should in {fair[n]:.0%}. Is every ball as likely to be picked as any other?"
+        )
+    return ""
+
+
+def check(subject: Subject) -> Verdict:
+    for balls in SIZES:
+        if fault := _fault(subject, balls):
+            return Verdict([f"With {balls} balls, {fault}"])
+    remark = "Each move takes one ball across, and a bag with n of the N loses one with chance n/N."
+    return Verdict(remarks=[remark])

@@ -1,0 +1,43 @@
+"""What every check is given, and what it gives back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...parameters import Values
+from ..code import Own
+from ..program import Program
+
+SIGMAS = 5.2
+"""Chance exceeds this once in five million. A check makes some hundreds of comparisons, so it
+fails a correct program about once in ten thousand seeds."""
+
+
+@dataclass
+class Verdict:
+    faults: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+class Subject:
+    def __init__(self, own: Own, keywords: Values, seed: int) -> None:
+        self.own, self.keywords, self.rng = own, keywords, np.random.default_rng(seed)
+
+    def new_program(self) -> Program:
+        """With fresh globals, since a program may keep tables for the first system that it sees."""
+        return Program(self.own, self.keywords, int(self.rng.integers(2**63)))
+
+
+def significance(changes: np.ndarray) -> np.ndarray:
+    """How many standard deviations the sum of each column is from 0, for independent rows."""
+    return changes.sum(axis=0) / np.sqrt(np.maximum((changes**2).sum(axis=0), 1))
+
+
+def ratio_words(there: float, back: float) -> str:
+    if not back:
+        return "there is a flow, and none in reverse"
+    ratio = there / back
+    digits = 2 if 1.2 < ratio < 10 else 3 if ratio > 1.02 else 7
+    return f"the flow is {ratio:.{digits}g} times its reverse"

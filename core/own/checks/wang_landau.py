@@ -1,0 +1,117 @@
+"""A Wang-Landau move must keep the distribution 1/g(E), and note every visit where it is made."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .flows import EDGE_HINT, Moved, Small, lattices_for, sentence
+from .trials import WalkTrials
+from .verdict import Subject, Verdict
+
+NOT_FLAT = "with the true g(E) every energy should be visited alike, but"
+CHAIN_MOVES = {1: 20_000, 2: 60_000}
+
+
+def _ln_g(small: Small) -> dict[int, float]:
+    """The true one, with which every energy should be visited alike."""
+    energies, counts = np.unique(small.energy, return_counts=True)
+    return dict(zip(energies.tolist(), np.log(counts).tolist(), strict=True))
+
+
+def _trials(small: Small, states: np.ndarray) -> WalkTrials:
+    return WalkTrials(spins=small.arrays(states), ln_g=_ln_g(small))
+
+
+def _bookkeeping(
+    small: Small, before: np.ndarray, after: np.ndarray, done: list[WalkTrials]
+) -> str:
+    """A visit may be noted at the end of its move, or at the start of the next."""
+    for name, added in (("ln g", "raised"), ("the histogram", "counted")):
+        entries = [each for batch in done for each in getattr(batch, added)]
+        is_noted, has_moved = np.array([bool(each) for each in entries]), before != after
+        if not is_noted.any():
+            return f"{name} never changes"
+        if not is_noted.all():
+            when = "when no spin flips" if not has_moved[~is_noted].any() else "after some moves"
+            return f"{name} is not updated {when}. A rejected move is one more visit to the same E"
+        sums = np.array([sum(each.values()) for each in entries])
+        if not (np.isclose(sums, round(float(sums[0]), 0)).all() and sums[0] > 0.5):
+            unit = " times ln f" if added == "raised" else ""
+            return f"{name} changes by {sums[np.abs(sums - 1).argmax()]:.4g}{unit} in one visit"
+        if sums[0] > 1.5 and any(len(each) > 1 for each in entries):
+            continue  # It makes several moves at once.
+        keys = np.array([next(iter(each)) for each in entries])
+        wrong = min((keys != small.energy[each] for each in (after, before)), key=np.count_nonzero)
+        if wrong.any():
+            trial = int((keys != small.energy[after]).argmax())
+            return (
+                f"{small.written(after[trial])} has E = {small.energy[after[trial]]}, but {name} "
+                f"is updated at {keys[trial]:g}. {_hint(small, keys, before, after)}".strip()
+            )
+    return ""
+
+
+def _hint(small: Small, keys: np.ndarray, before: np.ndarray, after: np.ndarray) -> str:
+    old, new, stayed = small.energy[before], small.energy[after], before == after
+    if (keys == -new).all() or (keys == 2 * old - new).all():
+        return "Is a sign wrong?"
+    if (keys == 2 * new).all() or (keys == old + new).all():
+        return "Is each bond counted twice?"
+    if (2 * keys == old + new).all():
+        return "Does ΔE lack a factor of 2?"
+    if not (keys != new)[~stayed].any():
+        return "After a rejected move, the visit belongs to the old energy."
+    wraps = small.bonds[1] < small.bonds[0]
+    is_open = (keys == new + small.pairs[after][:, wraps].sum(axis=1))[stayed].all()
+    flipped = (small.spins[before] != small.spins[after])[keys != new]
+    return EDGE_HINT if is_open or flipped[:, small.is_at_edge].any(axis=1).all() else ""
+
+
+def _fault_in_chain(subject: Subject, small: Small) -> str:
+    """For a program that remembers its energy, and so cannot be moved from state to state."""
+    states = np.zeros(CHAIN_MOVES[small.lattice.dim], dtype=np.int64)
+    program, done = subject.new_program(), []
+    for count in (500, len(states)):  # A short chain finds most faults.
+        start = small.numbers(done[-1].spins)[-1] if done else 0
+        wanted = WalkTrials(
+            spins=small.arrays(states[:count] + start), ln_g=_ln_g(small), is_chain=True
+        )
+        done.append(program.make(wanted))
+        after = small.numbers(np.concatenate([each.spins for each in done]))
+        if fault := _bookkeeping(small, np.append(0, after[:-1]), after, done):
+            return fault
+    if len(never := np.flatnonzero(np.ptp(small.spins[after], axis=0) == 0)):
+        return f"{small.place(never[0])} is never flipped. Can every site be chosen?"
+    visits = {each: np.count_nonzero(small.energy[after] == each) for each in _ln_g(small)}
+    least, most = (pick(visits, key=visits.__getitem__) for pick in (min, max))
+    if visits[most] > 2**small.lattice.dim * visits[least]:
+        counts = f"{visits[most]} times and E = {least} {visits[least]} times"
+        return f"{NOT_FLAT} E = {most} is visited {counts}"
+    return ""
+
+
+def _fault(subject: Subject, small: Small) -> str:
+    ln_g = _ln_g(small)
+    weights = np.exp([-ln_g[each] for each in small.energy.tolist()])
+    moved = Moved(subject, small, weights, _trials, count=25_000)
+    if _bookkeeping(small, moved.before, moved.after, moved.batches):
+        return _fault_in_chain(subject, small)
+    if not moved.is_kept:
+        return (
+            f"{NOT_FLAT} {moved.worst_flow()}. "
+            "A flip should be made with probability min(1, g(E)/g(E′))"
+        )
+    return moved.out_of_reach()
+
+
+def check(subject: Subject) -> Verdict:
+    verdict = Verdict()
+    for small in lattices_for(subject, verdict, _trials):
+        if fault := _fault(subject, small):
+            verdict.faults.append(sentence(f"On {small.name}, {fault}"))
+        else:
+            verdict.remarks.append(
+                f"On {small.name}, each visit is noted at its own energy, the true g(E) makes all "
+                "energies equally likely, and every spin gets flipped."
+            )
+    return verdict

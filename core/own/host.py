@@ -1,0 +1,195 @@
+"""The process in which a user's file runs, so that nothing in it can hang or break its caller.
+
+Requests and replies are pickles on the pipes that it starts with as stdin and stdout. The file sees
+no keyboard, and what it prints goes back with each reply.
+"""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import faulthandler
+import io
+import os
+import pickle
+import random
+import signal
+import sys
+import time
+import traceback
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from types import ModuleType
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+
+from .mistakes import CodeError, sentence_for
+from .script import HOSTED_FILE, Script
+
+PATIENCE, IMPORT_PATIENCE = 4, 60
+"""Seconds after which a call is taken never to return, and an import."""
+MOST_MEMORY = 2**31
+MOST_SESSIONS, MOST_PRINTED = 8, 2000
+
+
+class Source(NamedTuple):
+    kind: str
+    name: str
+    path: str
+    text: str
+    content: bytes
+
+
+class Request(NamedTuple):
+    """A call of `job(script, *arguments)`. Each session has the file's globals to itself."""
+
+    job: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    keywords: dict[str, Any]
+    session: int = 0
+    seed: int = 0
+
+
+class _Printed(io.TextIOBase):
+    encoding = "utf-8"
+    text = ""
+
+    def write(self, text: str) -> int:
+        self.text = (self.text + text[-MOST_PRINTED:])[-MOST_PRINTED:]
+        return len(text)
+
+
+class _Watchdog:
+    """It writes out the stack and ends the process, even from inside a loop that is not Python."""
+
+    def __init__(self, report: int) -> None:
+        self._report, self._pulsed = report, 0.0
+        faulthandler.enable(report)
+        if sys.platform != "win32":
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGALRM])
+            faulthandler.register(signal.SIGALRM, report, chain=True)
+
+    def allow(self, seconds: float) -> None:
+        """0 is for ever."""
+        if sys.platform != "win32":
+            signal.setitimer(signal.ITIMER_REAL, seconds)
+        elif seconds:
+            faulthandler.dump_traceback_later(seconds, file=self._report, exit=True)
+        else:
+            faulthandler.cancel_dump_traceback_later()
+
+    def pulse(self) -> None:
+        if (now := time.monotonic()) > self._pulsed + 0.1:
+            self._pulsed = now
+            self.allow(PATIENCE)
+
+
+class _Host:
+    def __init__(self) -> None:
+        self._requests, self._replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
+        self._watchdog, self._printed = _Watchdog(os.dup(2)), _Printed()
+        nowhere = os.open(os.devnull, os.O_RDWR)
+        for stream in range(3):
+            os.dup2(nowhere, stream)
+        sys.stdout = sys.stderr = self._printed
+        self._sessions: dict[int, Script] = {}
+        self._source: Source = self._receive()
+        sys.path.append(os.path.dirname(self._source.path))  # Last, so that it hides no library.
+
+    def _receive(self) -> Any:
+        try:
+            return pickle.load(self._requests)
+        except EOFError:
+            os._exit(0)
+
+    def _send(self, word: str, content: Any) -> None:
+        self._watchdog.allow(0)
+        printed, self._printed.text = self._printed.text, ""
+        self._replies.write(pickle.dumps((word, content, printed)))
+        self._replies.flush()
+
+    def call_back(self, argument: Any) -> Any:
+        self._send("call", argument)
+        answer = self._receive()
+        self._watchdog.allow(PATIENCE)
+        return answer
+
+    def serve(self) -> NoReturn:
+        while True:
+            request: Request = self._receive()
+            self._watchdog.allow(PATIENCE)
+            try:
+                script = self._script(request)
+                script.keywords = request.keywords
+                self._send("answer", request.job(script, *request.arguments))
+            except CodeError as error:
+                self._send("mistake", error)
+            except BaseException as error:
+                self._send("mistake", self._mistake_of(error))
+
+    def _mistake_of(self, error: BaseException) -> CodeError:
+        frames = traceback.walk_tb(error.__traceback__)
+        lines = [line for frame, line in frames if frame.f_code.co_filename == HOSTED_FILE]
+        line = lines[-1] if lines else getattr(error, "lineno", None)
+        return CodeError(self._source.name, line, sentence_for(error))
+
+    def _script(self, request: Request) -> Script:
+        script = self._sessions.pop(request.session, None) or self._load(request.seed)
+        self._sessions[request.session] = script
+        if len(self._sessions) > MOST_SESSIONS:
+            del self._sessions[next(iter(self._sessions))]
+        return script
+
+    def _load(self, seed: int) -> Script:
+        random.seed(seed)  # for a file that draws from these, and not from `rng`
+        np.random.seed(seed % 2**32)
+        source, tree = self._source, ast.parse(self._source.text, HOSTED_FILE)
+        module = sys.modules[HOSTED_FILE] = ModuleType(HOSTED_FILE)
+        module.__dict__.update(
+            __file__=source.path,
+            __lines__=_assignments(tree),
+            __builtins__=vars(builtins) | {"__import__": self._patient_import, "breakpoint": bool},
+        )
+        exec(compile(tree, HOSTED_FILE, "exec", dont_inherit=True), module.__dict__)
+        script = Script(source.kind, source.name, module, self._watchdog.pulse)
+        script.call_back = self.call_back
+        return script
+
+    def _patient_import(self, name: str, *details: Any, **more: Any) -> Any:
+        loaded, left = len(sys.modules), PATIENCE
+        if sys.platform != "win32":
+            left = signal.getitimer(signal.ITIMER_REAL)[0] or PATIENCE
+        self._watchdog.allow(IMPORT_PATIENCE)
+        started = time.monotonic()
+        try:
+            return __import__(name, *details, **more)
+        finally:  # Only an import that loads something is free of charge.
+            spent = 0 if len(sys.modules) > loaded else time.monotonic() - started
+            self._watchdog.allow(max(left - spent, 1e-3))
+
+
+def _assignments(tree: ast.Module) -> dict[str, int]:
+    """The line on which each global is set."""
+    return {
+        node.id: node.lineno
+        for statement in tree.body
+        if isinstance(statement, ast.Assign | ast.AnnAssign)
+        for node in ast.walk(statement)
+        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
+    }
+
+
+def main() -> NoReturn:
+    if sys.platform != "win32":
+        import resource
+
+        for limit, most in ((resource.RLIMIT_DATA, MOST_MEMORY), (resource.RLIMIT_CORE, 0)):
+            with suppress(ValueError, OSError):
+                resource.setrlimit(limit, (most, most))
+    sys.dont_write_bytecode = True
+    warnings.simplefilter("ignore")
+    np.seterr(all="ignore")
+    _Host().serve()

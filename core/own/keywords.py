@@ -1,0 +1,102 @@
+"""A keyword with a default is a parameter: a flag, an entry of the panel and an axis of a sweep."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..parameters import Parameter, Real, Switch
+from .mistakes import one_line, shown
+from .script import Script, as_number
+
+WIDEST = 10**9
+MOST_KEYWORDS = 20
+
+
+class Keyword(NamedTuple):
+    name: str
+    default: bool | int | float | str
+    help: str
+    low: float
+    high: float
+    line: int | None
+
+    @property
+    def parameter(self) -> Parameter:
+        if isinstance(self.default, bool | str):
+            kind = Switch if isinstance(self.default, bool) else Word
+            return kind(self.name, self.default, self.help)
+        if isinstance(self.default, int):
+            return Number(self.name, self.default, self.help, low=self.low, high=self.high)
+        step = 10.0 ** math.floor(math.log10(abs(self.default or 1) / 2))
+        return Real(self.name, self.default, self.help, low=self.low, high=self.high, step=step)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Real):
+    """For a whole default. `q=3` must stay an int for `range`, and `J=1` may well become 0.5."""
+
+    def _convert(self, value: Any) -> float:
+        number = super()._convert(value)
+        return int(number) if number.is_integer() else number
+
+
+@dataclass(frozen=True)
+class Word(Parameter):
+    def parse(self, value: object) -> str:
+        return one_line(str(value))
+
+    @property
+    def _range(self) -> str:
+        return "any text"
+
+    def _convert(self, value: Any) -> str:
+        return str(value)
+
+    def nudge(self, value: str, direction: int) -> str:
+        return value
+
+
+def read_keywords(script: Script) -> tuple[Keyword, ...]:
+    """And see that all that the kind requires is defined."""
+    for name in script.kind.required:
+        if not script.defines(name):
+            arguments = script.kind.functions[name]
+            wanted = f"a function {name}({', '.join(arguments)})" if arguments else name
+            raise script.mistake(None, f"it must define {wanted}")
+    found: dict[str, Keyword] = {}
+    for function in filter(script.defines, script.kind.functions):
+        if function == "states" and not callable(script.holder.states):
+            continue
+        for name, default in script.keywords_of(function).items():
+            default = default.item() if isinstance(default, np.generic) else default
+            if name.startswith("_") or type(default) not in (bool, int, float, str):
+                continue
+            keyword = _described(script, function, name, default)
+            first = found.setdefault(name.lower(), keyword)
+            if (first.name, first.default) != (name, default):
+                sentence = f"{name} is {shown(default)} here, but {first.name} is"
+                raise script.mistake(function, f"{sentence} {shown(first.default)} elsewhere")
+    if len(found) > MOST_KEYWORDS:
+        raise script.mistake(None, f"it has {len(found)} keywords; the most is {MOST_KEYWORDS}")
+    return tuple(found.values())
+
+
+def _described(script: Script, function: str, name: str, default: Any) -> Keyword:
+    usual = (f"A keyword of {function}() in {script.name}.", -WIDEST, WIDEST)
+    described = getattr(script.holder, "parameters", None)
+    entry = described.get(name, usual) if isinstance(described, dict) else usual
+    match (entry, *usual[1:]) if isinstance(entry, str) else entry:
+        case (str(help), low, high) if -math.inf < as_number(low) <= as_number(high) < math.inf:
+            pass
+        case _:
+            sentence = f"parameters[{name!r}] must be (its help, its lowest value, its highest)"
+            raise script.mistake("parameters", sentence)
+    if not isinstance(default, bool | str) and not low <= default <= high:
+        sentence = f"{name} must be a number from {low:g} to {high:g}, not {shown(default)}"
+        raise script.mistake(function, sentence)
+    default = one_line(default) if isinstance(default, str) else default
+    return Keyword(name, default, one_line(help), float(low), float(high), script.line_of(function))

@@ -1,0 +1,32 @@
+"""The kinds of code that a user can write, and what each defines."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..models.tables import FUNCTIONS
+
+
+class Kind(NamedTuple):
+    flag: str
+    """The parameter that takes it."""
+    required: tuple[str, ...]
+    functions: dict[str, tuple[str, ...]]
+    """The arguments that each is given."""
+
+
+def _program(*arguments: str) -> Kind:
+    return Kind("program", ("step",), {"step": arguments})
+
+
+KINDS = {
+    "model": Kind("model", ("states", "bond"), FUNCTIONS),
+    "rule": Kind("rule", ("accept",), {"accept": ("delta_e", "temperature")}),
+    "potential": Kind("potential", ("potential",), {"potential": ("r",)}),
+    "urn": _program("left", "rng"),
+    "metropolis": _program("spins", "temperature", "rng"),
+    "demon": _program("spins", "demon", "rng"),
+    "wang-landau": _program("spins", "ln_g", "histogram", "ln_f", "rng"),
+    "md": _program("positions", "velocities", "dt", "forces"),
+}
+"""A program's kind is the name of its experiment."""

@@ -1,0 +1,226 @@
+"""A batch of moves by a user's `step`. It goes to where the program runs, and comes back made."""
+
+from __future__ import annotations
+
+import copy
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .mistakes import CodeError, shown
+from .script import Script, as_number
+
+MOST_FORCES_A_STEP = 200
+
+
+class Flawed(Exception):
+    """The state is one that cannot be."""
+
+
+class ByEnergy(dict):
+    """Reading an energy that has not been reached gives 0, and does not add it."""
+
+    def __missing__(self, energy: Any) -> int:
+        return 0
+
+
+def new_random(seed: int) -> np.ndarray:
+    """The state of numpy's SFC64, with the half of a draw that it may be holding back."""
+    return np.array([*np.random.SFC64(seed).state["state"]["state"], 0, 0], dtype=np.uint64)
+
+
+@contextmanager
+def _drawing_from(random: np.ndarray) -> Iterator[np.random.Generator]:
+    bits = np.random.SFC64(0)
+    held = {"has_uint32": int(random[4] > 0), "uinteger": int(random[5]) % 2**32}
+    bits.state = {**bits.state, "state": {"state": random[:4]}, **held}  # pyright: ignore
+    yield np.random.Generator(bits)
+    state: Any = bits.state
+    random[:4], random[4], random[5] = (
+        state["state"]["state"],
+        state["has_uint32"],
+        state["uinteger"],
+    )
+
+
+@dataclass(kw_only=True)
+class Moves(ABC):
+    random: np.ndarray = field(default_factory=lambda: new_random(0))
+
+    @abstractmethod
+    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None: ...
+
+    def flaw(self) -> str:
+        """What is impossible about the state, if anything."""
+        return ""
+
+    def inspect(self) -> None:
+        if flaw := self.flaw():
+            raise Flawed(flaw)
+
+    def _run(self, script: Script) -> None:
+        function, pulse = script.function("step"), script.pulse
+
+        def step(*arguments: Any) -> Any:
+            pulse()
+            return function(*arguments)
+
+        with _drawing_from(self.random) as rng:
+            self.make(step, rng, script)
+        self.inspect()
+
+
+Made = TypeVar("Made", bound=Moves)
+
+
+def made(script: Script, wanted: Made) -> Made:
+    """`wanted` is left as it was."""
+    moves = copy.deepcopy(wanted)
+    try:
+        moves._run(script)
+    except CodeError:
+        raise
+    except (Exception, SystemExit) as error:
+        # A spin of 7 may lead to an error on another line, and is the better thing to report.
+        if not (flaw := str(error) if isinstance(error, Flawed) else moves.flaw()):
+            raise script.mistake_of(error, "step") from error
+        again = copy.deepcopy(wanted)
+        line = script.culprit(lambda: again._run(script), again.flaw)
+        raise script.mistake(line or "step", flaw) from None
+    return moves
+
+
+@dataclass(kw_only=True)
+class UrnMoves(Moves):
+    urns: np.ndarray
+    """A row of balls for each."""
+    count: int
+    lefts: np.ndarray = field(init=False)
+    """[move, urn]: the number on the left after it."""
+
+    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+        self.lefts = np.zeros((self.count, len(self.urns)), dtype=np.int64)
+        for lefts in self.lefts:
+            for number, left in enumerate(self.urns):
+                step(left, rng)
+                lefts[number] = np.count_nonzero(left)
+
+
+@dataclass(kw_only=True)
+class SpinMoves(Moves):
+    spins: np.ndarray
+
+    def flaw(self) -> str:
+        if (wrong := self.spins[np.abs(self.spins) != 1]).size:
+            return f"a spin is set to {wrong[0]}, and must be +1 or -1"
+        return ""
+
+
+@dataclass(kw_only=True)
+class MetropolisMoves(SpinMoves):
+    temperature: float
+    stretches: list[int]
+    """The numbers of moves after each of which the spins are noted."""
+    seen: list[np.ndarray] = field(default_factory=list)
+    accepted: int = 0
+
+    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+        # numpy's floats divide by a temperature of 0 without complaint.
+        spins, temperature = self.spins.view(), np.float64(self.temperature)
+        before = spins.tobytes()
+        for count in self.stretches:
+            for _ in range(count):
+                step(spins, temperature, rng)
+                after = spins.tobytes()
+                self.accepted, before = self.accepted + (after != before), after
+            self.inspect()
+            self.seen.append(self.spins.astype(np.int8))
+
+
+def demon_returned(answer: Any) -> float:
+    if not math.isfinite(energy := as_number(answer)):
+        raise Flawed(f"step returns {shown(answer)}, and must return the demon's new energy")
+    return energy
+
+
+@dataclass(kw_only=True)
+class DemonMoves(SpinMoves):
+    demon: float
+    count: int
+    held: list[float] = field(default_factory=list)
+    """By the demon, after each move."""
+
+    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+        spins = self.spins.view()
+        for _ in range(self.count):
+            self.demon = demon_returned(step(spins, self.demon, rng))
+            if self.demon < 0:
+                raise Flawed(f"the demon is left with {self.demon:g}, and may not go into debt")
+            self.held.append(self.demon)
+
+
+@dataclass(kw_only=True)
+class WangLandauMoves(SpinMoves):
+    ln_g: ByEnergy
+    histogram: ByEnergy
+    ln_f: float
+    count: int
+    energies: range
+    """Those that the lattice's levels lie among."""
+
+    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+        spins = self.spins.view()
+        for _ in range(self.count):
+            step(spins, self.ln_g, self.histogram, self.ln_f, rng)
+
+    def flaw(self) -> str:
+        for name, low in (("ln_g", -1e15), ("histogram", 0)):
+            for energy, entry in getattr(self, name).items():
+                if (
+                    not (number := as_number(energy)).is_integer()
+                    or int(number) not in self.energies
+                ):
+                    sentence = f"{name} has an entry at {shown(energy)}"
+                    return super().flaw() or f"{sentence}, which is no total energy of this lattice"
+                if not low <= as_number(entry) < 1e15:
+                    return f"{name}[{shown(energy)}] is set to {shown(entry)}"
+        return super().flaw()
+
+
+@dataclass(kw_only=True)
+class MdMove(Moves):
+    """One step. The forces come from whoever has asked for it."""
+
+    positions: np.ndarray
+    velocities: np.ndarray
+    dt: float
+
+    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+        calls = iter(range(MOST_FORCES_A_STEP))
+
+        def forces(positions: Any) -> np.ndarray:
+            if next(calls, None) is None:
+                sentence = f"one step has found the forces {MOST_FORCES_A_STEP} times"
+                raise RuntimeError(f"{sentence}; is this an endless loop?")
+            return script.call_back(checked_positions(positions, self.positions.shape))
+
+        step(self.positions.view(), self.velocities.view(), self.dt, forces)
+
+    def flaw(self) -> str:
+        for name, array in (("position", self.positions), ("velocity", self.velocities)):
+            if not np.isfinite(array).all():
+                return f"a {name} is set to {array[~np.isfinite(array)][0]}"
+        return ""
+
+
+def checked_positions(given: Any, shape: tuple[int, ...]) -> np.ndarray:
+    if (positions := np.asarray(given, dtype=float)).shape != shape:
+        raise ValueError(
+            f"forces() takes all the positions, of shape {shape}, not {positions.shape}"
+        )
+    return positions

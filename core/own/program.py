@@ -1,0 +1,41 @@
+"""A user's program, as one run uses it."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+from typing import Any, Self
+
+from ..parameters import Values
+from ..state import State
+from .code import Own
+from .host import Request
+from .moves import Made, made, new_random
+from .runners import CallBack
+
+_sessions = itertools.count(1)
+
+
+class Program:
+    """It has the file's globals to itself, and its own stream of random numbers."""
+
+    def __init__(self, own: Own, parameters: Values, seed: int) -> None:
+        assert own.runner  # A checkpoint sees to that.
+        self._runner, self._keywords = own.runner, own.values_in(parameters)
+        self._session, self._seed, self._random = next(_sessions), seed, new_random(seed)
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        twin = copy.copy(self)
+        twin._session, twin._random = next(_sessions), self._random.copy()
+        return twin
+
+    def make(self, moves: Made, call_back: CallBack | None = None) -> Made:
+        """If that raises CodeError, nothing has changed."""
+        moves.random = self._random
+        request = Request(made, (moves,), self._keywords, self._session, self._seed)
+        done: Made = self._runner.ask(request, call_back)
+        self._random = done.random
+        return done
+
+    def keep(self, state: State) -> None:
+        state.array("random", self._random)

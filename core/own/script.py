@@ -1,0 +1,147 @@
+"""Calling a user's functions, and finding the line that is to blame when they go wrong."""
+
+from __future__ import annotations
+
+import inspect
+import numbers
+import sys
+import traceback
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from types import CodeType, FrameType
+from typing import Any
+
+import numpy as np
+
+from .kinds import KINDS
+from .mistakes import CodeError, sentence_for, shown
+
+HOSTED_FILE = "<the user's file>"
+"""The name under which a file is compiled."""
+
+
+def code_of(function: Any) -> CodeType | None:
+    """Through partials, decorators and objects that can be called."""
+    function = inspect.unwrap(function.func if isinstance(function, partial) else function)
+    method = getattr(type(function), "__call__", None)  # noqa: B004
+    return getattr(function, "__code__", None) or getattr(method, "__code__", None)
+
+
+def as_number(value: Any) -> float:
+    """NaN for what is no real number."""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if isinstance(value, numbers.Real | np.bool_):
+        with suppress(OverflowError):
+            return float(value)
+    return float("nan")
+
+
+class Script:
+    """`holder` has the functions as attributes. It is a module, or a user's own object."""
+
+    def __init__(self, kind: str, name: str, holder: Any, pulse: Callable[[], None]) -> None:
+        self.kind, self.name, self.holder = KINDS[kind], name, holder
+        self.pulse = pulse
+        """To be called between calls of the user's code, as a sign that they return."""
+        self.keywords: Mapping[str, Any] = {}
+        self.call_back: Any = None
+        """Asks the caller of the job, who may be in another process."""
+        self._declared: dict[str, dict[str, Any]] = {}
+        codes = (code_of(getattr(holder, each, None)) for each in self.kind.functions)
+        is_hosted = getattr(holder, "__name__", None) == HOSTED_FILE
+        self._files = {HOSTED_FILE} if is_hosted else {each.co_filename for each in codes if each}
+
+    def defines(self, name: str) -> bool:
+        return getattr(self.holder, name, None) is not None
+
+    def line_of(self, name: str) -> int | None:
+        code = code_of(getattr(self.holder, name, None))
+        if code and code.co_filename in self._files:
+            return code.co_firstlineno
+        return getattr(self.holder, "__lines__", {}).get(name)
+
+    def mistake(self, where: str | int | None, sentence: str) -> CodeError:
+        """`where` is a line, or the name of something that the file defines."""
+        line = self.line_of(where) if isinstance(where, str) else where
+        return CodeError(self.name, line, sentence)
+
+    def mistake_of(self, error: BaseException, function: str, call: str = "") -> CodeError:
+        """At the innermost of the user's lines that the exception came through."""
+        frames = traceback.walk_tb(error.__traceback__)
+        lines = [line for frame, line in frames if frame.f_code.co_filename in self._files]
+        sentence = sentence_for(error) + (f", in {call}" if call else "")
+        return self.mistake(lines[-1] if lines else function, sentence)
+
+    # Calls.
+
+    def keywords_of(self, name: str) -> dict[str, Any]:
+        """The function's arguments beyond those that it is given, with their defaults."""
+        if name not in self._declared:
+            self._declared[name] = self._read_signature(name)
+        return self._declared[name]
+
+    def _read_signature(self, name: str) -> dict[str, Any]:
+        arguments, function = self.kind.functions[name], getattr(self.holder, name)
+        wanted = f"{name}({', '.join(arguments)})"
+        if not callable(function):
+            raise self.mistake(name, f"{name} must be a function, {wanted}")
+        try:
+            signature = inspect.signature(function)
+        except (TypeError, ValueError):
+            return {}
+        try:
+            given = signature.bind(*arguments).arguments
+        except TypeError:
+            sentence = f"it is called as {wanted}, and any further argument needs a default"
+            raise self.mistake(name, sentence) from None
+        return {
+            each.name: each.default
+            for each in signature.parameters.values()
+            if each.name not in given
+            and each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)
+        }
+
+    def function(self, name: str) -> Callable[..., Any]:
+        """With the values of its keywords filled in."""
+        keywords = self.keywords_of(name).keys() & self.keywords.keys()
+        return partial(getattr(self.holder, name), **{key: self.keywords[key] for key in keywords})
+
+    def call(self, name: str, *arguments: Any) -> Any:
+        function = self.function(name)
+        self.pulse()
+        try:
+            return function(*arguments)
+        except (Exception, SystemExit) as error:
+            raise self.mistake_of(error, name, written(name, arguments)) from error
+
+    def wrong_answer(self, name: str, arguments: tuple[Any, ...], complaint: str) -> CodeError:
+        """At the line that returns it."""
+        line = self.culprit(lambda: self.call(name, *arguments))
+        return self.mistake(line or name, f"{written(name, arguments)} {complaint}")
+
+    def culprit(self, replay: Callable[[], Any], flaw: Callable[[], Any] = bool) -> int | None:
+        """Do it again, line by line. Return the line that brings the flaw, or else the last."""
+        latest = guilty = None
+
+        def follow(frame: FrameType, event: str, _: Any) -> Any:
+            nonlocal latest, guilty
+            if frame.f_code.co_filename not in self._files:
+                return None
+            guilty = (guilty or latest) if flaw() else None
+            latest = frame.f_lineno
+            return follow
+
+        earlier = sys.gettrace()
+        sys.settrace(follow)
+        try:
+            with suppress(Exception, SystemExit):
+                replay()
+        finally:
+            sys.settrace(earlier)
+        return guilty or latest
+
+
+def written(name: str, arguments: tuple[Any, ...]) -> str:
+    return f"{name}({', '.join(map(shown, arguments))})"

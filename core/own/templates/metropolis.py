@@ -1,0 +1,20 @@
+"""The Metropolis method, for the Ising model."""
+
+# step makes one move: it picks a spin at random, finds the change in energy
+# that flipping it would bring, and flips it with a probability that leads to
+# Boltzmann's law. E is minus the sum of s * s' over all pairs of neighbours,
+# and opposite edges are joined.
+#
+#     spins         a numpy array of +1 and -1: spins[i, j] on a square, or
+#                   spins[i] on a ring (--dim 1). Its side is len(spins).
+#                   Change it in place.
+#     temperature   of the heat bath.
+#     rng           numpy's Generator: rng.integers(n) is one of 0, 1, ...,
+#                   n - 1, and rng.random() lies between 0 and 1.
+#
+#     statmech check metropolis FILE.py
+#     statmech metropolis --program FILE.py
+
+
+def step(spins, temperature, rng):
+    raise NotImplementedError  # Write the move in place of this line.

@@ -1,0 +1,29 @@
+"""Spins with vacancies. Change anything to make the model your own."""
+
+# The energy is the sum of bond(a, b) over all pairs of neighbours, and of
+# site(a) over all sites. A keyword with a default becomes a flag, like --cost.
+#
+#     statmech check model FILE.py
+#     statmech metropolis --model FILE.py
+
+# 2 to 32 numbers, tuples or words; or a function, such as: def states(q=3)
+states = (-1, 0, 1)
+
+
+def bond(a, b):
+    # It must be the same from both ends, and lie between -1000 and 1000.
+    return -a * b
+
+
+def site(a, cost=0.5):
+    return cost * a * a
+
+
+# site is optional, and so are these:
+#
+#     def moment(a): ...    what the field h pulls on, with energy -h * moment
+#     def order(a): ...     the number or tuple whose mean shows the order
+#     def angle(a): ...     in radians, to draw the sites as arrows
+#     parameters = {"cost": ("Its help, then its limits.", -20, 20)}
+#
+# The moment is otherwise the state itself, and the order is the moment.

@@ -1,0 +1,214 @@
+"""Files that grow as a run goes: a time series in CSV, and a trajectory in extended XYZ.
+
+A checkpoint notes how long each was. A resumed run cuts off what came after, and writes that again.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from ..experiments.base import Experiment
+from ..files import FileError, explained, named
+from ..parameters import Integer, ParameterError
+
+EVERY = Integer(
+    "every",
+    None,
+    "Sweeps or steps between rows and frames; 1 by default.",
+    low=1,
+    high=10**12,
+    unset="auto",
+)
+SEAL_BYTES = 4096
+SPECIES = ("Ar", "Kr")
+"""For the lighter and the heavier particles. Other programs insist on an element."""
+
+
+def _cell(value: float) -> str:
+    return f"{value:.15g}" if math.isfinite(value) else ""
+
+
+def series_heading(run: Experiment) -> str:
+    return ",".join([run.time_unit, *run.reading()]) + "\n"
+
+
+def series_row(run: Experiment) -> str:
+    return ",".join(map(_cell, [run.moves / run.moves_per_unit, *run.reading().values()])) + "\n"
+
+
+def xyz_frame(run: Experiment) -> str:
+    """A plane is given a third axis, which is not periodic."""
+    system = run.configuration()
+    count, dim = system["positions"].shape
+    padding, masses = (0, 3 - dim), system.get("masses", np.ones(count))
+    cell = np.diag(np.pad(system["box"], padding, constant_values=1))
+    periodic = np.pad(system.get("periodic", np.full(dim, True)), padding)
+    columns = {"pos": np.pad(system["positions"], ((0, 0), padding)), "masses": masses[:, None]}
+    if "velocities" in system:
+        columns["momenta"] = np.pad(system["velocities"], ((0, 0), padding)) * masses[:, None]
+    time = {"time": run.reading()["time"]} if run.name == "md" else {}
+    about = [
+        f'Lattice="{" ".join(map(_cell, cell.ravel()))}"',
+        "Properties=species:S:1:" + ":".join(f"{k}:R:{v.shape[1]}" for k, v in columns.items()),
+        f'pbc="{" ".join("T" if each else "F" for each in periodic)}"',
+        *(f"{k}={_cell(v)}" for k, v in {run.time_unit: run.status().time, **time}.items()),
+    ]
+    table = np.hstack(list(columns.values()))
+    line = "%s" + " %.12g" * table.shape[1]
+    rows = zip(masses > masses.min(), table.tolist(), strict=True)
+    lines = (line % (SPECIES[int(is_heavy)], *row) for is_heavy, row in rows)
+    return "\n".join([str(count), " ".join(about), *lines, ""])
+
+
+ENTRIES: dict[str, Callable[[Experiment], str]] = {"series": series_row, "trajectory": xyz_frame}
+
+
+class Stream:
+    def __init__(self, kind: str, path: Path, mode: str) -> None:
+        self.kind, self.path = kind, path
+        with explained("write", path):
+            self._file = path.open(mode)
+
+    @classmethod
+    def begun(cls, kind: str, path: Path, run: Experiment) -> Self:
+        stream = cls(kind, path, "x+b")
+        stream.write((series_heading(run) if kind == "series" else "") + ENTRIES[kind](run))
+        return stream
+
+    @classmethod
+    def resumed(cls, kind: str, path: Path, length: int, seal: str) -> Self:
+        """Only a file that has the run's own last entries at that length is touched."""
+        stream = cls(kind, path, "r+b") if path.is_file() else None
+        if not (stream and length > 0 and stream._seal(length) == seal):
+            if stream:
+                stream.close()
+            raise FileError(
+                f"{named(path)} {'is not' if stream else 'is missing, and was'} the {kind} of this "
+                f"run; give --{kind} its present name, a new one to start there, or none"
+            )
+        with explained("write", path):
+            stream._file.truncate(length)
+        return stream
+
+    def _seal(self, length: int) -> str:
+        self._file.seek(max(0, length - SEAL_BYTES))
+        return hashlib.sha256(self._file.read(min(length, SEAL_BYTES))).hexdigest()
+
+    def write(self, text: str) -> None:
+        with explained("write", self.path):
+            self._file.write(text.encode())
+
+    def flush(self) -> None:
+        with explained("write", self.path):
+            self._file.flush()
+
+    def mark(self, folder: Path) -> dict[str, Any]:
+        """Its place is given from the checkpoint's folder, so the two can move together."""
+        with explained("write", self.path):
+            self._file.flush()
+            os.fsync(self._file.fileno())
+            length = self._file.tell()
+            place = os.path.relpath(os.path.realpath(self.path), os.path.realpath(folder))
+            return {"path": place, "length": length, "seal": self._seal(length)}
+
+    def close(self) -> None:
+        with suppress(OSError):  # A failure to write has been reported.
+            self._file.close()
+
+
+class Recorder:
+    """Advances a run, and stops it for an entry whenever its ticks reach a multiple of `every`."""
+
+    def __init__(
+        self,
+        run: Experiment,
+        paths: Mapping[str, Path | None],
+        every: Any,
+        marks: Mapping[str, Any] | None = None,
+        folder: Path = Path(),
+    ) -> None:
+        """A path of None ends a stream. `marks` come from a checkpoint in that folder."""
+        self._run, every = run, EVERY.parse(every)
+        earlier, self._every = _read_marks(marks or {}, folder)
+        wanted = {kind: mark[0] for kind, mark in earlier.items()} | dict(paths)
+        wanted = {kind: path for kind, path in wanted.items() if path}
+        going_on = [kind for kind in earlier if kind not in paths or _exists(paths[kind])]
+        if every and not wanted:
+            raise ParameterError("every needs --series or --trajectory")
+        if every and going_on and every != self._every:
+            raise ParameterError(f"every must stay {self._every} for this run's {going_on[0]}")
+        self._every = every or self._every
+        _check_new({kind: path for kind, path in wanted.items() if kind not in going_on}, run)
+        self._streams = [
+            Stream.resumed(kind, wanted[kind], *earlier[kind][1:]) for kind in going_on
+        ]
+        self._new = {kind: path for kind, path in wanted.items() if kind not in going_on}
+
+    @contextmanager
+    def beginning(self) -> Iterator[None]:
+        """Create the files that are new. They are removed if the run then fails to start."""
+        kept = len(self._streams)
+        try:
+            for kind, path in self._new.items():
+                self._streams.append(Stream.begun(kind, path, self._run))
+            yield
+        except FileError:
+            self.close()
+            for stream in self._streams[kept:]:
+                stream.path.unlink(missing_ok=True)
+            raise
+
+    def advance(self, moves: int) -> None:
+        run = self._run
+        if not self._streams:
+            run.advance(moves)
+            return
+        end = run.moves + moves
+        while run.moves < end and not run.finished:
+            due = (run.ticks // self._every + 1) * self._every
+            run.advance(min(end - run.moves, run.moves_towards(due)))
+            if run.ticks >= due:
+                for stream in self._streams:
+                    stream.write(ENTRIES[stream.kind](run))
+        for stream in self._streams:
+            stream.flush()
+
+    def marks(self, folder: Path) -> dict[str, Any]:
+        marks = {stream.kind: stream.mark(folder) for stream in self._streams}
+        return marks and marks | {"every": self._every}
+
+    def close(self) -> None:
+        for stream in self._streams:
+            stream.close()
+
+
+def _exists(path: Path | None) -> bool:
+    return path is not None and os.path.lexists(path)
+
+
+def _read_marks(marks: Any, folder: Path) -> tuple[dict[str, tuple[Path, int, str]], int]:
+    try:
+        found = {kind: marks[kind] for kind in ENTRIES if kind in marks}
+        return {
+            kind: (Path(os.path.realpath(folder / mark["path"])), int(mark["length"]), mark["seal"])
+            for kind, mark in found.items()
+        }, EVERY.parse(marks.get("every")) or 1
+    except (TypeError, LookupError, ValueError, AttributeError, OverflowError):
+        raise FileError("the checkpoint's record of its series is damaged") from None
+
+
+def _check_new(paths: Mapping[str, Path], run: Experiment) -> None:
+    if "trajectory" in paths and "positions" not in run.configuration():
+        raise ParameterError("trajectory needs particles in a box, as in md, lj-mc or disks")
+    if len(set(map(os.path.realpath, paths.values()))) < len(paths):
+        raise ParameterError("series and trajectory must be different files")
+    for path in filter(_exists, paths.values()):
+        raise FileError(f"{named(path)} exists; name another file, or remove it")

@@ -1,0 +1,63 @@
+"""`statmech new` and `statmech check`."""
+
+from __future__ import annotations
+
+import shlex
+import textwrap
+from argparse import Namespace
+from pathlib import Path
+
+from ...core.experiments.base import SEED
+from ...core.files import FileError, explained, named
+from ...core.own.checks import verdict_on
+from ...core.own.code import Own
+from ...core.own.declaring import printed_by
+from ...core.own.kinds import KINDS
+from ...core.own.templates import template
+from ...core.parameters import ParameterError, parse_all
+from .arguments import given_flags
+from .endings import FAILED
+from .progress import log
+from .report import WIDTH
+
+FIRST_SCREENS = {"model": "metropolis", "rule": "markov", "potential": "md"}
+
+
+def _require_python_file(path: Path) -> None:
+    if path.suffix.lower() != ".py":
+        raise ParameterError(f"the file's name must end in .py, as in {named(path)}.py")
+
+
+def new(options: Namespace) -> int:
+    kind, path = options.kind, options.file
+    _require_python_file(path)
+    name = shlex.quote(named(path))
+    with explained("write", path):
+        try:
+            with path.open("x", encoding="utf-8") as file:
+                file.write(template(kind).replace("FILE.py", name))
+        except FileExistsError:
+            raise FileError(f"{named(path)} exists; name another file, or remove it") from None
+    print(f"Wrote {named(path)}. Its comments say what it must do. Edit it, and then:\n")
+    print(f"    statmech check {kind} {name}")
+    print(f"    statmech {FIRST_SCREENS.get(kind, kind)} --{KINDS[kind].flag} {name}")
+    return 0
+
+
+def check(options: Namespace) -> int:
+    _require_python_file(options.file)
+    own: Own = options.code["own"]
+    values = parse_all([each.parameter for each in own.keywords], given_flags(options))
+    try:
+        verdict = verdict_on(own, values, SEED.parse(options.seed) or 0)
+    finally:
+        for line in printed_by({own.flag: own}):
+            log(line)
+    print(f"{own.name}: {'the physics is wrong' if verdict.faults else 'right'}.")
+    for sentence in (*verdict.faults, *verdict.remarks):
+        print(
+            textwrap.fill(
+                sentence, WIDTH, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False
+            )
+        )
+    return FAILED if verdict.faults else 0

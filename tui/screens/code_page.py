@@ -1,0 +1,63 @@
+"""A method in plain Python, and a key away, the code that is running."""
+
+from __future__ import annotations
+
+from pygments.token import Comment, Keyword, Name, Number, String
+from rich.syntax import ANSISyntaxTheme, Syntax
+from rich.text import Text
+from textual.binding import Binding
+
+from ...core.own.declaring import own_code
+from ...core.parameters import Values
+from ..displays import Display
+from ..pictures.text import printable
+from ..style import palette
+from ..style.glyphs import spelled
+from .page import Page
+
+CODE_COLOURS = ANSISyntaxTheme(
+    {
+        Keyword: palette.KEY,
+        Comment: palette.THIRD,
+        String: palette.THIRD,
+        Number: palette.EXACT,
+        Name.Function: palette.TITLE,
+        Name.Decorator: palette.FAINT,
+    }
+)
+
+
+def _code(source: str) -> Syntax:
+    lines = map(printable, spelled(source).expandtabs(4).rstrip().split("\n"))
+    return Syntax("\n".join(lines), "python", theme=CODE_COLOURS, word_wrap=True)
+
+
+class CodePage(Page):
+    BINDINGS = [Binding("t", "turn")]
+
+    def __init__(
+        self, display: type[Display], parameters: Values, *, is_plain: bool = True
+    ) -> None:
+        self._turned = lambda: CodePage(display, parameters, is_plain=not is_plain)
+        listing, code = display.listing(parameters), own_code(parameters)
+        if is_plain:
+            other = "your code" if code else "tuned code"
+            super().__init__(
+                display.title(), "in plain Python", _code(listing.plain_source), keys=[("t", other)]
+            )
+            return
+        sections: list[Text | Syntax] = []
+        for own in code.values():
+            if own.source:
+                sections += [Text(spelled(own.name), palette.TITLE), _code(own.source.text)]
+        if "program" not in code:
+            sections += [
+                Text(spelled("\n".join(listing.rule)), palette.TITLE),
+                _code(listing.source),
+            ]
+        super().__init__(
+            display.title(), "the code that is running", *sections, keys=[("t", "plain")]
+        )
+
+    def action_turn(self) -> None:
+        self.app.switch_screen(self._turned())
