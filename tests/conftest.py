@@ -26,3 +26,15 @@ def statmech(capsys):
         return ended.value.code, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Put a file in the working folder, which is the test's own, and give back its name."""
+
+    def write(name, text):
+        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
+        return name
+
+    monkeypatch.chdir(tmp_path)
+    return write

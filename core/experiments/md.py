@@ -157,7 +157,7 @@ class Md(Experiment[MdSnapshot]):
     def _measure(self) -> None:
         now, totals = self.system.measure()
         kinetic, error = float(now.kinetic.sum()), self.system.unexplained_energy(now)
-        if not abs(error - self.good_error) < 0.1 + 0.05 * self.good_kinetic:
+        if not self._is_tolerable(error):
             self._go_back()
             return
         self._average(now, totals)
@@ -168,6 +168,10 @@ class Md(Experiment[MdSnapshot]):
                 bath = (self.parameters["temperature"], self.system.freedom, memory, random)
                 self.system.scale_velocities(thermostat_factor(kinetic, *bath), kinetic)
         self._keep_as_good(error, kinetic)
+
+    def _is_tolerable(self, error: float) -> bool:
+        """Of the change in E/N that nothing accounts for. NaN is not."""
+        return abs(error - self.good_error) < 0.1 + 0.05 * self.good_kinetic
 
     def _state_arrays(self) -> tuple[np.ndarray, ...]:
         motion = self.system.motion
@@ -183,7 +187,10 @@ class Md(Experiment[MdSnapshot]):
             array[:] = good
         self.moves, self.time = self.good_moves, self.good_time
         self.system.relist()
-        self.halted = f"Stopped just before energy conservation failed: {self._why_it_failed()}"
+        self.halted = self._last_words()
+
+    def _last_words(self) -> str:
+        return f"Stopped just before energy conservation failed: {self._why_it_failed()}"
 
     def _why_it_failed(self) -> str:
         given, gauges = self.parameters, self.system.motion.gauges

@@ -15,7 +15,7 @@ from ..lattice import check_lattice
 
 MOST_AT_ONCE = 20_000
 BATCH_MOVES = 10**6
-"""A budget that plain Python gets through in ten seconds or so."""
+"""A budget that plain Python gets through in ten to thirty seconds."""
 MOST_SITES = 2**14
 
 

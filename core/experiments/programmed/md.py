@@ -18,7 +18,8 @@ from .base import Programmed
 
 MOST_PARTICLES = 2000
 """The program may ask for the forces anywhere, so they come from a loop over all pairs."""
-NOTABLE_GAIN = 0.05
+NOTABLE_GAIN, RUNAWAY_GAIN = 0.05, 20
+"""Of E/N. A poor method is left to run until the fluid has boiled, so that its fault is seen."""
 
 
 class ProgrammedMd(Programmed[MdSnapshot], Md):
@@ -65,19 +66,23 @@ class ProgrammedMd(Programmed[MdSnapshot], Md):
         self.unwrapping += before + travel - fluid.positions
         return is_whole
 
-    def _why_it_failed(self) -> str:
+    def _is_tolerable(self, error: float) -> bool:
+        return abs(error) < RUNAWAY_GAIN * max(1, self.parameters["temperature"])
+
+    @property
+    def _complaint(self) -> str:
+        return f"The program does not conserve energy: E/N has changed by {self.good_error:+.2g}."
+
+    def _last_words(self) -> str:
         if not self.moves:
-            return "the first steps blew up. Check the program, or lower dt."
-        return f"the program has let E/N change by {self.good_error:+.2g}, and ever faster."
+            return "The first steps blew up. Check the program, or lower dt."
+        return f"{self._complaint} The run is stopped just before it blows up."
 
     def snapshot(self) -> MdSnapshot:
         snapshot = super().snapshot()
         if abs(self.good_error) < NOTABLE_GAIN or self.halted:
             return snapshot
-        warning = (
-            f"The program does not conserve energy: E/N has changed by {self.good_error:+.2g}."
-        )
-        return replace(snapshot, warnings=[warning, *snapshot.warnings])
+        return replace(snapshot, warnings=[self._complaint, *snapshot.warnings])
 
     def explain(self) -> Step:
         fluid, motion, dt = self.system.fluid, self.system.motion, self.parameters["dt"]

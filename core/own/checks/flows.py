@@ -83,8 +83,8 @@ def lattices_for(
     if len(errors) == 2:
         raise errors[square]
     for small, error in errors.items():
-        use = "Run it with --dim 1." if small is square else "That is as it should be for a square."
-        verdict.remarks.append(f"It does not run on {small.name} ({error}). {use}")
+        remark = f"It does not run on {small.name} ({error}). Run it with --dim 1."
+        verdict.remarks.append(remark if small is square else "It is for a square, not a ring.")
     return (each for each in (ring, square) if each not in errors)
 
 
@@ -127,7 +127,7 @@ class Moved:
         return bool(np.abs(significance(changes)).max() < SIGMAS)
 
     def worst_flow(self) -> str:
-        """Between the two states that are most clearly out of balance, or else two energies."""
+        """Between the two states most clearly out of balance; else two energies, or on a bond."""
         small = self.small
         for before, after, words in (
             (self.before, self.after, small.written),
@@ -141,7 +141,18 @@ class Moved:
             }
             if excess[worst := max(excess, key=excess.__getitem__)] > 4:
                 return f"from {words(worst[0])} to {words(worst[1])} {ratio_words(*both[worst])}"
-        return "more moves go one way than come back"
+        bond = int(np.abs(self._bond_drift).argmax())
+        ends = " and ".join(small.place(each[bond]) for each in small.bonds)
+        flows = np.bincount(
+            (small.pairs[self.after] - small.pairs[self.before])[:, bond] + 2, None, 5
+        )
+        way = "from alike to unlike" if flows[0] > flows[4] else "from unlike to alike"
+        return f"for {ends}, {way} {ratio_words(max(flows[::4]), min(flows[::4]))}"
+
+    @cached_property
+    def _bond_drift(self) -> np.ndarray:
+        pairs = self.small.pairs
+        return significance((pairs[self.after] - pairs[self.before]).astype(float))
 
     def exponent(self, temperature: float, sites: np.ndarray) -> tuple[float, float] | None:
         """The k, and its error, with which flips at these sites go as exp(−kΔE/T)."""
@@ -155,8 +166,7 @@ class Moved:
     @property
     def is_wrong_only_at_edges(self) -> bool:
         """Then the bonds that join opposite edges weaken, more than the others do."""
-        small, (first, second) = self.small, self.small.bonds
-        drift = significance((small.pairs[self.after] - small.pairs[self.before]).astype(float))
+        drift, (first, second) = self._bond_drift, self.small.bonds
         wraps = second < first
         return bool(drift[wraps].min() < min(-SIGMAS, -2 * np.abs(drift[~wraps]).max()))
 
