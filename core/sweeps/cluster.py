@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -26,7 +27,7 @@ class ClusterError(Exception):
 def _remote_task() -> Callable[..., Any]:
     """A nested function travels as code, so a worker can run it and find that it lacks statmech."""
 
-    def statmech_point(release: str, fields: tuple[Any, ...]) -> Any:
+    def statmech_point(release: str, pickled: bytes) -> Any:
         """An outcome; or a tuple of this worker's address and what is wrong with it."""
         from distributed import get_worker  # pyright: ignore[reportMissingImports]
 
@@ -41,7 +42,7 @@ def _remote_task() -> Callable[..., Any]:
             return worker.address, f"it cannot import statmech ({error})"
         # Dask cannot stop a thread. It marks the task, when its client cancels it or goes away.
         task = worker.state.tasks[worker.get_current_task()]
-        return engines.run_point(engines.Point(*fields), lambda: task.state != "cancelled")
+        return engines.run_point(pickle.loads(pickled), lambda: task.state != "cancelled")
 
     return statmech_point
 
@@ -102,8 +103,8 @@ def on_cluster(points: Sequence[Point], address: str, tell: Callable[[str], None
                     del busy[future]
             while waiting and len(busy) < QUEUED_PER_THREAD * sum(threads[each] for each in fit):
                 point, tied_to = waiting.pop(), fit if unfit else []
-                fields = (point.experiment, point.parameters, point.sweep_seed, point.repeat)
-                future = client.submit(task, release, fields, pure=False, workers=tied_to or None)
+                pickled = pickle.dumps(point)  # The scheduler needs no statmech to pass bytes on.
+                future = client.submit(task, release, pickled, pure=False, workers=tied_to or None)
                 busy[future] = point, tied_to
             for future in _finished(list(busy)):
                 (point, _), outcome = busy.pop(future), outcome_of(future)

@@ -8,6 +8,7 @@ import sys
 from contextlib import ExitStack
 
 import pytest
+from student_code import VACANCIES
 from support import COMMAND, wait_until
 
 SLOW = "sweep metropolis --size 16 --temperature 2:3:12 --sweeps 150000 --seed 1"
@@ -71,6 +72,21 @@ def test_a_worker_without_statmech_is_named_and_lives_and_the_others_do_its_work
     sweep = cluster.sweep(QUICK)
     printed = sweep.communicate(timeout=90)[0]
     assert (sweep.returncode, printed.count("\n"), lacking.poll()) == (0, 5, None)
+
+
+def test_a_worker_needs_no_file_of_the_users_model(statmech, cluster, write):
+    """The file notes each process that runs it, and is gone before there is a worker."""
+    text = f"import os\nopen('ran', 'a').write(f'{{os.getppid()}} ')\n{VACANCIES}"
+    line = f"sweep metropolis --model {write('mine.py', text)} --cost 0,1 --size 4 --sweeps 99"
+    line += " --seed 1"
+    sweep = cluster.sweep(line)
+    assert any("no workers" in told for told in sweep.stderr)
+    (cluster.folder / "mine.py").rename("away")
+    cluster.worker()
+    printed = sweep.communicate(timeout=90)[0]
+    assert set((cluster.folder / "ran").read_text().split()) == {str(sweep.pid)}
+    (cluster.folder / "away").rename("mine.py")
+    assert sweep.returncode == 0 and printed == statmech(line)[1]
 
 
 def test_ctrl_c_frees_the_workers_and_a_lost_scheduler_is_one_line(cluster):
