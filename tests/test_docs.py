@@ -2,13 +2,15 @@ import re
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
-from support import ROOT
+import numpy as np
+import pytest
+from support import ROOT, SIGMAS
 
 
-def toml_example(page):
-    (example,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
-    return example
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
 
 
 def test_the_parameter_reference_is_up_to_date():
@@ -33,6 +35,26 @@ def test_the_readme_example_runs(capsys):
     assert capsys.readouterr().out.startswith("Estimate(value=-1.4")
 
 
+@pytest.mark.parametrize("page", ["own-code.md", "data.md", "sweeps.md"])
+def test_the_first_python_example_of_a_page_prints_numbers(page, capsys):
+    exec(examples(page, "python")[0])
+    assert re.search(r"\d\.\d", capsys.readouterr().out)
+
+
+def test_the_page_on_models_leads_to_the_transition_that_duality_gives(statmech, write):
+    new, check, crossing, peak = (
+        each.replace("\\\n", "").removeprefix("statmech").split(">")[0]
+        for each in examples("own-model.md", "sh")
+    )
+    assert statmech(new)[0] == 0
+    write("twins.py", *examples("own-model.md", "python"))
+    assert statmech(check)[0] == 0
+    found, error = map(float, re.findall(r"cross at T = (\S+) ± (\S+)", statmech(crossing)[2])[0])
+    root = max(np.roots([1, 0, 0, -2, -1]).real)  # of sinh(2/T) = exp(−1/T), in exp(1/T)
+    assert abs(found - 1 / np.log(root)) < SIGMAS * error
+    assert statmech(peak)[0] == 0 and Path("twins/wang-landau-heat_capacity.png").exists()
+
+
 def test_every_package_goes_into_the_wheel():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = [path.parent for top in ("core", "tui") for path in (ROOT / top).rglob("__init__.py")]
@@ -40,11 +62,11 @@ def test_every_package_goes_into_the_wheel():
 
 
 def test_the_lesson_in_the_docs_has_no_mistakes(statmech, tmp_path):
-    (tmp_path / "lesson.toml").write_text(toml_example("lessons.md"), "utf-8")
+    (tmp_path / "lesson.toml").write_text(examples("lessons.md", "toml")[0], "utf-8")
     assert statmech(f"lesson --check {tmp_path}/lesson.toml")[0] == 0
 
 
 def test_the_set_up_in_the_docs_runs(statmech, tmp_path):
-    (tmp_path / "setup.toml").write_text(toml_example("saving.md"), "utf-8")
+    (tmp_path / "setup.toml").write_text(examples("saving.md", "toml")[0], "utf-8")
     status, printed, _ = statmech(f"run metropolis --config {tmp_path}/setup.toml --sweeps 9")
     assert status == 0 and "wolff" in printed
