@@ -5,19 +5,35 @@ Run as `python -m scripts.checkpoint_samples`. A released sample must never be r
 
 from __future__ import annotations
 
+import tempfile
+from contextlib import chdir
 from pathlib import Path
+from typing import Any
 
 from statmech.core import run
 from statmech.core.experiments import BY_NAME
+from statmech.core.own.declaring import opened
 from statmech.core.storage import checkpoint
 from tests.cases import CASES
+from tests.student_code import STORED
+
+
+def write_sample(path: Path, name: str, parameters: dict[str, Any]) -> None:
+    if path.exists():
+        return
+    experiment = BY_NAME[name](opened(BY_NAME[name].declared, parameters | {"seed": 1}))
+    experiment.advance(run(name, seed=1, **parameters).moves // 4)
+    values = {name: each.value for name, each in experiment.result().results.items()}
+    checkpoint.save(experiment, path, values=values)
+
 
 if __name__ == "__main__":
     folder = Path(__file__).parent.parent / "tests" / "samples" / f"checkpoint-{checkpoint.FORMAT}"
     folder.mkdir(exist_ok=True)
     for number, (name, parameters) in enumerate(CASES):
-        if not (path := folder / f"{number:02}-{name}.ckpt").exists():
-            experiment = BY_NAME[name](parameters | {"seed": 1})
-            experiment.advance(run(name, seed=1, **parameters).moves // 4)
-            values = {name: each.value for name, each in experiment.result().results.items()}
-            checkpoint.save(experiment, path, values=values)
+        write_sample(folder / f"{number:02}-{name}.ckpt", name, parameters)
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        for number, (name, flag, text, parameters) in enumerate(STORED):
+            Path("mine.py").write_text(text, "utf-8")
+            path = folder / f"own-{number:02}-{name}.ckpt"
+            write_sample(path, name, parameters | {flag: "mine.py"})

@@ -295,3 +295,19 @@ WRONG = {
     ),
     ("md", "not in place"): (edited(VERLET, "positions +=", "positions = positions +"), "in place"),
 }
+
+# Short runs, of which the checkpoint samples are made. Only append.
+STORED = [
+    ("metropolis", "model", VACANCIES, {"size": 4, "cost": 1.5, "sweeps": 500}),
+    ("wang-landau", "model", POTTS, {"size": 3, "q": 4, "sweeps": 5000}),
+    ("demon", "model", VACANCIES, {"size": 4, "sweeps": 500}),
+    ("metropolis", "rule", SYMMETRIC_RULE, {"size": 4, "sweeps": 500}),
+    ("markov", "rule", SYMMETRIC_RULE, {"steps": 50}),
+    ("md", "potential", LENNARD_JONES, {"particles": 40, "depth": 2, "steps": 300}),
+    ("lj-mc", "potential", LENNARD_JONES, {"particles": 40, "sweeps": 100}),
+    ("urn", "program", URN, {"balls": 10, "moves": 400}),
+    ("metropolis", "program", METROPOLIS, {"size": 4, "sweeps": 200}),
+    ("demon", "program", DEMON, {"size": 4, "sweeps": 200}),
+    ("wang-landau", "program", WANG_LANDAU_RING, {"dim": 1, "sweeps": 1000}),
+    ("md", "program", VERLET, {"particles": 40, "steps": 200}),
+]

@@ -144,7 +144,7 @@ class ScheduledExperiment(Experiment[ScheduledType]):
 
     @property
     def progress(self) -> float:
-        return max(super().progress, self._convergence)
+        return max(super().progress, min(1.0, self._convergence))
 
     @property
     def _convergence(self) -> float:

@@ -87,7 +87,8 @@ class Tables:
         if values.dtype.kind == "U":
             return tuple("".join(filter(str.isprintable, each))[:12] or "?" for each in values)
         if values.ndim > 1 or values.dtype.kind == "c":
-            return tuple(",".join(f"{x:z.2g}" for x in each.round(9).flat) for each in values)
+            parts = (",".join(f"{x:z.2g}" for x in each.round(9).flat) for each in values)
+            return tuple(f"({each})" if "," in each else each for each in parts)
         signed = "+" if values.min() < 0 else ""
         return tuple(f"{value:{signed}.4g}" if value else "0" for value in values.tolist())
 

@@ -122,8 +122,11 @@ def test_a_solid_of_format_1_is_known_to_have_its_vacancies(tmp_path):
 
 
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_checkpoints_of_every_released_format_open_whole_and_go_on(path):
+def test_checkpoints_of_every_released_format_open_whole_and_go_on(path, write):
     stored = Checkpoint.read(path)
+    with zipfile.ZipFile(path) as archive:
+        if "program.txt" in archive.namelist():
+            stored = stored.with_code({"program": write("mine.py", archive.read("program.txt"))})
     experiment = stored.restore()
     results = experiment.result().results
     corrected = corrections(stored) if path.parent.name == "checkpoint-1" else {}

@@ -1,4 +1,4 @@
-"""`statmech new` and `statmech check`. `make validate` repeats the verdicts over a hundred seeds."""
+"""`statmech new` and `statmech check`. `make validate` repeats the verdicts over many seeds."""
 
 from pathlib import Path
 

@@ -21,7 +21,8 @@ LIPIDS = """
 states = ("oil", "water", "soap")
 
 def bond(a, b, repulsion=1.3):
-    return {frozenset(["oil", "water"]): repulsion, frozenset(["soap"]): 0.5}.get(frozenset([a, b]), -0.4)
+    special = {frozenset(["oil", "water"]): repulsion, frozenset(["soap"]): 0.5}
+    return special.get(frozenset([a, b]), -0.4)
 
 def site(a):
     return 0.7 * (a == "soap")

@@ -8,21 +8,13 @@ import os
 from pathlib import Path
 
 import pytest
-from student_code import LENNARD_JONES, POTTS, SYMMETRIC_RULE, URN, VACANCIES, edited
+from student_code import POTTS, STORED, SYMMETRIC_RULE, URN, VACANCIES, edited
 from support import comparable
 
 from statmech.core import FileError, ParameterError, Simulation, run, sweep
 
 TELLTALE = "open('it ran', 'w').close()\n"
-TABULATED = [
-    ("metropolis", "model", VACANCIES, {"size": 4, "cost": 1.5, "sweeps": 500}),
-    ("wang-landau", "model", POTTS, {"size": 3, "q": 4, "sweeps": 5000}),
-    ("demon", "model", VACANCIES, {"size": 4, "sweeps": 500}),
-    ("metropolis", "rule", SYMMETRIC_RULE, {"size": 4, "sweeps": 500}),
-    ("markov", "rule", SYMMETRIC_RULE, {"steps": 50}),
-    ("md", "potential", LENNARD_JONES, {"particles": 40, "depth": 2, "steps": 300}),
-    ("lj-mc", "potential", LENNARD_JONES, {"particles": 40, "sweeps": 100}),
-]
+TABULATED = [case for case in STORED if case[1] != "program"]
 
 
 def has_run():

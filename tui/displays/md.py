@@ -13,6 +13,7 @@ from ...core.experiments.md import Md, MdSnapshot
 from ...core.experiments.md_parameters import cutoff_of
 from ...core.experiments.particles import pair_table_of
 from ...core.models.fluid import force_over_r, potential
+from ...core.own.code import Own
 from ...core.parameters import Values
 from ...core.results import Table
 from ..pictures.base import Picture
@@ -94,6 +95,8 @@ class MdDisplay(Display[MdSnapshot]):
 
     @classmethod
     def pace(cls, parameters: Values) -> float:
+        if isinstance(parameters["program"], Own):
+            return 50  # Euler's method blows up within 200 steps, and that is worth watching.
         return {"release": 600, "compress": 1000, "contact": 2000}.get(parameters["scenario"], 400)
 
     @classmethod

@@ -1,7 +1,7 @@
 """Spins with vacancies. Change anything to make the model your own."""
 
 # The energy is the sum of bond(a, b) over all pairs of neighbours, and of
-# site(a) over all sites. A keyword with a default becomes a flag, like --cost.
+# site(a) over all sites. A keyword with a default becomes a flag: --cost.
 #
 #     statmech check model FILE.py
 #     statmech metropolis --model FILE.py

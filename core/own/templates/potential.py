@@ -1,9 +1,9 @@
 """The Lennard-Jones potential. Change it to a force law of your own."""
 
 # potential gives the energy of two particles a distance r apart. statmech
-# derives the force, cuts it off at --cutoff, and shifts the energy to 0 there.
-# The particles start about 1.1 apart. Only lj-mc takes a potential that jumps,
-# or a hard core, for which you return math.inf.
+# derives the force, cuts it off at --cutoff, and shifts the energy to 0
+# there. The particles start about 1.1 apart. Only lj-mc takes a potential
+# that jumps, or a hard core, for which you return math.inf.
 #
 # A keyword with a default becomes a flag, like --depth.
 #
