@@ -2,7 +2,7 @@
 
 import sys
 
-from . import Checks, ising, learning, models, particles, sweeps
+from . import Checks, ising, learning, models, own_code, particles, sweeps
 
 GROUPS: dict[str, Checks] = {
     "exact": ising.exact,
@@ -17,6 +17,7 @@ GROUPS: dict[str, Checks] = {
     "disks": particles.disks,
     "urn-and-demons": particles.urn_and_demons,
     "binder": sweeps.binder,
+    "own-code": own_code.own_code,
 }
 
 if __name__ == "__main__":

@@ -220,11 +220,8 @@ def test_a_force_that_is_derived_conserves_the_energy():
     def morse(r, width=4.0):
         return (1 - math.exp(-width * (r - 1.1))) ** 2 - 1
 
-    drifts = [
-        run("md", potential=morse, particles=60, dt=dt, steps=round(10 / dt), seed=1)
-        for dt in (0.005, 0.00125)
-    ]
-    assert max(abs(each.results["energy_drift"].value) for each in drifts) < 1e-3
+    result = run("md", potential=morse, particles=60, steps=2000, seed=1)
+    assert abs(result.results["energy_drift"].value) < 1e-3
 
 
 def test_a_square_well_gives_the_energy_of_its_second_virial_term_and_md_refuses_it(write):

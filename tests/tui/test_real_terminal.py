@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import pytest
 from cases import CASES
+from student_code import STORED
 from support import COMMAND, ROOT, wait_until
 
 from scripts.pseudo_terminal import Session
@@ -199,7 +200,7 @@ def test_a_heavy_frame_is_followed_by_a_longer_wait():
     assert 0.5 < pacer.wait() <= 1
 
 
-def test_compile_covers_every_kernel():
+def test_compile_covers_every_kernel_and_a_users_code_needs_no_other(write):
     program = f"""
 from statmech.core.experiments import BY_NAME
 for experiment in BY_NAME.values():
@@ -211,6 +212,11 @@ before = signatures()
 for name, given in {CASES!r}:
     BY_NAME[name].warm_ups = [given]
     BY_NAME[name].warm_up()
+from statmech.core import run
+for name, flag, text, given in {STORED!r}:
+    with open("mine.py", "w") as file:
+        file.write(text)
+    run(name, **given, **{{flag: "mine.py"}})
 assert signatures() == before
 """
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

@@ -1,0 +1,69 @@
+"""A user's code beside the built-in code that does the same, and the wait after saving a file."""
+
+from __future__ import annotations
+
+import statistics
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from scripts.pseudo_terminal import Session
+from statmech.core import Simulation
+from tests import student_code as student
+
+from . import ROUNDS, Row, advancing, race
+
+POTTS = {"model": "potts", "q": 10, "size": 32, "temperature": 0.8}
+LIQUID = {"particles": 2704, "density": 0.7, "temperature": 1}
+SPACE = {"dim": 3, "particles": 4000, "density": 0.8442, "temperature": 0.72}
+TABULATED = (
+    ("Potts, q = 10, `metropolis`", "model", student.POTTS, POTTS, 2 * 10**7, "0.9×"),
+    ("Potts, q = 10, `wang-landau`", "model", student.POTTS, POTTS, 10**7, "0.9×"),
+    ("the Metropolis rule, `metropolis`", "rule", student.METROPOLIS_RULE, {}, 2 * 10**7, ""),
+    ("Lennard-Jones in 2D, `md`", "potential", student.LENNARD_JONES, LIQUID, 3 * 10**6, "0.5×"),
+    ("Lennard-Jones in 3D, `md`", "potential", student.LENNARD_JONES, SPACE, 10**6, "0.5×"),
+    ("Lennard-Jones, `lj-mc`", "potential", student.LENNARD_JONES, {}, 3 * 10**5, ""),
+)
+SAVED = (
+    ("metropolis", "model", student.VACANCIES),
+    ("md", "potential", student.LENNARD_JONES),
+    ("metropolis", "program", student.METROPOLIS),
+)
+
+
+def beside_built_in(
+    file: Path, what: str, flag: str, text: str, given: dict[str, Any], moves: int, goal: str
+) -> Row:
+    file.write_text(text, "utf-8")
+    experiment = what.split("`")[1]
+    own, built_in = (
+        Simulation(experiment, seed=1, **each) for each in (given | {flag: file}, given)
+    )
+    return race(what, advancing(own, moves), "built in", advancing(built_in, moves), goal)
+
+
+def after_saving(file: Path, experiment: str, flag: str, text: str) -> Row:
+    """Until the screen shows a keyword that only the new version has."""
+    file.write_text(text, "utf-8")
+    waits = []
+    with Session(experiment, f"--{flag}", str(file), size=(120, 40)) as session:
+        session.wait_for("m edit")
+        for number in range(ROUNDS):
+            session.listen(1)
+            file.write_text(text.replace("):\n", f", mark{number}=1):\n", 1), "utf-8")
+            waits.append(session.wait_for(f"mark{number}".encode()))
+    spread = f"{statistics.median(waits):.2f} s, at most {max(waits):.2f} s"
+    return Row(f"from saving a {flag} to its new run", spread, "", "", "1 s")
+
+
+def rows() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "mine.py"
+        for case in TABULATED:
+            yield beside_built_in(file, *case)
+        yield beside_built_in(
+            file, "a program, `metropolis`", "program", student.METROPOLIS, {}, 10**5, ""
+        )
+        for case in SAVED:
+            yield after_saving(file, *case)
