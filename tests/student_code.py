@@ -161,7 +161,13 @@ RIGHT = {
         "1 if delta_e <= 0 else exp(-delta_e / temperature)",
         "min(1, exp(-delta_e / temperature))",
     ),
+    ("rule", "e rounded"): edited(METROPOLIS_RULE, "else exp", "else 2.718 ** "),
     ("urn", "a ball"): URN,
+    ("urn", "a side, then its first ball"): """
+def step(left, rng):
+    side = rng.random() < left.mean()
+    left[(left == side).argmax()] = not side
+""",
     ("urn", "a side, then a ball"): """
 def step(left, rng):
     side = rng.random() < left.mean()
@@ -264,6 +270,27 @@ WRONG = {
     ("metropolis", "a copy"): (
         edited(METROPOLIS, "    n = len", "    spins = spins.copy()\n    n = len"),
         "in place",
+    ),
+    ("metropolis", "no flip for free"): (
+        edited(METROPOLIS_RING, "delta_e <= 0 or", "delta_e < 0 or delta_e > 0 and"),
+        "costs nothing",
+    ),
+    ("metropolis", "a fixed side"): (edited(METROPOLIS, "len(spins)", "4"), "len(spins)"),
+    ("metropolis", "a fixed T"): (edited(METROPOLIS, "/ temperature", "/ 2.5"), "fixed?"),
+    ("urn", "rounding"): (
+        edited(URN, "rng.integers(len(left))", "round(rng.random() * (len(left) - 1))"),
+        "picked less often",
+    ),
+    ("wang-landau", "1 for ln f"): (edited(WANG_LANDAU_RING, "+= ln_f", "+= 1"), "but 1 to ln g"),
+    ("wang-landau", "a flip not undone"): (
+        edited(
+            WANG_LANDAU_RING,
+            "        spins[i] *= -1\n",
+            "",
+            "    if np",
+            "    spins[i] *= -1\n    if np",
+        ),
+        "undone",
     ),
     ("demon", "debt"): (edited(DEMON, "<= demon", "<= demon + 4"), "debt"),
     ("demon", "no limit"): (edited(DEMON, "delta_e <= demon", "True"), "debt"),

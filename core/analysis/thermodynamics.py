@@ -73,13 +73,15 @@ def thermodynamics(states: DensityOfStates, count: int, temperatures: Any) -> Th
 
 
 def heat_capacity_peak(
-    states: DensityOfStates, count: int, coldest: float, hottest: float = 100.0
+    states: DensityOfStates, count: int, coldest: float = 0, hottest: float = 0
 ) -> tuple[float, float]:
-    """Where C is largest, and C there.
+    """Where C is largest, and C there. A limit of 0 is set by the range of the energies.
 
     It closes in on the steepest rise of E, which no grid can miss, however sharp the peak.
     """
     excitation = states.energy - states.energy.min()
+    span = float(excitation.max()) / count or 1
+    coldest, hottest = coldest or min(0.02, span / 50), hottest or max(100, 10 * span)
     for points in (40, 13, 13, 13, 13, 13, 13, 13):
         temperatures = np.geomspace(coldest, hottest, points)
         ln_weight = states.ln_g - excitation / temperatures[:, np.newaxis]

@@ -23,7 +23,7 @@ def averages(
 
 def signs_of_orders(magnet: Magnet) -> dict[str, int]:
     """The sign of the second sublattice, in each vector sum that must be worked out."""
-    is_staggered = magnet.coupling < 0 and magnet.has_order
+    is_staggered = magnet.is_staggered
     return {"uniform": 1, "order": -1} if is_staggered else {"uniform": 1}
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pkgutil import resolve_name
 
 from ..own.code import Code, Own
+from ..own.mistakes import CodeError
 from ..parameters import ParameterError, quoted, suggestion
 from . import programmed
 from .base import Experiment
@@ -41,4 +42,8 @@ def check_keywords(own: Own) -> None:
     """Raise CodeError if one clashes with a flag of any experiment that takes this kind of code."""
     for experiment in BY_NAME.values():
         if any(isinstance(each, Code) and each.kind == own.kind for each in experiment.declared):
-            experiment.declared_with({own.flag: own})
+            try:
+                experiment.declared_with({own.flag: own})
+            except CodeError as error:
+                sentence = f"in {experiment.name}, {error.sentence}"
+                raise CodeError(error.name, error.line, sentence) from None

@@ -107,6 +107,8 @@ def magnet_of(parameters: Values) -> Magnet:
     coupling = 1 if parameters["coupling"] == "ferro" else -1
     model, field = parameters["model"], parameters.get("field", 0.0)
     own = Tables.of(model.tables) if isinstance(model, Own) else None
+    if own and own.opposes:  # It is some ferromagnet's antiferromagnet, so its order is staggered.
+        own, coupling = own.with_forces(-1, 0), -coupling
     return Magnet(str(model), lattice, options, coupling, field, own)
 
 

@@ -34,6 +34,7 @@ from .particles import (
     check_cutoff,
     check_packing,
     cube,
+    cutoff_warnings,
     density_parameter,
     pair_table_of,
     particles_parameter,
@@ -174,7 +175,7 @@ class LjMc(Experiment[LjMcSnapshot]):
     def _measure(self) -> None:
         (energy, pressure, shifted), count = self._totals(), self.moves_per_unit
         self.blocks.add(np.array([energy, pressure, shifted, shifted**2]))
-        self.trace.add(self.moves / count, energy, pressure)
+        self.trace.add(self.moves / count, energy, math.nan if self._jumps else pressure)
         self.correlation.sample(self.fluid)
 
     def configuration(self) -> dict[str, np.ndarray]:
@@ -195,7 +196,8 @@ class LjMc(Experiment[LjMcSnapshot]):
     def _potential_warnings(self) -> list[str]:
         if self._table and self._table.collapses:
             return ["The potential falls without limit, so the particles collapse."]
-        return ["The potential jumps, so the virial gives no pressure."] if self._jumps else []
+        jumps = ["The potential jumps, so the virial gives no pressure."] if self._jumps else []
+        return cutoff_warnings(self.parameters) + jumps
 
     def snapshot(self) -> LjMcSnapshot:
         averages, count = (

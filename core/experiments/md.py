@@ -28,6 +28,7 @@ from .md_scenarios import SCENARIOS, Instant
 from .md_system import MovingFluid
 from .particles import (
     PairCorrelation,
+    cutoff_warnings,
     pair_table_of,
     potential_conditions,
     tails_of,
@@ -393,7 +394,7 @@ class Md(Experiment[MdSnapshot]):
         return MdSnapshot(
             status=self.status(),
             estimates=estimates,
-            warnings=defects + averages.warnings,
+            warnings=cutoff_warnings(self.parameters) + defects + averages.warnings,
             particles=particles_of(
                 system.fluid,
                 speeds=None if two_kinds else np.sqrt(2 * now.kinetic) / self.colour_speed,

@@ -63,6 +63,16 @@ def pair_table_of(parameters: Values) -> PairTable | None:
     return PairTable(parameters["cutoff"], own.tables["energy"], float(own.tables["tail"][0]))
 
 
+def cutoff_warnings(parameters: Values) -> list[str]:
+    """The Lennard-Jones potential has fallen to a sixtieth of its depth at the usual cutoff."""
+    table = pair_table_of(parameters)
+    if not table or parameters.get("repulsive"):
+        return []
+    if abs(last := table.outer[-1]) < 0.1 * max(1, -table.outer.min()):
+        return []
+    return [f"The potential is still {last:.2g} where it is cut off: raise cutoff."]
+
+
 def tails_of(parameters: Values) -> tuple[float, float]:
     """What is added to U/N and to P for the pairs beyond the cutoff."""
     dim, density, cutoff = (parameters[name] for name in ("dim", "density", "cutoff"))

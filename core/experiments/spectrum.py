@@ -82,7 +82,7 @@ class Spectrum:
 
     def peak(self) -> tuple[float, float]:
         """The temperature at which C is largest, and C there."""
-        return heat_capacity_peak(self.levels.states(self.ln_g), self.count, self.coldest or 0.02)
+        return heat_capacity_peak(self.levels.states(self.ln_g), self.count, self.coldest)
 
     def peak_errors(self, temperature: float) -> np.ndarray:
         near = (self.count, temperature / 1.1, temperature * 1.1)

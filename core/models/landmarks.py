@@ -191,12 +191,12 @@ class Landmarks:
     def bin_width(self) -> float:
         """Where there is no step. Averages hold down to a temperature of about a third of it."""
         sites = self._lattice.sites
-        usual = self._unit * (0.25 if sites <= 64 else 0.5 if sites <= 1024 else 1.0)
+        usual = self.unit * (0.25 if sites <= 64 else 0.5 if sites <= 1024 else 1.0)
         is_too_fine = self._magnet.own and np.ptp(self.bounds) / usual > self._most_levels
         return float(np.ptp(self.bounds)) / self._most_levels if is_too_fine else usual
 
     @property
-    def _unit(self) -> float:
+    def unit(self) -> float:
         """The scale of the energies, as a power of two. It is 1 for the built-in models."""
         if not (own := self._magnet.own):
             return 1.0

@@ -38,6 +38,10 @@ class Magnet:
         """An antiferromagnet's order is staggered, which needs two sublattices."""
         return self.coupling > 0 or self.lattice.is_bipartite
 
+    @property
+    def is_staggered(self) -> bool:
+        return self.coupling < 0 and self.has_order
+
     @cached_property
     def tables(self) -> Tables:
         """With the coupling and the field in them. For `xy`, those of six of its angles."""

@@ -85,7 +85,8 @@ class PairTable:
         """The bottom of the well; the cutoff if there is none."""
         r, energy = self.r[self._reachable :], self.energy[self._reachable :]
         lowest = int(energy.argmin())
-        return float(r[lowest]) if lowest > 1 else self.cutoff
+        is_well = (lowest > 1 or self._reachable) and energy[lowest] < energy[-1]
+        return float(r[lowest]) if is_well else self.cutoff
 
     @property
     def collapses(self) -> bool:

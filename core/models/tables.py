@@ -92,6 +92,12 @@ class Tables:
         signed = "+" if values.min() < 0 else ""
         return tuple(f"{value:{signed}.4g}" if value else "0" for value in values.tolist())
 
+    @property
+    def opposes(self) -> bool:
+        """Whether the bonds favour neighbours of opposite order, as an antiferromagnet's do."""
+        order = _centred(self.order)
+        return float(np.vdot(self.bond, order @ order.T)) > 1e-7
+
     def with_forces(self, coupling: int, field: float) -> Tables:
         """With the bonds multiplied by ±1, and the energy in the field added to `site`."""
         site = on_grain(self.site - field * self.moment)
@@ -112,18 +118,23 @@ def _usual_moment(values: np.ndarray) -> np.ndarray:
     return np.real(values).reshape(len(values), -1)[:, 0].astype(float)
 
 
+def _centred(order: np.ndarray) -> np.ndarray:
+    """So that it is 0 on average at T = ∞, which a cumulant relies on."""
+    return order - order.mean(axis=0).round(12)
+
+
 def _usual_order(values: np.ndarray, bond: np.ndarray, site: np.ndarray) -> np.ndarray:
-    """The state itself, unless it is only a label, as in the Potts and clock models.
+    """The state less their mean, unless it is only a label, as in the Potts and clock models.
 
     The order is then a unit vector, made of the patterns of states that the bonds favour most.
     """
     count, is_word = len(values), values.dtype.kind == "U"
     if values.dtype.kind == "c":
-        return np.column_stack([np.real(values), np.imag(values)])
+        return _centred(np.column_stack([np.real(values), np.imag(values)]))
     rows = np.sort(bond, axis=1)
     are_alike = np.allclose(rows, rows[0]) and np.allclose(site, site[0]) and np.ptp(bond) > 0
     if not is_word and not (are_alike and values.ndim == 1 and values.min() >= 0):
-        return values.reshape(count, -1).astype(float)
+        return _centred(values.reshape(count, -1).astype(float))
     centring = np.eye(count) - 1 / count
     gains, patterns = np.linalg.eigh(-centring @ bond @ centring if are_alike else centring)
     best = gains[-1] if gains[-1] > 1e-7 else gains[0]  # Bonds may favour none, and only oppose.
@@ -143,7 +154,7 @@ def tabulated(model: Any) -> Tables:
     site, moment, order, angle = map(column, ("site", "moment", "order", "angle"))
     bond, site = on_grain((bond + bond.T) / 2), np.zeros(count) if site is None else on_grain(site)
     if order is None:
-        order = _usual_order(values, bond, site) if moment is None else moment
+        order = _usual_order(values, bond, site) if moment is None else _centred(moment)
     return Tables(
         values,
         bond,

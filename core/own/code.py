@@ -10,6 +10,7 @@ import hashlib
 import inspect
 import json
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -80,6 +81,11 @@ class Own:
     def version(self) -> str:
         """It changes with the file, and with any helper of the file's that alters the tables."""
         return f"{self.digest}:{digest_of(*self.tables.values())}"
+
+    @property
+    def physics(self) -> str:
+        """It changes only with what the code does, as far as tables can tell."""
+        return digest_of(*self.tables.values()) if self.tables else self.digest
 
     def values_in(self, parameters: Values) -> dict[str, Any]:
         return {name: parameters[name] for name in self.defaults}
@@ -159,7 +165,9 @@ def open_code(kind: str, given: Any) -> Own:
     else:
         name = f"<{one_line(str(getattr(given, '__name__', type(given).__name__))).strip('<>')}>"
         (first, *others) = KINDS[kind].required
-        if callable(given) and not others and not hasattr(given, first):
+        if isinstance(given, Mapping):
+            given = SimpleNamespace(**given)
+        elif callable(given) and not others and not hasattr(given, first):
             given = SimpleNamespace(**{first: given})
         content, runner = _description(kind, given).encode(), Direct(kind, name, given)
     keywords = runner.ask(Request(read_keywords, (), {}))

@@ -77,8 +77,11 @@ def read_keywords(script: Script) -> tuple[Keyword, ...]:
                 continue
             keyword = _described(script, function, name, default)
             first = found.setdefault(name.lower(), keyword)
-            if (first.name, first.default) != (name, default):
-                sentence = f"{name} is {shown(default)} here, but {first.name} is"
+            if first.name != name:
+                sentence = f"the keywords {first.name} and {name} must differ in more than case"
+                raise script.mistake(function, sentence)
+            if first.default != default:
+                sentence = f"{name} is {shown(default)} here, but"
                 raise script.mistake(function, f"{sentence} {shown(first.default)} elsewhere")
     if len(found) > MOST_KEYWORDS:
         raise script.mistake(None, f"it has {len(found)} keywords; the most is {MOST_KEYWORDS}")

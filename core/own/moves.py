@@ -59,6 +59,10 @@ class Moves(ABC):
         """What is impossible about the state, if anything."""
         return ""
 
+    def advice(self, error: BaseException) -> str:
+        """What to add to Python's own words for it."""
+        return ""
+
     def inspect(self) -> None:
         if flaw := self.flaw():
             raise Flawed(flaw)
@@ -88,7 +92,8 @@ def made(script: Script, wanted: Made) -> Made:
     except (Exception, SystemExit) as error:
         # A spin of 7 may lead to an error on another line, and is the better thing to report.
         if not (flaw := str(error) if isinstance(error, Flawed) else moves.flaw()):
-            raise script.mistake_of(error, "step") from error
+            mistake = script.mistake_of(error, "step")
+            raise script.mistake(mistake.line, mistake.sentence + moves.advice(error)) from error
         again = copy.deepcopy(wanted)
         line = script.culprit(lambda: again._run(script), again.flaw)
         raise script.mistake(line or "step", flaw) from None
@@ -118,6 +123,13 @@ class SpinMoves(Moves):
     def flaw(self) -> str:
         if (wrong := self.spins[np.abs(self.spins) != 1]).size:
             return f"a spin is set to {wrong[0]}, and must be +1 or -1"
+        return ""
+
+    def advice(self, error: BaseException) -> str:
+        if isinstance(error, ValueError) and "truth value" in str(error):
+            return " (a move that is written for a ring needs --dim 1)"
+        if isinstance(error, IndexError) and "out of bounds" in str(error):
+            return " (the side is len(spins), and its ends are joined)"
         return ""
 
 

@@ -26,8 +26,13 @@ class Program:
 
     def __deepcopy__(self, memo: Any) -> Self:
         twin = copy.copy(self)
-        twin._session, twin._random = next(_sessions), self._random.copy()
+        twin._random = self._random.copy()
+        twin.forget()
         return twin
+
+    def forget(self) -> None:
+        """The next move finds the file's globals as they were at first."""
+        self._session = next(_sessions)
 
     def make(self, moves: Made, call_back: CallBack | None = None) -> Made:
         """If that raises CodeError, nothing has changed."""

@@ -11,7 +11,9 @@ import numpy as np
 from ..analysis.crossing import crossing
 from ..experiments import BY_NAME
 from ..experiments.known import known_transitions
+from ..experiments.lattice import magnet_of
 from ..experiments.metropolis import why_no_crossing
+from ..parameters import Values
 from ..results import Estimate
 from .grid import Axes, Point
 from .table import Run, over_seeds, result_names
@@ -39,8 +41,13 @@ def columns(runs: Sequence[Run], quantity: str) -> np.ndarray:
 
 def cumulant_name(runs: Sequence[Run]) -> str:
     """Of the model's own order. A ferromagnet's goes by the name that stored sweeps have too."""
-    is_staggered = any(run.point.parameters.get("coupling") == "antiferro" for run in runs)
+    is_staggered = any(magnet_of(_given(run)).coupling < 0 for run in runs if not run.failure)
     return "order_cumulant" if is_staggered else "binder_cumulant"
+
+
+def _given(run: Run) -> Values:
+    experiment = BY_NAME[run.point.experiment]
+    return experiment.resolve(experiment.validate(run.point.parameters))
 
 
 def is_scaling(runs: Sequence[Run], axes: Axes) -> bool:
@@ -63,10 +70,7 @@ class Crossings:
 def crossings(runs: Sequence[Run], axes: Axes) -> Iterator[Crossings]:
     for group in curves(runs, axes, *SCALING_AXES):
         point = group[0].point
-        experiment = BY_NAME[point.experiment]
-        each_given = [
-            experiment.resolve(experiment.validate(run.point.parameters)) for run in group
-        ]
+        each_given = list(map(_given, group))
         if reason := max(map(why_no_crossing, each_given)):
             yield Crossings(point, {}, reason)
             continue

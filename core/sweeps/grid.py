@@ -7,7 +7,7 @@ import itertools
 import json
 import math
 import os
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -61,8 +61,11 @@ class Point:
         Stored points are found by it, so it must not change. Defaults are left out, so that a
         new parameter does not change it either.
         """
+        return self._digest(lambda own: own.version)
+
+    def _digest(self, identify: Callable[[Own], str]) -> str:
         chosen = {
-            name: {"code": value.version} if isinstance(value, Own) else value
+            name: {"code": identify(value)} if isinstance(value, Own) else value
             for name, value in self.parameters.items()
             if not self._is_default(name) and name != "threads"
         }
@@ -92,7 +95,8 @@ class Point:
 
     @property
     def seed(self) -> int:
-        return int(self.key, 16) % SEED_LIMIT
+        """A new comment in a user's model leaves it alone."""
+        return int(self._digest(lambda own: own.physics), 16) % SEED_LIMIT
 
 
 def _is_axis(parameter: Parameter, given: Any) -> bool:

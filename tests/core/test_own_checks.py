@@ -48,3 +48,8 @@ def test_a_keyword_is_a_flag_of_check(statmech, write):
     text = RIGHT["rule", "Metropolis"].replace("temperature):", "temperature, k=1):")
     name = write("rule.py", text.replace("/ temperature", "/ temperature / k"))
     assert [statmech(f"check rule {name} --k {k}")[0] for k in (1, 2)] == [0, 1]
+
+
+def test_a_square_well_is_described_as_one(statmech, write):
+    text = "def potential(r):\n    return float('inf') if r < 1 else -1 if r < 1.5 else 0\n"
+    assert "lowest point is u = -1" in statmech(f"check potential {write('well.py', text)}")[1]

@@ -69,6 +69,60 @@ def test_a_users_potts_takes_the_very_path_of_the_built_in_one(method, write):
     assert own.moves == built_in.moves
 
 
+def ising(pull):
+    return {"states": (1, -1), "bond": lambda a, b: -pull * a * b}
+
+
+@pytest.mark.parametrize(("pull", "coupling"), [(-1, "ferro"), (1, "antiferro"), (-1, "antiferro")])
+def test_the_order_is_staggered_whenever_the_bonds_oppose(pull, coupling):
+    given = {"size": 4, "temperature": 2.0, "sweeps": 20_000, "seed": 1}
+    order = run("metropolis", model=ising(pull), coupling=coupling, **given).results
+    assert_within_errors(order["order_parameter"], brute_force(2, 4, 2.0)["abs_magnetization"])
+
+
+def test_the_usual_order_is_counted_from_the_middle_of_the_states():
+    gas = {"states": (0, 1), "bond": lambda a, b: -(2 * a - 1) * (2 * b - 1), "moment": lambda a: a}
+    found = run("metropolis", model=gas, size=4, temperature=2.0, sweeps=20_000, seed=1).results
+    assert_within_errors(found["binder_cumulant"], brute_force(2, 4, 2.0)["binder_cumulant"])
+
+
+@pytest.mark.parametrize("pull", [0.001, 50])
+def test_the_peak_of_c_is_found_and_tabulated_on_any_scale(pull):
+    walk = run("wang-landau", model=ising(pull), size=4, refine=True, seed=1)
+    grid = np.linspace(2.3, 2.6, 61)
+    peak = pull * max(grid, key=lambda each: brute_force(2, 4, each)["heat_capacity"])
+    assert walk.results["peak_temperature"].exact == pytest.approx(peak, abs=0.005 * pull)
+    assert_within_errors(walk.results["peak_temperature"])
+    temperatures = walk.tables["thermodynamics"]["temperature"]
+    assert temperatures[0] < peak / 2 and 2 * peak < temperatures[-1] < 10 * peak
+
+
+@settings(max_examples=8)
+@given(st.permutations(list(itertools.product((1, -1), repeat=3))))
+def test_wolff_finds_the_symmetry_in_any_order_of_the_states(states):
+    def bond(a, b):
+        return -(a[0] * b[0] + 0.7 * a[1] * b[1] + 0.4 * a[0] * b[0] * a[2] * b[2])
+
+    model = {"states": states, "bond": bond}
+    found = run("metropolis", model=model, dim=1, size=5, update="wolff", sweeps=5000, seed=1)
+    # The three kinds of product along the bonds are three independent Ising rings.
+    truth = sum(x * brute_force(1, 5, 2.5 / x)["energy"] for x in (1, 0.7, 0.4))
+    assert_within_errors(found.results["energy"], truth)
+
+
+def test_a_demon_with_uneven_energies_warns_of_its_mean():
+    model = ising(1) | {"site": lambda a: -0.001 * a}
+    reading = run("demon", model=model, size=16, energy=-302, seed=1)
+    assert any("unevenly" in each for each in reading.warnings)
+    assert not any("unevenly" in each for each in run("demon", model="clock", q=5, seed=1).warnings)
+
+
+def test_a_potential_that_is_cut_off_while_still_large_gets_a_warning():
+    for name, budget in (("md", "steps"), ("lj-mc", "sweeps")):
+        given = {"potential": lambda r: r**-12 - 1 / r, "particles": 40, budget: 20, "seed": 1}
+        assert "still -0.4 where it is cut off" in run(name, **given).warnings[0]
+
+
 def test_states_may_be_words_and_a_keyword_reaches_the_energy(write):
     model, names = write("lipids.py", LIPIDS), {}
     exec(LIPIDS, names)

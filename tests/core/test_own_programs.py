@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from student_code import DEMON, EULER, METROPOLIS, URN, VERLET, WANG_LANDAU_RING, WRONG
+from student_code import DEMON, EULER, METROPOLIS, URN, VERLET, WANG_LANDAU_RING, WRONG, edited
 from support import all_states, assert_within_errors, brute_force, comparable
 
 from statmech.core import ParameterError, Simulation, run
@@ -111,3 +111,13 @@ def test_a_function_will_do_and_its_keywords_are_parameters():
 def test_what_a_step_is_not_told_of_is_refused(given, words, write):
     with pytest.raises(ParameterError, match=words):
         run("metropolis", program=write("move.py", METROPOLIS), **given)
+
+
+def test_a_table_that_a_program_keeps_is_made_again_for_a_new_temperature(write):
+    weight = "exp(-delta_e / temperature)"
+    kept = "table = {}\n" + edited(METROPOLIS, weight, f"table.setdefault(delta_e, {weight})")
+    magnet = Simulation("metropolis", program=write("mine.py", kept), size=4, seed=1)
+    magnet.advance(1000)
+    magnet.change("temperature", 5)
+    magnet.advance(50_000)
+    assert_within_errors(magnet.result().results["energy"], brute_force(2, 4, 5)["energy"])

@@ -132,3 +132,12 @@ def test_a_value_that_the_file_cannot_take_fails_only_its_own_point(write):
     given = {"size": 3, "sweeps": 9, "jobs": 1}
     table = sweep("metropolis", model=write("m.py", POTTS), q=[2, 99], **given)
     assert not table["failure"][0] and "m.py, line 2: there must be 2 to 32" in table["failure"][1]
+
+
+def test_a_comment_in_a_model_changes_no_seed_of_a_sweep(write):
+    first, second = (
+        sweep("metropolis", model=write("mine.py", text), size=[3, 4], sweeps=9, seed=1, jobs=1)
+        for text in (POTTS, f"# A note.{POTTS}")
+    )
+    assert first["seed"].tolist() == second["seed"].tolist()
+    assert first["model_sha256"][0] != second["model_sha256"][0]

@@ -69,6 +69,8 @@ class Parser(argparse.ArgumentParser):
             undone = self._option_string_actions.get(f"--{word.removeprefix('--no-')}")
             if undone and undone.const is True and undone.nargs == "?":
                 self.error(f"unknown argument {quoted(word)}; write {undone.option_strings[0]} off")
+            if word in ("--series", "--trajectory", "--every"):
+                self.error(f"{word} is a flag of statmech run and statmech resume")
             self.error(f"unknown argument {quoted(word)}; {suggestion(word, flags)}")
         return options, unknown
 

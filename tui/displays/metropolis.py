@@ -95,7 +95,7 @@ def _is_ordered_by_m(given: Values) -> bool:
 
 def _own_order(given: Values) -> str:
     """The result that shows it best. |M| is the ferromagnet's, and says nothing of any other's."""
-    is_staggered = given["coupling"] == "antiferro" and magnet_of(given).has_order
+    is_staggered = magnet_of(given).is_staggered
     return "order_parameter" if is_staggered else "abs_magnetization"
 
 
@@ -191,7 +191,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     def _all_results(self, snapshot: MetropolisSnapshot) -> Readout:
         """Those that the readout leaves out come first."""
         given = snapshot.status.parameters
-        repeated = ("order_parameter", "order_cumulant") if given["coupling"] == "ferro" else ()
+        repeated = ("order_parameter", "order_cumulant") if magnet_of(given).coupling > 0 else ()
         estimates, shown = self.estimates(snapshot), _most_telling(given)
         names = [name for name in self.labels if name in estimates and name not in repeated]
         rows = [

@@ -27,9 +27,11 @@ CODE_COLOURS = ANSISyntaxTheme(
 )
 
 
-def _code(source: str) -> Syntax:
+def _code(source: str, *, is_numbered: bool = False) -> Syntax:
     lines = map(printable, spelled(source).expandtabs(4).rstrip().split("\n"))
-    return Syntax("\n".join(lines), "python", theme=CODE_COLOURS, word_wrap=True)
+    return Syntax(
+        "\n".join(lines), "python", theme=CODE_COLOURS, word_wrap=True, line_numbers=is_numbered
+    )
 
 
 class CodePage(Page):
@@ -51,9 +53,10 @@ class CodePage(Page):
             if own.source:
                 sections += [Text(spelled(own.name), palette.TITLE), _code(own.source.text)]
         if "program" not in code:
+            heading = ["statmech's own part:"] if sections else []
             sections += [
-                Text(spelled("\n".join(listing.rule)), palette.TITLE),
-                _code(listing.source),
+                Text(spelled("\n".join([*heading, *listing.rule])), palette.TITLE),
+                _code(listing.source, is_numbered=True),  # The numbers tell a wrapped line.
             ]
         super().__init__(
             display.title(), "the code that is running", *sections, keys=[("t", "plain")]

@@ -14,7 +14,7 @@ from ...analysis.series import new_blocks, new_recent
 from ...analysis.thermometry import fitted_line, fitted_values, scale_from_mean
 from ...own.code import program_parameter
 from ...parameters import Choice, Integer, Real, Values
-from ...results import Table
+from ...results import Estimate, Table
 from ...state import State
 from ...steps import Step
 from ..base import SEED, Experiment, Snapshot, budget
@@ -185,6 +185,7 @@ class Thermometer(Experiment[DemonSnapshot]):
             status=self.status(),
             estimates=estimates,
             warnings=small_fluid_warnings(self.parameters, estimates["temperature"].value)
+            + self._unevenness_warnings(estimates)
             + averages.warnings,
             system=self.model.picture(),
             demon_energy=float(self.demon.energy[0]),
@@ -193,6 +194,16 @@ class Thermometer(Experiment[DemonSnapshot]):
             probability=averages.all_means()[:BINS],
             fit=fitted_values(energies, averages.all_means()[:BINS]),
         )
+
+    def _unevenness_warnings(self, estimates: dict[str, Estimate]) -> list[str]:
+        """T = ⟨E_d⟩ holds only if the demon's energies are spread evenly on the scale of T."""
+        mean, slope = estimates["temperature"], estimates["temperature_slope"]
+        if not (self._system.has_uneven_levels and mean.value and slope.value):
+            return []
+        noise = 3 * math.hypot(mean.error or math.inf, slope.error or math.inf)
+        if abs(mean.value - slope.value) < max(noise, 0.1 * mean.value):
+            return []
+        return ["The demon's energies are unevenly spaced, so T from their mean is biased."]
 
     def _tables(self, snapshot: DemonSnapshot) -> dict[str, Table]:
         truth = exact_distribution(self.parameters)

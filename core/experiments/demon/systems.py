@@ -41,6 +41,11 @@ class System(ABC):
         return 0
 
     @property
+    def has_uneven_levels(self) -> bool:
+        """Whether they are neither continuous nor evenly spaced."""
+        return False
+
+    @property
     @abstractmethod
     def bin_width(self) -> float: ...
 
@@ -129,6 +134,10 @@ class OnLattice(System):
     @property
     def quantum(self) -> float:
         return self._marks.step
+
+    @property
+    def has_uneven_levels(self) -> bool:
+        return not (self.quantum or self._magnet.is_continuous)
 
     def _on_a_level(self, above_order: float) -> float:
         if step := self.quantum:

@@ -79,9 +79,7 @@ class Observations:
             histogram,
             trace,
         )
-        self.correlation = Correlation(
-            model.lattice, model.magnet.coupling < 0 and model.magnet.has_order
-        )
+        self.correlation = Correlation(model.lattice, model.magnet.is_staggered)
         sweeps = min(max(8, FIRST_LOOKS // model.count), 128)
         self._first_interval = sweeps * speed * max(1, model.order_components // 2)
         self._most_weight = 1 << max(8, LATE_LOOKS // (sweeps * model.count)).bit_length() - 1

@@ -24,6 +24,11 @@ class ProgrammedMetropolis(Programmed[MetropolisSnapshot], Metropolis):
     def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
         return {"sweeps": max(200, BATCH_MOVES // magnet_of(parameters).lattice.sites)}
 
+    def _after_change(self, name: str) -> None:
+        super()._after_change(name)
+        if name == "temperature":  # It may have made a table of exp(−ΔE/T).
+            self.program.forget()
+
     def _make_moves(self, moves: int) -> tuple[int, int]:
         model, seen, now = self.update.model, self.observations, self.moves
         sites = model.count

@@ -52,10 +52,10 @@ class ProgrammedUrn(Programmed[UrnSnapshot], Urn):
     def explain(self) -> Step:
         step, left, before = Step(), self.left, self.urns[0].copy()
         self.advance(1)
-        moved = (np.flatnonzero(self.urns[0] != before) + 1).tolist()
+        moved = np.flatnonzero(self.urns[0] != before).tolist()
         step.say("move", "one call of your step()")
         step.say(
-            "balls", f"number {moved[0]} has moved" if len(moved) == 1 else f"{len(moved)} moved"
+            "balls", f"left[{moved[0]}] has moved" if len(moved) == 1 else f"{len(moved)} moved"
         )
         step.say("n", f"{left} → {self.left}")
         return step

@@ -109,7 +109,7 @@ class EnergyWalk(ScheduledExperiment[WangLandauSnapshot]):
     def _diagnostics(self, snapshot: WangLandauSnapshot) -> dict[str, Estimate]:
         spectrum, truth = snapshot.spectrum, exact_ln_g(self.parameters)
         peak, states = spectrum.peak(), exact.density_of_states(self.model.magnet)
-        exact_peak = heat_capacity_peak(states, spectrum.count, 0.02) if states else (None, None)
+        exact_peak = heat_capacity_peak(states, spectrum.count) if states else (None, None)
         peaks = zip(peak, spectrum.peak_errors(peak[0]), exact_peak, strict=True)
         temperature, height = (Estimate.of(*each) for each in peaks)
         return super()._diagnostics(snapshot) | {
@@ -124,7 +124,8 @@ class EnergyWalk(ScheduledExperiment[WangLandauSnapshot]):
     def _tables(self, snapshot: WangLandauSnapshot) -> dict[str, Table]:
         spectrum, truth = snapshot.spectrum, exact_ln_g(self.parameters)
         states, (peak, height) = spectrum.states, spectrum.peak()
-        temperatures = temperatures_around(peak, height, spectrum.count, TABLE_TEMPERATURES)
+        usual = TABLE_TEMPERATURES * landmarks_of(self.model.magnet).unit
+        temperatures = temperatures_around(peak, height, spectrum.count, usual)
         bars = spectrum.thermal_errors(temperatures)
         return {
             "density_of_states": {

@@ -83,9 +83,23 @@ def lattices_for(
     if len(errors) == 2:
         raise errors[square]
     for small, error in errors.items():
-        remark = f"It does not run on {small.name} ({error}). Run it with --dim 1."
+        remark = f"It is for a ring, so run it with --dim 1. On {small.name}: {error}"
         verdict.remarks.append(remark if small is square else "It is for a square, not a ring.")
-    return (each for each in (ring, square) if each not in errors)
+    usable = [each for each in (ring, square) if each not in errors]
+    if _has_fixed_side(subject, usable[-1], trials_of):
+        verdict.faults.append("On a side of 8, it moves only the first 4. The side is len(spins).")
+        return iter(())
+    return iter(usable)
+
+
+def _has_fixed_side(
+    subject: Subject, small: Small, trials_of: Callable[[Small, np.ndarray], Trials]
+) -> bool:
+    """All other trials have a side of 4, which must not be the only one that works."""
+    trials = trials_of(small, subject.rng.integers(2**small.sites, size=200))
+    trials.spins = np.tile(trials.spins, (1, *[2] * small.lattice.dim))
+    is_flipped = (subject.new_program().make(trials).spins != trials.spins).any(axis=0)
+    return bool(is_flipped[3].any() and not is_flipped[4:].any())
 
 
 class Moved:
@@ -180,6 +194,8 @@ class Moved:
         if len(never := np.flatnonzero(flips == 0)):
             others = f", nor are {len(never) - 1} others" if len(never) > 1 else ""
             return f"{small.place(never[0])} is never flipped{others}. Can every site be chosen?"
+        if self.flipped.sum(axis=1).max() == 1 and self.cost[self.before != self.after].all():
+            return "a flip that costs nothing is never made, which traps a lattice"
         if not (self.flipped.sum(axis=1) % 2).any():
             return "spins flip only in even numbers, so half the states are never reached"
         return ""

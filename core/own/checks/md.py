@@ -63,8 +63,8 @@ def check(subject: Subject) -> Verdict:
         return Verdict(
             [
                 f"{where} with dt = {PRACTICAL_DT}, the energy {change} steps. It drifts, as in "
-                "Euler's method. Verlet's keeps it: it kicks with the mean of the old force and "
-                "the new one, which makes a step the same backwards."
+                "Euler's method. Verlet's is the same backwards: it moves by v dt + F dt²/2, and "
+                "then kicks with the mean of the old force and the new one."
             ]
         )
     remarks = [

@@ -21,25 +21,26 @@ def hint_for(exponent: float, error: float) -> str:
     """For a rule that goes as exp(−exponent·ΔE/T)."""
     for value, hint in (
         (-1, "Flips go as exp(+ΔE/T): is the sign of ΔE wrong?"),
-        (0, "Flips are made whatever they cost."),
+        (0, "A flip is as likely uphill as downhill."),
         (0.5, "Flips go as exp(−ΔE/2T): does ΔE lack a factor of 2?"),
         (2, "Flips go as exp(−2ΔE/T): is ΔE counted twice?"),
     ):
         if abs(exponent - value) < 0.01 + 3 * error:
             return hint
     if abs(exponent - 1) > 4 * error:
-        return f"Flips go as exp({-exponent:+.2g} ΔE/T), and should as exp(−ΔE/T).".replace(
-            "-", "−"
-        )
+        seen = f"exp({-exponent:+.2g} ΔE/T)".replace("-", "−")
+        return f"On average, flips go as {seen}. The slip may be in ΔE, or in the test of it."
     return ""
 
 
 def _hint(moved: Moved, temperature: float) -> str:
+    found = moved.exponent(temperature, np.full(moved.small.sites, True))
+    if found and abs(found[0] - temperature / TEMPERATURES[0]) < 3 * found[1] < abs(found[0] - 1):
+        return f"Flips go as they did at T = {TEMPERATURES[0]:g}: is the temperature fixed?"
     if moved.is_wrong_only_at_edges:
         return EDGE_HINT
     if (moved.cost < 0).any() and not (moved.cost > 0).any():
         return "No move ever raises the energy."
-    found = moved.exponent(temperature, np.full(moved.small.sites, True))
     return hint_for(*found) if found else ""
 
 

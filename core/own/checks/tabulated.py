@@ -44,10 +44,24 @@ def check_model(subject: Subject) -> Verdict:
         remarks=[
             *remarks,
             f"Its bonds are symmetric, and range from {pairs[0]} to {pairs[1]}.",
+            f"A site alone has an energy from {tables.site.min():.4g} to {tables.site.max():.4g}."
+            if tables.site.any()
+            else "A site alone has no energy, which only a function site(a) would give it.",
+            _order_words(tables),
             f"On a square lattice, the best simple order has {pattern}, with E/N = "
             f"{marks.ordered_energy / 36:.4g}. At T = ∞, E/N = {marks.hot_energy / 36:.4g}.",
         ]
     )
+
+
+def _order_words(tables: Tables) -> str:
+    mean = "the mean"
+    if tables.opposes:
+        mean = "the mean, staggered between two sublattices,"
+    if tables.order.shape[1] > 1:
+        return f"Its order parameter is the length of {mean} of a vector for each state."
+    each = (f"{x:.3g} for {name}" for x, name in zip(tables.order.flat, tables.names, strict=True))
+    return f"Its order parameter is {mean} of {', '.join(each)}."
 
 
 def _rule_fault(subject: Subject, temperature: float) -> str:
@@ -59,8 +73,9 @@ def _rule_fault(subject: Subject, temperature: float) -> str:
         up, down = found[cost] * math.exp(cost / temperature), found[-cost]
         if not (up or down):
             return f"no move with ΔE = ±{cost:g} is ever made, so some states are never reached."
-        # The kernels' random numbers resolve nothing finer.
-        if abs(found[cost] - down * math.exp(-cost / temperature)) > 1e-9 + 1e-6 * found[cost]:
+        # The kernels' random numbers resolve about 1e-9, and 2.718 will do for e.
+        allowed = 1e-9 + 2e-4 * cost / temperature * found[cost]
+        if abs(found[cost] - down * math.exp(-cost / temperature)) > allowed:
             ends = ("++++", "++−+") if cost == 4 else ("E", f"E + {cost:g}")
             start, end = ends if up > down else ends[::-1]
             flow = f"from {start} to {end} {ratio_words(max(up, down), min(up, down))}"

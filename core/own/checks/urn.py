@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..moves import UrnMoves
-from .verdict import SIGMAS, Subject, Verdict
+from .verdict import SIGMAS, Subject, Verdict, significance
 
 SIZES, URNS, MOVES = (5, 8), 1500, 16
 
@@ -36,6 +36,11 @@ def _fault(subject: Subject, balls: int) -> str:
             f"a bag with {n} of them loses one in {leaving[n] / counts[n]:.0%} of the moves, and "
             f"should in {fair[n]:.0%}. Is every ball as likely to be picked as any other?"
         )
+    # If a ball is picked too seldom, so is the bag that it is in.
+    share = fair[left, np.newaxis]
+    pull = significance(((change < 0)[:, np.newaxis] - share) * (before - share))
+    if abs(pull[ball := int(np.abs(pull).argmax())]) > SIGMAS:
+        return f"left[{ball}] is picked {'more' if pull[ball] > 0 else 'less'} often than 1 in N."
     return ""
 
 

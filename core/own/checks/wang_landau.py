@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .flows import EDGE_HINT, Moved, Small, lattices_for, sentence
-from .trials import WalkTrials
+from .trials import LN_F, WalkTrials
 from .verdict import Subject, Verdict
 
 NOT_FLAT = "with the true g(E) every energy should be visited alike, but"
@@ -26,6 +26,7 @@ def _bookkeeping(
     small: Small, before: np.ndarray, after: np.ndarray, done: list[WalkTrials]
 ) -> str:
     """A visit may be noted at the end of its move, or at the start of the next."""
+    visits = sum(done[0].counted[0].values())
     for name, added in (("ln g", "raised"), ("the histogram", "counted")):
         entries = [each for batch in done for each in getattr(batch, added)]
         is_noted, has_moved = np.array([bool(each) for each in entries]), before != after
@@ -38,6 +39,11 @@ def _bookkeeping(
         if not (np.isclose(sums, round(float(sums[0]), 0)).all() and sums[0] > 0.5):
             unit = " times ln f" if added == "raised" else ""
             return f"{name} changes by {sums[np.abs(sums - 1).argmax()]:.4g}{unit} in one visit"
+        if visits and round(float(sums[0])) != visits:
+            return (
+                f"with ln_f = {LN_F:.3g}, a move adds {visits:g} to the histogram, but "
+                f"{sums[0] * LN_F:.3g} to ln g. A visit should add 1 and ln_f"
+            )
         if sums[0] > 1.5 and any(len(each) > 1 for each in entries):
             continue  # It makes several moves at once.
         keys = np.array([next(iter(each)) for each in entries])
@@ -59,6 +65,8 @@ def _hint(small: Small, keys: np.ndarray, before: np.ndarray, after: np.ndarray)
         return "Is each bond counted twice?"
     if (2 * keys == old + new).all():
         return "Does ΔE lack a factor of 2?"
+    if not stayed.any():
+        return "Every move flips a spin: is a rejected flip undone?"
     if not (keys != new)[~stayed].any():
         return "After a rejected move, the visit belongs to the old energy."
     wraps = small.bonds[1] < small.bonds[0]

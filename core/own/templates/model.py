@@ -26,4 +26,4 @@ def site(a, cost=0.5):
 #     def angle(a): ...     in radians, to draw the sites as arrows
 #     parameters = {"cost": ("Its help, then its limits.", -20, 20)}
 #
-# The moment is otherwise the state itself, and the order is the moment.
+# The moment is otherwise the state, and the order is the moment, centred.

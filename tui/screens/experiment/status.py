@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ....core.own.declaring import printed_by
+from ....core.own.declaring import own_code, printed_by
 from ....core.parameters import Parameter
 from ....core.results import disagreements
 from ...pictures.text import Paragraph
@@ -35,9 +35,12 @@ def standing_message(run: LiveRun, chosen: Parameter) -> Paragraph:
         return Paragraph(halted, palette.ERROR)
     if prompt := run.display.prompt(snapshot):
         return Paragraph(prompt, palette.TITLE)
-    printed = printed_by(snapshot.status.parameters, most=1)
-    if warnings := printed + snapshot.warnings + disagreements(run.display.estimates(snapshot)):
-        return Paragraph(" ".join(warnings), palette.WARNING)
+    given = snapshot.status.parameters
+    warnings = snapshot.warnings + disagreements(run.display.estimates(snapshot))
+    if warnings and "program" in own_code(given):
+        warnings.append("`statmech check` tests your move.")
+    if said := [*printed_by(given, most=2), *([" ".join(warnings)] if warnings else [])]:
+        return Paragraph(" | ".join(said), palette.WARNING)
     if run.pace.is_eased and not run.paused:
         return Paragraph("The pace is eased to spare a shared server; ] lifts that.", palette.FAINT)
     return Paragraph(chosen.help, palette.FAINT, most_rows=1)
