@@ -38,7 +38,7 @@ def race(what: str, ours: Work, peer_name: str, peer: Work, goal: str) -> Row:
     rates = [(rate(ours), rate(peer)) for _ in range(ROUNDS)]
     mine, theirs = (per_second(statistics.median(column)) for column in zip(*rates, strict=True))
     ratio = statistics.median(a / b for a, b in rates)
-    return Row(what, mine, f"{peer_name}: {theirs}", f"{ratio:.2f}×", goal)
+    return Row(what, mine, f"{peer_name}: {theirs}", f"{ratio:.{2 if ratio >= 0.1 else 4}f}×", goal)
 
 
 def advancing(simulation: Simulation, moves: int) -> Work:

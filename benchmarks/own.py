@@ -13,6 +13,7 @@ from statmech.core import Simulation
 from tests import student_code as student
 
 from . import ROUNDS, Row, advancing, race
+from .link import MOVING, SIZE
 
 POTTS = {"model": "potts", "q": 10, "size": 32, "temperature": 0.8}
 LIQUID = {"particles": 2704, "density": 0.7, "temperature": 1}
@@ -40,19 +41,20 @@ def beside_built_in(
     own, built_in = (
         Simulation(experiment, seed=1, **each) for each in (given | {flag: file}, given)
     )
-    return race(what, advancing(own, moves), "built in", advancing(built_in, moves), goal)
+    many = moves * (300 if flag == "program" else 1)
+    return race(what, advancing(own, moves), "built in", advancing(built_in, many), goal)
 
 
 def after_saving(file: Path, experiment: str, flag: str, text: str) -> Row:
-    """Until the screen shows a keyword that only the new version has."""
+    """Until the heading shows the new run moving."""
     file.write_text(text, "utf-8")
     waits = []
-    with Session(experiment, f"--{flag}", str(file), size=(120, 40)) as session:
+    with Session(experiment, f"--{flag}", str(file), size=SIZE) as session:
         session.wait_for("m edit")
         for number in range(ROUNDS):
-            session.listen(1)
-            file.write_text(text.replace("):\n", f", mark{number}=1):\n", 1), "utf-8")
-            waits.append(session.wait_for(f"mark{number}".encode()))
+            session.listen(3.5)  # The last message has gone by then.
+            file.write_text(f"{text}# Version {number}\n", "utf-8")
+            waits.append(session.wait_for(b"Restarted") + session.wait_for(MOVING))
     spread = f"{statistics.median(waits):.2f} s, at most {max(waits):.2f} s"
     return Row(f"from saving a {flag} to its new run", spread, "", "", "1 s")
 
