@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -115,7 +116,7 @@ def mirrors_of(tables: Tables) -> np.ndarray | None:
     """
     states, bond = np.arange(tables.q), tables.bond
     mirrors = np.zeros((tables.q,) * 3, dtype=np.uint8)
-    for a, b in zip(*np.triu_indices(tables.q), strict=True):
+    for a, b in combinations_with_replacement(range(tables.q), 2):
         swap = np.where(states == a, b, np.where(states == b, a, states))
         for image in (swap, (a + b - states) % tables.q):
             if np.allclose(bond[np.ix_(image, image)], bond, rtol=0, atol=1e-8):

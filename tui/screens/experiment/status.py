@@ -38,7 +38,7 @@ def standing_message(run: LiveRun, chosen: Parameter) -> Paragraph:
     given = snapshot.status.parameters
     warnings = snapshot.warnings + disagreements(run.display.estimates(snapshot))
     if warnings and "program" in own_code(given):
-        warnings.append("`statmech check` tests your move.")
+        warnings.append("Try statmech check.")
     if said := [*printed_by(given, most=2), *([" ".join(warnings)] if warnings else [])]:
         return Paragraph(" | ".join(said), palette.WARNING)
     if run.pace.is_eased and not run.paused:
