@@ -30,7 +30,7 @@ def test_links_between_pages_lead_somewhere():
 
 
 def test_the_readme_example_runs(capsys):
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    (example,) = examples("../README.md", "python")
     exec(example)
     assert capsys.readouterr().out.startswith("Estimate(value=-1.4")
 
@@ -62,11 +62,13 @@ def test_every_package_goes_into_the_wheel():
 
 
 def test_the_lesson_in_the_docs_has_no_mistakes(statmech, tmp_path):
-    (tmp_path / "lesson.toml").write_text(examples("lessons.md", "toml")[0], "utf-8")
+    (example,) = examples("lessons.md", "toml")
+    (tmp_path / "lesson.toml").write_text(example, "utf-8")
     assert statmech(f"lesson --check {tmp_path}/lesson.toml")[0] == 0
 
 
 def test_the_set_up_in_the_docs_runs(statmech, tmp_path):
-    (tmp_path / "setup.toml").write_text(examples("saving.md", "toml")[0], "utf-8")
+    (example,) = examples("saving.md", "toml")
+    (tmp_path / "setup.toml").write_text(example, "utf-8")
     status, printed, _ = statmech(f"run metropolis --config {tmp_path}/setup.toml --sweeps 9")
     assert status == 0 and "wolff" in printed

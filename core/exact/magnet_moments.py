@@ -23,8 +23,7 @@ def averages(
 
 def signs_of_orders(magnet: Magnet) -> dict[str, int]:
     """The sign of the second sublattice, in each vector sum that must be worked out."""
-    is_staggered = magnet.is_staggered
-    return {"uniform": 1, "order": -1} if is_staggered else {"uniform": 1}
+    return {"uniform": 1, "order": -1} if magnet.is_staggered else {"uniform": 1}
 
 
 def even_moments(

@@ -104,7 +104,7 @@ class Experiment(ABC, Generic[SnapshotType]):
         return super().__new__(cls if given is None else cls._variant(cls.validate(given)))
 
     def __init__(self, given: Values) -> None:
-        self.parameters = self.resolve(self.validate(given))
+        self.parameters = self.completed(given)
         if self.parameters["seed"] is None:
             self.parameters["seed"] = fresh_seed()
         self.generator = new_generator(self.parameters["seed"])
@@ -159,6 +159,11 @@ class Experiment(ABC, Generic[SnapshotType]):
             name: automatic.get(name) if value is None else value
             for name, value in parameters.items()
         }
+
+    @classmethod
+    def completed(cls, given: Values) -> dict[str, Any]:
+        """Every parameter of a run that is given these."""
+        return cls.resolve(cls.validate(given))
 
     @classmethod
     def for_batch(cls, given: Values) -> Self:

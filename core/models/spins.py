@@ -108,7 +108,6 @@ def _costs(tables: Tables) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-@lru_cache(maxsize=8)
 def mirrors_of(tables: Tables) -> np.ndarray | None:
     """None unless every two states are exchanged by some mirror symmetry of the bonds.
 

@@ -81,8 +81,8 @@ def read_keywords(script: Script) -> tuple[Keyword, ...]:
                 sentence = f"the keywords {first.name} and {name} must differ in more than case"
                 raise script.mistake(function, sentence)
             if first.default != default:
-                sentence = f"{name} is {shown(default)} here, but"
-                raise script.mistake(function, f"{sentence} {shown(first.default)} elsewhere")
+                sentence = f"{name} is {shown(default)} here, but {shown(first.default)} elsewhere"
+                raise script.mistake(function, sentence)
     if len(found) > MOST_KEYWORDS:
         raise script.mistake(None, f"it has {len(found)} keywords; the most is {MOST_KEYWORDS}")
     return tuple(found.values())

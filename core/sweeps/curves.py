@@ -46,8 +46,7 @@ def cumulant_name(runs: Sequence[Run]) -> str:
 
 
 def _given(run: Run) -> Values:
-    experiment = BY_NAME[run.point.experiment]
-    return experiment.resolve(experiment.validate(run.point.parameters))
+    return BY_NAME[run.point.experiment].completed(run.point.parameters)
 
 
 def is_scaling(runs: Sequence[Run], axes: Axes) -> bool:
@@ -76,14 +75,13 @@ def crossings(runs: Sequence[Run], axes: Axes) -> Iterator[Crossings]:
             continue
         known = known_transitions(each_given[0])
         exact = known[0].temperature if len(known) == 1 else None
-        pairs = itertools.pairwise(sorted(axes["size"]))
+        pairs, name = itertools.pairwise(sorted(axes["size"])), cumulant_name(group)
         yield Crossings(
-            point, {each: replace(_crossing(group, each), exact=exact) for each in pairs}
+            point, {each: replace(_crossing(group, name, each), exact=exact) for each in pairs}
         )
 
 
-def _crossing(runs: Sequence[Run], sizes: tuple[int, int]) -> Estimate:
-    name = cumulant_name(runs)
+def _crossing(runs: Sequence[Run], name: str, sizes: tuple[int, int]) -> Estimate:
     at = {
         (run.point.parameters["size"], run.point.parameters["temperature"]): run
         for run in runs

@@ -93,7 +93,7 @@ class Point:
                 return value == experiment.resolve(automatic)[name]
         return value == parameter.default
 
-    @property
+    @cached_property
     def seed(self) -> int:
         """A new comment in a user's model leaves it alone."""
         return int(self._digest(lambda own: own.physics), 16) % SEED_LIMIT

@@ -95,8 +95,7 @@ def _is_ordered_by_m(given: Values) -> bool:
 
 def _own_order(given: Values) -> str:
     """The result that shows it best. |M| is the ferromagnet's, and says nothing of any other's."""
-    is_staggered = magnet_of(given).is_staggered
-    return "order_parameter" if is_staggered else "abs_magnetization"
+    return "order_parameter" if magnet_of(given).is_staggered else "abs_magnetization"
 
 
 def _most_telling(given: Values) -> list[str]:

@@ -142,7 +142,7 @@ def actions_of(display: type[Display], parameters: Values) -> dict[str, Action]:
 
 def _resolved(step: LessonStep) -> dict[str, Any]:
     display = DISPLAYS[step.experiment]
-    return display.experiment.resolve(display.experiment.validate(display.preset | step.parameters))
+    return display.experiment.completed(display.preset | step.parameters)
 
 
 def _name_of_view(wanted: str | int, step: LessonStep) -> str:
@@ -225,9 +225,7 @@ def _read_step(
         parameters = step.parameters | {
             key.lower().replace("-", "_"): value for key, value in given.items()
         }
-        old, new = (
-            experiment.resolve(experiment.validate(each)) for each in (step.parameters, parameters)
-        )
+        old, new = (experiment.completed(each) for each in (step.parameters, parameters))
         live = all(experiment.parameter(name).live for name in new if new[name] != old[name])
         step = replace(step, parameters=parameters, restart=step.restart or not live)
     except ValueError as error:

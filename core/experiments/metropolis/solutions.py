@@ -105,5 +105,6 @@ def exact_correlation(parameters: Values, distances: Sequence[float]) -> np.ndar
     if parameters["update"] == "exchange" or parameters["ramp"]:
         return None
     found = magnets.correlation(magnet, parameters["temperature"], distances)
-    is_staggered = magnet.is_staggered
-    return found * (-1.0) ** np.array(distances) if found is not None and is_staggered else found
+    if found is None or not magnet.is_staggered:
+        return found
+    return found * (-1.0) ** np.array(distances)

@@ -39,8 +39,8 @@ def standing_message(run: LiveRun, chosen: Parameter) -> Paragraph:
     warnings = snapshot.warnings + disagreements(run.display.estimates(snapshot))
     if warnings and "program" in own_code(given):
         warnings.append("Try statmech check.")
-    if said := [*printed_by(given, most=2), *([" ".join(warnings)] if warnings else [])]:
-        return Paragraph(" | ".join(said), palette.WARNING)
+    if said := " | ".join(filter(None, [*printed_by(given, most=2), " ".join(warnings)])):
+        return Paragraph(said, palette.WARNING)
     if run.pace.is_eased and not run.paused:
         return Paragraph("The pace is eased to spare a shared server; ] lifts that.", palette.FAINT)
     return Paragraph(chosen.help, palette.FAINT, most_rows=1)
