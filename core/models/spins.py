@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
-from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +12,7 @@ from ..compiling.rng import Stream, draw, take_index
 from ..lattices import MOST_NEIGHBOURS
 from ..steps import Noted, Step
 from .interface import Move
+from .mirrors import mirrors_of
 from .on_lattice import FEWEST_LISTED, LatticeModel, listed_neighbours
 from .tables import Tables
 
@@ -105,40 +104,6 @@ class Spins(NamedTuple):
 def _costs(tables: Tables) -> np.ndarray:
     energies = np.column_stack([tables.bond, np.zeros(tables.q), tables.site])
     return (energies - energies[:, np.newaxis]).reshape(tables.q**2, -1)
-
-
-@lru_cache(maxsize=8)
-def mirrors_of(tables: Tables) -> np.ndarray | None:
-    """None unless every two states are exchanged by some mirror symmetry of the bonds.
-
-    Two kinds are usual: swapping the two alone, and reflecting all the states as if on a dial.
-    """
-    states, bond = np.arange(tables.q), tables.bond
-    mirrors = np.zeros((tables.q,) * 3, dtype=np.uint8)
-    for a, b in combinations_with_replacement(range(tables.q), 2):
-        swap = np.where(states == a, b, np.where(states == b, a, states))
-        for image in (swap, (a + b - states) % tables.q):
-            if np.allclose(bond[np.ix_(image, image)], bond, rtol=0, atol=1e-8):
-                break
-        else:
-            if (image := _mirror_with(bond, np.full(tables.q, -1), a, b)) is None:
-                return None
-        mirrors[a, b] = mirrors[b, a] = image
-    return mirrors
-
-
-def _mirror_with(bond: np.ndarray, image: np.ndarray, a: int, b: int) -> np.ndarray | None:
-    """Exchange two more states, and try every partner for the next whose image is still −1."""
-    image = image.copy()
-    image[a], image[b] = b, a
-    known, left = np.flatnonzero(image >= 0), np.flatnonzero(image < 0)
-    if np.abs(bond[a, known] - bond[b, image[known]]).max() > 1e-8:
-        return None
-    if not len(left):
-        return image
-    differences = np.abs(bond[left[0], known] - bond[np.ix_(left, image[known])])
-    found = (_mirror_with(bond, image, left[0], x) for x in left[differences.max(axis=1) <= 1e-8])
-    return next((each for each in found if each is not None), None)
 
 
 class TableModel(LatticeModel):

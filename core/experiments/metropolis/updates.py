@@ -19,8 +19,8 @@ from ...fast_ising.spins import IsingModel
 from ...fast_ising.threads import sweep_board
 from ...models.exchange import ExchangeModel
 from ...models.magnet import Magnet
+from ...models.mirrors import mirrors_of
 from ...models.on_lattice import LatticeModel
-from ...models.spins import mirrors_of
 from ...parameters import ParameterError
 from ...steps import Step
 from ..base import Experiment
