@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .results import Estimate
 
 MISSING = "–"
+MOST_FIGURES = 5
 
 
 def short(value: float | None, digits: int = 4) -> str:
@@ -18,11 +19,33 @@ def short(value: float | None, digits: int = 4) -> str:
     return f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
 
 
-def estimate_cells(estimate: Estimate) -> tuple[str, str, str]:
-    """Value, error and exact value, all to the place of the error's second figure."""
+def _to_figures(value: float | None, figures: int) -> str:
+    """With the zeros that were measured, and 1230 rather than 1.23e3."""
+    if not value or figures == MOST_FIGURES or not 1e-4 <= abs(value) < 1e5:
+        return short(value, figures)
+    rounded = float(f"{value:.{figures}g}")
+    return f"{rounded:.{max(0, figures - 1 - math.floor(math.log10(abs(rounded))))}f}"
+
+
+def _figures_known(estimate: Estimate, unchecked: int) -> int:
+    """Without an error bar, only the distance from an exact value says how good an estimate is."""
+    value, exact = estimate.value, estimate.exact
+    if estimate.error == 0 or not value or value == exact or float(value).is_integer():
+        return MOST_FIGURES
+    if exact is None:
+        return unchecked
+    first, first_wrong = (math.floor(math.log10(abs(each))) for each in (value, value - exact))
+    return min(max(2, first - first_wrong + 1), MOST_FIGURES)
+
+
+def estimate_cells(estimate: Estimate, unchecked: int = 3) -> tuple[str, str, str]:
+    """Value, error and exact value, all to the place of the error's second figure.
+
+    A value with neither an error bar nor an exact value gets `unchecked` figures.
+    """
     value, error, exact = estimate.value, estimate.error, estimate.exact
     if value is None or not error:
-        return short(value, 5), "", short(exact, 5)
+        return _to_figures(value, _figures_known(estimate, unchecked)), "", short(exact, 5)
     places = 1 - math.floor(math.log10(error))
     if not 0 <= places <= 7:
         digits = min(8, max(2, places + 1 + math.floor(math.log10(abs(value) or error))))

@@ -21,6 +21,11 @@ def spin_table(spins: int) -> np.ndarray:
     return 1 - 2 * (np.arange(2**spins)[:, np.newaxis] >> np.arange(spins) & 1)
 
 
+def state_names(spins: int) -> list[str]:
+    """Such as "uudu", for spins that are up, up, down and up."""
+    return ["".join("u" if spin > 0 else "d" for spin in row) for row in spin_table(spins)]
+
+
 def ring_energies(spins: int) -> np.ndarray:
     table = spin_table(spins)
     return -(table * np.roll(table, 1, axis=1)).sum(axis=1)

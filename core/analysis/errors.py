@@ -26,6 +26,8 @@ FEWEST_BLOCKS = 32
 ALWAYS_DROPPED = 0.05
 ROUNDING = 1e-9
 """The least jackknife error: sums over thousands of levels are no more exact than this."""
+TOO_SHORT = "The run is too short for its correlation time to have error bars."
+SHORT = "The run is short for its correlation time: error bars are rough."
 
 
 def variance_of_mean(series: np.ndarray) -> float:
@@ -93,11 +95,11 @@ class Averages:
         if len(self._means) >= FEWEST_BLOCKS and not self._moving:
             return ["Nothing has fluctuated in this run, so there are no error bars."]
         if self.independent < FEWEST_INDEPENDENT:
-            return ["The run is too short for its correlation time to have error bars."]
+            return [TOO_SHORT]
         if self._events < FEWEST_INDEPENDENT:
             return ["Averages rest on a few rare events: error bars may be far too small."]
         if self.independent < ENOUGH_INDEPENDENT:
-            return ["The run is short for its correlation time: error bars are rough."]
+            return [SHORT]
         if self._events < ENOUGH_INDEPENDENT:
             return ["Averages rest on rare events: error bars are rough."]
         return []

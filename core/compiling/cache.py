@@ -22,7 +22,7 @@ from numba.core.runtime.nrt import rtsys
 from numba.core.serialize import dumps
 
 from ..files import atomic_write
-from .jit import cache_folders
+from .jit import cache_folders, compilation
 
 
 def _layout(numba_type: Any) -> str:
@@ -53,6 +53,7 @@ class KernelCache(NullCache):
                 stored = (folder / self._file_name(sig, target_context.codegen())).read_bytes()
                 if stored[:32] == self._seal(stored[32:]):
                     return CompileResult._rebuild(target_context, *pickle.loads(stored[32:]))
+        compilation.announce(True)
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

@@ -32,6 +32,10 @@ class _Compilation(threading.local):
     seconds: float = 0.0
     listener: Callable[[bool], object] | None = None
 
+    def announce(self, under_way: bool) -> None:
+        if self.listener:
+            self.listener(under_way)
+
 
 compilation = _Compilation()
 
@@ -112,8 +116,6 @@ class Kernel:
 
     def _compiled_for(self, model: type | None, arguments: tuple[Any, ...]) -> Any:
         check_compiler()
-        if compilation.listener:
-            compilation.listener(True)
         started = time.perf_counter()
         import numba
 
@@ -121,8 +123,7 @@ class Kernel:
         dispatcher.compile(tuple(map(numba.typeof, arguments)))
         compilation.seconds += time.perf_counter() - started
         self._ready[model] = dispatcher
-        if compilation.listener:
-            compilation.listener(False)
+        compilation.announce(False)
         return dispatcher
 
     def _bound_to(self, model: type | None) -> Kernel:

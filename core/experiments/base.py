@@ -16,6 +16,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
+from ..analysis.errors import SHORT, TOO_SHORT
 from ..compiling.jit import compilation
 from ..compiling.rng import new_generator
 from ..own.code import Own
@@ -81,6 +82,11 @@ class Snapshot:
     status: Status
     estimates: dict[str, Estimate]
     warnings: list[str]
+
+    @property
+    def passing_warnings(self) -> list[str]:
+        """Those that every run starts with, and that more time alone will lift."""
+        return [each for each in self.warnings if each in (TOO_SHORT, SHORT)]
 
 
 SnapshotType = TypeVar("SnapshotType", bound=Snapshot)

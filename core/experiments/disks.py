@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -78,12 +79,12 @@ class Box:
         self.log_scale = state.value("log_scale", self.log_scale)
         state.parts(disks=self.disks, trace=self.trace, blocks=self.blocks)
 
-    def view(self, restitution: float) -> tuple[BoxView, list[str]]:
+    def view(self, restitution: float, usual_speed: float) -> tuple[BoxView, list[str]]:
         averages, side = Averages(self.blocks, watched=(0, 1)), self.disks.side
         positions = hard_disks.present_positions(self.disks).T % side
-        speeds = np.hypot(*self.disks.velocities.T) / math.sqrt(2)
+        speeds = np.hypot(*self.disks.velocities.T) * 10 ** (self.log_scale / 2)
         compressibility = averages.derived(lambda mean: self._compressibility(*mean))
-        particles = Particles(positions, (side, side), speeds)
+        particles = Particles(positions, (side, side), speeds, usual_speed)
         trace = self.trace.table("collisions_each", "log10_temperature", "compressibility")
         view = BoxView(restitution, particles, self.log_temperature, compressibility, trace)
         return view, averages.warnings
@@ -189,7 +190,8 @@ class HardDisks(Experiment[DisksSnapshot]):
         return {"temperature": 10**box.log_temperature, "log10_temperature": box.log_temperature}
 
     def snapshot(self) -> DisksSnapshot:
-        views, warnings = zip(*map(Box.view, self.boxes, self._restitutions), strict=True)
+        view = partial(Box.view, usual_speed=math.sqrt(2 * self.parameters["temperature"]))
+        views, warnings = zip(*map(view, self.boxes, self._restitutions), strict=True)
         density = self.parameters["density"]
         estimates = {
             "compressibility": views[0].compressibility,

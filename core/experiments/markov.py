@@ -188,9 +188,18 @@ class Markov(Experiment[MarkovSnapshot]):
 
     def _tables(self, snapshot: MarkovSnapshot) -> dict[str, Table]:
         columns = ("energy", "probability", "ensemble", "stationary", "boltzmann")
+        names = np.array(chain.state_names(self.parameters["spins"]))
+        origin, target = np.nonzero(snapshot.matrix.T)
         return {
             "distribution": {"state": np.arange(len(self._energy))}
-            | {name: getattr(snapshot, name).copy() for name in columns}
+            | {name: getattr(snapshot, name).copy() for name in columns},
+            "matrix": {
+                "from": origin,
+                "to": target,
+                "from_spins": names[origin],
+                "to_spins": names[target],
+                "probability": snapshot.matrix[target, origin],
+            },
         }
 
     def configuration(self) -> dict[str, np.ndarray]:

@@ -397,7 +397,8 @@ class Md(Experiment[MdSnapshot]):
             warnings=cutoff_warnings(self.parameters) + defects + averages.warnings,
             particles=particles_of(
                 system.fluid,
-                speeds=None if two_kinds else np.sqrt(2 * now.kinetic) / self.colour_speed,
+                speeds=None if two_kinds else np.sqrt(2 * now.kinetic),
+                usual_speed=self.colour_speed,
                 kinds=system.kinds if two_kinds else None,
                 wall=float(system.motion.gauges[PISTON]) if scenario.walls else None,
             ),

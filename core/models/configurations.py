@@ -16,6 +16,8 @@ class States:
     states: np.ndarray
     """In the lattice's shape: an index into `names`."""
     names: tuple[str, ...]
+    staggered: bool = False
+    """Whether neighbours prefer to differ, so that an average must keep the sublattices apart."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,8 @@ class Particles:
     positions: np.ndarray
     box: tuple[float, ...]
     speeds: np.ndarray | None = None
-    """In units of the thermal speed at the start."""
+    usual_speed: float = 1.0
+    """The root-mean-square speed at the start. It fixes the scale of a picture's colours."""
     kinds: np.ndarray | None = None
     wall: float | None = None
 

@@ -158,8 +158,10 @@ class FluidWithVelocities(Model):
         return self._fluid.energy + self._gas.energy
 
     def picture(self) -> Particles:
-        speeds = np.sqrt((self._gas.picture() ** 2).mean(axis=0)) * 2
-        return particles_of(self._fluid.fluid, speeds=speeds)
+        velocities = self._gas.configuration()["velocities"]
+        usual = self._gas.compiled.kick * np.sqrt(velocities.shape[1]) / 2
+        speeds = np.linalg.norm(velocities, axis=1)
+        return particles_of(self._fluid.fluid, speeds=speeds, usual_speed=usual)
 
     def configuration(self) -> dict[str, np.ndarray]:
         return self._fluid.configuration() | self._gas.configuration()

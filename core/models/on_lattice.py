@@ -70,7 +70,7 @@ class LatticeModel(Model):
     def picture(self) -> States | Angles:
         tables, states = self.magnet.tables, self.states().reshape(self.lattice.shape)
         if tables.angle is None:
-            return States(self.lattice, states, tables.names)
+            return States(self.lattice, states, tables.names, self.magnet.coupling < 0)
         return Angles(self.lattice, tables.angle[states], self.magnet.coupling < 0)
 
     def configuration(self) -> dict[str, np.ndarray]:

@@ -26,9 +26,10 @@ def look_up(name: str, result: Result) -> Estimate | Any:
     name = name.lower()
     if cell := _CELL.fullmatch(name):
         try:
-            return Estimate.of(result.tables[cell[1]][cell[2]][int(cell[3])])
+            entry = result.tables[cell[1]][cell[2]][int(cell[3])]
         except LookupError:
             raise UnknownQuantity(f"this run has no {name}") from None
+        return entry if isinstance(entry, str) else Estimate.of(entry)
     stem, _, part = name.replace("-", "_").partition(".")
     if stem in result.results and part in ("", "value", "exact"):
         estimate = result.results[stem]
