@@ -19,7 +19,7 @@ from .results import Result
 from .storage import checkpoint
 
 EXPERIMENTS = tuple(BY_NAME)
-_MOVES = Integer("moves", None, "How far to advance.", low=0, high=10**18)
+_MOVES = Integer("moves", None, "The number of moves by which to advance.", low=0, high=10**18)
 
 
 def run(experiment: str, /, **parameters: Any) -> Result:

@@ -39,7 +39,7 @@ from ..steps import NO_RECORD, Noted, Step, new_record
 SEED = Integer(
     "seed",
     None,
-    "Fixes the random numbers, and so the whole run.",
+    "The seed fixes the random numbers, and so the whole run.",
     low=0,
     high=2**64 - 1,
     unset="random",

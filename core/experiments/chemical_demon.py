@@ -57,12 +57,38 @@ class ChemicalDemon(Experiment[ChemicalSnapshot]):
     question = "What is a chemical potential, and why is it negative?"
     actions = ("reset_averages",)
     declared = (
-        Integer("energy", 200, "The total, the demon's included.", low=1, high=10**8, step=20),
-        Integer("particles", 100, "The total, the demon's included.", low=1, high=10**6, step=10),
-        Integer("sites", 100, "Positions, on a ring.", low=2, high=10_000, step=10),
-        Integer("max_momentum", 10, "Momenta run from minus this to this.", low=1, high=100),
+        Integer(
+            "energy",
+            200,
+            "The total energy of the gas and the demon together.",
+            low=1,
+            high=10**8,
+            step=20,
+        ),
+        Integer(
+            "particles",
+            100,
+            "The total number of particles in the gas and the demon together.",
+            low=1,
+            high=10**6,
+            step=10,
+        ),
+        Integer(
+            "sites", 100, "The number of positions, which form a ring.", low=2, high=10_000, step=10
+        ),
+        Integer(
+            "max_momentum",
+            10,
+            "The largest momentum; momenta run from minus this value to plus this value.",
+            low=1,
+            high=100,
+        ),
         Switch("hard_core", False, "Allow only one particle at each position."),
-        Switch("attraction", False, "Particles at neighbouring positions gain one unit of energy."),
+        Switch(
+            "attraction",
+            False,
+            "Lower the energy by 1 for each pair of particles at neighbouring positions.",
+        ),
         budget("sweeps", "Stop after this many sweeps."),
         SEED,
     )

@@ -109,7 +109,7 @@ class HardDisks(Experiment[DisksSnapshot]):
         Real(
             "temperature",
             1,
-            "At the start. It sets only the unit of time.",
+            "The temperature at the start. It sets only the unit of time.",
             low=1e-6,
             high=1e6,
             factor=2,
@@ -117,7 +117,11 @@ class HardDisks(Experiment[DisksSnapshot]):
         ),
         particles_parameter(400, most=MOST_DISKS, fewest=12),
         density_parameter(0.4, lowest=0.01),
-        Switch("twin", False, "Run a second box: granular if this one is elastic, else elastic."),
+        Switch(
+            "twin",
+            False,
+            "Run a second box: granular if the first is elastic, and elastic otherwise.",
+        ),
         budget("collisions", "Stop after this many collisions."),
         SEED,
     )

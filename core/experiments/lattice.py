@@ -24,7 +24,13 @@ MOST_LISTED_SITES = 2**22
 """The limit for all but the plain Ising model: they keep a list of each site's neighbours."""
 MODELS = ("ising", *sorted({*simple_models(), "xy"} - {"ising"}))
 BOUNDARIES = ("periodic", "open")
-DIM = Integer("dim", 2, "Dimensions: a ring, a plane or a cube.", low=1, high=3)
+DIM = Integer(
+    "dim",
+    2,
+    "The number of dimensions: 1 is a ring or a chain, 2 a plane and 3 a cube.",
+    low=1,
+    high=3,
+)
 
 
 def _model_parameters() -> Iterator[Parameter]:
@@ -36,7 +42,8 @@ def _model_parameters() -> Iterator[Parameter]:
     for keyword, by_model in defaults.items():
         name, default = next(iter(by_model.items()))
         described = getattr(simple_models()[name], "parameters", {})
-        help, low, high = described.get(keyword, (f"Of the {name} model.", -100, 100))
+        usual = (f"The keyword {keyword} of the {name} model.", -100, 100)
+        help, low, high = described.get(keyword, usual)
         kind, step = (Integer, 1) if isinstance(default, int) else (Real, 0.1)
         is_auto = len(set(by_model.values())) > 1
         yield kind(
@@ -64,12 +71,14 @@ def lattice_parameters(
         return Choice(name, options[0], help, options=options, only_if=only_if, strict=True)
 
     limits = ", ".join(f"{largest_side(Lattice(dim=d), most_sites)} in {d}D" for d in (1, 2, 3))
-    side = Integer("size", size, f"Cells along a side; at most {limits}.", low=2, high=most_sites)
+    side = Integer(
+        "size", size, f"The lattice's side in cells; at most {limits}.", low=2, high=most_sites
+    )
     return (
         Code(
             "model",
             MODELS[0],
-            "What sits on each site, and how neighbours interact.",
+            "The model says what sits on each site, and how neighbours interact.",
             options=MODELS,
             kind="model",
             only_if=only_if,
@@ -78,9 +87,21 @@ def lattice_parameters(
         *MODEL_PARAMETERS,
         dim,
         replace(side, only_if=only_if, unset=None if size else "auto", strict=not size),
-        choice("lattice", KINDS, "In two dimensions, a site has 4, 6 or 3 neighbours."),
-        choice("boundary", BOUNDARIES, "Opposite edges are joined, or they are free."),
-        choice("coupling", ("ferro", "antiferro"), "Antiferro turns the sign of every bond."),
+        choice(
+            "lattice",
+            KINDS,
+            "The lattice in 2D: square (4 neighbours), triangular (6) or honeycomb (3).",
+        ),
+        choice(
+            "boundary",
+            BOUNDARIES,
+            "The lattice's opposite edges are joined (periodic) or left free (open).",
+        ),
+        choice(
+            "coupling",
+            ("ferro", "antiferro"),
+            "The coupling between neighbours; antiferro reverses the sign of every bond.",
+        ),
     )
 
 

@@ -62,7 +62,7 @@ class LjMc(Experiment[LjMcSnapshot]):
         Real(
             "temperature",
             None,
-            "Of the heat bath. 0 is a quench.",
+            "The temperature of the heat bath; 0 is a quench.",
             low=0,
             high=100,
             step=0.1,
@@ -72,7 +72,7 @@ class LjMc(Experiment[LjMcSnapshot]):
         Real(
             "step",
             None,
-            "The longest trial step along an axis.",
+            "The longest trial step that a particle takes along an axis.",
             low=1e-3,
             high=10,
             factor=1.5,

@@ -56,15 +56,38 @@ class Markov(Experiment[MarkovSnapshot]):
         Code(
             "rule",
             "metropolis",
-            "flat aims at 1/g(E); ordered breaks detailed balance; biased proposes unevenly.",
+            "The rule for flipping spins; flat and biased do not lead to Boltzmann's law.",
+            details="The flat rule aims at 1/g(E), where g(E) is the number of states of energy "
+            "E; ordered breaks detailed balance; biased proposes flips unevenly.",
             options=chain.RULES,
             kind="rule",
             live=True,
         ),
-        Real("temperature", 2.5, "Of the heat bath.", low=0.1, high=1000, step=0.1, live=True),
-        Integer("spins", 4, "Spins in the ring; there are 2^spins states.", low=2, high=8),
-        Integer("copies", 1000, "Rings simulated beside P(t).", low=2, high=10**6, factor=10),
-        budget("steps", "Stop after applying π this many times."),
+        Real(
+            "temperature",
+            2.5,
+            "The temperature of the heat bath.",
+            low=0.1,
+            high=1000,
+            step=0.1,
+            live=True,
+        ),
+        Integer(
+            "spins",
+            4,
+            "The number N of spins in the ring, which then has 2^N states.",
+            low=2,
+            high=8,
+        ),
+        Integer(
+            "copies",
+            1000,
+            "The number of rings that are simulated beside the exact probabilities.",
+            low=2,
+            high=10**6,
+            factor=10,
+        ),
+        budget("steps", "Stop after applying the transition matrix π this many times."),
         SEED,
     )
     warm_ups = ({"steps": 1},)

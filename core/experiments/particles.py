@@ -20,23 +20,40 @@ CLOSEST = 0.85
 """Lennard-Jones particles may not start closer than this, where a pair's energy is already 17."""
 LJ_CUTOFF, MOST_IN_SMALL_FLUID = 2.5, 2000
 
-DIM = Integer("dim", 2, "Dimensions.", low=2, high=3)
-CUTOFF = Real("cutoff", LJ_CUTOFF, "The range of the force.", low=1.2, high=6, step=0.1)
+DIM = Integer("dim", 2, "The number of dimensions of space.", low=2, high=3)
+CUTOFF = Real(
+    "cutoff",
+    LJ_CUTOFF,
+    "The distance beyond which two particles exert no force on each other.",
+    low=1.2,
+    high=6,
+    step=0.1,
+)
 POTENTIAL = Code(
     "potential",
     "lj",
-    "The energy of a pair of particles: Lennard-Jones's, or your own potential(r).",
+    "The energy of a pair at distance r: Lennard-Jones's, or your own potential(r).",
     options=("lj",),
     kind="potential",
 )
 TAIL_CORRECTION = Switch(
-    "tail_correction", False, "Add the mean effect beyond the cutoff to U and P."
+    "tail_correction",
+    False,
+    "Add the mean effect beyond the cutoff to the potential energy and pressure.",
 )
 
 
 def particles_parameter(default: int | None, most: int, fewest: int = 2) -> Integer:
     unset = "auto" if default is None else None
-    return Integer("particles", default, "How many.", low=fewest, high=most, factor=2, unset=unset)
+    return Integer(
+        "particles",
+        default,
+        "The number of particles.",
+        low=fewest,
+        high=most,
+        factor=2,
+        unset=unset,
+    )
 
 
 def density_parameter(default: float | None, lowest: float = 0.001) -> Real:
@@ -44,7 +61,7 @@ def density_parameter(default: float | None, lowest: float = 0.001) -> Real:
     return Real(
         "density",
         default,
-        "Particles per unit area or volume.",
+        "The number of particles per unit area or volume.",
         low=lowest,
         high=2,
         step=0.05,

@@ -77,12 +77,13 @@ def ln_z_ratio(thermal: Thermodynamics, parameters: Values) -> np.ndarray:
 class Partition(ScheduledExperiment[PartitionSnapshot]):
     name = "partition"
     title = "Partition function"
-    question = "What does Z(T) look like, and can it be measured?"
+    question = "Can the partition function Z(T) be measured and drawn?"
     declared = (
         Real(
             "temperature",
             2.5,
-            "E, C, S and F are listed for the walker's temperature nearest to this.",
+            "Results are listed for the walker's temperature that is nearest to this one.",
+            details="They are the energy, the heat capacity, the entropy and the free energy.",
             low=0,
             high=1000,
             step=0.1,
@@ -91,7 +92,9 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
         REFINE,
         replace(
             unrefined(schedule_parameter("one-over-t", "fixed")),
-            help="Halve ln f when H is flat and then follow 1/t; only halve; or use fixed stages.",
+            help="The schedule on which the learning step ln f falls.",
+            details="With halving it is halved whenever the histogram is flat; one-over-t does "
+            "that and then follows 1/time; fixed uses stages of set lengths.",
         ),
         ERROR_GOAL,
         *lattice_parameters(16, MOST_SITES),
@@ -100,7 +103,7 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
         RealList(
             "temperatures",
             None,
-            "The walker's temperatures; auto puts most where a short look finds a transition.",
+            "The walker's temperatures; auto puts most where a survey finds a transition.",
             low=0.01,
             high=1000,
             most=2000,

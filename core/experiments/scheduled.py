@@ -15,11 +15,11 @@ from ..results import Estimate
 from ..state import State, are_numbers
 from .base import Experiment, Snapshot, budget
 
-SWEEPS = budget("sweeps", "Stop after this many sweeps, even if ln f has not reached its end.")
+SWEEPS = budget("sweeps", "Stop after this many sweeps, even if the run has not converged.")
 FLATNESS = Real(
     "flatness",
     0.8,
-    "H is flat when its lowest bin reaches this share of its mean.",
+    "The histogram is flat when its lowest bin reaches this share of its mean.",
     low=0.05,
     high=0.99,
     step=0.05,
@@ -34,7 +34,8 @@ def schedule_parameter(default: str, *more: str) -> Choice:
     return Choice(
         "schedule",
         default,
-        "Halve ln f whenever H is flat, or let it fall as 1/t, which keeps improving.",
+        "Halve the learning step ln f at each flat histogram, or let it fall as 1/time.",
+        details="With one-over-t the estimate keeps improving.",
         options=("halving", "one-over-t", *more),
     )
 
@@ -47,8 +48,18 @@ def ln_f_parameters(initial: float | None, final: float | None) -> tuple[Real, R
         return Real(name, default, help, low=1e-14, high=10, factor=10, live=live, unset=unset)
 
     return (
-        declare("ln_f_initial", initial, "ln f in the first stage.", live=False),
-        declare("ln_f_final", final, "Stop at this ln f.", live=True),
+        declare(
+            "ln_f_initial",
+            initial,
+            "The learning step ln f in the first stage; f is the modification factor.",
+            live=False,
+        ),
+        declare(
+            "ln_f_final",
+            final,
+            "Stop when the learning step ln f has fallen to this value.",
+            live=True,
+        ),
     )
 
 

@@ -47,11 +47,13 @@ class Urn(Experiment[UrnSnapshot]):
     time_unit = "moves"
     actions = ("reset_averages",)
     declared = (
-        Integer("balls", 64, "In both bags together.", low=2, high=10**6, factor=2),
+        Integer(
+            "balls", 64, "The number of balls in both bags together.", low=2, high=10**6, factor=2
+        ),
         Integer(
             "left",
             None,
-            "Balls in the left bag at the start; auto is all.",
+            "The number of balls that start in the left bag; auto puts them all there.",
             low=0,
             high=10**6,
             step=8,

@@ -149,7 +149,7 @@ class Code(Choice):
 
 
 def program_parameter(kind: str, **more: Any) -> Code:
-    help = "Your own step() makes each move; `statmech new` writes a file to start from."
+    help = "Let your own step() make each move; `statmech new` writes a template for it."
     return Code("program", "built-in", help, options=("built-in",), kind=kind, **more)
 
 

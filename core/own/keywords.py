@@ -89,7 +89,7 @@ def read_keywords(script: Script) -> tuple[Keyword, ...]:
 
 
 def _described(script: Script, function: str, name: str, default: Any) -> Keyword:
-    usual = (f"A keyword of {function}() in {script.name}.", -WIDEST, WIDEST)
+    usual = (f"The keyword {name} of {function}() in {script.name}.", -WIDEST, WIDEST)
     described = getattr(script.holder, "parameters", None)
     entry = described.get(name, usual) if isinstance(described, dict) else usual
     match (entry, *usual[1:]) if isinstance(entry, str) else entry:

@@ -56,7 +56,10 @@ class Parameter(ABC):
     name: str
     default: Any
     help: str
+    """It must stand alone, in 78 characters: the screen shows it on one row, without the name."""
     _: KW_ONLY
+    details: str = ""
+    """Further sentences, for the places that have more room than one row."""
     live: bool = False
     """Whether a change applies to the running simulation; any other change restarts it."""
     unset: str | None = None
@@ -72,13 +75,22 @@ class Parameter(ABC):
         return not self.only_if or values[self.only_if[0]] in self.only_if[1:]
 
     @property
+    def _condition_words(self) -> list[str]:
+        return [{True: "on", False: "off"}.get(each, str(each)) for each in self.only_if]
+
+    @property
     def condition(self) -> str:
-        name, *values = ({True: "on", False: "off"}.get(each, str(each)) for each in self.only_if)
+        name, *values = self._condition_words
         return f"{name} {' or '.join(values)}"
 
     @property
     def explanation(self) -> str:
-        return f"{self.help} Only with {self.condition}." if self.only_if else self.help
+        sentences = [self.help, self.details]
+        if self.only_if:
+            name, *others, last = self._condition_words
+            values = f"{', '.join(others)} or {last}" if others else last
+            sentences.append(f"It applies only when {name} is {values}.")
+        return " ".join(filter(None, sentences))
 
     @property
     def label(self) -> str:

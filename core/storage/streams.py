@@ -22,7 +22,7 @@ from ..parameters import Integer, ParameterError
 EVERY = Integer(
     "every",
     None,
-    "Sweeps or steps between rows and frames; 1 by default.",
+    "The number of sweeps or steps between rows and frames. The default is 1.",
     low=1,
     high=10**12,
     unset="auto",

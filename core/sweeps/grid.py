@@ -33,11 +33,13 @@ from ..parameters import (
 )
 
 MOST_POINTS = 100_000
-REPEATS = Integer("seeds", 1, "Runs at each point, each with its own seed.", low=1, high=100_000)
+REPEATS = Integer(
+    "seeds", 1, "The number of runs at each point, each with its own seed.", low=1, high=100_000
+)
 JOBS = Integer(
     "jobs",
     None,
-    "Local processes; by default half the cores, up to 8.",
+    "The number of local processes. The default is half the cores, up to 8.",
     low=1,
     high=1024,
     unset="auto",

@@ -34,8 +34,22 @@ RESUME_CHANGES = tuple(
     )
 )
 CHECKPOINT_SECONDS = Real(
-    "checkpoint_every", 5, "Seconds between checkpoints; 5 by default.", low=0.1, high=1e6
+    "checkpoint_every",
+    5,
+    "The number of seconds between checkpoints. The default is 5.",
+    low=0.1,
+    high=1e6,
 )
+FIGURE_HELP = {
+    "dimensions": "Plot the log of the density of states of 64 spins in 1, 2 and 3 dimensions.",
+    "canonical": "Plot the distribution of energy of 32×32 spins at several temperatures, "
+    "over the log of the density of states.",
+    "temperature": "Plot the statistical temperature of 32×32 spins against energy. "
+    "Lower --ln-f-final to run on to 1e-12.",
+    "partition": "Plot the log of the partition function of 32×32 spins, per spin, "
+    "less its value at temperature 0.1.",
+}
+"""A figure's caption is in symbols, which only its screen explains."""
 _VALUE = "value of "
 CODE_FLAGS = tuple(dict.fromkeys(kind.flag for kind in KINDS.values()))
 
@@ -47,7 +61,8 @@ class Parser(argparse.ArgumentParser):
 
     def __init__(self, **options: Any) -> None:
         # No abbreviations: a flag added later would make a script's short form ambiguous.
-        super().__init__(allow_abbrev=False, **options)
+        super().__init__(allow_abbrev=False, add_help=False, **options)
+        self.add_argument("-h", "--help", action="help", help="Show this help and exit.")
         self._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)")  # so that -1e-3 is a value
 
     def error(self, message: str) -> NoReturn:
@@ -117,10 +132,11 @@ def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()
     """`keywords` are a user's. They clash with no flag of the command in hand."""
     parser = kind(
         prog="statmech",
-        description="A statistical-physics laboratory. With no command, it opens the home screen.",
-        epilog="statmech COMMAND --help lists a command's flags.",
+        description="This is a statistical-physics laboratory. "
+        "With no command, it opens the home screen.",
+        epilog="Run statmech COMMAND --help to list a command's flags.",
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action=_Version, nargs=0, help="Show the version and exit.")
     parser.set_defaults(out=None, checkpoint=None, json=False)
     _add_terminal_flags(parser)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
@@ -147,17 +163,17 @@ def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()
         _add_output_flags(flags)
         _add_terminal_flags(flags)
 
-    resume = commands.add_parser("resume", help="Go on from a checkpoint.")
-    resume.add_argument("file", type=Path, metavar="FILE")
+    resume = commands.add_parser("resume", help="Continue a run from its checkpoint.")
+    resume.add_argument("file", type=Path, metavar="FILE", help="The checkpoint to go on from.")
     for name in RESUME_CHANGES:
         resume.add_argument(
             f"--{name.replace('_', '-')}",
             default=argparse.SUPPRESS,
             metavar="N",
-            help="Run on to this, without a screen.",
+            help=_resume_help(name),
         )
     for name in CODE_FLAGS:
-        help = "The file that the run was made with."
+        help = f"The file of your own {name} that the run was made with."
         resume.add_argument(f"--{name}", default=argparse.SUPPRESS, metavar="FILE.py", help=help)
     _add_stream_flags(resume)
     _add_file_flags(resume)
@@ -166,28 +182,47 @@ def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()
 
     lesson = commands.add_parser("lesson", help="Take a lesson, or list the built-in ones.")
     lesson.add_argument(
-        "name", nargs="?", metavar="FILE", help="A lesson file, or a built-in name."
+        "name", nargs="?", metavar="FILE", help="A lesson file, or the name of a built-in lesson."
     )
     lesson.add_argument("--check", action="store_true", help="Name each mistake in the lesson.")
     lesson.add_argument(
         "--report", action="store_true", help="Write the report of the answers so far."
     )
-    lesson.add_argument("--answers", type=Path, metavar="FILE", help="Keep the answers here.")
-    lesson.add_argument("--out", type=Path, metavar="DIR", help="Where the report goes.")
+    lesson.add_argument(
+        "--answers", type=Path, metavar="FILE", help="Keep the answers in this file."
+    )
+    lesson.add_argument("--out", type=Path, metavar="DIR", help="Write the report in this folder.")
     _add_terminal_flags(lesson)
 
     new = commands.add_parser("new", help="Write a template for a model, rule, force or program.")
     check = commands.add_parser("check", help="Say whether the physics of your file is right.")
-    for each in (new, check):
-        each.add_argument("kind", choices=KINDS, metavar="KIND", help=f"One of {', '.join(KINDS)}.")
-        each.add_argument("file", type=Path, metavar="FILE.py")
+    for each, verb in ((new, "write"), (check, "check")):
+        each.add_argument(
+            "kind",
+            choices=KINDS,
+            metavar="KIND",
+            help=f"The kind of code: one of {', '.join(KINDS)}.",
+        )
+        each.add_argument("file", type=Path, metavar="FILE.py", help=f"The Python file to {verb}.")
         each.add_argument("--ascii", action="store_true", help="Print nothing but ASCII.")
-    check.epilog = "Exit status 0: right. 1: it runs, but the physics is wrong. 2: it does not run."
-    check.add_argument("--seed", default=1, metavar="N", help="Of the trial moves; 1 by default.")
+    check.epilog = (
+        "The exit status is 0 if the file is right, 1 if it runs but its physics is wrong, "
+        "and 2 if it does not run."
+    )
+    check.add_argument(
+        "--seed", default=1, metavar="N", help="The seed of the trial moves. The default is 1."
+    )
     _add_parameters(check, keywords, {})
 
     commands.add_parser("compile", help="Compile every kernel now, as for a shared install.")
     return parser
+
+
+def _resume_help(name: str) -> str:
+    for display in DISPLAYS.values():
+        if name in display.goals:
+            return f"{display.experiment.parameter(name).help} The run goes on without a screen."
+    return f"Run on to a total of this many {name}, without a screen."
 
 
 def _add_sweep_flags(parser: Parser) -> None:
@@ -195,15 +230,23 @@ def _add_sweep_flags(parser: Parser) -> None:
     group = parser.add_argument_group("sweep")
     for each in (REPEATS, JOBS):
         group.add_argument(f"--{each.label}", default=each.default, metavar="N", help=each.help)
-    group.add_argument("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
-    group.add_argument("--out", type=Path, metavar="DIR", help="Keep finished points here.")
-    group.add_argument("--mean", action="store_true", help="One row for all seeds of a point.")
-    group.add_argument("--plot", metavar="RESULT", help="The result to plot.")
+    group.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Run on the Dask cluster at this address, not locally.",
+    )
+    group.add_argument(
+        "--out", type=Path, metavar="DIR", help="Keep the finished points in this folder."
+    )
+    group.add_argument(
+        "--mean", action="store_true", help="Print one row for each point, averaged over its seeds."
+    )
+    group.add_argument("--plot", metavar="RESULT", help="The name of the result to plot.")
     group.add_argument("--ascii", action="store_true", help="Print nothing but ASCII.")
 
 
 def _add_output_flags(parser: Parser) -> None:
-    parser.add_argument("--json", action="store_true", help="Print one JSON object.")
+    parser.add_argument("--json", action="store_true", help="Print the results as one JSON object.")
     parser.add_argument(
         "--checkpoint-every",
         default=CHECKPOINT_SECONDS.default,
@@ -214,38 +257,62 @@ def _add_output_flags(parser: Parser) -> None:
 
 def _add_stream_flags(parser: Parser) -> None:
     group = parser.add_argument_group("as the run goes", argument_default=argparse.SUPPRESS)
-    group.add_argument("--series", metavar="FILE.csv", help="Write the measurements over time.")
-    group.add_argument("--trajectory", metavar="FILE.xyz", help="Write frames of the particles.")
+    group.add_argument(
+        "--series", metavar="FILE.csv", help="Write the measurements over time to this file."
+    )
+    group.add_argument(
+        "--trajectory", metavar="FILE.xyz", help="Write frames of the particles to this file."
+    )
     group.add_argument("--every", metavar="N", help=EVERY.help)
 
 
 def _add_file_flags(parser: Parser) -> None:
-    parser.add_argument("--out", type=Path, metavar="DIR", help="Where results are exported.")
-    parser.add_argument("--checkpoint", type=Path, metavar="FILE", help="Where the run is saved.")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="Export the results to this folder."
+    )
+    parser.add_argument(
+        "--checkpoint", type=Path, metavar="FILE", help="Save the run in this file."
+    )
 
 
 def _add_terminal_flags(parser: Parser) -> None:
     group = parser.add_argument_group("terminal", argument_default=argparse.SUPPRESS)
     either = argparse.BooleanOptionalAction
     group.add_argument(
-        "--remote", action=either, help="Spare the link and the server; on over SSH."
+        "--remote",
+        action=either,
+        help="Spare the link and the server. This is the default over SSH.",
     )
-    group.add_argument("--mouse", action=either, help="Take mouse clicks; on by default.")
-    group.add_argument("--ascii", action="store_true", help="Send nothing but ASCII.")
-    group.add_argument("--blocks", action="store_true", help="For a font without braille.")
-    group.add_argument("--braille", action="store_true", help="Use UTF-8 whatever the locale says.")
+    group.add_argument("--mouse", action=either, help="Take mouse clicks. This is the default.")
+    group.add_argument(
+        "--ascii", action="store_true", help="Send nothing but ASCII to the terminal."
+    )
+    group.add_argument(
+        "--blocks", action="store_true", help="Draw with blocks, for a font without braille."
+    )
+    group.add_argument(
+        "--braille",
+        action="store_true",
+        help="Draw with braille, in UTF-8, whatever the locale says.",
+    )
 
 
 def _add_experiment(
     commands: Any, word: str, screen: str, keywords: Sequence[Parameter], *, lists: bool = False
 ) -> Parser:
     display = DISPLAYS[screen]
-    parser = commands.add_parser(word, help=display.question(), description=display.question())
+    about = FIGURE_HELP[word] if commands.dest == "figure" else display.question()
+    parser = commands.add_parser(word, help=about, description=about)
     parser.set_defaults(screen=screen)
     preset = {} if commands.dest == "experiment" else display.preset
     declared = {each.name: each for each in (*display.experiment.declared, *keywords)}
     _add_parameters(parser, declared.values(), preset, lists=lists)
-    parser.add_argument("--config", type=Path, metavar="FILE", help="A set-up; flags override it.")
+    parser.add_argument(
+        "--config",
+        type=Path,
+        metavar="FILE",
+        help="Read the parameters from this set-up file; flags override it.",
+    )
     if not lists:
         _add_file_flags(parser)
     return parser
@@ -259,10 +326,10 @@ def _add_parameters(
         # A user's keyword may have the name of anything else in the namespace.
         dest = parameter.name if isinstance(parameter, Code) else _VALUE + parameter.name
         options: dict[str, Any] = {"metavar": "N", "default": argparse.SUPPRESS, "dest": dest}
-        details = f" Takes {parameter.accepts}. Default: {parameter.show(default)}."
+        details = f" It takes {parameter.accepts}. The default is {parameter.show(default)}."
         if isinstance(parameter, Switch):
             options |= {"nargs": "?", "const": True, "metavar": "off,on" if lists else "on|off"}
-            details = f" Alone it means on. Default: {parameter.show(default)}."
+            details = f" The flag alone means on. The default is {parameter.show(default)}."
         elif isinstance(parameter, Choice):
             options["metavar"] = "|".join(parameter.options) + "|FILE.py" * isinstance(
                 parameter, Code

@@ -25,7 +25,12 @@ from .systems import MOST_PARTICLES, SYSTEMS, System
 FEWEST_MOVES_A_SAMPLE = 200
 SAMPLES_AT_ONCE = 256
 _DIM = Integer(
-    "dim", 2, "Dimensions.", low=1, high=3, only_if=("system", "ideal-gas", "ising", "lj")
+    "dim",
+    2,
+    "The number of dimensions of space.",
+    low=1,
+    high=3,
+    only_if=("system", "ideal-gas", "ising", "lj"),
 )
 _LATTICE = lattice_parameters(None, MOST_PARTICLES, only_if=("system", "ising"), dim=_DIM)
 _PROGRAM = program_parameter("demon", only_if=("system", "ising"), strict=True)
@@ -69,13 +74,13 @@ class Thermometer(Experiment[DemonSnapshot]):
         Choice(
             "system",
             "ideal-gas",
-            "What the demon trades energy with; ising is any lattice.",
+            "The system that the demon trades energy with; ising stands for any lattice.",
             options=tuple(SYSTEMS),
         ),
         Real(
             "energy",
             None,
-            "The total, the demon's included.",
+            "The total energy of the system and the demon together.",
             low=-1e9,
             high=1e9,
             step=4,
@@ -83,7 +88,7 @@ class Thermometer(Experiment[DemonSnapshot]):
         ),
         replace(
             particles_parameter(None, most=MOST_PARTICLES, fewest=1),
-            help="Particles, oscillators or sites.",
+            help="The number of particles, oscillators or lattice sites.",
         ),
         *_LATTICE,
         replace(density_parameter(0.7), only_if=("system", "lj")),

@@ -28,12 +28,12 @@ MOST_PLAIN_ISING_SITES, MOST_SITES = 2**14, 2**12
 ROUGH_STAGES = 3
 MOST_ROUGH_SWEEPS = 20_000
 REFINE = Switch(
-    "refine", False, "After a rough walk, count possible moves, which gives error bars."
+    "refine", False, "Refine a rough walk by counting the possible moves, which gives error bars."
 )
 ERROR_GOAL = Real(
     "error_goal",
     None,
-    "Stop when the mean error bar on ln g is this small.",
+    "Stop at this mean error bar on ln g, the logarithm of the density of states.",
     low=1e-6,
     high=1,
     factor=2,

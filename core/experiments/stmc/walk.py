@@ -110,7 +110,8 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
         Real(
             "temperature",
             None,
-            "Where E, C, S and F are read from S(E).",
+            "The temperature at which results are read from the curve of entropy.",
+            details="They are the energy, the heat capacity, the entropy and the free energy.",
             unset="auto",
             low=0,
             high=100,
@@ -120,14 +121,21 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
         REFINE,
         unrefined(schedule_parameter("one-over-t")),
         ERROR_GOAL,
-        Choice("system", "ising", "A lattice, or a Lennard-Jones fluid.", options=tuple(SYSTEMS)),
+        Choice(
+            "system",
+            "ising",
+            "The system to simulate: any lattice (ising) or a Lennard-Jones fluid (lj).",
+            options=tuple(SYSTEMS),
+        ),
         *lattice_parameters(16, MOST_SITES, only_if=("system", "ising")),
         replace(particles_parameter(None, MOST_IN_SMALL_FLUID), only_if=("system", "lj")),
         replace(density_parameter(0.7), only_if=("system", "lj")),
         _LN_F_INITIAL,
         unrefined(_LN_F_FINAL),
-        _window_parameter("t_min", "The lowest temperature that T(E) may take."),
-        _window_parameter("t_max", "The highest temperature, at which every bin starts."),
+        _window_parameter("t_min", "The lowest value that the statistical temperature may take."),
+        _window_parameter(
+            "t_max", "The highest value of the statistical temperature, at which every bin starts."
+        ),
         Real(
             "bin_width",
             None,

@@ -54,7 +54,9 @@ class WangLandau(EnergyWalk):
         Real(
             "temperature",
             2.5,
-            "Where P(E), E, C, S and F are read from g(E). The walk itself has no T.",
+            "The temperature at which results are read off; the walk itself has none.",
+            details="The energy, its distribution, the heat capacity, the entropy and the free "
+            "energy are read from the density of states.",
             low=0,
             high=1e9,
             step=0.1,

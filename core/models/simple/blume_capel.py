@@ -1,6 +1,8 @@
 """The Blume-Capel model: Ising spins, and vacancies that a crystal field favours."""
 
-parameters = {"crystal_field": ("The energy D of a site that is not vacant.", -20, 20)}
+parameters = {
+    "crystal_field": ("The crystal field D: the energy of a site that is not vacant.", -20, 20)
+}
 
 states = (1, -1, 0)
 

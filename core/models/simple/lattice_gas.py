@@ -1,7 +1,11 @@
 """The lattice gas: sites are full or empty, and neighbouring particles attract (Lee and Yang)."""
 
 parameters = {
-    "chemical_potential": ("μ. Gas and liquid coexist at minus half the neighbours.", -20, 20)
+    "chemical_potential": (
+        "The chemical potential μ. Gas and liquid coexist at −z/2, for z neighbours.",
+        -20,
+        20,
+    )
 }
 
 states = (1, 0)
