@@ -17,6 +17,7 @@ from ..core.parameters import Values
 from ..core.storage.checkpoint import Checkpoint
 from .displays import DISPLAYS
 from .lessons.answers import Answers
+from .pictures.plot.kept import KeptRuns
 from .running.settings import Settings
 from .saving import autosaves
 from .saving.commands import resuming_command
@@ -50,6 +51,7 @@ class StatmechApp(App[None]):
         self._answers = answers
         self._farewell, self._signal = "", 0
         self._saved = threading.Event()
+        self.kept = KeptRuns()
         self.input = InputQueue(self)
 
     def on_mount(self) -> None:

@@ -40,15 +40,6 @@ CHECKPOINT_SECONDS = Real(
     low=0.1,
     high=1e6,
 )
-FIGURE_HELP = {
-    "dimensions": "Plot the log of the density of states of 64 spins in 1, 2 and 3 dimensions.",
-    "canonical": "Plot the distribution of energy of 32×32 spins at several temperatures, "
-    "over the log of the density of states.",
-    "temperature": "Plot the statistical temperature of 32×32 spins against energy. "
-    "Lower --ln-f-final to run on to 1e-12.",
-    "partition": "Plot the log of the partition function of 32×32 spins, per spin, "
-    "less its value at temperature 0.1.",
-}
 """A figure's caption is in symbols, which only its screen explains."""
 _VALUE = "value of "
 CODE_FLAGS = tuple(dict.fromkeys(kind.flag for kind in KINDS.values()))
@@ -301,7 +292,7 @@ def _add_experiment(
     commands: Any, word: str, screen: str, keywords: Sequence[Parameter], *, lists: bool = False
 ) -> Parser:
     display = DISPLAYS[screen]
-    about = FIGURE_HELP[word] if commands.dest == "figure" else display.question()
+    about = display.question()
     parser = commands.add_parser(word, help=about, description=about)
     parser.set_defaults(screen=screen)
     preset = {} if commands.dest == "experiment" else display.preset

@@ -128,7 +128,7 @@ def run_headless(
             log(f"statmech: {error}")
             status = status or FAILED
     if display in FIGURES.values() and not options.json:
-        from ..pictures.plotted import as_text
+        from ..pictures.plot import as_text
 
         first_view, *_ = display(solve_now).views(experiment.parameters).values()
         print(same_width(as_text(first_view(experiment.snapshot()), 80, 22)), end="\n\n")

@@ -22,7 +22,7 @@ from ...core.sweeps.curves import (
 from ...core.sweeps.grid import Axes, Point
 from ...core.sweeps.table import Run, result_names
 from ..pictures.chart import Chart, Layer, Mark, exact_line
-from ..pictures.plotted import as_text
+from ..pictures.plot import as_text
 from ..style.glyphs import same_width
 from ..style.numbers import estimate_cells
 from .report import WIDTH
@@ -88,7 +88,9 @@ def _plot(runs: Sequence[Run], axes: Axes, quantity: str) -> str:
             points.append(Layer(label, MARKS[number], x, value, error=error))
         else:
             known = np.isfinite(value)
-            points.append(Layer("", "text", x[known], value[known], labels=[letter] * known.sum()))
+            points.append(
+                Layer("", "letters", x[known], value[known], labels=[letter] * known.sum())
+            )
             key.append(f"{letter}: {label}")
     if 0 < len(solved) < len(points):
         key.append(f"exact only for {' and '.join(solved)}")

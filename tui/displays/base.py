@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, ClassVar, Generic
 
-from ...core.experiments.base import Experiment, SnapshotType
+from ...core.experiments.base import Experiment, Snapshot, SnapshotType
 from ...core.own import plain
 from ...core.parameters import Values
 from ...core.results import Estimate
@@ -19,6 +19,7 @@ from ..pictures.lattice import Configuration, History, picture_of
 from ..pictures.readout import Readout
 from ..pictures.sparklines import Spark
 from .actions import SHARED_ACTIONS, Action
+from .lattice import model_name, with_spoken_states
 
 Facts = list[list[tuple[str, str]]]
 Views = Mapping[str, Callable[[SnapshotType], Chart | Picture]]
@@ -54,14 +55,18 @@ class Display(ABC, Generic[SnapshotType]):
     """One is made for each run. `solve(function, *arguments)` gives None until it is known."""
 
     experiment: ClassVar[type[Experiment]]
+    subject: ClassVar[str]
+    """Its group on the home screen."""
     about: ClassVar[str]
     """A paragraph for the help screen."""
     labels: ClassVar[dict[str, str]]
     """The estimates to list, and their short names."""
-    error_bars: ClassVar[bool] = True
-    compact_views: ClassVar[int] = 1
-    parameter_rows: ClassVar[int] = 4
-    """The most that the panel may take at 80×24, before it scrolls."""
+    symbols: ClassVar[dict[str, str]]
+    """What each symbol on its screen means, in a sentence."""
+    featured: ClassVar[tuple[str, ...]] = ()
+    """The parameters that matter most, which come first."""
+    leads_with_plot: ClassVar[bool] = False
+    """Whether its first plot gets the room, rather than its system."""
     view_for: ClassVar[dict[str, str]] = {}
     """The view to bring up when a parameter is changed."""
 
@@ -80,6 +85,10 @@ class Display(ABC, Generic[SnapshotType]):
     @classmethod
     def title(cls) -> str:
         return cls.experiment.title
+
+    @classmethod
+    def menu_title(cls) -> str:
+        return cls.title()
 
     @classmethod
     def question(cls) -> str:
@@ -117,6 +126,14 @@ class Display(ABC, Generic[SnapshotType]):
     def pace(cls, parameters: Values) -> float:
         """Time units a second that a person can follow."""
 
+    def later_pace(self, snapshot: SnapshotType) -> float | None:
+        """A faster one, for when the opening has been seen and the averages need time."""
+        return None
+
+    @abstractmethod
+    def gist(self, parameters: Values) -> str:
+        """What there is to see and what to try, in one row of a small screen."""
+
     def observe(self, snapshot: SnapshotType) -> None:
         """Called once for each frame, before it is drawn. Nothing else may collect data."""
         if configuration := self.configuration(snapshot):
@@ -129,7 +146,9 @@ class Display(ABC, Generic[SnapshotType]):
     def system(self, snapshot: SnapshotType) -> Picture:
         """The picture of the system. A display whose system is no lattice must supply it."""
         if configuration := self.configuration(snapshot):
-            return picture_of(configuration, self.marked, self.history)
+            given = snapshot.status.parameters
+            shown = with_spoken_states(configuration, given)
+            return picture_of(shown, self.marked, self.history, model_name(given))
         raise NotImplementedError(f"{type(self).__name__} has no picture of its system")
 
     @abstractmethod
@@ -138,6 +157,10 @@ class Display(ABC, Generic[SnapshotType]):
 
         Lesson files refer to them by name or by number, so add new ones at the end.
         """
+
+    def pages(self, parameters: Values) -> Views[SnapshotType]:
+        """The views that a screen goes through."""
+        return self.views(parameters)
 
     @abstractmethod
     def sparks(self, snapshot: SnapshotType) -> list[Spark]: ...
@@ -150,7 +173,7 @@ class Display(ABC, Generic[SnapshotType]):
         return ""
 
     def heading(self, snapshot: SnapshotType) -> str:
-        return ""
+        return "results"
 
     def estimates(self, snapshot: SnapshotType) -> dict[str, Estimate]:
         exact = self.solve(self.experiment.exact_values, snapshot.status.parameters)
@@ -161,4 +184,16 @@ class Display(ABC, Generic[SnapshotType]):
         rows = [
             (label, estimates[name]) for name, label in self.labels.items() if name in estimates
         ]
-        return Readout(self.heading(snapshot), rows, self.facts(snapshot), self.error_bars)
+        return Readout(self.heading(snapshot), rows, self.facts(snapshot), remark=remark(snapshot))
+
+    def whole_readout(self, snapshot: SnapshotType) -> Readout:
+        """For when it fills the screen."""
+        return self.readout(snapshot)
+
+
+def remark(snapshot: Snapshot) -> str:
+    """For the foot of the results."""
+    if not snapshot.passing_warnings:
+        return "? explains each symbol"
+    has_bars = any(each.error for each in snapshot.estimates.values())
+    return "error bars are still rough" if has_bars else "too early for error bars"

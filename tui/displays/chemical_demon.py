@@ -16,6 +16,7 @@ from ..pictures.sparklines import Spark
 from ..style.numbers import short
 from .base import Display, Facts, Listing, Views
 from .demon import ln_probability_chart
+from .symbols import OF_A_DEMON
 
 LISTING = Listing(
     (
@@ -31,6 +32,7 @@ LISTING = Listing(
 
 class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
     experiment = ChemicalDemon
+    subject = "Thermometers"
     about = (
         "Each cell of phase space, a position x and a momentum p, is empty or holds one particle "
         "of energy p². A move hands a cell's particle to the demon, or fills the cell if the "
@@ -45,6 +47,13 @@ class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
         "temperature": "T",
         "chemical_potential": "μ",
     }
+    symbols = OF_A_DEMON | {
+        "N_d": "The number of particles that the demon holds.",
+        "mean E_d, mean N_d": "Their means over the run.",
+        "T": "The temperature: the slope of ln P against E_d is −1/T.",
+        "μ": "The chemical potential: the slope of ln P against N_d is μ/T.",
+        "x, p": "A particle's position and momentum.",
+    }
 
     @classmethod
     def listing(cls, parameters: Values) -> Listing:
@@ -52,7 +61,10 @@ class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
 
     @classmethod
     def pace(cls, parameters: Values) -> float:
-        return 50
+        return 500
+
+    def gist(self, parameters: Values) -> str:
+        return "The slope of ln P(N_d) is μ/T, and it is negative. Press → for more energy."
 
     def system(self, snapshot: ChemicalSnapshot) -> Picture:
         cells = np.flatnonzero(snapshot.occupied)
@@ -62,7 +74,7 @@ class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
             :, np.newaxis
         ] - 1
         return Scatter(
-            "phase space: p against x", x, p, None if self.marked is None else len(x) - 1
+            "phase space", "p against x", x, p, None if self.marked is None else len(x) - 1
         )
 
     def views(self, parameters: Values) -> Views[ChemicalSnapshot]:

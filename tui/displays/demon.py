@@ -21,6 +21,7 @@ from ..style import palette
 from ..style.numbers import short
 from .base import Display, Facts, Listing, Views
 from .lattice import proposal_of
+from .symbols import OF_A_DEMON
 
 RAREST = 1e-5
 
@@ -49,6 +50,7 @@ def ln_probability_chart(
 
 class DemonDisplay(Display[DemonSnapshot]):
     experiment = Thermometer
+    subject = "Thermometers"
     about = (
         "The demon holds some energy E_d. A random change to the system is made if the demon can "
         "pay for it, and any energy set free goes to the demon. No temperature is put in, yet ln "
@@ -62,6 +64,12 @@ class DemonDisplay(Display[DemonSnapshot]):
         "temperature_slope": "T slope",
         "temperature_kinetic": "T kinetic",
     }
+    symbols = OF_A_DEMON | {
+        "mean E_d, T mean": "The demon's mean energy, and the temperature that this implies.",
+        "T slope": "The temperature from the slope of ln P, which is −1/T.",
+        "T kinetic": "The temperature from the particles' own kinetic energy.",
+    }
+    featured = ("system", "energy", "particles", "model")
 
     @classmethod
     def listing(cls, parameters: Values) -> Listing:
@@ -72,7 +80,10 @@ class DemonDisplay(Display[DemonSnapshot]):
 
     @classmethod
     def pace(cls, parameters: Values) -> float:
-        return 100
+        return 1000
+
+    def gist(self, parameters: Values) -> str:
+        return "ln P falls in a straight line, and its slope is −1/T. → tries another system."
 
     def configuration(self, snapshot: DemonSnapshot) -> Configuration | None:
         is_lattice = snapshot.status.parameters["system"] == "ising"
@@ -88,15 +99,16 @@ class DemonDisplay(Display[DemonSnapshot]):
             case "einstein":
                 side, full = math.ceil(math.sqrt(len(state))), max(1, round(5 * state.mean()))
                 grid = np.pad(state, (0, side**2 - len(state))).reshape(side, side)
-                return HeatMap("quanta", grid / full, str(full), self.marked)
+                return HeatMap("quanta", grid, full, self.marked)
         if len(state) == 1:
             return Scatter(
-                "velocity of each particle",
+                "velocities",
+                "v against the particle's number",
                 np.linspace(-0.97, 0.97, state.size),
                 state[0] / 2,
                 self.marked,
             )
-        return Scatter("velocities: v_y against v_x", state[0] / 2, state[1] / 2, self.marked)
+        return Scatter("velocities", "v_y against v_x", state[0] / 2, state[1] / 2, self.marked)
 
     def views(self, parameters: Values) -> Views[DemonSnapshot]:
         return {"distribution": self._distribution, "trace": self._over_time}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,10 +13,12 @@ from ...core.parameters import Values
 from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer
 from ..pictures.particles import ParticleView
+from ..pictures.readout import Readout
 from ..pictures.sparklines import Spark
+from ..pictures.stack import Abreast
 from ..style import palette
-from ..style.numbers import estimate_cells, power_of_ten, short
-from .base import Display, Facts, Listing, Views
+from ..style.numbers import power_of_ten
+from .base import Display, Facts, Listing, Views, remark
 
 LISTING = Listing(
     (
@@ -29,21 +32,28 @@ LISTING = Listing(
 
 
 def _name(box: BoxView) -> str:
-    return "elastic" if box.restitution == 1 else f"e = {box.restitution:g}"
+    return "elastic" if box.restitution == 1 else f"grains, e = {box.restitution:g}"
 
 
 class DisksDisplay(Display[DisksSnapshot]):
     experiment = HardDisks
+    subject = "Particles"
     about = (
         "Two boxes start alike. Elastic disks keep their energy, as molecules do, and stay evenly "
         "spread; their T changes nothing but the speed of the film. Grains part more slowly than "
         "they met, by the restitution e, so they cool without end and gather in clumps. Time is "
-        "counted in collisions, and colours are speeds relative to the present T. P/ρT stands "
+        "counted in collisions, and colours are speeds on a fixed scale. P/ρT stands "
         "beside Henderson's equation of state for the elastic fluid, which is close but not exact. "
         "Above a density of 0.89 the disks freeze, and it no longer applies."
     )
     labels = {}
-    compact_views = 2
+    symbols = {
+        "e": "The restitution: the share of their approach speed with which two disks part.",
+        "T": "The temperature, which is the mean kinetic energy of a disk.",
+        "P/ρT": "The pressure, as a multiple of an ideal gas's at the same density ρ.",
+        "Henderson": "His formula for P/ρT of elastic disks, which is close but not exact.",
+    }
+    featured = ("restitution", "density", "particles", "twin")
     preset = {"twin": True}
 
     @classmethod
@@ -54,27 +64,46 @@ class DisksDisplay(Display[DisksSnapshot]):
     def pace(cls, parameters: Values) -> float:
         return float(f"{5 * parameters['particles']:.1g}")
 
+    def later_pace(self, snapshot: DisksSnapshot) -> float | None:
+        given = snapshot.status.parameters
+        has_clumped = snapshot.status.time > 15 * given["particles"]
+        return 4 * self.pace(given) if has_clumped else None
+
+    def gist(self, parameters: Values) -> str:
+        return "Elastic disks stay hot and even; grains cool and clump. r shows it again."
+
     def system(self, snapshot: DisksSnapshot) -> Picture:
-        return self._box(0, snapshot)
+        boxes = [self._box(index, snapshot) for index in range(len(snapshot.boxes))]
+        count = snapshot.status.parameters["particles"]
+        return Abreast(f"{count} disks each", boxes) if boxes[1:] else boxes[0]
+
+    def pages(self, parameters: Values) -> Views[DisksSnapshot]:
+        """The twin is beside the first box already."""
+        return {name: view for name, view in self.views(parameters).items() if name != "twin"}
 
     def views(self, parameters: Values) -> Views[DisksSnapshot]:
         twin = {"twin": partial(self._box, 1)} if parameters["twin"] else {}
         return {**twin, "temperature": self._temperatures, "pressure": self._pressures}
 
     def sparks(self, snapshot: DisksSnapshot) -> list[Spark]:
-        box = snapshot.boxes[0]
-        past = box.trace["log10_temperature"].round(9)
-        return [Spark("T", past, power_of_ten(box.log_temperature))]
+        return []
 
     def facts(self, snapshot: DisksSnapshot) -> Facts:
-        rows = []
-        for box in snapshot.boxes:
-            value, error, _ = estimate_cells(box.compressibility)
-            rows.append([(f"{_name(box):9} T", power_of_ten(box.log_temperature))])
-            rows.append([(f"{'':6} P/ρT", f"{value} ± {error}" if error else value)])
-        if henderson := snapshot.estimates["compressibility_henderson"].value:
-            rows.append([("Henderson  ", short(henderson))])
-        return rows
+        return [
+            [(f"T of {_name(box)}:", power_of_ten(box.log_temperature))] for box in snapshot.boxes
+        ]
+
+    def readout(self, snapshot: DisksSnapshot) -> Readout:
+        """Henderson's formula is close enough to be a check on the elastic box."""
+        henderson = snapshot.estimates["compressibility_henderson"].value
+        rows = [
+            ("elastic", replace(box.compressibility, exact=henderson))
+            if box.restitution == 1
+            else ("grains", box.compressibility)
+            for box in snapshot.boxes
+        ]
+        facts = self.facts(snapshot)
+        return Readout("P/ρT", rows, facts, remark=remark(snapshot), approximation="Henderson")
 
     def _box(self, index: int, snapshot: DisksSnapshot) -> Picture:
         return ParticleView(
@@ -87,7 +116,7 @@ class DisksDisplay(Display[DisksSnapshot]):
         return [
             Layer(_name(box), mark, box.trace["collisions_each"], box.trace[column].round(9), style)
             for box, mark, style in zip(
-                snapshot.boxes, ("line", "rings"), (palette.ESTIMATE, palette.THIRD), strict=False
+                snapshot.boxes, ("line", "dashes"), (palette.ESTIMATE, palette.FOURTH), strict=False
             )
         ]
 

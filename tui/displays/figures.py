@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any, ClassVar
+
+import numpy as np
 
 from ...core.experiments.dimensions import SIDES, Dimensions, DimensionsSnapshot
 from ...core.experiments.spectrum import Spectrum
 from ...core.experiments.wang_landau.base import WangLandauSnapshot, exact_spectrum, mean_error
 from ...core.parameters import Values
 from ..pictures.base import Picture
-from ..pictures.chart import Chart, Layer, Mark, exact_line
+from ..pictures.chart import Chart, Layer, exact_line, over_exact
 from ..pictures.lattice import Configuration, picture_of
 from ..pictures.sparklines import Spark
 from ..pictures.stack import Stack
@@ -23,6 +26,7 @@ from .stmc import StmcDisplay
 from .wang_landau import WALK, WangLandauDisplay, ln_states_of
 
 CANONICAL_TEMPERATURES = (1.8, 2.27, 3, 6)
+KINKS_REACH = 48
 
 
 class Figure(Display[Any]):
@@ -30,8 +34,10 @@ class Figure(Display[Any]):
 
     name: ClassVar[str]
     number: ClassVar[int]
+    topic: ClassVar[str]
     caption: ClassVar[str]
-    compact_views = 0
+    subject = "The paper's figures"
+    leads_with_plot = True
     view_for = {}
 
     @classmethod
@@ -41,6 +47,10 @@ class Figure(Display[Any]):
     @classmethod
     def title(cls) -> str:
         return f"Figure {cls.number}"
+
+    @classmethod
+    def menu_title(cls) -> str:
+        return f"{cls.number}  {cls.topic}"
 
     @classmethod
     def question(cls) -> str:
@@ -54,13 +64,18 @@ class Figure(Display[Any]):
 class DimensionsFigure(Figure):
     experiment = Dimensions
     name, number = "dimensions", 1
-    caption = "ln g(E) for 64 spins in 1, 2 and 3 dimensions."
+    topic = "Three dimensions"
+    caption = "How does the number of states of 64 spins depend on the dimension?"
     about = (
         "Three Wang-Landau walks on the 1/t schedule, each drawn over its exact curve. All three "
         "lattices have 2^64 states, and more neighbours only widen the range of energy. The small "
-        "kinks near the ends of the square's and the cube's curves grow into a phase transition."
+        "kinks near the ends of the square's and the cube's curves are the few ways to flip one or "
+        "two spins of a ground state. The second plot shows them."
     )
     labels = {}
+    symbols = {
+        name: WangLandauDisplay.symbols[name] for name in ("g(E), ln g(E)", "f, ln f", "error")
+    }
 
     @classmethod
     def taught_as(cls) -> str:
@@ -74,6 +89,9 @@ class DimensionsFigure(Figure):
     def pace(cls, parameters: Values) -> float:
         return 10_000
 
+    def gist(self, parameters: Values) -> str:
+        return "More neighbours widen the range of E. Press v for the kinks, or tab to zoom."
+
     def configuration(self, snapshot: DimensionsSnapshot) -> Configuration:
         return snapshot.walks[0].system  # The ring's, whose past is drawn.
 
@@ -81,10 +99,10 @@ class DimensionsFigure(Figure):
         ring, square, cube = (
             picture_of(walk.system, history=self.history) for walk in snapshot.walks
         )
-        return Stack([(ring, 1), (square, 2), (cube, 2)])
+        return Stack("64 spins", [(ring, 1), (square, 2), (cube, 2)])
 
     def views(self, parameters: Values) -> Views[DimensionsSnapshot]:
-        return {"ln_g": self._ln_g}
+        return {"ln_g": self._ln_g, "kinks": self._kinks}
 
     def _truths(self, snapshot: DimensionsSnapshot) -> list[Spectrum | None]:
         systems = (system_of(walk.status.parameters) for walk in snapshot.walks)
@@ -103,22 +121,36 @@ class DimensionsFigure(Figure):
         ]
 
     def _ln_g(self, snapshot: DimensionsSnapshot) -> Chart:
-        known = filter(None, self._truths(snapshot))
-        layers = [
-            exact_line(*truth.states, "" if index else "exact") for index, truth in enumerate(known)
-        ]
-        marks: tuple[Mark, ...] = ("dots", "rings", "crosses")
-        styles = (palette.ESTIMATE, palette.THIRD, palette.FOURTH)
-        for dim, walk, mark, style in zip(SIDES, snapshot.walks, marks, styles, strict=True):
-            layers.append(Layer(f"{dim}D", mark, *walk.spectrum.states, style))
-        return Chart("ln g(E)", "E", layers, (-192, 192), (0, 45))
+        return Chart("ln g(E)", "E", self._curves(snapshot), (-192, 192), (0, 45))
+
+    def _kinks(self, snapshot: DimensionsSnapshot) -> Chart:
+        layers = self._curves(snapshot, from_ground=True)
+        return Chart("ln g(E)", "E above the ground state", layers, (0, KINKS_REACH), (0, None))
+
+    def _curves(self, snapshot: DimensionsSnapshot, *, from_ground: bool = False) -> list[Layer]:
+        styles, layers = (palette.ESTIMATE, palette.THIRD, palette.FOURTH), []
+        truths = self._truths(snapshot)
+        for dim, walk, truth, style in zip(SIDES, snapshot.walks, truths, styles, strict=True):
+            shift, (energy, ln_g) = from_ground * dim * walk.spectrum.count, walk.spectrum.states
+            exact = truth and exact_line(truth.states.energy + shift, truth.states.ln_g)
+            exact = exact and replace(exact, name="" if dim > 1 else "exact")
+            layers += over_exact(Layer(f"{dim}D", "dots", energy + shift, ln_g, style), exact)
+            # The name goes beside the curve, where it is well clear of the other two.
+            named = np.abs(energy + shift - (KINKS_REACH - 8 if from_ground else 40 * dim)).argmin()
+            place = (energy[[named]] + shift, ln_g[[named]])
+            layers.append(Layer("", "text", *place, style, labels=[f"{dim}D"]))
+        return layers
 
 
 class CanonicalFigure(Figure, WangLandauDisplay):
     name, number = "canonical", 2
-    caption = "P(E) at several temperatures over ln g(E), 32×32."
+    topic = "Canonical energies"
+    caption = "Which energies do 32×32 spins have at each temperature?"
     preset = {"size": 32, "schedule": "one-over-t"}
     batch = {"sweeps": 2 * 10**6}
+
+    def gist(self, parameters: Values) -> str:
+        return "One g(E) gives the distribution P(E) at any T; it is drawn here to no scale."
 
     def views(self, parameters: Values) -> Views[WangLandauSnapshot]:
         return {"distributions": self._distributions, **super().views(parameters)}
@@ -148,7 +180,8 @@ class CanonicalFigure(Figure, WangLandauDisplay):
 
 class TemperatureFigure(Figure, StmcDisplay):
     name, number = "temperature", 3
-    caption = "T(E) for 32×32. Lower ln-f-final to run on to 1e-12."
+    topic = "Temperature T(E)"
+    caption = "What temperature belongs to each energy of 32×32 spins?"
     preset = {
         "size": 32,
         "t_min": 1.3,
@@ -162,7 +195,8 @@ class TemperatureFigure(Figure, StmcDisplay):
 
 class PartitionFigure(Figure, PartitionDisplay):
     name, number = "partition", 4
-    caption = "[ln Z(T) − ln Z(0.1)]/N for 32×32."
+    topic = "Partition function"
+    caption = "How does the partition function of 32×32 spins grow with temperature?"
     preset = {"size": 32}
 
 

@@ -9,11 +9,13 @@ from typing import Any
 from ...core.experiments.known import known_transitions
 from ...core.experiments.lattice import magnet_of
 from ...core.fast_ising.spins import Ising
+from ...core.models.configurations import States
 from ...core.models.displacement import propose_step
 from ...core.models.spins import Spins, change_to
 from ...core.models.xy import Rotors, turn_to
 from ...core.parameters import Values
 from ..pictures.chart import Chart
+from ..pictures.lattice import Configuration
 
 _OF_THE_RUN = (
     "temperature",
@@ -31,6 +33,23 @@ _OF_THE_RUN = (
 def system_of(parameters: Values) -> dict[str, Any]:
     """Without those that an exact curve does not depend on, so that it is not solved again."""
     return {name: value for name, value in parameters.items() if name not in _OF_THE_RUN}
+
+
+def model_name(parameters: Values) -> str:
+    """The user's own is named in the heading."""
+    model = parameters.get("model")
+    name = (
+        {"xy": "XY", "lattice-gas": "Lattice gas"}.get(model, model.title())
+        if isinstance(model, str)
+        else ""
+    )
+    return name + " antiferro" * (parameters.get("coupling") == "antiferro")
+
+
+def with_spoken_states(configuration: Configuration, parameters: Values) -> Configuration:
+    if isinstance(configuration, States) and parameters.get("model") == "lattice-gas":
+        return replace(configuration, names=("full", "empty"))
+    return configuration
 
 
 def proposal_of(parameters: Values) -> list[Callable]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...core.algorithms.metropolis import metropolis_move
 from ...core.experiments.lj_mc import LjMc, LjMcSnapshot
 from ...core.models.displacement import propose_step
@@ -13,6 +15,7 @@ from ..pictures.sparklines import Spark
 from ..style.numbers import percent
 from .base import Display, Facts, Listing, Views
 from .md import pair_correlation_chart
+from .symbols import OF_A_FLUID
 
 LISTING = Listing(
     (
@@ -26,6 +29,7 @@ LISTING = Listing(
 
 class LjMcDisplay(Display[LjMcSnapshot]):
     experiment = LjMc
+    subject = "Particles"
     about = (
         "One particle takes a random step, which is kept with probability min(1, exp(−ΔU/T)). "
         "There are no velocities and no time, yet U, P and g(r) come out as in molecular "
@@ -34,6 +38,8 @@ class LjMcDisplay(Display[LjMcSnapshot]):
         "energy."
     )
     labels = {"potential_energy": "U/N", "pressure": "P", "excess_heat_capacity": "C/N"}
+    symbols = OF_A_FLUID | {"C/N": "The heat capacity for each particle that comes from U."}
+    featured = ("temperature", "density", "particles", "step")
 
     @classmethod
     def listing(cls, parameters: Values) -> Listing:
@@ -41,7 +47,10 @@ class LjMcDisplay(Display[LjMcSnapshot]):
 
     @classmethod
     def pace(cls, parameters: Values) -> float:
-        return 300
+        return 1000
+
+    def gist(self, parameters: Values) -> str:
+        return "Random steps make a liquid: g(r) shows shells of neighbours. ← cools it."
 
     def system(self, snapshot: LjMcSnapshot) -> Picture:
         return ParticleView(snapshot.particles, self.marked)
@@ -52,8 +61,9 @@ class LjMcDisplay(Display[LjMcSnapshot]):
             "energy": lambda now: over_time(
                 "U/N", "sweeps", now.trace["time"], now.trace["potential_energy"]
             ),
-            "pressure": lambda now: over_time(
-                "P", "sweeps", now.trace["time"], now.trace["pressure"]
+            "pressure": lambda now: replace(
+                over_time("P", "sweeps", now.trace["time"], now.trace["pressure"]),
+                absent="There is no pressure yet, or none at all if the potential jumps.",
             ),
         }
 

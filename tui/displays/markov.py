@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.algorithms.markov import apply_matrix, spin_table, step_copies
+from ...core.algorithms.markov import apply_matrix, state_names, step_copies
 from ...core.experiments.markov import Markov, MarkovSnapshot
 from ...core.parameters import Values
 from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer, exact_line
-from ..pictures.heat_map import HeatMap
+from ..pictures.matrix import Matrix
 from ..pictures.sparklines import Spark
 from ..style import palette
 from ..style.numbers import short
@@ -32,6 +32,11 @@ def _by_energy(snapshot: MarkovSnapshot) -> np.ndarray:
     return np.argsort(snapshot.energy, kind="stable")
 
 
+def _state_names(snapshot: MarkovSnapshot) -> list[str]:
+    names, signs = state_names(snapshot.status.parameters["spins"]), str.maketrans("ud", "+-")
+    return [names[state].translate(signs) for state in _by_energy(snapshot)]
+
+
 def _log_distance(snapshot: MarkovSnapshot, name: str) -> np.ndarray:
     return np.log10(np.maximum(snapshot.trace[name], ROUNDING))
 
@@ -43,6 +48,7 @@ def _shown(snapshot: MarkovSnapshot, name: str) -> str:
 
 class MarkovDisplay(Display[MarkovSnapshot]):
     experiment = Markov
+    subject = "Towards equilibrium"
     about = (
         "Every copy of the ring starts with all spins up. The matrix π holds the chance of each "
         "step, from the state of a column to the state of a row; states are in order of energy. "
@@ -52,6 +58,14 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         "balance, yet it reaches Boltzmann. Then try biased, which balances and is wrong."
     )
     labels = {"energy": "E/N", "magnetization": "M/N"}
+    symbols = {
+        "+ -": "A state is written as its spins, + for up and - for down.",
+        "π": "The chance of a step from one state to another. Press tab to read its entries.",
+        "P(t)": "The probability of each state after t steps.",
+        "E/N, M/N": "The energy and the magnetization for each spin, over the copies.",
+        "to go, distance": "How far P(t) is from where it will end, or from Boltzmann's.",
+        "detailed balance": "Each flow π(i→j)P(i) equals its reverse.",
+    }
 
     @classmethod
     def listing(cls, parameters: Values) -> Listing:
@@ -61,9 +75,12 @@ class MarkovDisplay(Display[MarkovSnapshot]):
     def pace(cls, parameters: Values) -> float:
         return 10
 
+    def gist(self, parameters: Values) -> str:
+        return "Each step applies π, and P(t) settles on Boltzmann's. → tries another rule."
+
     def system(self, snapshot: MarkovSnapshot) -> Picture:
         order = _by_energy(snapshot)
-        return HeatMap("π: column → row", snapshot.matrix[np.ix_(order, order)])
+        return Matrix(snapshot.matrix[np.ix_(order, order)], _state_names(snapshot))
 
     def views(self, parameters: Values) -> Views[MarkovSnapshot]:
         return {
@@ -73,19 +90,16 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         }
 
     def heading(self, snapshot: MarkovSnapshot) -> str:
-        return "copies"
+        return "the copies"
 
     def sparks(self, snapshot: MarkovSnapshot) -> list[Spark]:
         latest = _shown(snapshot, "distance_from_stationary")
-        return [Spark("distance", _log_distance(snapshot, "from_stationary"), latest)]
+        return [Spark("to go", _log_distance(snapshot, "from_stationary"), latest)]
 
     def facts(self, snapshot: MarkovSnapshot) -> Facts:
         imbalance = _shown(snapshot, "flow_imbalance")
         return [
-            [
-                ("from stationary", _shown(snapshot, "distance_from_stationary")),
-                ("Boltzmann", _shown(snapshot, "distance_from_boltzmann")),
-            ],
+            [("distance from Boltzmann", _shown(snapshot, "distance_from_boltzmann"))],
             [("detailed balance", "holds" if imbalance == "0" else f"is broken by {imbalance}")],
         ]
 
@@ -95,14 +109,12 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         target = (snapshot.stationary if flat else snapshot.boltzmann)[order]
         steps = (np.repeat(places, 2) + np.tile([-0.5, 0.5], len(places)), np.repeat(target, 2))
         layers = [
-            Layer("exact", "bars", places, snapshot.probability[order]),
+            Layer("P(t)", "bars", places, snapshot.probability[order]),
             exact_line(*steps, "1/g(E)" if flat else "Boltzmann"),
-            Layer("copies", "rings", places, snapshot.ensemble[order], palette.PLAIN),
+            Layer("copies", "dots", places, snapshot.ensemble[order], palette.PLAIN),
         ]
-        names = [
-            "".join("+" if s > 0 else "-" for s in row) for row in spin_table(given["spins"])[order]
-        ]
-        return Chart("P(t)", "state", layers, y_limits=(0, None), x_labels=names)
+        names = _state_names(snapshot)
+        return Chart("P", "state", layers, y_limits=(0, None), x_labels=names)
 
     def _flows(self, snapshot: MarkovSnapshot) -> Chart:
         # Any rule of ΔE alone balances in the end, so a user's is held to Boltzmann's P.
@@ -127,5 +139,5 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         layers = [Layer("P(t)", "line", steps, stationary)]
         if snapshot.status.parameters["rule"] not in ("metropolis", "symmetric", "ordered"):
             layers.append(Layer("from Boltzmann", "dashes", steps, boltzmann, palette.EXACT))
-        layers.append(Layer("copies", "rings", steps, copies, palette.PLAIN))
+        layers.append(Layer("copies", "dots", steps, copies, palette.PLAIN))
         return Chart("distance", "step", layers, y_limits=(None, 0), log_y=True)

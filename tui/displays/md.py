@@ -22,9 +22,10 @@ from ..pictures.particles import ParticleView
 from ..pictures.readout import Readout
 from ..pictures.sparklines import Spark
 from ..style import palette
-from ..style.numbers import estimate_cells, short
+from ..style.numbers import estimate_text, short
 from .actions import Action
-from .base import Display, Facts, Listing, Views
+from .base import Display, Facts, Listing, Views, remark
+from .symbols import OF_A_FLUID
 
 ACTIONS = {
     "fluid": (
@@ -46,13 +47,19 @@ PROMPTS = {
     "compress": "Press i to push the piston in, and o to pull it out.",
     "contact": "The left solid is hot and the right one cold. Press b to bring them together.",
 }
+GISTS = {
+    "fluid": "K and U trade energy, but their sum stays put. Press + to heat or - to cool.",
+    "release": "The gas spreads out by Newton's laws alone. Press t to reverse every velocity.",
+    "compress": "The piston's work goes into the gas. Press i to push it in, o to pull it out.",
+    "contact": "Energy flows until K, and nothing else, is alike on both sides. v shows more.",
+}
 SIDE_BY_SIDE = {
     "kinetic_energy": "K/N",
     "potential_energy": "U/N",
     "total_energy": "E/N",
     "speed": "speed",
 }
-STYLES = (palette.EXACT, palette.ESTIMATE, palette.THIRD)
+STYLES = (palette.FOURTH, palette.ESTIMATE, palette.THIRD)
 
 LISTING = Listing(
     (
@@ -74,13 +81,15 @@ def pair_correlation_chart(table: Table) -> Chart:
 
 class MdDisplay(Display[MdSnapshot]):
     experiment = Md
+    subject = "Particles"
     about = (
-        "Each particle obeys Newton's second law under the Lennard-Jones force, and nothing else. "
+        "Each particle obeys Newton's second law under the forces of the others, and nothing else. "
+        "Unless you give your own potential, it is Lennard-Jones's. "
         "No collision loses energy: kinetic and potential energy trade back and forth while their "
         "sum stays put, so T, which is the kinetic energy, fluctuates. Pressure is measured "
         "twice: as the momentum that crosses a surface, and by the virial. Choose the phase drop, "
         "then turn repulsive on to see the liquid vanish. The other scenarios let a gas loose, "
-        "compress it, and bring a hot solid against a cold one. K, U and E are per particle."
+        "compress it, and bring a hot solid against a cold one."
     )
     labels = {
         "temperature": "T",
@@ -88,6 +97,16 @@ class MdDisplay(Display[MdSnapshot]):
         "pressure": "P virial",
         "pressure_flux": "P flux",
     }
+    symbols = OF_A_FLUID | {
+        "K, K/N, E/N": "The kinetic energy for each particle. E is K + U.",
+        "P virial, P flux": "The pressure from the forces, and from the momentum crossing a line.",
+        "σ(T), σ(P)": "The standard deviations of T and P from moment to moment.",
+        "drift": "How far the total energy has strayed, which only the time step causes.",
+        "work/N, gain/N": "The piston's work on each particle, and the energy that each gained.",
+        "P(v)": "The distribution of the speed v.",
+        "u(r)": "The potential energy of two particles a distance r apart.",
+    }
+    featured = ("scenario", "phase", "temperature", "density", "particles", "thermostat")
 
     @classmethod
     def listing(cls, parameters: Values) -> Listing:
@@ -97,11 +116,16 @@ class MdDisplay(Display[MdSnapshot]):
     def pace(cls, parameters: Values) -> float:
         if isinstance(parameters["program"], Own):
             return 50  # Euler's method blows up within 200 steps, and that is worth watching.
-        return {"release": 600, "compress": 1000, "contact": 2000}.get(parameters["scenario"], 400)
+        return {"release": 600, "compress": 1000, "contact": 2000}.get(parameters["scenario"], 1000)
 
     @classmethod
     def actions(cls, parameters: Values) -> Sequence[Action]:
         return ACTIONS[parameters["scenario"]]
+
+    def gist(self, parameters: Values) -> str:
+        if parameters["scenario"] == "fluid" and parameters["thermostat"]:
+            return "A thermostat holds T, so K + U can change. Press + to heat or - to cool."
+        return GISTS[parameters["scenario"]]
 
     def prompt(self, snapshot: MdSnapshot) -> str:
         return "" if snapshot.acted else PROMPTS.get(snapshot.status.parameters["scenario"], "")
@@ -158,19 +182,19 @@ class MdDisplay(Display[MdSnapshot]):
         if scenario == "contact":
 
             def cell(name: str) -> str:
-                value, error, _ = estimate_cells(estimates[name])
-                return (f"{value} ± {error}" if error else value).ljust(17)
+                return estimate_text(estimates[name]).ljust(17)
 
             rows = [
                 [(label.ljust(5), cell(f"{name}_left") + " " + cell(f"{name}_right"))]
                 for name, label in SIDE_BY_SIDE.items()
             ]
-            return Readout("", [], [[(f"{'':6}{'left, light':18}right, heavy", "")], *rows])
+            heads = [(f"{'':6}{'left, light':18}right, heavy", "")]
+            return Readout("results", [], [heads, *rows], remark=remark(snapshot))
         readout = super().readout(snapshot)
         if scenario == "compress":
             account = [
                 (label, short(estimates[name].value))
-                for label, name in (("work/N", "work"), ("energy gained/N", "energy_gained"))
+                for label, name in (("work/N", "work"), ("gain/N", "energy_gained"))
             ]
             return replace(readout, facts=[account, *readout.facts])
         return readout
@@ -183,11 +207,11 @@ class MdDisplay(Display[MdSnapshot]):
         for (column, label), style in zip(columns.items(), STYLES, strict=False):
             values = snapshot.trace[column]
             if column == "work":  # It lies on top of the energy gained.
-                layers.append(Layer(label, "rings", time, values, style))
+                layers.append(Layer(label, "dashes", time, values, style))
                 continue
             layers.append(Layer(label, "line", time, values, style))
             layers.append(
-                Layer("", "text", time[:1], values[:1], style, labels=[label[:6].strip()])
+                Layer("", "text", time[-1:], values[-1:], style, labels=[label[:6].strip()])
             )
         return Chart(name, "time", layers)
 

@@ -22,8 +22,9 @@ from ..pictures.readout import Readout
 from ..pictures.sparklines import Spark
 from ..style import palette
 from ..style.numbers import MISSING, abbreviated, percent, short
-from .base import Display, Facts, Listing, Views
+from .base import Display, Facts, Listing, Views, remark
 from .lattice import proposal_of, system_of, with_transitions
+from .symbols import ON_A_LATTICE
 
 LISTINGS = {
     "random": Listing(
@@ -116,13 +117,12 @@ def _most_telling(given: Values) -> list[str]:
 
 class MetropolisDisplay(Display[MetropolisSnapshot]):
     experiment = Metropolis
+    subject = "Magnets"
     about = (
         "A site is picked at random and changed with a probability that depends on ΔE/T. Nothing "
         "steers the lattice, yet its energy settles into the Boltzmann distribution P(E). Change "
-        "T and wait: each temperature leaves a point on the plots against T, drawn as o until it "
-        "has an error bar. C, χ and dM/dh come from the fluctuations of E, |M| and M. U is "
-        "Binder's cumulant, ξ the correlation length, Υ the stiffness against a twist, and τ the "
-        "autocorrelation time of E in sweeps. Near a transition τ soars; Wolff updates cure that. "
+        "T and wait: each temperature leaves a point on the plots against T, drawn as a ring until "
+        "it has an error bar. Near a transition τ soars; Wolff updates cure that. "
         "Checkerboard updates are the fastest way through a large Ising lattice, and exchanges "
         "show phases separating. The last view lists every result."
     )
@@ -142,7 +142,20 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         "loop_area": "loop",
         "autocorrelation_time": "τ",
     }
-    parameter_rows = 2  # That leaves room for each of 32×32 sites.
+    symbols = ON_A_LATTICE | {
+        "M, M/N, |M|/N": "The magnetization for each site, with its sign and without.",
+        "χ/N": "The susceptibility for each site, from the fluctuations of |M|.",
+        "U, U stag": "Binder's cumulant: 0 in disorder and 2/3 in order; of M, or of the order.",
+        "τ": "The sweeps for which E remembers its past. It soars near a transition.",
+        "order": "The model's own order, which is staggered in an antiferromagnet.",
+        "h, dM/dh": "The field, and the response of M/N to it.",
+        "G(r), ξ": "The correlation of sites r apart, and the length over which it decays.",
+        "Υ, vortex": "The stiffness against a twist, and the number of vortices for each face.",
+        "loop": "The area of the hysteresis loop.",
+        "in 0, |m|": "In the Potts model, the share of sites in state 0, and the order.",
+        "ρ, |2ρ−1|": "In the lattice gas, the share of full sites, and the order.",
+    }
+    featured = ("temperature", "size", "model", "update", "field")
     view_for = {"ramp": "hysteresis"}
 
     def _label(self, name: str, given: Values) -> str:
@@ -161,7 +174,12 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     def pace(cls, parameters: Values) -> float:
         if parameters["ramp"]:
             return parameters["ramp_period"] / 4
-        return 30 if parameters["dim"] == 1 else 1000
+        return 30 if parameters["dim"] == 1 else 3000
+
+    def gist(self, parameters: Values) -> str:
+        if parameters["ramp"]:
+            return "The field h swings to and fro, and M against h makes a loop."
+        return "Random moves bring P(E) to Boltzmann's distribution. Press ← to cool it."
 
     def configuration(self, snapshot: MetropolisSnapshot) -> Configuration:
         return snapshot.system
@@ -179,15 +197,15 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
             "magnetization_trace": partial(self._over_time, "magnetization"),
             "correlation": self._correlation,
             **helicity,
-            "results": self._all_results,
+            "results": self.whole_readout,
         }
 
     def readout(self, snapshot: MetropolisSnapshot) -> Readout:
         estimates, given = self.estimates(snapshot), snapshot.status.parameters
         rows = [(self._label(name, given), estimates[name]) for name in _most_telling(given)]
-        return Readout("", rows, self.facts(snapshot))
+        return Readout("results", rows, self.facts(snapshot), remark=remark(snapshot))
 
-    def _all_results(self, snapshot: MetropolisSnapshot) -> Readout:
+    def whole_readout(self, snapshot: MetropolisSnapshot) -> Readout:
         """Those that the readout leaves out come first."""
         given = snapshot.status.parameters
         repeated = ("order_parameter", "order_cumulant") if magnet_of(given).coupling > 0 else ()
@@ -197,7 +215,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
             (self._label(name, given), estimates[name])
             for name in sorted(names, key=shown.__contains__)
         ]
-        return Readout("", rows, [])
+        return Readout("all results", rows, [], remark=remark(snapshot))
 
     def sparks(self, snapshot: MetropolisSnapshot) -> list[Spark]:
         given, trace = snapshot.status.parameters, snapshot.trace
@@ -264,7 +282,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         )
         sure = np.isfinite(error)
         layers.append(Layer("", "rings", t[~sure], value[~sure], error=error[~sure]))
-        layers.append(Layer("measured", "dots", t[sure], value[sure], error=error[sure]))
+        layers.append(Layer("each T visited", "dots", t[sure], value[sure], error=error[sure]))
         y_limits = {"energy": (None, None), "heat_capacity": (0, None)}.get(
             name, _range_of_order(given)
         )

@@ -17,12 +17,13 @@ from ...core.experiments.partition import (
     nearest_rung,
 )
 from ...core.parameters import Values
-from ..pictures.chart import Chart, Layer, exact_line
+from ..pictures.chart import Chart, Layer, exact_line, over_exact
 from ..pictures.sparklines import Spark
 from ..style.numbers import short
 from .base import Listing, Views
 from .lattice import system_of
 from .scheduled import ScheduledDisplay
+from .symbols import OF_A_SCHEDULE
 
 if TYPE_CHECKING:
     from ...core.analysis.thermodynamics import Thermodynamics
@@ -49,7 +50,11 @@ class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
         "states within reach of it. The error is the largest in ln Z/N. Turn refine on for error "
         "bars."
     )
-    parameter_rows = 3
+    symbols = OF_A_SCHEDULE | {
+        "Z, ln Z": "The partition function: the sum of exp(−E/T) over all states.",
+        "error": "The largest distance of ln Z/N from the exact values.",
+    }
+    featured = ("temperature", "size", "model", "refine", "schedule")
     view_for = {"temperature": "energy"}
 
     @classmethod
@@ -59,6 +64,9 @@ class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
     @classmethod
     def own_pace(cls, parameters: Values) -> float:
         return 10_000
+
+    def gist(self, parameters: Values) -> str:
+        return "The lattice wanders in T and learns the partition function Z. v shows more."
 
     def views(self, parameters: Values) -> Views[PartitionSnapshot]:
         return {
@@ -72,14 +80,14 @@ class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
     def heading(self, snapshot: PartitionSnapshot) -> str:
         temperatures = snapshot.thermal.temperature
         rung = nearest_rung(temperatures, snapshot.status.parameters["temperature"])
-        return f"T = {short(temperatures[rung])}"
+        return f"estimate at T = {short(temperatures[rung])}"
 
     def sparks(self, snapshot: PartitionSnapshot) -> list[Spark]:
         limits = (snapshot.thermal.temperature[0], snapshot.thermal.temperature[-1])
         now = Spark(
             "T", snapshot.trace["temperature"], short(snapshot.walker_temperature, 3), limits
         )
-        return [now, *super().sparks(snapshot)]
+        return [now, super().sparks(snapshot)[0]]
 
     def thermal_curves(
         self, snapshot: PartitionSnapshot
@@ -96,8 +104,8 @@ class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
 
     def _ln_z(self, snapshot: PartitionSnapshot) -> Chart:
         temperatures, truth = snapshot.thermal.temperature, self._truth(snapshot)
-        layers = [] if truth is None else [exact_line(temperatures, truth)]
-        layers.append(Layer("estimate", "dots", temperatures, snapshot.learnt))
+        exact = None if truth is None else exact_line(temperatures, truth)
+        layers = over_exact(Layer("estimate", "dots", temperatures, snapshot.learnt), exact)
         return Chart(f"ln[Z/Z({short(temperatures[0])})]/N", "T", layers, (0, None))
 
     def _histogram(self, snapshot: PartitionSnapshot) -> Chart:

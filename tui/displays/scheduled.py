@@ -18,7 +18,7 @@ from ...core.fast_ising.walkers import WALKERS, count_flips, find_reach, offer_f
 from ...core.models.configurations import Particles
 from ...core.parameters import Values
 from ..pictures.base import Picture
-from ..pictures.chart import Chart, Layer, Limits, exact_line
+from ..pictures.chart import Chart, Layer, Limits, exact_line, over_exact
 from ..pictures.lattice import Configuration
 from ..pictures.particles import ParticleView
 from ..pictures.readout import Readout
@@ -52,7 +52,7 @@ def _has_many_walkers(parameters: Values) -> bool:
 
 class ScheduledDisplay(Display[ScheduledType]):
     goals = ("ln_f_final", "error_goal")
-    compact_views = 2
+    subject = "Counting states"
     labels = {"energy": "E/N", "heat_capacity": "C/N", "entropy": "S/N", "free_energy": "F/N"}
 
     def __init__(self, solve: Callable[..., Any], earlier: Display | None = None) -> None:
@@ -89,37 +89,42 @@ class ScheduledDisplay(Display[ScheduledType]):
         return super().system(snapshot)
 
     def readout(self, snapshot: ScheduledType) -> Readout:
-        return replace(super().readout(snapshot), error_bars=snapshot.status.parameters["refine"])
+        readout = super().readout(snapshot)
+        if snapshot.status.parameters["refine"]:
+            return readout
+        return replace(readout, error_bars=False, remark="refine on gives error bars")
 
     def heading(self, snapshot: ScheduledType) -> str:
-        return f"T = {short(snapshot.status.parameters['temperature'])}"
+        return f"estimate at T = {short(snapshot.status.parameters['temperature'])}"
 
     def facts(self, snapshot: ScheduledType) -> Facts:
         if refining := snapshot.refining:
             bar = short(refining.mean_error, 2) if refining.mean_error < math.inf else "not yet"
-            walker = ("refining, at E", short(snapshot.walker_energy, 6))
+            walker = ("the walker is at E", short(snapshot.walker_energy, 6))
             if refining.temperature is not None:
                 walker = (f"shown, of {WALKERS} walkers: T", short(refining.temperature, 3))
             return [[walker], [("mean error bar on ln g", bar)]]
         schedule = snapshot.schedule
         mode = "1/t" if schedule.follows_time else "auto"
-        return [
-            [
-                ("stage", f"{schedule.stage} {mode if schedule.automatic else 'by hand'}"),
-                ("min/mean H", f"{snapshot.flatness:.2f}"),
-            ],
-            [("ln f", short(schedule.ln_f, 3)), ("f − 1", short(math.expm1(schedule.ln_f), 3))],
-        ]
+        stage = f"{schedule.stage} {mode if schedule.automatic else 'by hand'}"
+        return [[("stage", stage), ("ln f", short(schedule.ln_f, 3))]]
 
     def sparks(self, snapshot: ScheduledType) -> list[Spark]:
+        visits = snapshot.refining.visits if snapshot.refining else self.counted_visits(snapshot)
+        flatness = "" if snapshot.refining else f"{snapshot.flatness:.0%} flat"
+        histogram = Spark("H", visits.astype(float), flatness, (0, visits.max(initial=1)), True)
         _, ln_error = self._error_history(snapshot)
-        return [Spark("error", ln_error, short(10 ** ln_error[-1], 2))]
+        error = Spark("error", ln_error, short(10 ** ln_error[-1], 2))
+        return [histogram, error] if np.isfinite(ln_error).any() else [histogram]
+
+    def counted_visits(self, snapshot: ScheduledType) -> np.ndarray:
+        """The part of H that must be flat."""
+        return snapshot.histogram
 
     def error_over_time(self, name: str, snapshot: ScheduledType) -> Chart:
         layer = Layer("", "line", *self._error_history(snapshot))
-        known = np.isfinite(layer.y).any()
-        title = name if known else f"{name}: no exact answer yet"
-        return Chart(title, "sweeps", [layer], log_x=True, log_y=True)
+        absent = "The error needs an exact answer, and there is none for this system so far."
+        return Chart(name, "sweeps", [layer], log_x=True, log_y=True, absent=absent)
 
     def _error_history(self, snapshot: ScheduledType) -> tuple[np.ndarray, np.ndarray]:
         """The logarithms of time and of error, up to now."""
@@ -153,8 +158,10 @@ class ScheduledDisplay(Display[ScheduledType]):
 
     def _against_temperature(self, name: str, snapshot: ScheduledType) -> Chart:
         estimate, truth = self.thermal_curves(snapshot)
-        layers = [exact_line(truth.temperature, getattr(truth, name))] if truth else []
-        layers.append(Layer("estimate", "dots", estimate.temperature, getattr(estimate, name)))
+        layers = over_exact(
+            Layer("estimate", "dots", estimate.temperature, getattr(estimate, name)),
+            truth and exact_line(truth.temperature, getattr(truth, name)),
+        )
         marks = [each for each in self.trusted(snapshot) if 0 < each < math.inf]
         chart = Chart(ScheduledDisplay.labels[name], "T", layers, marks=marks)
         return with_transitions(chart, snapshot.status.parameters)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -19,11 +20,12 @@ from ...core.experiments.stmc.walk import (
 from ...core.models.configurations import Particles
 from ...core.models.landmarks import landmarks_of
 from ...core.parameters import Values
-from ..pictures.chart import Chart, Layer, exact_line
+from ..pictures.chart import Chart, Layer, exact_line, over_exact
 from ..style.numbers import short
 from .base import Facts, Listing, Views
 from .lattice import system_of
 from .scheduled import ScheduledDisplay
+from .symbols import OF_A_SCHEDULE
 
 if TYPE_CHECKING:
     from ...core.analysis.thermodynamics import Thermodynamics
@@ -60,6 +62,11 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         "is the mean of |T − exact| inside the window. Only temperatures between the marks ┊ have "
         "been sampled: beyond them the estimates are biased. Turn refine on for error bars."
     )
+    symbols = OF_A_SCHEDULE | {
+        "T(E), S(E)": "The temperature and the entropy that belong to energy E: 1/T = dS/dE.",
+        "error": "The mean distance of T(E) from the exact values, from t-min to t-max.",
+    }
+    featured = ("temperature", "size", "model", "system", "refine", "t_min", "t_max")
     view_for = {"temperature": "energy"}
 
     @classmethod
@@ -69,6 +76,12 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
     @classmethod
     def own_pace(cls, parameters: Values) -> float:
         return 30_000
+
+    def gist(self, parameters: Values) -> str:
+        return "The walk learns the temperature T(E) of each energy. Press v for more."
+
+    def counted_visits(self, snapshot: StmcSnapshot) -> np.ndarray:
+        return snapshot.histogram[snapshot.counted]
 
     def views(self, parameters: Values) -> Views[StmcSnapshot]:
         return {
@@ -120,8 +133,13 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
 
     def _temperature(self, snapshot: StmcSnapshot) -> Chart:
         truth, given = self._truth(snapshot), snapshot.status.parameters
-        layers = [exact_line(snapshot.energies, truth)] if np.isfinite(truth).any() else []
-        layers.append(Layer("estimate", "dots", snapshot.energies, snapshot.learnt))
+        # Outside its window the estimate is held at the edge, and is not meant to agree.
+        inside = np.where((given["t_min"] < truth) & (truth < given["t_max"]), truth, np.nan)
+        estimate = Layer("estimate", "dots", snapshot.energies, snapshot.learnt)
+        layers = [estimate]
+        if np.isfinite(truth).any():
+            compared = replace(estimate, against=exact_line(snapshot.energies, inside))
+            layers = [exact_line(snapshot.energies, truth), compared]
         window = (0.85 * given["t_min"], 1.1 * given["t_max"])
         return Chart("T(E)", "E", layers, self._span(snapshot), window)
 
@@ -131,15 +149,10 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
 
     def _entropy(self, snapshot: StmcSnapshot) -> Chart:
         given, (energy, entropy) = snapshot.status.parameters, snapshot.spectrum.states
-        layers = []
-        if truth := self.solve(exact_entropy, system_of(given)):
-            layers.append(exact_line(*truth))
-            if not snapshot.anchored:  # Only differences of S are known so far.
-                middle = len(energy) // 2
-                entropy = entropy - entropy[middle] + np.interp(energy[middle], *truth)
-        layers.append(
-            Layer(
-                "estimate" if snapshot.anchored else "estimate + constant", "dots", energy, entropy
-            )
-        )
+        truth = self.solve(exact_entropy, system_of(given))
+        if truth and not snapshot.anchored:  # Only differences of S are known so far.
+            middle = len(energy) // 2
+            entropy = entropy - entropy[middle] + np.interp(energy[middle], *truth)
+        name = "estimate" if snapshot.anchored else "estimate + constant"
+        layers = over_exact(Layer(name, "dots", energy, entropy), truth and exact_line(*truth))
         return Chart("S(E)", "E", layers, self._span(snapshot))

@@ -12,7 +12,7 @@ from ...core.experiments.urn import Urn, UrnSnapshot, relaxation_moves
 from ...core.parameters import Values
 from ..pictures.bags import Bags
 from ..pictures.base import Picture
-from ..pictures.chart import Chart, Layer, exact_line, over_time
+from ..pictures.chart import Chart, Layer, exact_line, over_exact, over_time
 from ..pictures.sparklines import Spark
 from ..style import palette
 from ..style.numbers import short
@@ -34,6 +34,7 @@ def _binomial(balls: int, lowest: int, count: int) -> np.ndarray:
 
 class UrnDisplay(Display[UrnSnapshot]):
     experiment = Urn
+    subject = "Towards equilibrium"
     about = (
         "A ball is picked at random and moved to the other bag. Nothing pushes towards an even "
         "split: the fuller bag is simply picked more often. One run fluctuates for ever, while "
@@ -42,6 +43,13 @@ class UrnDisplay(Display[UrnSnapshot]):
         "times: σ and τ collect on the last two plots."
     )
     labels = {"mean_left": "mean n", "std_left": "σ", "relaxation_time": "τ"}
+    symbols = {
+        "N, n": "The number of balls in all, and in the left bag.",
+        "mean n": "The mean of n over the run, once it has settled.",
+        "σ, σ/N": "The standard deviation of n, and that as a share of all the balls.",
+        "τ": "The moves in which the mean excess in the left bag falls by a factor e.",
+        "P(n)": "The share of time for which the left bag holds n balls.",
+    }
 
     @classmethod
     def listing(cls, parameters: Values) -> Listing:
@@ -50,6 +58,14 @@ class UrnDisplay(Display[UrnSnapshot]):
     @classmethod
     def pace(cls, parameters: Values) -> float:
         return float(f"{1.5 * parameters['balls']:.1g}")
+
+    def later_pace(self, snapshot: UrnSnapshot) -> float | None:
+        given = snapshot.status.parameters
+        is_settled = snapshot.status.time > relaxation_moves(given["balls"])
+        return 30 * self.pace(given) if is_settled else None
+
+    def gist(self, parameters: Values) -> str:
+        return "Chance alone evens the bags out. Press r to see it again, → for more balls."
 
     def observe(self, snapshot: UrnSnapshot) -> None:
         balls = snapshot.status.parameters["balls"]
@@ -77,20 +93,14 @@ class UrnDisplay(Display[UrnSnapshot]):
 
     def _relaxation(self, snapshot: UrnSnapshot) -> Chart:
         given, seen = snapshot.status.parameters, snapshot.relaxation
-        moves = np.unique(np.linspace(0, relaxation_moves(given["balls"]), 200).round())
-        mean = urn_mean(given["balls"], given["left"], moves)
-        layers = [
-            Layer("run", "line", seen["move"], seen["left"]),
-            exact_line(moves, mean),
-            Layer(
-                "ensemble",
-                "rings",
-                seen["move"][::8],
-                seen["ensemble"][::8],
-                palette.THIRD,
-            ),
-        ]
-        return Chart("n", "moves", layers, (0, moves[-1]), (0, given["balls"]))
+        balls = given["balls"]
+        moves = np.union1d(np.linspace(0, relaxation_moves(balls), 200).round(), seen["move"])
+        exact = exact_line(moves, urn_mean(balls, given["left"], moves))
+        ensemble = Layer("ensemble", "dots", seen["move"], seen["ensemble"], palette.THIRD)
+        layers = [*over_exact(ensemble, exact), Layer("run", "line", seen["move"], seen["left"])]
+        ends = (given["left"], max(0, balls / 2 - balls**0.5), min(balls, balls / 2 + balls**0.5))
+        ends = (*ends, *seen["left"])
+        return Chart("n", "moves", layers, (0, moves[-1]), (min(ends), max(ends)))
 
     def _histogram(self, snapshot: UrnSnapshot) -> Chart:
         left, balls = snapshot.histogram["left"], snapshot.status.parameters["balls"]

@@ -21,12 +21,13 @@ from ...core.experiments.wang_landau.base import (
     temperatures_around,
 )
 from ...core.parameters import Values
-from ..pictures.chart import Chart, Layer, bulk_limits, exact_line
+from ..pictures.chart import Chart, Layer, bulk_limits, exact_line, over_exact
 from ..style import palette
 from ..style.numbers import short
 from .base import Facts, Listing, Views
 from .lattice import system_of
 from .scheduled import ScheduledDisplay
+from .symbols import OF_A_SCHEDULE
 
 if TYPE_CHECKING:
     from ...core.analysis.thermodynamics import Thermodynamics
@@ -81,7 +82,11 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         "level. That is far faster, and has error bars. Try the Potts model with q = 10: at the "
         "peak of C, P(E) has two peaks, one for each phase."
     )
-    parameter_rows = 3
+    symbols = OF_A_SCHEDULE | {
+        "g(E), ln g(E)": "The number of states with energy E, and its logarithm.",
+        "error": "The mean distance of ln g from the exact values.",
+    }
+    featured = ("temperature", "size", "model", "refine", "schedule")
     view_for = {"temperature": "canonical"}
 
     @classmethod
@@ -91,6 +96,9 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
     @classmethod
     def own_pace(cls, parameters: Values) -> float:
         return 100_000 if magnet_of(parameters).lattice.sites < 64 else 30_000
+
+    def gist(self, parameters: Values) -> str:
+        return "The walk learns g(E), the number of states at each energy. Press v for more."
 
     def views(self, parameters: Values) -> Views[WangLandauSnapshot]:
         histogram, refine = {"histogram": self._histogram}, parameters["refine"]
@@ -145,8 +153,8 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
 
     def _ln_g(self, snapshot: WangLandauSnapshot) -> Chart:
         truth, spectrum = self._truth(snapshot), snapshot.spectrum
-        layers = [exact_line(*truth.states)] if truth else []
-        layers.append(Layer("estimate", "dots", *spectrum.states, labels=_counts(spectrum)))
+        estimate = Layer("estimate", "dots", *spectrum.states, labels=_counts(spectrum))
+        layers = over_exact(estimate, truth and exact_line(*truth.states))
         top = ln_states_of(spectrum)
         lowest = None if spectrum.states.ln_g.min() < -0.05 * top else 0
         return Chart("ln g(E)", "E", layers, self._span(snapshot), (lowest, top))
@@ -179,7 +187,7 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         scaled = top * probability[likely] / probability.max()
         layers = [
             Layer(f"at T = {short(temperature)}", "bars", states.energy[likely], scaled),
-            Layer("ln g", "line", *states, palette.EXACT),
+            Layer("ln g", "line", *states, palette.THIRD),
         ]
         lowest = None if states.ln_g.min() < -0.05 * top else 0
         return Chart("P(E), scaled", "E", layers, self._span(snapshot), (lowest, top))
@@ -193,4 +201,4 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         if truth:
             layers.append(exact_line(truth.states.energy, truth.probability(temperature)))
         limits = bulk_limits(layers, least_margin=spectrum.levels.width)
-        return Chart("P(E) at the peak of C", "E", layers, limits, (0, None))
+        return Chart("P(E) at C's peak", "E", layers, limits, (0, None))

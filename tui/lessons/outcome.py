@@ -9,7 +9,7 @@ from ...core.results import Result
 from ..displays import DISPLAYS
 from ..displays.base import solve_now
 from ..pictures.chart import Chart
-from ..pictures.plotted import as_text
+from ..pictures.plot import as_text
 from .format import LessonStep
 from .quantities import filled_in, shown
 from .sketch import Sketch

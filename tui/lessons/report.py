@@ -7,7 +7,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from ..pictures.text import printable
+from ..pictures.base import printable
 from ..saving.export import write_new
 from .answers import Answers, Record
 

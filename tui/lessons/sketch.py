@@ -52,10 +52,11 @@ class Sketch:
         x, y = self._x[self.point], self.heights[self.curve][self.point]
         pen = Layer(
             f"{self._step.curves[self.curve]} at {x:.3g}: {y:.3g}".strip(),
-            "crosses",
+            "letters",
             [x],
             [y],
             palette.TITLE,
+            labels=["×"],
         )
         return self._framed(chart, [*self._layers(self.curve + 1), pen])
 

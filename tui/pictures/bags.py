@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from rich.segment import Segment
 
 from ..style import palette
-from .base import Line
+from .base import Drawing
 
 
 @dataclass(frozen=True)
@@ -16,20 +16,22 @@ class Bags:
     left: int
     right: int
 
-    def draw(self, width: int, height: int) -> list[Line]:
-        balls, room = self.left + self.right, max(1, height - 3)
-        widest = max(1, (width - 5) // 2)
+    def draw(self, width: int, height: int) -> Drawing:
+        balls, room = self.left + self.right, max(1, height - 2)
+        widest = max(1, (min(width, 2 * height) - 6) // 2)
         gap = " " if balls <= room * ((widest + 1) // 2) else ""
         across = (widest + len(gap)) // (1 + len(gap))
         each = math.ceil(balls / (across * room))
         rows = math.ceil(balls / each / across)
-        title = f"left {self.left}".ljust(widest + 3) + f"right {self.right}"
-        lines = [[Segment(title, palette.TITLE)]]
+        lines = []
         for row in reversed(range(rows)):
             lines.append([])
-            for count, style in ((self.left, palette.ESTIMATE), (self.right, palette.EXACT)):
+            for count, style in ((self.left, palette.ESTIMATE), (self.right, palette.FAINT)):
                 here = min(across, max(0, round(count / each) - row * across))
                 heap = Segment(gap.join("●" * here).ljust(widest), style)
                 lines[-1] += [Segment("│", palette.FAINT), heap, Segment("│ ", palette.FAINT)]
         lines.append([Segment(f"└{'─' * widest}┘ " * 2, palette.FAINT)])
-        return lines + ([[Segment(f"● is {each} balls", palette.FAINT)]] if each > 1 else [])
+        names = (f"left: n = {self.left}", f"right: {self.right}")
+        lines.append([Segment(name.center(widest + 3), palette.TITLE) for name in names])
+        key = f"● is {each} balls" if each > 1 else ""
+        return Drawing(lines, f"{balls} balls", remark=key, centred=True)

@@ -2,19 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 from typing import Protocol
 
+import numpy as np
 from rich.segment import Segment
+from rich.style import Style
 
 from ..style import palette
 
 Line = list[Segment]
+length_of = Segment.get_line_length
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """The lines of a picture, and the words that go in the frame around them."""
+
+    lines: list[Line]
+    title: str = ""
+    legend: Sequence[Line] = ()
+    """Its entries, most important first."""
+    remark: str = ""
+    centred: bool = False
+    """Whether it keeps its own proportions, and so may leave some of its room empty."""
+
+    @property
+    def width(self) -> int:
+        return max(map(length_of, self.lines), default=0)
 
 
 class Picture(Protocol):
-    def draw(self, width: int, height: int) -> list[Line]: ...
+    def draw(self, width: int, height: int) -> Drawing: ...
+
+
+def printable(text: str) -> str:
+    """Without control characters, so that a user's text cannot steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def styled_rows(
+    letters: np.ndarray, inks: np.ndarray, styles: Sequence[Style | None]
+) -> list[Line]:
+    """A grid of letters, each in the style that its ink numbers."""
+    lines = []
+    for row, row_inks in zip(letters.tolist(), inks, strict=True):
+        starts = [0, *(np.flatnonzero(np.diff(row_inks)) + 1).tolist()]
+        runs = zip(starts, [*starts[1:], len(row)], row_inks[starts].tolist(), strict=True)
+        lines.append([Segment("".join(row[start:end]), styles[ink]) for start, end, ink in runs])
+    return lines
 
 
 MARK = Segment("◆", palette.ERROR)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -14,7 +14,8 @@ from ..style import palette
 from ..style.numbers import abbreviated, power_of_ten, short
 
 Limits = tuple[float | None, float | None]
-Mark = Literal["line", "dashes", "dots", "rings", "crosses", "bars", "pointer", "text"]
+Mark = Literal["line", "dashes", "dots", "rings", "crosses", "bars", "pointer", "letters", "text"]
+"""`letters` are a layer's labels used as its markers; `text` gives way to the data around it."""
 
 
 @dataclass(frozen=True)
@@ -28,15 +29,29 @@ class Layer:
     error: Any = None
     labels: Sequence[str] = ()
     """Text to write beside each point."""
+    against: Layer | None = None
+    """The layer that it should agree with. A plot shows their difference too."""
 
     def finite(self) -> tuple[np.ndarray, np.ndarray]:
         x, y = np.asarray(self.x, dtype=float), np.asarray(self.y, dtype=float)
         kept = np.isfinite(x) & np.isfinite(y)
         return x[kept], y[kept]
 
+    def difference(self) -> Layer | None:
+        """From `against`, at each x that the two share. Interpolating would add an error."""
+        if not self.against:
+            return None
+        (x, y), (other_x, other_y) = self.finite(), self.against.finite()
+        _, mine, theirs = np.intersect1d(x.round(9), other_x.round(9), return_indices=True)
+        return Layer("", "dots", x[mine], y[mine] - other_y[theirs], self.style)
+
 
 def exact_line(x: Any, y: Any, name: str = "exact") -> Layer:
     return Layer(name, "line", x, y, palette.EXACT)
+
+
+def over_exact(estimate: Layer, exact: Layer | None) -> list[Layer]:
+    return [exact, replace(estimate, against=exact)] if exact else [estimate]
 
 
 def over_time(name: str, unit: str, time: Any, values: Any, mean: float | None = None) -> Chart:
@@ -80,15 +95,15 @@ class Axis:
                 ticks, step = multiples * candidate, candidate
             if len(multiples) <= most:
                 break
-        return ticks.tolist(), [self._label(tick, step) for tick in ticks]
+        return ticks.tolist(), [self.label(tick, step) for tick in ticks]
 
-    def _label(self, tick: float, step: float) -> str:
+    def label(self, tick: float, step: float) -> str:
         if self.logarithmic:
             return power_of_ten(tick)
         digits = 1 + math.floor(math.log10(max(abs(self.low), abs(self.high)) / step) + 1)
         if step >= 2000 and digits <= 4:
             return abbreviated(tick, digits=4)
-        return short(round(tick, 1 - math.floor(math.log10(step))), max(digits, 6))
+        return short(round(tick, 2 - math.floor(math.log10(step))), max(digits, 6))
 
 
 @dataclass(frozen=True)
@@ -107,6 +122,11 @@ class Chart:
     """The ends of the range of x that can be trusted."""
     transitions: Sequence[float] = ()
     """The known ones, if x is the temperature."""
+    window: tuple[float, float] | None = None
+    """The part of the x axis that the user has zoomed in on."""
+    cursor: float | None = None
+    absent: str = "Nothing has been measured yet."
+    """What to say while there is no point to draw."""
 
     @property
     def transitions_name(self) -> str:
@@ -117,13 +137,22 @@ class Chart:
         x, y = (np.concatenate([[], *(point[side] for point in points)]) for side in (0, 1))
         named = (-0.5, len(self.x_labels) - 0.5)
         across = _axis(x, named if self.x_labels else self.x_limits, self.log_x)
+        y_limits = self.y_limits
+        if self.window:
+            across = replace(across, low=self.window[0], high=self.window[1])
+            y_limits = (
+                y_limits[0] if any(each.mark == "bars" for each in self.layers) else None,
+                None,
+            )
         visible = (across.low <= x) & (x <= across.high)
-        return across, _axis(y[visible], self.y_limits, self.log_y)
+        return across, _axis(y[visible], y_limits, self.log_y)
 
     def x_ticks(self, across: Axis, most: int) -> tuple[list[float], list[str]]:
         if not self.x_labels:
             return across.ticks(most)
-        places = np.unique(np.linspace(0, len(self.x_labels) - 1, most).round().astype(int))
+        places = np.unique(
+            np.linspace(across.low + 0.5, across.high - 0.5, most).round().astype(int)
+        )
         return places.tolist(), [self.x_labels[place] for place in map(int, places)]
 
 

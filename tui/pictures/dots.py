@@ -3,15 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
 
 import numpy as np
-from rich.segment import Segment
 from rich.style import Style
 
-from .base import Line
+from .base import Line, styled_rows
 
-_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
+_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], dtype=np.uint8)
+BRAILLE = np.array([" ", *map(chr, range(0x2801, 0x2900))])
+
+
+def braille_codes(columns: int, rows: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Each character's dots. Places count from the bottom left, and those outside are dropped."""
+    x, y = np.broadcast_arrays(np.floor(x).astype(int), np.floor(y).astype(int))
+    inside = (x >= 0) & (x < 2 * columns) & (y >= 0) & (y < 4 * rows)
+    is_set = np.zeros((4 * rows, 2 * columns), dtype=bool)
+    is_set[4 * rows - 1 - y[inside], x[inside]] = True
+    cells = is_set.reshape(rows, 4, columns, 2) * _BITS[:, np.newaxis]
+    return cells.sum(axis=(1, 3), dtype=np.uint8)
+
+
+def carried_over_blanks(inks: np.ndarray, is_blank: np.ndarray) -> np.ndarray:
+    """A blank takes the ink before it, since each change of colour costs ten bytes."""
+    latest = np.maximum.accumulate(np.where(is_blank, 0, np.arange(inks.shape[1])), axis=1)
+    return np.take_along_axis(inks, latest, axis=1)
 
 
 class Dots:
@@ -20,32 +35,13 @@ class Dots:
     def __init__(self, columns: int, rows: int, styles: Sequence[Style]) -> None:
         self.width, self.height = 2 * columns, 4 * rows
         self._styles = styles
-        self._inks = np.zeros((self.height, self.width), dtype=np.int8)
+        self._codes, self._inks = np.zeros((2, rows, columns), dtype=np.uint8)
 
     def add(self, x: np.ndarray, y: np.ndarray, ink: int = 0) -> None:
-        """Dots at these places, counted from the bottom left. Those outside are dropped."""
-        x, y = np.broadcast_arrays(np.floor(x).astype(int), np.floor(y).astype(int))
-        inside = (x >= 0) & (x < self.width) & (y >= 0) & (y < self.height)
-        rows, columns = self.height - 1 - y[inside], x[inside]
-        self._inks[rows, columns] = np.maximum(self._inks[rows, columns], ink + 1)
+        codes = braille_codes(self.width // 2, self.height // 4, x, y)
+        self._codes |= codes
+        self._inks[(codes > 0) & (self._inks < ink)] = ink
 
     def lines(self) -> list[Line]:
-        cells = self._inks.reshape(self.height // 4, 4, self.width // 2, 2)
-        codes = ((cells > 0) * _BITS[:, np.newaxis]).sum(axis=(1, 3))
-        return [
-            self._line(*row)
-            for row in zip(codes.tolist(), cells.max(axis=(1, 3)).tolist(), strict=True)
-        ]
-
-    def _line(self, codes: list[int], inks: list[int]) -> Line:
-        # A blank takes the colour before it, since each change of colour costs ten bytes.
-        for column in range(1, len(inks)):
-            inks[column] = inks[column] or inks[column - 1]
-        runs = groupby(zip(codes, inks, strict=True), key=lambda cell: cell[1])
-        return [
-            Segment(
-                "".join(chr(0x2800 + code) if code else " " for code, _ in run),
-                self._styles[ink - 1],
-            )
-            for ink, run in runs
-        ]
+        inks = carried_over_blanks(self._inks, self._codes == 0)
+        return styled_rows(BRAILLE[self._codes], inks, self._styles)

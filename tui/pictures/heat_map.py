@@ -1,4 +1,4 @@
-"""A square matrix of probabilities, in shades."""
+"""A square of small counts, in shades."""
 
 from __future__ import annotations
 
@@ -9,37 +9,41 @@ import numpy as np
 from rich.segment import Segment
 
 from ..style import palette
-from .base import Line, with_mark
+from .base import Drawing, Line, with_mark
 
 SHADES = np.array(list(" ·░▒▓█"))
 EDGES = [1e-300, 0.02, 0.1, 0.2, 0.5]
+"""The least share of the whole scale that each shade stands for."""
+
+
+def shade_key(full: str) -> Line:
+    shades = Segment("".join(SHADES[1:]), palette.ESTIMATE)
+    return [Segment("0", palette.FAINT), shades, Segment(full, palette.FAINT)]
+
+
+def merged(square: np.ndarray, room: int) -> tuple[np.ndarray, int]:
+    """The largest entry of each block, and the side of the smallest blocks that fit."""
+    block = math.ceil(len(square) / max(1, room))
+    starts = np.arange(0, len(square), block)
+    return np.maximum.reduceat(np.maximum.reduceat(square, starts, 0), starts, 1), block
 
 
 @dataclass(frozen=True)
 class HeatMap:
     title: str
-    matrix: np.ndarray
-    full: str = "1"
-    """What the darkest shade stands for."""
+    counts: np.ndarray
+    full: int
+    """The count at the end of the scale."""
     marked: int | None = None
 
-    def draw(self, width: int, height: int) -> list[Line]:
-        room, shown = max(1, min(width // 2, height - 1)), self.matrix
-        if zoom := room // len(shown):
-            shown = shown.repeat(zoom, 0).repeat(zoom, 1)
-        else:  # A cell shows the largest of the entries that it covers.
-            starts = np.arange(0, len(shown), math.ceil(len(shown) / room))
-            shown = np.maximum.reduceat(np.maximum.reduceat(shown, starts, 0), starts, 1)
-        key = [Segment("  0", palette.FAINT), Segment("".join(SHADES[1:]), palette.ESTIMATE)]
-        rows = SHADES[np.digitize(shown, EDGES)].repeat(2, 1)
-        lines = [
-            [Segment(self.title, palette.TITLE), *key, Segment(self.full, palette.FAINT)],
-            *([Segment("".join(row), palette.ESTIMATE)] for row in rows),
-        ]
-        if self.marked is None:
-            return lines
-        y, x = (
-            index * len(shown) // len(self.matrix)
-            for index in divmod(self.marked, len(self.matrix))
-        )
-        return with_mark(lines, 2 * x, 1 + y)
+    def draw(self, width: int, height: int) -> Drawing:
+        room = min(width // 2, height)
+        shown, block = merged(self.counts / self.full, room)
+        zoom = max(1, room // len(shown))
+        rows = SHADES[np.digitize(shown, EDGES)].repeat(zoom, 0).repeat(2 * zoom, 1)
+        lines = [[Segment("".join(row), palette.ESTIMATE)] for row in rows]
+        if self.marked is not None:
+            y, x = (index // block * zoom for index in divmod(self.marked, len(self.counts)))
+            lines = with_mark(lines, 2 * x, y)
+        remark = f"largest of each {block}×{block}" if block > 1 else ""
+        return Drawing(lines, self.title, [shade_key(str(self.full))], remark, centred=True)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from rich.segment import Segment
 
 from ..style import palette
-from .base import Line
-from .text import Paragraph, printable
+from .base import Drawing, Line
+from .text import Paragraph, indented
 
 
 @dataclass(frozen=True)
@@ -20,23 +20,30 @@ class LessonPanel:
     chosen: int = 0
     scroll: int = 0
 
-    def body(self, width: int) -> tuple[list[Line], int]:
-        """All its rows, and how many of them it takes to include the chosen answer."""
-        lines, needed = [line for paragraph in self.paragraphs for line in paragraph.draw(width)], 0
+    def body(self, width: int) -> list[tuple[Line, int | None]]:
+        """All its rows, each with the number of the choice that it belongs to, if any."""
+        rows: list[tuple[Line, int | None]] = [
+            (line, None) for paragraph in self.paragraphs for line in paragraph.rows(width - 2)
+        ]
         for index, choice in enumerate(self.choices):
             style = palette.SELECTED if index == self.chosen else palette.PLAIN
-            for row, text in enumerate(Paragraph(choice, style).draw(width - 4)):
+            for row, text in enumerate(Paragraph(choice, style).rows(width - 6)):
                 lead = "" if row else f"{'▸' if index == self.chosen else ' '}{index + 1}"
-                lines.append([Segment(lead.ljust(4), style), *text])
-            needed = len(lines) if index == self.chosen else needed
-        return lines, needed
+                rows.append(([Segment(lead.ljust(4), style), *text], index))
+        return rows
 
-    def draw(self, width: int, height: int) -> list[Line]:
-        (lines, needed), room = self.body(width), max(1, height - 1)
-        top = max(0, min(self.scroll, len(lines) - room), needed - room if self.chosen else 0)
-        more = " page down for more " if top + room < len(lines) else ""
-        title = f"── {printable(self.title)} "[: width - len(more)].ljust(width - len(more), "─")
-        return [
-            [Segment(title, palette.KEY), Segment(more, palette.SELECTED)],
-            *lines[top : top + room],
-        ]
+    def _from_top(self, width: int, height: int) -> list[tuple[Line, int | None]]:
+        """Scrolled far enough to include the chosen answer."""
+        rows = self.body(width)
+        ends = (row + 1 for row, (_, choice) in enumerate(rows) if choice == self.chosen)
+        needed = max(ends, default=0) if self.chosen else 0
+        return rows[max(0, min(self.scroll, len(rows) - height), needed - height) :]
+
+    def choice_at(self, row: int, width: int, height: int) -> int | None:
+        rows = self._from_top(width, height)[:height]
+        return rows[row][1] if 0 <= row < len(rows) else None
+
+    def draw(self, width: int, height: int) -> Drawing:
+        lines = [line for line, _ in self._from_top(width, height)]
+        more = [[Segment(" page down for more ", palette.SELECTED)]] * (len(lines) > height)
+        return Drawing(indented(lines[:height]), self.title, more)

@@ -1,4 +1,4 @@
-"""The parameter panel: names and values in columns, filled downwards. It scrolls by pages."""
+"""The parameters: a strip of the few around the cursor, or a list of them all with their help."""
 
 from __future__ import annotations
 
@@ -9,10 +9,12 @@ from rich.segment import Segment
 
 from ...core.parameters import Parameter, Values
 from ..style import palette
-from .base import Line
+from ..style.glyphs import spelled
+from .base import Drawing, Line, length_of
+from .text import Paragraph
 
-MORE_WIDTH = 4
-"""The room at the right for the counts of the parameters that are out of sight."""
+TITLE = "parameters"
+MOST_IN_A_STRIP = 7
 
 
 @dataclass(frozen=True)
@@ -21,53 +23,52 @@ class ParameterPanel:
     values: Values
     selected: int
 
-    def rows_needed(self, width: int) -> int:
-        return next(
-            rows
-            for rows in range(1, len(self.declared) + 1)
-            if sum(self._column_widths(rows)) <= width or rows == len(self.declared)
-        )
+    def _cell(self, index: int, label_width: int = 0, value_width: int = 0) -> Line:
+        parameter = self.declared[index]
+        label = parameter.label.ljust(label_width)
+        value = spelled(parameter.brief(self.values[parameter.name])).ljust(value_width)
+        if index == self.selected:
+            return [Segment(f"▸{label} {value} ", palette.SELECTED)]
+        return [Segment(f" {label} ", palette.FAINT), Segment(f"{value} ")]
 
-    def _cell(self, parameter: Parameter) -> tuple[str, str]:
-        return parameter.label, parameter.brief(self.values[parameter.name])
+    def _strip(self, width: int) -> range:
+        """The pageful that holds the cursor."""
+        first, used = 0, 0
+        for index in range(len(self.declared)):
+            length = length_of(self._cell(index))
+            if index > first and (used + length > width or index - first == MOST_IN_A_STRIP):
+                if index > self.selected:
+                    return range(first, index)
+                first, used = index, 0
+            used += length
+        return range(first, len(self.declared))
 
-    def _column_widths(self, rows: int) -> list[int]:
-        widths = [len(" ".join(self._cell(parameter))) + 2 for parameter in self.declared]
-        return [max(widths[first : first + rows]) for first in range(0, len(widths), rows)]
+    def _listed(self, height: int) -> range:
+        first = min(max(self.selected - height // 2, 0), max(0, len(self.declared) - height))
+        return range(first, min(len(self.declared), first + height))
 
-    def _page(self, widths: list[int], rows: int, width: int) -> range:
-        """The columns to show: all of them, or else the pageful that holds the cursor."""
-        if sum(widths) <= width:
-            return range(len(widths))
-        first = 0
-        for column in range(1, len(widths)):
-            if sum(widths[first : column + 1]) > width - MORE_WIDTH:
-                if column > self.selected // rows:
-                    return range(first, column)
-                first = column
-        return range(first, len(widths))
+    def index_at(self, column: int, row: int, width: int, height: int) -> int | None:
+        if height > 1:
+            listed = self._listed(height)
+            return listed[row] if 0 <= row < len(listed) else None
+        for index in self._strip(width):
+            if 0 <= column < (length := length_of(self._cell(index))):
+                return index
+            column -= length
+        return None
 
-    def draw(self, width: int, height: int) -> list[Line]:
-        widths = self._column_widths(height)
-        page = self._page(widths, height, width)
-        shown = range(page.start * height, min(page.stop * height, len(self.declared)))
-        lines: list[Line] = [[] for _ in range(height)]
+    def draw(self, width: int, height: int) -> Drawing:
+        if height == 1:
+            shown = self._strip(width)
+            more = len(self.declared) - len(shown)
+            line = [part for index in shown for part in self._cell(index)]
+            return Drawing([line], TITLE, remark=f"p: {more} more" if more else "p: help")
+        labels = max(len(each.label) for each in self.declared)
+        values = min(24, max(len(each.brief(self.values[each.name])) for each in self.declared))
+        lines, shown = [], self._listed(height)
         for index in shown:
-            column, row = divmod(index, height)
-            name, value = self._cell(self.declared[index])
-            if index == self.selected:
-                lines[row].append(Segment(f"▸{name} {value} ", palette.SELECTED))
-            else:
-                lines[row] += [Segment(f" {name} ", palette.FAINT), Segment(f"{value} ")]
-            # A cell that fills its column loses its last space to the next one.
-            lines[row] = Segment.adjust_line_length(
-                lines[row], sum(widths[page.start : column + 1])
-            )
-        for row, arrow, count in (
-            (0, "↑", shown.start),
-            (-1, "↓", len(self.declared) - shown.stop),
-        ):
-            if count:
-                line = Segment.adjust_line_length(lines[row], max(0, width - MORE_WIDTH))
-                lines[row] = [*line, Segment(f"{arrow}{count}".rjust(MORE_WIDTH), palette.KEY)]
-        return lines
+            cell = self._cell(index, labels, values)
+            help_ = Paragraph(self.declared[index].help, palette.FAINT, most_rows=1)
+            lines.append([*cell, Segment(" "), *help_.rows(width - length_of(cell) - 1)[0]])
+        unseen = len(self.declared) - len(shown)
+        return Drawing(lines, TITLE, remark=f"↑↓ {unseen} more" if unseen else "")

@@ -9,30 +9,28 @@ from rich.segment import Segment
 
 from ...core.models.configurations import Particles
 from ..style import palette
-from .base import Line, with_mark
+from ..style.numbers import short
+from .base import Drawing, Line, with_mark
 from .dots import Dots
 
-STYLES = (palette.FAINT, palette.ESTIMATE, palette.EXACT)
-WALL, SLOW, FAST = range(3)
-FAST_FROM = 1.2
-"""In units of the root-mean-square speed."""
+STYLES = (palette.FAINT, palette.THIRD, palette.ESTIMATE, palette.EXACT)
+WALL, STILL, SLOW, FAST = range(4)
+SPEED_EDGES = (0.1, 1.2)
+"""Between the three colours, in units of the root-mean-square speed at the start."""
 
 
 def _disc(diameter: float) -> np.ndarray:
     """The offsets of the dots in a disc, as two rows."""
     across = max(1, min(round(diameter), 15))
+    across -= across == 3  # A disc of three dots would be a cross.
     offsets = np.indices((across, across)).reshape(2, -1) - (across - 1) / 2
     return offsets[:, np.hypot(*offsets) <= across / 2 - 0.1 * (across > 1)]
 
 
-def _marked(
-    lines: list[Line], dots: Dots, x: np.ndarray, y: np.ndarray, i: int | None
-) -> list[Line]:
-    return (
-        lines
-        if i is None
-        else with_mark(lines, int(x[i]) // 2, 1 + (dots.height - 1 - int(y[i])) // 4)
-    )
+def _lines(dots: Dots, x: np.ndarray, y: np.ndarray, marked: int | None) -> list[Line]:
+    if marked is None:
+        return dots.lines()
+    return with_mark(dots.lines(), int(x[marked]) // 2, (dots.height - 1 - int(y[marked])) // 4)
 
 
 @dataclass(frozen=True)
@@ -41,35 +39,38 @@ class ParticleView:
     marked: int | None = None
     title: str = ""
 
-    def draw(self, width: int, height: int) -> list[Line]:
-        shown, dots = self.particles, Dots(width, max(1, height - 1), STYLES)
-        scale = min((dots.width - 1) / shown.box[0], (dots.height - 1) / shown.box[1])
+    def draw(self, width: int, height: int) -> Drawing:
+        shown = self.particles
+        scale = min((2 * width - 1) / shown.box[0], (4 * height - 1) / shown.box[1])
+        columns, rows = (int(scale * shown.box[axis]) // (2, 4)[axis] + 1 for axis in (0, 1))
+        dots = Dots(columns, rows, STYLES)
         top = dots.height - 1
         x, y = scale * shown.positions[0], top - scale * shown.positions[1]
-        inks, names = self._colours()
+        inks, legend = self._colours()
         # Drawn a little small, so that neighbours in a liquid stay apart.
-        offsets = _disc(scale * (0.7 if len(shown.box) == 2 else 0.25))
-        for ink in (SLOW, FAST):
-            dots.add(
-                x[inks == ink] + offsets[0, :, None], y[inks == ink] + offsets[1, :, None], ink
-            )
+        across, up = _disc(scale * (0.7 if len(shown.box) == 2 else 0.25))[:, :, np.newaxis]
+        for ink in (STILL, SLOW, FAST):
+            dots.add(x[inks == ink] + across, y[inks == ink] + up, ink)
         if shown.wall is not None:
             side = top - np.arange(scale * shown.box[1])
             dots.add(np.array([[0], [scale * shown.box[0]]]), side[::2], WALL)
             dots.add(np.array([scale * shown.wall]), side, WALL)
-        title = [Segment(self.title or f"N = {len(x)}", palette.TITLE)]
-        title += [
-            Segment(f"  ⠶ {name}", style) for name, style in zip(names, STYLES[1:], strict=False)
-        ]
-        return _marked([title, *dots.lines()], dots, x, y, self.marked)
+        title, lines = self.title or f"{len(x)} particles", _lines(dots, x, y, self.marked)
+        return Drawing(lines, title, legend, "seen along z" * (len(shown.box) == 3), centred=True)
 
-    def _colours(self) -> tuple[np.ndarray, tuple[str, ...]]:
+    def _colours(self) -> tuple[np.ndarray, list[Line]]:
         shown = self.particles
         if shown.kinds is not None:
-            return FAST - shown.kinds, ("heavy", "light")
-        if shown.speeds is not None:
-            return SLOW + (shown.speeds > FAST_FROM), ("slow", "fast")
-        return np.full(shown.positions.shape[1], SLOW), ()
+            inks, key = FAST - shown.kinds, {FAST: "light", SLOW: "heavy"}
+        elif shown.speeds is not None:
+            edges = [float(f"{edge * shown.usual_speed:.2g}") for edge in SPEED_EDGES]
+            inks, (low, high) = STILL + np.digitize(shown.speeds, edges), map(short, edges)
+            key = {STILL: f"<{low}", SLOW: f"<{high}", FAST: "more"}
+        else:
+            return np.full(shown.positions.shape[1], SLOW), []
+        legend = [Segment(f" ⠶{name}", STYLES[ink]) for ink, name in key.items()]
+        lead = Segment("mass" if shown.kinds is not None else "speed", palette.FAINT)
+        return inks, [[lead, *legend]] * palette.shows_any_colour()
 
 
 @dataclass(frozen=True)
@@ -77,17 +78,17 @@ class Scatter:
     """Points between −1 and 1 on each axis, over a faint cross."""
 
     title: str
+    axes: str
     x: np.ndarray
     y: np.ndarray
     marked: int | None = None
 
-    def draw(self, width: int, height: int) -> list[Line]:
-        dots = Dots(width, max(1, height - 1), STYLES)
-        middle, level = np.array([dots.width / 2]), np.array([dots.height / 2])
-        dots.add(np.arange(0, dots.width, 4), level, WALL)
+    def draw(self, width: int, height: int) -> Drawing:
+        rows = max(1, min(height, width // 2))
+        dots = Dots(2 * rows, rows, STYLES)
+        middle = np.array([dots.width / 2])
+        dots.add(np.arange(0, dots.width, 4), middle, WALL)
         dots.add(middle, np.arange(0, dots.height, 4), WALL)
-        x, y = (1 + self.x) * middle, (1 + self.y) * level
+        x, y = (1 + self.x) * middle, (1 + self.y) * middle
         dots.add(x, y, SLOW)
-        return _marked(
-            [[Segment(self.title, palette.TITLE)], *dots.lines()], dots, x, y, self.marked
-        )
+        return Drawing(_lines(dots, x, y, self.marked), self.title, remark=self.axes, centred=True)

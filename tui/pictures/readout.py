@@ -3,55 +3,91 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rich.segment import Segment
 
 from ...core.results import Estimate
 from ..style import palette
-from ..style.numbers import concise, estimate_cells
-from .base import Line
+from ..style.glyphs import spelled
+from ..style.numbers import concise, estimate_cells, estimate_text
+from .base import Drawing, Line
+from .text import indented
+
+AGREEING_BARS = 3
+"""A right estimate lies further than this from the exact value once in 370 looks."""
+VERDICT_WIDTH = 9
+
+
+def verdict(estimate: Estimate) -> Segment:
+    """Without an error bar there is no verdict, only a distance."""
+    value, error, exact = estimate.value, estimate.error, estimate.exact
+    if value is None or exact is None:
+        return Segment("")
+    distance = abs(value - exact)
+    if distance <= AGREEING_BARS * (error or 0) + 1e-9 * abs(exact):
+        return Segment("agrees", palette.THIRD)
+    if error:
+        return Segment("differs", palette.ERROR)
+    if not exact or distance > 9 * abs(exact):
+        return Segment("")
+    percent = float(f"{100 * distance / abs(exact):.1g}")
+    return Segment(f"{percent:g}% off" if percent >= 0.1 else "<0.1% off")
 
 
 @dataclass(frozen=True)
 class Readout:
-    heading: str
+    title: str
     estimates: Sequence[tuple[str, Estimate]]
     facts: Sequence[Sequence[tuple[str, str]]]
     """Rows of names and values."""
     error_bars: bool = True
+    """Whether the method gives any, in a run that is long enough."""
+    remark: str = ""
+    approximation: str = ""
+    """The name of what stands in for the exact values, if they are only close."""
 
     @property
     def height(self) -> int:
-        return bool(self.estimates) + len(self.estimates) + len(self.facts)
+        return len(self.estimates) + len(self.facts)
 
-    def draw(self, width: int, height: int) -> list[Line]:
-        lines = self._estimate_lines(width) if self.estimates else []
+    def draw(self, width: int, height: int) -> Drawing:
+        heads, lines = self._table(width - 1) if self.estimates else ([], [])
         for row in self.facts:
             lines.append([])
             for name, value in row:
                 lines[-1] += [Segment(f"{name} ", palette.FAINT), Segment(f"{value}  ")]
-        return lines
+        return Drawing(indented(lines), self.title, heads, self.remark)
 
-    def _estimate_lines(self, width: int) -> list[Line]:
-        rows = [(name, *estimate_cells(estimate)) for name, estimate in self.estimates]
-        names = max(len(self.heading), *(len(row[0]) for row in rows))
-        solved = any(estimate.exact is not None for _, estimate in self.estimates)
-        errors = 12 if self.error_bars else 0
-        if self.error_bars and names + errors + 2 * 10 > width:
-            rows = [(name, concise(value, error), "", exact) for name, value, error, exact in rows]
-            errors = 0
-        values = max(min(11, (width - names - errors) // 2), *(1 + len(row[1]) for row in rows))
+    def _cells(self, estimate: Estimate, is_tight: bool) -> tuple[str, str]:
+        unchecked = 2 if self.error_bars else 3
+        value, error, exact = estimate_cells(estimate, unchecked)
+        text = concise(value, error) if is_tight and error else estimate_text(estimate, unchecked)
+        exact = "" if estimate.exact is None else exact
+        return spelled(text), exact
 
-        def cells(name: str, value: str, error: str, exact: str) -> list[str]:
-            error = f" ± {error}" if error else ""
-            measured = f" {value}".rjust(values) + error.ljust(errors)
-            return [name.ljust(names), measured, f" {exact}" if solved else ""]
-
-        heading = cells(self.heading, "estimate", "", " exact")
-        styles = (palette.TITLE, palette.ESTIMATE, palette.EXACT)
-        lines = [[Segment(text, style) for text, style in zip(heading, styles, strict=True)]]
-        for name, value, error, exact in rows:
-            signed = exact if exact.startswith("-") else f" {exact}"
-            lines.append([Segment("".join(cells(name, value, error, signed)))])
-        return lines
+    def _table(self, width: int) -> tuple[list[Line], list[Line]]:
+        """The heads of the columns, which go in the frame, and the rows."""
+        names = max(len(spelled(name)) for name, _ in self.estimates) + 1
+        is_solved = any(estimate.exact is not None for _, estimate in self.estimates)
+        for is_tight in (False, True):
+            cells = [self._cells(estimate, is_tight) for _, estimate in self.estimates]
+            values, exacts = (max(map(len, column)) + 1 for column in zip(*cells, strict=True))
+            if names + values + is_solved * (exacts + len("agrees")) <= width:
+                break
+        # Columns wider than they need be stay put as the numbers change.
+        values = max(values, min(19, width - names - is_solved * (9 + VERDICT_WIDTH)))
+        exacts = max(exacts, min(10, width - names - values - VERDICT_WIDTH))
+        lines = [
+            [
+                Segment(spelled(name).ljust(names)),
+                Segment(value.ljust(values), palette.TITLE),
+                Segment(exact.ljust(exacts), palette.EXACT),
+                verdict(replace(estimate, error=None) if self.approximation else estimate),
+            ]
+            for (name, estimate), (value, exact) in zip(self.estimates, cells, strict=True)
+        ]
+        gap = " " * max(0, names + values - len(spelled(self.title)) - 2)
+        return [
+            [Segment(gap + (self.approximation or "exact"), palette.EXACT)]
+        ] if is_solved else [], lines

@@ -10,7 +10,7 @@ from rich.segment import Segment
 
 from ..style import palette
 from ..style.numbers import MISSING, short
-from .base import Line
+from .base import Drawing, Line
 
 BARS = np.array(list(" ▁▂▃▄▅▆▇█"))
 
@@ -21,6 +21,8 @@ class Spark:
     values: np.ndarray
     latest: str
     limits: tuple[float, float] | None = None
+    is_whole: bool = False
+    """Whether it is a histogram, which takes all the width however few its values."""
 
     @classmethod
     def of(cls, name: str, values: np.ndarray) -> Spark:
@@ -30,8 +32,8 @@ class Spark:
         values = self.values[np.isfinite(self.values)]
         if not len(values):
             return [" " * width] * height
-        if len(values) > width:
-            values = values[np.linspace(0, len(values) - 1, width).astype(int)]
+        if len(values) > width or self.is_whole:
+            values = values[np.linspace(0, len(values) - 1, width).round().astype(int)]
         low, high = self.limits or (values.min(), values.max())
         eighths = 1 + np.rint((values - low) / ((high - low) or 1) * (8 * height - 1)).astype(int)
         return [
@@ -44,12 +46,12 @@ class Spark:
 class Sparklines:
     sparks: Sequence[Spark]
 
-    def draw(self, width: int, height: int) -> list[Line]:
+    def draw(self, width: int, height: int) -> Drawing:
         lines: list[Line] = []
-        names = max((len(spark.name) for spark in self.sparks), default=0) + 1
+        names = max((len(spark.name) for spark in self.sparks), default=0) + 2
         for spark in self.sparks:
-            rows = spark.bars(max(1, width - names - 8), max(1, height // len(self.sparks)))
+            rows = spark.bars(max(1, width - names - 10), max(1, height // len(self.sparks)))
             lines += [[Segment(" " * names), Segment(row, palette.ESTIMATE)] for row in rows]
-            lines[-1][0] = Segment(spark.name.ljust(names))
+            lines[-1][0] = Segment(f" {spark.name}".ljust(names))
             lines[-1].append(Segment(f" {spark.latest}"))
-        return lines
+        return Drawing(lines)

@@ -1,21 +1,70 @@
-"""Pictures one above the other."""
+"""Several pictures in one pane."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from .base import Line, Picture
+from rich.segment import Segment
+
+from ..style import palette
+from .base import Drawing, Line, Picture
+from .frame import captioned, placed
+
+GAP = 2
 
 
 @dataclass(frozen=True)
 class Stack:
+    """One above the other, each under its own title. They share the last one's legend."""
+
+    title: str
     parts: Sequence[tuple[Picture, int]]
     """Each picture with its share of the height."""
 
-    def draw(self, width: int, height: int) -> list[Line]:
-        lines, shares = [], sum(share for _, share in self.parts)
+    def draw(self, width: int, height: int) -> Drawing:
+        shares = sum(share for _, share in self.parts)
+        lines, drawings = [], []
         for picture, share in self.parts:
             rows = max(2, height * share // shares)
-            lines += (picture.draw(width, rows) + [[]] * rows)[:rows]
-        return lines
+            drawings.append(drawing := picture.draw(width, rows - 1))
+            lines += placed(Drawing(captioned(replace(drawing, legend=()))), width, rows)
+        return Drawing(lines, self.title, drawings[-1].legend)
+
+
+@dataclass(frozen=True)
+class Abreast:
+    """Side by side at one scale, each under its own title. They share the first one's legend."""
+
+    title: str
+    parts: Sequence[Picture]
+
+    def draw(self, width: int, height: int) -> Drawing:
+        room = max(1, (width + GAP) // len(self.parts) - GAP)
+        drawings = [each.draw(room, max(1, height - 1)) for each in self.parts]
+        columns = [
+            placed(Drawing([[Segment(each.title, palette.TITLE)], *each.lines]), each.width, rows)
+            for each in drawings
+            for rows in [1 + len(drawings[0].lines)]
+        ]
+        wall = Segment("│".center(GAP), palette.FRAME)
+        lines: list[Line] = [
+            [part for cell in row for part in (wall, *cell)][1:]
+            for row in zip(*columns, strict=True)
+        ]
+        return Drawing(lines, self.title, drawings[0].legend, centred=True)
+
+
+@dataclass(frozen=True)
+class Over:
+    """A picture, with some rows of another at the foot of its pane."""
+
+    main: Picture
+    foot: Picture
+    rows: int
+
+    def draw(self, width: int, height: int) -> Drawing:
+        above = max(1, height - self.rows)
+        main = self.main.draw(width, above)
+        lines = placed(main, width, above) + self.foot.draw(width, self.rows).lines
+        return replace(main, lines=lines, centred=False)

@@ -49,7 +49,7 @@ class Failure:
 @dataclass(frozen=True)
 class Compiling:
     under_way: bool
-    """True before a kernel is compiled or loaded, and False once it is ready."""
+    """True before a kernel is compiled, and False once it is ready."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Driver:
         self._run = 0
         self._chunk = ChunkSize(CHUNK_SECONDS)
         self._pace, self._share = math.inf, 1.0
-        self._rest_until = self._busy_seconds = 0.0
+        self._rest_until = self._busy_seconds = self._compiling_seconds = 0.0
         self._ended = threading.Event()
         self._paused = self._stopped = False
         self._frame_wanted = self._moved = self._commanded = False
@@ -238,8 +238,11 @@ class Driver:
         experiment, asked_for = self._experiment, not self._commanded
         self._commanded = self._frame_wanted = self._moved = False
         now, (then, moves) = time.monotonic(), self._rate_mark
-        if not asked_for or now - then >= 1:
+        # Loading a kernel is no part of the pace, so the count starts again after it.
+        is_steady = asked_for and compilation.seconds == self._compiling_seconds
+        if not is_steady or now - then >= 1:
             gone = (experiment.moves - moves) / experiment.moves_per_unit
-            self._rate = gone / (now - then) if asked_for else 0.0
+            self._rate = gone / (now - then) if is_steady else 0.0
+            self._compiling_seconds = compilation.seconds
             self._rate_mark = (now, experiment.moves)
         self._report(Frame(experiment.snapshot(), self._run, self._rate, asked_for))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,10 +12,15 @@ from ...core.own.mistakes import CodeError
 from ...core.parameters import Choice, Parameter, ParameterError, Values
 from ..pictures.parameters import ParameterPanel
 
+BRINGERS = (("model",), ("update",), ("ramp",))
+"""What applies only for one of their values matters whenever it does apply."""
+
 
 class Form:
-    def __init__(self, experiment: type[Experiment], given: Values) -> None:
-        self.experiment = experiment
+    def __init__(
+        self, experiment: type[Experiment], given: Values, featured: Sequence[str] = ()
+    ) -> None:
+        self.experiment, self._featured = experiment, featured
         self.values = experiment.validate(given)
         """With None for "auto", so that such a parameter follows later changes to the others."""
         self._seed_is_chosen = self.values["seed"] is not None
@@ -42,7 +47,22 @@ class Form:
 
     @property
     def _offered(self) -> list[Parameter]:
-        return [each for each in self.declared if each.applies(self.values)]
+        """The featured ones first, each followed by those that it brings with it."""
+        ranks: dict[str, float] = {name: rank for rank, name in enumerate(self._featured)}
+        for flag, own in own_code(self.values).items():
+            # The user's own code comes next to the first, which is the main knob.
+            ranks |= dict.fromkeys((flag, *own.defaults), 0.5)
+        for each in self.declared:
+            if each.only_if[:1] in BRINGERS and each.only_if[0] in ranks:
+                ranks.setdefault(each.name, ranks[each.only_if[0]])
+        offered = (each for each in self.declared if each.applies(self.values))
+        return sorted(offered, key=lambda each: ranks.get(each.name, len(ranks)))
+
+    def settings(self) -> dict[str, str]:
+        """What tells one run from another, in words."""
+        values, unnamed = self.resolved, ("seed", self.experiment.time_unit)
+        named = (each for each in self._offered if each.name not in unnamed)
+        return {each.label: each.brief(values[each.name]) for each in named}
 
     def panel(self) -> ParameterPanel:
         return ParameterPanel(self._offered, self.resolved, self._offered.index(self.chosen))

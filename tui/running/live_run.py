@@ -42,7 +42,7 @@ class LiveRun:
         self.display = display_type(solutions)
         self.pace = Pace(display_type.experiment.time_unit, budget)
         self.snapshot: Snapshot | None = None
-        self.paused, self.compiling = False, True
+        self.paused, self.compiling = False, False
         self.explained: Step | None = None
         self.is_stepping = False
         """From the key that asks for a step, which may take a while, until it is put away."""
@@ -102,8 +102,10 @@ class LiveRun:
             self.driver.apply(lambda experiment, change=change: experiment.change(*change))
 
     def suggest_pace(self, pace: float) -> None:
+        earlier = self.pace.wanted
         self.pace.suggest(pace)
-        self.driver.set_pace(self.pace.wanted, self.pace.share)
+        if self.pace.wanted != earlier or not self.snapshot:
+            self.driver.set_pace(self.pace.wanted, self.pace.share)
 
     def step_pace(self, direction: int) -> str:
         said = self.pace.step(direction)

@@ -9,7 +9,7 @@ from typing import Any
 from ..style.numbers import abbreviated
 from .settings import Budget
 
-LONGEST_WAIT = 1.5
+LONGEST_WAIT = 3.0
 OPENING_FRAMES = 3
 PACES = (*(digit * 10.0**power for power in range(-3, 8) for digit in (1, 3)), math.inf)
 

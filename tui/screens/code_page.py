@@ -10,10 +10,10 @@ from textual.binding import Binding
 from ...core.own.declaring import own_code
 from ...core.parameters import Values
 from ..displays import Display
-from ..pictures.text import printable
+from ..pictures.base import printable
 from ..style import palette
 from ..style.glyphs import spelled
-from .page import Page
+from .page import Page, section
 
 CODE_COLOURS = ANSISyntaxTheme(
     {
@@ -43,20 +43,18 @@ class CodePage(Page):
         self._turned = lambda: CodePage(display, parameters, is_plain=not is_plain)
         listing, code = display.listing(parameters), own_code(parameters)
         if is_plain:
-            other = "your code" if code else "tuned code"
-            super().__init__(
-                display.title(), "in plain Python", _code(listing.plain_source), keys=[("t", other)]
-            )
+            other, source = "your code" if code else "tuned code", _code(listing.plain_source)
+            whole = section(f"{listing.plain}.py", source)
+            super().__init__(display.title(), "in plain Python", whole, keys=[("t", other)])
             return
-        sections: list[Text | Syntax] = []
-        for own in code.values():
-            if own.source:
-                sections += [Text(spelled(own.name), palette.TITLE), _code(own.source.text)]
+        sections = [
+            section(own.name, _code(own.source.text)) for own in code.values() if own.source
+        ]
         if "program" not in code:
-            heading = ["statmech's own part:"] if sections else []
             sections += [
-                Text(spelled("\n".join([*heading, *listing.rule])), palette.TITLE),
-                _code(listing.source, is_numbered=True),  # The numbers tell a wrapped line.
+                section("the rule", Text(spelled("\n".join(listing.rule)))),
+                # The numbers tell a wrapped line.
+                section("statmech's own part", _code(listing.source, is_numbered=True)),
             ]
         super().__init__(
             display.title(), "the code that is running", *sections, keys=[("t", "plain")]

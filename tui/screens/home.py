@@ -1,4 +1,4 @@
-"""The list of experiments."""
+"""The experiments by subject, the ready set-ups, and any run that was cut off."""
 
 from __future__ import annotations
 
@@ -6,47 +6,57 @@ import time
 from collections.abc import Iterator
 
 from textual.binding import Binding
-from textual.widgets import OptionList
-from textual.widgets.option_list import Option
 
-from ..displays import DISPLAYS, FIGURES, display_of
+from ..displays import DISPLAYS, display_of
+from ..displays.ready import READY, Ready
+from ..pictures.menu import Entry
 from ..saving import autosaves
 from ..style.numbers import abbreviated
 from .experiment import ExperimentScreen
 from .lesson_list import LessonList, lesson_on
-from .menu import Menu, option
+from .menu import Menu
+
+
+def _flags(ready: Ready) -> str:
+    flags = (
+        f"--{name}" if value is True else f"--{name} {value}"
+        for name, value in ready.parameters.items()
+    )
+    return " ".join(flags)
 
 
 class HomeScreen(Menu):
     BINDINGS = [Binding("l", "lessons")]
-    heading = ("statmech", "a statistical-physics laboratory")
-    advice = "New here? Press l for the lessons. Or choose an experiment:"
-    keys = (("↑↓", "choose"), ("enter", "run"), ("l", "lessons"), ("q", "quit"))
+    heading = ("statmech", "A statistical-physics laboratory. New here? Press l for lessons.")
+    keys = (("↑↓←→", "choose"), ("enter", "run"), ("l", "lessons"), ("q", "quit"))
+    columns = 3
 
-    def options(self) -> Iterator[Option | None]:
+    def entries(self) -> Iterator[Entry]:
         offered = autosaves.offered()
         self._saved = {saved.path.name: saved for _, saved in offered}
         for saved_at, saved in offered:
-            length = f"{abbreviated(saved.time)} {saved.experiment.time_unit}"
+            title, length = display_of(saved).title(), abbreviated(saved.time)
             when = time.strftime("%d %b %H:%M", time.localtime(saved_at))
-            yield option(
-                "Go on with",
-                f"{display_of(saved).title()}, {length}, saved {when}",
-                saved.path.name,
-            )
-        for group in (
-            [each for each in DISPLAYS.values() if each not in FIGURES.values()],
-            FIGURES.values(),
-        ):
-            yield None
-            yield from (option(each.title(), each.question(), each.key()) for each in group)
+            headline = f"{title}, {length} {saved.experiment.time_unit}, saved {when}"
+            about = "This run was saved when its terminal went away. It goes on from there."
+            yield Entry(saved.path.name, "Go on with", title, headline, about)
+        subjects = list(dict.fromkeys(each.subject for each in DISPLAYS.values()))
+        for each in sorted(DISPLAYS.values(), key=lambda each: subjects.index(each.subject)):
+            words = (each.menu_title(), each.question(), each.about, f"statmech {each.key()}")
+            yield Entry(each.key(), each.subject, *words)
+        for ready in READY:
+            about = f"{ready.about} From a shell: statmech {ready.screen} {_flags(ready)}"
+            yield Entry(ready.title, "Ready to see", ready.title, ready.title, about)
 
-    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        if saved := self._saved.get(str(event.option_id)):
+    def open(self, key: str) -> None:
+        ready = next((each for each in READY if each.title == key), None)
+        if saved := self._saved.get(key):
             display, start = display_of(saved), autosaves.take_up(saved)
         else:
-            display, start = DISPLAYS[str(event.option_id)], {}
-        self.app.push_screen(ExperimentScreen(display, self.settings, start, lesson_on))
+            display, start = (
+                (DISPLAYS[ready.screen], ready.parameters) if ready else (DISPLAYS[key], {})
+            )
+        self.app.push_screen(ExperimentScreen(display, self.settings, start, lesson_on, ready))
 
     def action_lessons(self) -> None:
         self.app.push_screen(LessonList(self.settings))

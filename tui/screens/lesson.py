@@ -9,6 +9,7 @@ from functools import partial
 from typing import Literal
 
 from textual.events import Key
+from textual.geometry import Offset
 
 from ...core.files import FileError, named
 from ...core.parameters import AmbiguousNumber, Parameter, ParameterError, Real
@@ -22,19 +23,23 @@ from ..lessons.sketch import Sketch
 from ..pictures.base import Picture
 from ..pictures.chart import Chart
 from ..pictures.lesson import LessonPanel
-from ..pictures.text import KeyBar, Keys, Paragraph
+from ..pictures.plot.kept import KeptRuns
+from ..pictures.text import KeyBar, Keys, Notice, Paragraph
 from ..running.live_run import Build
 from ..running.settings import Settings
 from ..style import palette
+from ..widgets.canvas import Pane
 from ..widgets.value_entry import ValueEntry
 from .experiment import ExperimentScreen
 
 NUMBER: Parameter = Real("your answer", None, "", low=-1e300, high=1e300)
-HIDDEN = Paragraph("The plots are hidden until you have made your prediction.", palette.FAINT)
+HIDDEN = Notice("plot", "The plots are hidden until you have made your prediction.")
 ARROWS = {"up": (0, 1), "down": (0, -1), "left": (-1, 0), "right": (1, 0)}
 
 
 class LessonScreen(ExperimentScreen):
+    may_hurry = False
+
     def __init__(self, answers: Answers, position: int, settings: Settings) -> None:
         self.answers, self.lesson = answers, answers.lesson
         self.position = min(position, len(self.lesson.steps) - 1)
@@ -45,7 +50,7 @@ class LessonScreen(ExperimentScreen):
         self.panel_is_open, self._ended = True, position > self.position
         self.sketch: Sketch | None = None
         self._chosen = self._scroll = 0
-        self._unsaved = ""
+        self._unsaved, self._kept = "", KeptRuns()
         self._is_asking_to_start_over = False
         self.takes_keys = asyncio.Event()
         """Clear while a step that takes no time is under way: the next key is for what follows."""
@@ -54,6 +59,11 @@ class LessonScreen(ExperimentScreen):
     @property
     def step(self) -> LessonStep:
         return self.lesson.steps[self.position]
+
+    @property
+    def kept(self) -> KeptRuns:
+        """Its own, since a run from elsewhere could give an answer away."""
+        return self._kept
 
     @property
     def _predicting(self) -> bool:
@@ -80,7 +90,8 @@ class LessonScreen(ExperimentScreen):
         self.sketch = Sketch(step, record.answer) if step.ask == "sketch" else None
         self.form.set(parameters_of(step, self.answers.seed))
         self._start(build, paused=True)
-        self.dashboard.bring_up(step.view)
+        self.dashboard.attention.start_at(step.view)
+        self.dashboard.look_again()
         if record.answer is not None and not self._ended:  # given before the connection dropped
             self._run_step()
         self._draw_controls()
@@ -135,6 +146,11 @@ class LessonScreen(ExperimentScreen):
     async def on_key(self, event: Key) -> None:
         if not self.panel_is_open or (self.entry.has_focus and event.key not in ("up", "down")):
             return
+        filled = self.dashboard.attention.filled
+        if filled == "parameters" or (
+            event.key in ARROWS and (filled or self.dashboard.being_read)
+        ):
+            return
         may_leave = event.key in ("enter", "y") and self.phase in ("explain", "end")
         if (may_leave and not await self.files.finished()) or self._take(event.key):
             self._draw_everything()
@@ -159,10 +175,7 @@ class LessonScreen(ExperimentScreen):
         elif ask == "sketch" and self.sketch and key in ARROWS:
             self.sketch.move(across) if across else self.sketch.lift(up)
         elif key in (*ARROWS, "pageup", "pagedown"):
-            self._scroll = min(
-                max(0, self._scroll + {"pageup": -4, "pagedown": 4}.get(key, -up)),
-                self.dashboard.lesson_overflow,
-            )
+            self._scroll_by({"pageup": -4, "pagedown": 4}.get(key, -up))
         elif key == "r" and self.phase == "end":
             self._is_asking_to_start_over = True
         else:
@@ -210,6 +223,24 @@ class LessonScreen(ExperimentScreen):
         if answer != "":
             self.entry.action_close()
             self._answer(answer)
+
+    def _clicked(self, name: str, pane: Pane, place: Offset) -> None:
+        if name == "lesson":
+            chosen = self._panel().choice_at(place.y, *pane.inside.size)
+            self._chosen = self._chosen if chosen is None else chosen
+            self._attend("", filling=False)
+        elif not (self.panel_is_open and self._predicting):
+            super()._clicked(name, pane, place)
+
+    def _scrolled(self, name: str, up: int) -> None:
+        if name == "lesson":
+            self._scroll_by(-up)
+            self._draw_controls()
+        else:
+            super()._scrolled(name, up)
+
+    def _scroll_by(self, rows: int) -> None:
+        self._scroll = min(max(0, self._scroll + rows), self.dashboard.lesson_overflow)
 
     def _load_file(self, name: str, file: str) -> None:
         self.notes.say("A lesson runs no file of yours; open the experiment itself.", palette.TITLE)
@@ -276,6 +307,8 @@ class LessonScreen(ExperimentScreen):
     def _bar(self) -> Keys:
         if not self.panel_is_open:
             return [("l", "lesson"), *super()._bar()]
+        if self.dashboard.attention.focus:
+            return super()._bar()
         if self._is_asking_to_start_over:
             return [("y", "start over"), ("n", "stay")]
         asking = {
@@ -285,14 +318,19 @@ class LessonScreen(ExperimentScreen):
         }
         keys = {
             "ask": asking.get(self.step.ask, [("enter", "answer")]),
-            "run": [("enter", "hurry"), ("space", "pause"), ("v", "view")],
-            "explain": [("enter", "go on"), ("space", "run"), ("s", "step"), ("v", "view")],
+            "run": [("enter", "hurry"), ("space", "pause"), ("v", "plots")],
+            "explain": [("enter", "go on"), ("space", "run"), ("s", "step"), ("v", "plots")],
             "end": [("e", "report"), ("enter", "leave"), ("r", "start over")],
         }[self.phase]
         return (
             [*keys, ("esc", "other keys")]
             if self.entry.display
-            else [*keys, ("c", "code"), ("l", "hide the lesson")]
+            else [
+                *keys,
+                *[("x", "fill")] * (not self._predicting),
+                ("c", "code"),
+                ("l", "hide the lesson"),
+            ]
         )
 
     def _standing_message(self) -> Paragraph:

@@ -5,38 +5,37 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from textual.binding import Binding
-from textual.widgets import OptionList
-from textual.widgets.option_list import Option
 
 from ...core.files import FileError
 from ..lessons.answers import Answers
 from ..lessons.format import built_in, read_lesson
+from ..pictures.menu import Entry
 from ..running.settings import Settings
 from .lesson import LessonScreen
-from .menu import Menu, option
+from .menu import Menu
 
 
 class LessonList(Menu):
     BINDINGS = [Binding("escape", "app.pop_screen")]
-    heading = ("Lessons", "predict, run, explain")
-    advice = "Start with the first. Your answers are saved as you go."
+    heading = ("Lessons", "Predict, run, explain. Your answers are saved as you go.")
     keys = (("↑↓", "choose"), ("enter", "start"), ("esc", "back"), ("q", "quit"))
 
-    def options(self) -> Iterator[Option | None]:
+    def entries(self) -> Iterator[Entry]:
         for number, (name, path) in enumerate(built_in().items(), 1):
             lesson = read_lesson(path)
             try:
                 done = Answers(lesson).steps_done()
             except FileError:
                 done = 0
-            progress = f"  {done}/{len(lesson.steps)}" if done else ""
-            yield option(f"{number}  {lesson.title}".ljust(28), lesson.summary + progress, name)
+            progress = f"{done}/{len(lesson.steps)} steps done" if done else ""
+            title = f"{number}  {lesson.title:32}{progress}"
+            yield Entry(name, "Start with the first", title, lesson.title, lesson.summary)
 
-    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+    def open(self, key: str) -> None:
         try:
-            answers = Answers(read_lesson(built_in()[str(event.option_id)]))
+            answers = Answers(read_lesson(built_in()[key]))
         except FileError as error:
-            self.advise(str(error))
+            self.complain(str(error))
         else:
             self.app.push_screen(LessonScreen(answers, answers.first_open(), self.settings))
 

@@ -3,78 +3,98 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import ClassVar
 
-from rich.segment import Segment
-from rich.text import Text
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.screen import Screen
-from textual.strip import Strip
-from textual.widgets import OptionList
-from textual.widgets.option_list import Option
 
+from ..pictures.menu import Entry, MenuBoard
 from ..pictures.text import Heading, KeyBar, Keys, Paragraph
 from ..running.settings import Settings
 from ..style import palette
-from ..style.glyphs import spelled
 from ..widgets.canvas import Canvas
-
-
-def option(title: str, description: str, key: str) -> Option:
-    return Option(Text.assemble((f" {title:20}", palette.TITLE), spelled(description)), key)
-
-
-class Choices(OptionList):
-    """Its cursor is a mark and reversed text, which show on any background and with no colours."""
-
-    DEFAULT_CSS = """
-    Choices { height: 1fr; max-height: 100%; text-wrap: nowrap; text-overflow: ellipsis; }
-    Choices > .option-list--option-highlighted, Choices:focus > .option-list--option-highlighted {
-        color: $foreground; background: $background;
-    }
-    """
-
-    def render_line(self, y: int) -> Strip:
-        # Textual drops `reverse` from the style of an option.
-        line = super().render_line(y)
-        options = {each.style.meta.get("option") for each in line if each.style}
-        if self.highlighted is None or self.highlighted not in options:
-            return line
-        marked = Strip.join([Strip([Segment("▸", next(iter(line)).style)]), line.crop(1)])
-        return marked.apply_style(palette.SELECTED)
+from .pointing import press_key_under
 
 
 class Menu(Screen[None]):
     DEFAULT_CSS = """
     Menu Canvas { height: 1; }
-    Menu #advice { height: 2; margin-left: 1; }
+    Menu #board { height: 1fr; }
+    Menu #complaint { height: 2; display: none; }
     """
-    BINDINGS = [Binding("q", "app.quit")]
+    BINDINGS = [
+        Binding("up", "move(-1)"),
+        Binding("down", "move(1)"),
+        Binding("left", "cross(-1)"),
+        Binding("right,tab", "cross(1)"),
+        Binding("home,pageup", "jump(0)"),
+        Binding("end,pagedown", "jump(-1)"),
+        Binding("enter", "open"),
+        Binding("q", "app.quit"),
+    ]
     heading: ClassVar[tuple[str, str]]
-    advice: ClassVar[str]
     keys: ClassVar[Keys]
+    columns: ClassVar[int] = 1
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self.settings = settings
+        self.board = MenuBoard([], 0, self.columns)
+        self._canvas, self._complaint = Canvas(id="board"), Canvas(id="complaint")
 
-    def options(self) -> Iterator[Option | None]:
-        """None draws a line between two groups."""
+    def entries(self) -> Iterator[Entry]:
+        raise NotImplementedError
+
+    def open(self, key: str) -> None:
         raise NotImplementedError
 
     def compose(self) -> ComposeResult:
         yield Canvas(Heading(*self.heading, []))
-        yield Canvas(Paragraph(self.advice, palette.WARNING), id="advice")
-        yield Choices(compact=True)
+        yield self._canvas
+        yield self._complaint
         yield Canvas(KeyBar(self.keys))
 
-    def advise(self, text: str) -> None:
-        self.query_one("#advice", Canvas).show(Paragraph(text, palette.ERROR))
+    def complain(self, text: str) -> None:
+        self._complaint.display = True
+        self._complaint.show(Paragraph(text, palette.ERROR))
 
     def on_screen_resume(self) -> None:
         if self.is_active:
-            choices = self.query_one(OptionList)
-            chosen = choices.highlighted_option.id if choices.highlighted_option else None
-            keys = [each.id for each in choices.set_options(self.options()).options]
-            choices.highlighted = keys.index(chosen) if chosen in keys else 0
+            earlier = self.board.entries[self.board.chosen].key if self.board.entries else None
+            entries = list(self.entries())
+            keys = [each.key for each in entries]
+            self.board = replace(self.board, entries=entries)
+            self.action_jump(keys.index(earlier) if earlier in keys else 0)
+
+    def action_jump(self, index: int) -> None:
+        self.board = replace(self.board, chosen=index % len(self.board.entries))
+        self._canvas.show(self.board)
+
+    def action_move(self, direction: int) -> None:
+        self.action_jump(self.board.chosen + direction)
+
+    def action_cross(self, direction: int) -> None:
+        self.action_jump(self.board.beside(direction))
+
+    def action_open(self) -> None:
+        self.open(self.board.entries[self.board.chosen].key)
+
+    def on_click(self, event: events.Click) -> None:
+        """The first click on an entry shows what it is, and the second opens it."""
+        if press_key_under(event):
+            return
+        place = event.screen_offset - self._canvas.region.offset
+        index = self.board.entry_at(*place, *self._canvas.size)
+        if index == self.board.chosen:
+            self.action_open()
+        elif index is not None:
+            self.action_jump(index)
+
+    def on_mouse_scroll_up(self) -> None:
+        self.action_move(-1)
+
+    def on_mouse_scroll_down(self) -> None:
+        self.action_move(1)

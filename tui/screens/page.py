@@ -5,27 +5,36 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from rich.console import RenderableType
+from rich.panel import Panel
+from rich.style import Style
 from rich.table import Table
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import VerticalScroll
+from textual.events import Click
 from textual.screen import Screen
 from textual.widgets import Static
 
 from ...core.parameters import Parameter
 from ..displays import Display
+from ..displays.symbols import EVERYWHERE
+from ..pictures.base import printable
 from ..pictures.text import Heading, Keys
 from ..style import palette
 from ..style.glyphs import spelled
 from ..widgets.canvas import Canvas
+from .pointing import press_key_under
 
 
 class Page(Screen[None]):
     DEFAULT_CSS = """
-    Page VerticalScroll { scrollbar-size-vertical: 1; }
+    Page VerticalScroll {
+        scrollbar-size-vertical: 1; scrollbar-color: ansi_bright_black;
+        scrollbar-background: ansi_default;
+    }
     Page Canvas { height: 1; }
-    Page Static { margin: 1 0 0 1; max-width: 110; }
+    Page Static { max-width: 110; }
     """
     BINDINGS = [Binding("escape,question_mark,c", "app.pop_screen"), Binding("q", "app.quit")]
 
@@ -39,6 +48,15 @@ class Page(Screen[None]):
     def compose(self) -> ComposeResult:
         yield Canvas(self._heading)
         yield VerticalScroll(*map(Static, self._sections))
+
+    def on_click(self, event: Click) -> None:
+        press_key_under(event)
+
+
+def section(title: str, content: RenderableType) -> Panel:
+    """In the same frame as a pane."""
+    named = Text(spelled(printable(title)), palette.TITLE + Style(color="default"))
+    return Panel(content, title=named, title_align="left", border_style=palette.FRAME)
 
 
 def help_page(
@@ -59,5 +77,13 @@ def help_page(
         parameters.add_row(
             Text(each.label, palette.TITLE), Text(spelled(each.explanation)) + limits
         )
-    about = Text(spelled(f"{display.question()} {display.about}"))
-    return Page(display.title(), "help", about, key_table, parameters)
+    symbols = Table.grid(padding=(0, 2))
+    for symbol, meaning in (display.symbols | EVERYWHERE).items():
+        symbols.add_row(Text(spelled(symbol), palette.TITLE), Text(spelled(meaning)))
+    sections = {
+        "symbols": symbols,
+        display.question(): Text(spelled(display.about)),
+        "keys": key_table,
+        "parameters": parameters,
+    }
+    return Page(display.title(), "help", *map(section, sections, sections.values()))

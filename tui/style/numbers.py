@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from ...core.notation import MISSING, estimate_cells, short
+from ...core.results import Estimate
 
 __all__ = [
     "MISSING",
     "abbreviated",
     "concise",
     "estimate_cells",
+    "estimate_text",
     "percent",
     "power_of_ten",
     "short",
@@ -22,6 +24,14 @@ def abbreviated(value: float, digits: int = 3) -> str:
             return short(value, digits) + prefix
         value /= 1000
     return short(value, digits) + "T"
+
+
+def estimate_text(estimate: Estimate, unchecked: int = 2) -> str:
+    """With its error bar, or else marked as rough."""
+    value, error, _ = estimate_cells(estimate, unchecked)
+    if error:
+        return f"{value} ± {error}"
+    return f"≈{value}" if estimate.value is not None and estimate.error is None else value
 
 
 def concise(value: str, error: str) -> str:

@@ -14,7 +14,11 @@ THIRD = Style(color="color(29)")
 FOURTH = Style(color="color(169)")
 SPINS = Style(color="color(214)", bgcolor="color(24)")
 SELECTED = Style(reverse=True, bold=True)
-KEY = Style(color="color(32)", bold=True)
+ACCENT = Style(color="color(32)")
+KEY = ACCENT + TITLE
+FRAME = Style(color="color(242)")
+KEPT = tuple(Style(color=f"color({number})") for number in (99, 136, 37))
+"""For earlier runs on a plot."""
 WARNING = Style(color="color(166)")
 ERROR = Style(color="color(160)", bold=True)
 VORTEX = Style(color="color(16)", bgcolor="color(231)", bold=True)
@@ -34,6 +38,8 @@ STATES = tuple(map(_tile, (
     51, 201, 100, 141, 158, 52, 37, 180, 19, 22, 154, 210, 89, 67, 197, 129,
 )))  # fmt: skip
 """The first two are those of SPINS. The first eight differ in lightness as well as in hue."""
+SHADES = tuple(map(_tile, (214, 179, 102, 60, 24)))
+"""From the first of two states to the second, for the mean of a block of sites."""
 HUES = tuple(map(_tile, (
     203, 209, 215, 221, 227, 191, 155, 119, 83, 84, 85, 86,
     87, 81, 75, 69, 63, 99, 135, 171, 207, 206, 205, 204,
@@ -41,9 +47,13 @@ HUES = tuple(map(_tile, (
 """Once around the colour cube from red, light enough that an arrow shows on each."""
 
 
+def shows_any_colour() -> bool:
+    return "NO_COLOR" not in os.environ
+
+
 def has_colours() -> bool:
     """Whether the terminal is sent 256 colours, by the signs that Rich and Textual go by."""
-    if "NO_COLOR" in os.environ:
+    if not shows_any_colour():
         return False
     is_true_colour = os.environ.get("COLORTERM", "").lower() in ("truecolor", "24bit")
     return is_true_colour or os.environ.get("TERM", "256color").endswith(("256color", "kitty"))

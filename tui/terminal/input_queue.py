@@ -7,9 +7,11 @@ later. Of several keys in one read, the later ones would go where the earlier on
 from __future__ import annotations
 
 import asyncio
+from contextlib import suppress
 
 from textual import events
 from textual.app import App
+from textual.errors import NoWidget
 from textual.message_pump import MessagePump
 from textual.screen import Screen
 
@@ -64,9 +66,12 @@ class InputQueue:
                 return
 
     def _route(self) -> list[MessagePump]:
-        """A key goes from the app to the focus, and bubbles back up."""
-        app = self._app
-        return [app, *(app.focused or app.screen).ancestors_with_self]
+        """A key goes from the app to the focus, and a click to what is under it. Both bubble up."""
+        app, target = self._app, self._app.focused
+        if isinstance(self._admitted, events.MouseEvent):
+            with suppress(NoWidget):
+                target, _ = app.screen.get_widget_at(*self._admitted.screen_offset)
+        return [app, *(target or app.screen).ancestors_with_self]
 
 
 async def _handled_so_far(pump: MessagePump, *, after_refresh: bool = False) -> None:

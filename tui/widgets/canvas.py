@@ -1,16 +1,23 @@
-"""The widget that shows a picture, and repaints only the rows that changed."""
+"""The widgets that show a picture, and repaint only the rows that changed."""
 
 from __future__ import annotations
 
 from itertools import zip_longest
 
 from rich.segment import Segment
-from textual.geometry import Region
+from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
 
-from ..pictures.base import Line, Picture
+from ..pictures.base import Drawing, Line, Picture
+from ..pictures.frame import collapsed, framed, room_in_rule
 from ..style.glyphs import spelled_line
+
+
+def place(widget: Widget, region: Region) -> None:
+    styles = widget.styles
+    widget.display = region.area > 0
+    styles.offset, styles.width, styles.height = region.offset, region.width, region.height
 
 
 class Canvas(Widget):
@@ -22,18 +29,41 @@ class Canvas(Widget):
         self._lines: list[Line] = []
 
     def show(self, picture: Picture | None) -> None:
-        self.picture = picture
-        width, height = self.size
-        earlier = self._lines
-        lines = picture.draw(width, height)[:height] if picture and width and height else []
-        self._lines = [spelled_line(line) for line in lines]
+        self.picture, earlier = picture, self._lines
+        self._lines = self._drawn(picture) if picture and self.display and self.size.area else []
         for row, (old, new) in enumerate(zip_longest(earlier, self._lines)):
             if old != new:
-                self.refresh(Region(0, row, width, 1))
+                self.refresh(Region(0, row, self.size.width, 1))
+
+    def _drawn(self, picture: Picture) -> list[Line]:
+        return [spelled_line(line) for line in picture.draw(*self.size).lines[: self.size.height]]
 
     def on_resize(self) -> None:
+        self.show(self.picture)
+
+    def on_show(self) -> None:
         self.show(self.picture)
 
     def render_line(self, y: int) -> Strip:
         line = Segment.apply_style(self._lines[y] if y < len(self._lines) else [], self.rich_style)
         return Strip(line).adjust_cell_length(self.size.width, self.rich_style).simplify()
+
+
+class Pane(Canvas):
+    """A canvas in a frame. With only one row, the picture is set into the frame's top line."""
+
+    is_attended = False
+    corner: Line | None = None
+
+    @property
+    def inside(self) -> Region:
+        """Where its picture is, within the pane."""
+        width, height = self.size
+        return room_in_rule(width) if height == 1 else Size(width, height).region.shrink((1,) * 4)
+
+    def _drawn(self, picture: Picture) -> list[Line]:
+        inside = self.inside
+        drawing = picture.draw(*inside.size) if inside.area else Drawing([])
+        if self.size.height == 1:
+            return [collapsed(drawing, self.size.width)]
+        return framed(drawing, *self.size, focused=self.is_attended, corner=self.corner)

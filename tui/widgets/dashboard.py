@@ -1,12 +1,13 @@
-"""The parts of an experiment's screen, and their places."""
+"""The panes of an experiment's screen, all drawn from one moment of the run."""
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
+from dataclasses import replace
 
+from rich.segment import Segment
 from textual.app import ComposeResult
-from textual.geometry import Region
+from textual.geometry import Region, Size
 from textual.widget import Widget
 
 from ...core.experiments.base import Snapshot
@@ -15,24 +16,23 @@ from ..displays.base import Display, Views
 from ..pictures.base import Picture
 from ..pictures.chart import Chart
 from ..pictures.lesson import LessonPanel
+from ..pictures.matrix import Matrix
 from ..pictures.parameters import ParameterPanel
+from ..pictures.plot import Plotted
 from ..pictures.sparklines import Sparklines
-from ..pictures.text import Paragraph
+from ..pictures.stack import Over
+from ..pictures.text import Notice, Paragraph
 from ..style import palette
-from .canvas import Canvas
-from .layout import LEAST, MOST_VIEWS, Needs, arrange
-from .view import View
+from .attention import PLOT, Attention, View
+from .canvas import Canvas, Pane, place
+from .layout import FRAME, LEAST, MOST_PLOTS, Layout, Needs, arrange
 
-PARTS = ("heading", "system", "sparks", "readout", "parameters", "lesson", "keys")
+FRAMED = ("system", "results", "parameters", "lesson")
+PLAIN = ("heading", "keys", "message", "cramped")
+"""Later ones lie on top."""
 MOST_MESSAGE_ROWS = 4
-PLOTTING_SHARE = 0.25
-"""Plots cost far more than the rest, so they take turns within this share of the time."""
-
-
-def place(widget: Widget, region: Region) -> None:
-    styles = widget.styles
-    widget.display = region.area > 0
-    styles.offset, styles.width, styles.height = region.offset, region.width, region.height
+WAITING = Notice("", "")
+CONCEALED = Notice("results", "They are hidden until you have made your prediction.")
 
 
 class Dashboard(Widget):
@@ -43,85 +43,119 @@ class Dashboard(Widget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.parts = {name: Canvas(id=name) for name in (*PARTS, "message", "cramped")}
-        self.slots = [View() for _ in range(MOST_VIEWS)]
-        self.first_view = 0
-        self.overlay: Callable[[str, Chart | Picture], Chart | Picture] = lambda _, view: view
+        self.panes = {name: Pane(WAITING, id=name) for name in FRAMED}
+        self.parts: dict[str, Canvas] = self.panes | {name: Canvas(id=name) for name in PLAIN}
+        self.slots = [Pane(WAITING) for _ in range(MOST_PLOTS)]
+        self.attention = Attention()
+        self.overlay: Callable[[str, View], View] = lambda _, view: view
         """Given a view's name and the view, it returns what to show in its place."""
         self.concealed = False
         self._lesson: LessonPanel | None = None
-        self._views: Views[Snapshot] = {}
-        self._snapshot: Snapshot | None = None
-        self._sizes = (1, 1, 0, 0)
-        self._most_parameter_rows = Display.parameter_rows
         self._panel: ParameterPanel | None = None
         self._message = self._standing = Paragraph("")
+        self._run: tuple[Display, Snapshot] | None = None
+        self._views: Views[Snapshot] = {}
+        self._shown: dict[str, View] = {}
+        """By pane, before any zoom."""
+        self._sparks = Sparklines([])
+        self._needs = Needs(1, 1, 0, self._extent)
+        self._extents: dict[tuple[int, int], Size] = {}
+        self._layout = Layout({}, [])
         self._regions: dict[Widget, Region] = {}
-        self._slots_shown = 1
-        self._turn = 0
-        self._next_plot_time = 0.0
 
     def compose(self) -> ComposeResult:
         yield from self.slots
         yield from self.parts.values()
 
     @property
-    def page(self) -> int:
-        return self.first_view // self._slots_shown % self.pages
-
-    @property
     def lesson_overflow(self) -> int:
-        width, height = self._regions.get(self.parts["lesson"], Region()).size
-        return max(0, len(self._lesson.body(width)[0]) - height + 1) if self._lesson else 0
-
-    def is_first_shown(self, view: str) -> bool:
-        return view == list(self._views)[self.page * self._slots_shown]
-
-    @property
-    def pages(self) -> int:
-        return max(1, -(-len(self._views) // self._slots_shown))
+        width, height = self._layout.parts.get("lesson", Region()).size - (FRAME, FRAME)
+        return max(0, len(self._lesson.body(width)) - height) if self._lesson else 0
 
     @property
     def message_row(self) -> Region:
-        message = self._regions.get(self.parts["message"], Region())
+        message = self._layout.parts.get("message", Region())
         return Region(0, message.bottom - 1, message.width, 1)
+
+    @property
+    def in_sight(self) -> dict[str, Pane]:
+        """The panes that can have the focus, in the order of the tab key."""
+        plots = zip(self.attention.views_shown, self.slots, strict=False)
+        named = {"system": self.panes["system"]} | {PLOT + name: slot for name, slot in plots}
+        has_results = self.attention.is_filling or self._layout.parts.get("results", Region()).area
+        return named | ({"results": self.panes["results"]} if has_results else {})
+
+    @property
+    def being_read(self) -> Chart | Matrix | None:
+        """What the arrows steer in, if the pane with the focus has a use for them."""
+        view = self._shown.get(self.attention.focus)
+        return view if isinstance(view, Chart | Matrix) else None
+
+    def charts(self) -> list[Chart]:
+        """All of the run's, in sight or not."""
+        views = (view(self._run[1]) for view in self._views.values()) if self._run else ()
+        return [each for each in views if isinstance(each, Chart)]
+
+    # What there is to show.
 
     def expect(self, display: Display, parameters: Values) -> None:
         """Take a new run's views before its first picture, so that they can be paged through."""
-        self._snapshot, self._views = None, display.views(parameters)
-        self._most_parameter_rows = display.parameter_rows
-        *_, readout_rows, sparks = self._sizes
-        self._sizes = (len(self._views), display.compact_views, readout_rows, sparks)
+        self._run = None
+        self._take_views(display, parameters)
         self._arrange()
 
-    def show_run(self, display: Display, snapshot: Snapshot, *, everything: bool) -> None:
-        self._snapshot, self._views = snapshot, display.views(snapshot.status.parameters)
+    def _take_views(self, display: Display, parameters: Values) -> None:
+        self._views = display.pages(parameters)
+        self.attention.views = list(self._views)
+        self.attention.follow_page()
+        self._needs = replace(
+            self._needs, plots=len(self._views), leads_with_plot=display.leads_with_plot
+        )
+
+    def show_run(self, display: Display, snapshot: Snapshot) -> None:
+        is_new, needs, self._run = self._run is None, self._needs, (display, snapshot)
+        self._take_views(display, snapshot.status.parameters)
         readout, sparks = display.readout(snapshot), display.sparks(snapshot)
-        sizes = (len(self._views), display.compact_views, readout.height, len(sparks))
-        if sizes != self._sizes:
-            self._sizes = sizes
-            self._arrange()
-        self.parts["system"].show(display.system(snapshot))
-        self.parts["readout"].show(None if self.concealed else readout)
-        self.parts["sparks"].show(None if self.concealed else Sparklines(sparks))
-        if everything:
-            self._plot_all()
-        elif (started := time.monotonic()) >= self._next_plot_time:
-            self._turn = (self._turn + 1) % self._slots_shown
-            self._plot(self._turn)
-            self._next_plot_time = started + (time.monotonic() - started) / PLOTTING_SHARE
+        self._shown = {"system": display.system(snapshot), "results": readout}
+        self._needs = replace(self._needs, result_rows=readout.height, sparks=len(sparks))
+        if is_new:
+            self._extents = {}
+        if is_new or self._needs != needs:
+            self._arrange(redraw=False)
+        if self.concealed:
+            self._shown["results"], sparks = CONCEALED, []
+        elif self.attention.filled == "results":
+            self._shown["results"] = display.whole_readout(snapshot)
+        self._sparks = Sparklines(sparks)
+        for name in self.attention.views_shown[: len(self._layout.plots)]:
+            self._shown[PLOT + name] = self.overlay(name, self._views[name](snapshot))
+        for name in self._shown:
+            self.paint(name)
+
+    def paint(self, name: str) -> None:
+        attention, pane = self.attention, self.panes.get(name) or self.in_sight[name]
+        view = attention.applied(name, self._shown[name])
+        picture: Picture = (
+            Plotted(view, palette.shows_any_colour()) if isinstance(view, Chart) else view
+        )
+        if name == self._layout.sparks_in:
+            picture = Over(picture, self._sparks, self._needs.sparks)
+        pane.is_attended = name == attention.focus
+        if pane is self.slots[0]:
+            page = f" {attention.page + 1}/{attention.pages}"
+            pane.corner = [Segment("v", palette.KEY), Segment(page)] * (attention.pages > 1)
+        pane.show(picture)
 
     def show_parameters(self, panel: ParameterPanel) -> None:
         if panel != self._panel:
             self._panel = panel
-            self._arrange()
-            self.parts["parameters"].show(panel)
+            self.panes["parameters"].show(panel)
 
     def show_lesson(self, panel: LessonPanel | None) -> None:
         if panel != self._lesson:
             self._lesson = panel
             self._arrange()
-            self.parts["lesson"].show(panel)
+            self.panes["lesson"].show(panel)
 
     def show_message(self, standing: Paragraph, note: Paragraph | None) -> None:
         """A note takes the place of the standing message for a while."""
@@ -131,62 +165,61 @@ class Dashboard(Widget):
             self._arrange()
             self.parts["message"].show(message)
 
-    def next_page(self) -> None:
-        self.first_view = (self.page + 1) % self.pages * self._slots_shown
-        self._plot_all()
+    def look_again(self) -> None:
+        """Call it when the attention has changed."""
+        self._arrange(redraw=False)
+        self.panes["parameters"].is_attended = self.attention.focus == "parameters"
+        self.panes["parameters"].show(self._panel)
+        if self._run:
+            self.show_run(*self._run)
 
-    def bring_up(self, view: str) -> None:
-        """Turn to its page, or to the first if this run has no such view."""
-        self.first_view = list(self._views).index(view) if view in self._views else 0
+    # Where it goes.
 
     def on_resize(self) -> None:
         self._arrange()
 
-    def _plot_all(self) -> None:
-        for slot in range(self._slots_shown):
-            self._plot(slot)
+    def _extent(self, width: int, height: int) -> Size:
+        """It is measured once for each run, so that the panes stay where they are."""
+        if (width, height) not in self._extents:
+            system = self._shown.get("system")
+            if system is None or isinstance(system, Chart):
+                return Size(min(width, 2 * height), height)
+            drawing = system.draw(width, height)
+            self._extents[width, height] = Size(drawing.width, len(drawing.lines))
+        return self._extents[width, height]
 
-    def _plot(self, slot: int) -> None:
-        if self._snapshot:
-            # The last page is filled up from the first.
-            index = (self.page * self._slots_shown + slot) % len(self._views)
-            name, view = list(self._views.items())[index]
-            self.slots[slot].show_view(self.overlay(name, view(self._snapshot)))
-
-    def _arrange(self) -> None:
-        if not (self._panel and self.size.area):
+    def _arrange(self, *, redraw: bool = True) -> None:
+        if not self.size.area:
             return
-        cramped = self.size.width < LEAST.width or self.size.height < LEAST.height
-        place(self.parts["cramped"], self.size.region if cramped else Region())
-        if cramped:
-            needed = f"{LEAST.width}×{LEAST.height}"
-            plea = f"The terminal is too small: make it {needed} or larger. The run goes on."
-            self.parts["cramped"].show(Paragraph(plea, palette.TITLE))
         # What stays gets rows of its own, or a warning would hide the number that it is about.
         # A long note only grows upwards over its neighbours, so that nothing else moves.
         own_rows, rows = (
-            min(MOST_MESSAGE_ROWS, max(1, len(each.draw(self.size.width))))
+            min(MOST_MESSAGE_ROWS, max(1, len(each.draw(self.size.width).lines)))
             for each in (self._standing, self._message)
         )
-        needs = Needs(
-            *self._sizes,
-            self._panel.rows_needed,
-            bool(self._lesson),
-            own_rows,
-            self._most_parameter_rows,
+        needs = replace(
+            self._needs,
+            lesson=bool(self._lesson),
+            message_rows=own_rows,
+            filled=self.attention.filled,
         )
-        layout = arrange(self.size, needs)
-        more_rows = max(0, rows - own_rows)
-        layout.parts["message"] = layout.parts["message"].grow((more_rows, 0, 0, 0))
-        regions: dict[Widget, Region] = dict.fromkeys(
-            (*self.slots, *map(self.parts.__getitem__, PARTS)), Region()
-        )
-        regions |= zip(self.slots, layout.views, strict=False)
-        regions |= {self.parts[name]: region for name, region in layout.parts.items()}
+        earlier, self._layout = self._layout, arrange(self.size, needs)
+        regions: dict[Widget, Region] = dict.fromkeys((*self.slots, *self.parts.values()), Region())
+        regions |= zip(self.slots, self._layout.plots, strict=False)
+        regions |= {self.parts[name]: region for name, region in self._layout.parts.items()}
+        message = self.parts["message"]
+        regions[message] = regions[message].grow((max(0, rows - regions[message].height), 0, 0, 0))
+        if self.size.width < LEAST.width or self.size.height < LEAST.height:
+            regions[self.parts["cramped"]] = self.size.region
+            needed = f"{LEAST.width}×{LEAST.height}"
+            plea = f"The terminal is too small: make it {needed} or larger. The run goes on."
+            self.parts["cramped"].show(Paragraph(plea, palette.TITLE))
         for widget, region in regions.items():
             if region != self._regions.get(widget):
                 place(widget, region)
         self._regions = regions
-        if len(layout.views) != self._slots_shown:
-            self._slots_shown = len(layout.views)
-            self._plot_all()
+        if self._layout.plots:
+            self.attention.at_once = len(self._layout.plots)
+            self.attention.follow_page()
+        if redraw and self._run and self._layout != earlier:
+            self.show_run(*self._run)

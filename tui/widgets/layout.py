@@ -1,4 +1,4 @@
-"""Where the parts of an experiment's screen go, for any size of terminal."""
+"""Where the panes of an experiment's screen go, for any size of terminal."""
 
 from __future__ import annotations
 
@@ -8,43 +8,49 @@ from dataclasses import dataclass
 
 from textual.geometry import Region, Size
 
-MOST_VIEWS = 8
-LESSON_ROWS = 9
-NARROW_PANEL_ROWS = 4
-"""What the parameters gain in the left column. At 120×40 more would not leave 32×32 sites room."""
-LEAST = Size(72, 20)
+LEAST, ROOMY = Size(72, 20), Size(110, 36)
+MOST_PLOTS = 6
+LEAST_PLOT = Size(48, 11)
+"""With less than this for each, a screen shows fewer plots at a time."""
+LESSON_ROWS, MOST_HELP_ROWS = 10, 3
+FRAME = 2
+"""The rows, or the columns, that a pane's frame takes."""
+SYSTEM_SHARE = 0.55
+"""Of the width. At 120×40 that is just enough for 32×32 sites of two columns each."""
+NARROW, BESIDE_A_FIGURE = 34, 36
+"""The least widths of the system's pane."""
+RESULTS_WIDTH, TIGHT_RESULTS = 45, 41
+"""What the results need for error bars written out, and what they need at the least."""
+WORTH_YIELDING = 0.85
+"""The system makes room for other things if it keeps this much of its width."""
 
 
 @dataclass(frozen=True)
 class Needs:
-    views: int
-    compact_views: int
-    """How many plots share a small screen. 1 has the readout beneath it; 0 means one plot alone."""
-    readout_rows: int
+    plots: int
+    result_rows: int
     sparks: int
-    parameter_rows: Callable[[int], int]
+    extent: Callable[[int, int], Size]
+    """How much of a room the picture of the system would fill."""
+    leads_with_plot: bool = False
+    """One plot gets most of the screen, and the system little."""
     lesson: bool = False
     message_rows: int = 1
-    most_parameter_rows: int = 4
-    """At 80×24. Beyond these the panel scrolls."""
+    filled: str = ""
+    """The pane that has the screen to itself. Any name but a part's means a plot."""
 
 
 @dataclass(frozen=True)
 class Layout:
     parts: dict[str, Region]
-    views: list[Region]
+    plots: list[Region]
+    sparks_in: str = ""
+    """The part that has the sparklines at its foot, if any has room."""
 
 
-def _stack(area: Region, rows: dict[str, int], rest: str) -> dict[str, Region]:
-    """`rest` on top with whatever room is left, then the others in order."""
-    top, parts = area.y, {}
-    for name, height in ({rest: max(0, area.height - sum(rows.values()))} | rows).items():
-        parts[name] = Region(area.x, top, area.width, height)
-        top += height
-    return parts
-
-
-def _grid(area: Region, columns: int, rows: int) -> list[Region]:
+def _grid(area: Region, most: int) -> list[Region]:
+    columns = max(1, min(2, area.width // LEAST_PLOT.width, most // 2))
+    rows = max(1, min(area.height // LEAST_PLOT.height, most // columns))
     lefts = [area.x + (area.width + 1) * column // columns for column in range(columns + 1)]
     tops = [area.bottom - area.height * row // rows for row in range(rows, -1, -1)]
     return [
@@ -54,60 +60,68 @@ def _grid(area: Region, columns: int, rows: int) -> list[Region]:
     ]
 
 
-def _parameter_rows(needed: int, most: int, spare_height: int) -> int:
-    """The panel may have half of the height that a terminal has to spare."""
-    return min(needed, max(2, most + spare_height // 2))
+def _foot(area: Region, rows: int) -> tuple[Region, Region]:
+    """What is left of an area, and its last rows."""
+    return area.split_horizontal(max(0, area.height - rows))
 
 
 def arrange(size: Size, needs: Needs) -> Layout:
-    width, height = size
-    roomy = width >= 110 and height >= 36
-    bottom = {"message": needs.message_rows, "keys": 1}
-    if needs.lesson and not roomy:  # It takes the place of the parameters and the readout.
-        bottom = {"lesson": min(LESSON_ROWS, height // 2), **bottom}
-    elif not roomy:
-        bottom = {
-            "message": needs.message_rows,
-            "parameters": _parameter_rows(
-                needs.parameter_rows(width), needs.most_parameter_rows, height - 24
-            ),
-            "keys": 1,
-        }
-    parts = {"heading": Region(0, 0, width, 1)} | _stack(
-        Region(0, 1, width, height - 1), bottom, ""
-    )
-    body = parts.pop("")
-    left_width = 33 if not roomy else 65 if width >= 160 and height >= 54 else 45
-    left, right = body.split_vertical(min(left_width, width))
-    right = right.shrink((0, 0, 0, 2 if roomy else 1))
+    is_roomy = size.width >= ROOMY.width and size.height >= ROOMY.height
+    parts: dict[str, Region] = {}
+    parts["heading"], body = size.region.split_horizontal(1)
+    body, parts["keys"] = _foot(body, 1)
+    if needs.filled == "parameters":
+        parts["parameters"], parts["message"] = _foot(body, MOST_HELP_ROWS)
+        return Layout(parts, [])
+    has_lesson = needs.lesson and not needs.filled
+    # On a small screen, a lesson takes the place of the parameters and the results.
+    is_bare = has_lesson and not is_roomy
+    if not is_bare:
+        has_frame = is_roomy and needs.message_rows == 1 and not (needs.lesson or needs.filled)
+        body, parts["parameters"] = _foot(body, 1 + FRAME * has_frame)
+    body, parts["message"] = _foot(body, needs.message_rows)
+    if has_lesson:
+        body, parts["lesson"] = _foot(body, min(LESSON_ROWS, size.height // 2 - 1))
+    if needs.filled in ("system", "results"):
+        return Layout(parts | {needs.filled: body}, [])
+    if needs.filled:
+        return Layout(parts, [body])
+    beside = _system_beside_plots(body, needs, is_roomy=is_roomy, is_bare=is_bare)
+    return Layout(parts | beside.parts, beside.plots, beside.sparks_in)
 
-    if roomy:
-        rows = {
-            "sparks": needs.sparks * (2 if height >= 40 else 1),
-            "gap": 1,
-            "readout": needs.readout_rows + 1,
-            "parameters": _parameter_rows(
-                needs.parameter_rows(left_width),
-                needs.most_parameter_rows + NARROW_PANEL_ROWS,
-                height - 40,
-            ),
-        }
-        if needs.lesson:
-            parts |= _stack(right, {"lesson": LESSON_ROWS + 2}, "")
-            right = parts.pop("")
-        columns = max(1, min(2, right.width // 55, needs.views))
-        down = min(right.height // 12, math.ceil(min(needs.views, MOST_VIEWS) / columns))
-        if not needs.compact_views:
-            columns = down = 1
-    elif needs.lesson:
-        rows, columns, down = {}, 1, 1
-    elif needs.compact_views != 1:
-        rows = {"sparks": needs.sparks, "readout": needs.readout_rows}
-        columns, down = 1, max(1, needs.compact_views)
+
+def _system_extent(body: Region, needs: Needs, result_rows: int, sparks: int) -> tuple[Size, bool]:
+    """The size of the system's picture, and whether the sparklines fit under it."""
+    rows, share = body.height - FRAME, math.floor(SYSTEM_SHARE * body.width)
+    widest, wide = (
+        max(NARROW, min(share, body.width - beside)) for beside in (TIGHT_RESULTS, RESULTS_WIDTH)
+    )
+    if needs.leads_with_plot:
+        widest = wide = max(BESIDE_A_FIGURE, body.width * 3 // 8 - 1)
+        rows -= result_rows
+    largest = needs.extent(widest - FRAME, max(1, rows))
+    for width, below in ((wide, sparks), (widest, sparks), (wide, 0)):
+        extent = needs.extent(width - FRAME, max(1, rows - below))
+        if extent.width >= WORTH_YIELDING * largest.width:
+            return extent + Size(0, below), below > 0
+    return largest, False
+
+
+def _system_beside_plots(body: Region, needs: Needs, *, is_roomy: bool, is_bare: bool) -> Layout:
+    """The system is made as large as it can be, and the rest shares what that leaves."""
+    result_rows, sparks = (0, 0) if is_bare else (needs.result_rows + FRAME, needs.sparks)
+    extent, has_sparks = _system_extent(body, needs, result_rows, sparks)
+    sparks_in = "system" if has_sparks else "results" * (is_roomy and not needs.leads_with_plot)
+    result_rows += sparks * (sparks_in == "results")
+    has_spare_rows = is_roomy and extent.height + FRAME + result_rows <= body.height
+    least = (
+        RESULTS_WIDTH if has_spare_rows else BESIDE_A_FIGURE if needs.leads_with_plot else NARROW
+    )
+    system, plots = body.split_vertical(max(least, extent.width + FRAME))
+    plots = plots.shrink((0, 0, 0, 1))
+    if has_spare_rows or needs.leads_with_plot:
+        system, results = _foot(system, result_rows)
     else:
-        rows = {"sparks": needs.sparks}
-        parts |= _stack(right, {"readout": needs.readout_rows}, "")
-        right, columns, down = parts.pop(""), 1, 1
-    parts |= _stack(left, rows, "system")
-    parts.pop("gap", None)
-    return Layout(parts, _grid(right, columns, down)[: needs.views])
+        plots, results = _foot(plots, result_rows)
+    most = 1 if needs.leads_with_plot else min(needs.plots, MOST_PLOTS)
+    return Layout({"system": system, "results": results}, _grid(plots, most), sparks_in)

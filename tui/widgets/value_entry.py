@@ -6,7 +6,7 @@ from textual.binding import Binding
 from textual.geometry import Region
 from textual.widgets import Input
 
-from .dashboard import place
+from .canvas import place
 
 
 class ValueEntry(Input):

@@ -15,13 +15,14 @@ from rich.style import Style
 from ....core.lattices import Lattice
 from ....core.models.configurations import Angles, States
 from ...style import glyphs, palette
-from ..base import Line
-from ..text import printable
+from ..base import Line, printable
 
 Configuration = States | Angles
 
 SAMPLES = 8
 """Along each side of a block. More would cost time and change little."""
+MOST_NAMED = 10
+"""The legend of more states than this has only their letters."""
 ARROWS = "→↗↑↖←↙↓↘"
 VORTEX = {1: Segment("+", palette.VORTEX), -1: Segment("−", palette.ANTIVORTEX)}
 
@@ -32,9 +33,15 @@ class Look(ABC):
     letters: str
     is_two_tone = False
     """Whether half blocks alone tell the inks apart."""
+    fills_tiles = False
+    """Whether its letters are shades, which cover the whole of a site."""
 
-    def __init__(self, lattice: Lattice) -> None:
-        self._lattice = lattice
+    def __init__(self, whole: Configuration) -> None:
+        self._lattice, self._is_staggered = whole.lattice, whole.staggered
+
+    def in_blocks(self, block: int) -> Look:
+        """The look of what `coarse` gives."""
+        return self
 
     @property
     def needs_letters(self) -> bool:
@@ -56,14 +63,25 @@ class Look(ABC):
         return np.zeros((0, 1), dtype=int), np.zeros(0, dtype=int)
 
     def _samples(self, values: np.ndarray, block: int, axes: Sequence[int]) -> np.ndarray:
-        """Sites of each block, along a new first axis. The block's own first site comes first."""
-        offsets = np.arange(0, block, math.ceil(block / SAMPLES))[:, np.newaxis]
-        beyond_edge = "wrap" if self._lattice.periodic else "clip"
-        for added, axis in enumerate(axes):
-            starts = np.arange(0, values.shape[axis + added], block)
-            values = values.take(offsets + starts, axis + added, mode=beyond_edge)
-            values = np.moveaxis(values, axis + added, 0)
-        return values.reshape(-1, *values.shape[len(axes) :])
+        """Sites of each block, along a new first axis. The block's own first site comes first.
+
+        Where neighbours prefer to differ, the blocks take the sublattices in turn, as sites do. So
+        the picture keeps its staggered pattern, which a plain average would wipe out.
+        """
+        periods = {"square": 2, "triangular": 3, "honeycomb": 1}
+        period, size = periods[self._lattice.kind] if self._is_staggered else 1, values.shape[1]
+        offsets, blocks = np.arange(0, block, math.ceil(block / SAMPLES)), np.arange(0, size, block)
+        sites = np.minimum(blocks + offsets[:, np.newaxis], size - 1)
+        ahead = np.arange(len(blocks)) - sites
+        if len(axes) == 2:
+            i, j = sites[:, np.newaxis, :, np.newaxis], sites[:, np.newaxis]
+            ahead = ahead[:, np.newaxis, :, np.newaxis] + ahead[:, np.newaxis]
+        else:
+            i, j = np.arange(len(values))[:, np.newaxis], sites[:, np.newaxis]
+            ahead = ahead[:, np.newaxis]
+        j = j + ahead % period
+        samples = values[i, np.where(j < size, j, j - period)]
+        return samples.reshape(-1, *samples.shape[len(axes) :])
 
 
 @lru_cache(maxsize=8)
@@ -83,12 +101,19 @@ def _letters(names: tuple[str, ...]) -> str:
     )
 
 
+def _spoken(names: tuple[str, ...]) -> list[str]:
+    return ["up", "down"] if names == ("+1", "-1") else [*map(printable, names)]
+
+
 class StateLook(Look):
     def __init__(self, whole: States) -> None:
-        super().__init__(whole.lattice)
-        names = whole.names
+        super().__init__(whole)
+        names, self._whole = whole.names, whole
         self._names, self.letters, self.is_two_tone = names, _letters(names), len(names) == 2
         self.styles = [palette.STATES[ink % len(palette.STATES)] for ink in range(len(names))]
+
+    def in_blocks(self, block: int) -> Look:
+        return ShadeLook(self._whole) if self.is_two_tone and block > 1 else self
 
     def inks(self, values: np.ndarray) -> np.ndarray:
         return values
@@ -96,28 +121,53 @@ class StateLook(Look):
     def coarse(self, values: np.ndarray, block: int, axes: Sequence[int]) -> np.ndarray:
         """The commonest state, with a tie going to the block's first site."""
         samples, count = self._samples(values, block, axes), len(self._names)
-        if self.is_two_tone:
-            return (2 * samples.sum(axis=0, dtype=np.int16) + samples[0] > len(samples)).view("u1")
         slots = count * np.arange(samples[0].size).reshape(samples[0].shape) + samples
         votes = 2 * np.bincount(slots.ravel(), minlength=count * samples[0].size)
         votes[slots[0]] += 1
         return votes.reshape(*samples[0].shape, count).argmax(axis=-1)
 
     def legend(self, lettered: bool) -> list[Line]:
-        names = ("up", "down") if self._names == ("+1", "-1") else map(printable, self._names)
+        names = _spoken(self._names)
         if self.is_two_tone and not lettered:
-            return [[Segment("█", palette.SPINS), Segment(f" {next(iter(names))}", palette.FAINT)]]
+            letters, styles = "█ ", [palette.SPINS] * 2
+        else:
+            letters, styles = self.letters, self.styles
+        tiles = [Segment(*each) for each in zip(letters, styles, strict=True)]
+        if len(tiles) > MOST_NAMED or names == list(letters):
+            return [tiles[first : first + 4] for first in range(0, len(tiles), 4)]
         return [
-            [Segment(letter, style), Segment("" if name == letter else f" {name}", palette.FAINT)]
-            for name, letter, style in zip(names, self.letters, self.styles, strict=True)
+            [tile, Segment("" if name == tile.text else f" {name}", palette.FAINT)]
+            for name, tile in zip(names, tiles, strict=True)
         ]
+
+
+class ShadeLook(Look):
+    """Blocks of two-state sites, shaded by the share of each state."""
+
+    letters, fills_tiles = "█▓▒░ ", True
+
+    def __init__(self, whole: States) -> None:
+        super().__init__(whole)
+        self._names = _spoken(whole.names)
+        self.styles = [palette.SPINS] * len(self.letters) if self.needs_letters else palette.SHADES
+
+    def inks(self, values: np.ndarray) -> np.ndarray:
+        return np.rint(values * (len(self.letters) - 1)).astype(int)
+
+    def coarse(self, values: np.ndarray, block: int, axes: Sequence[int]) -> np.ndarray:
+        return self._samples(values, block, axes).mean(axis=0)
+
+    def legend(self, lettered: bool) -> list[Line]:
+        letters = self.letters if lettered else " " * len(self.letters)
+        first, second = (Segment(name, palette.FAINT) for name in self._names)
+        return [[first, *map(Segment, letters, self.styles), second]]
 
 
 class AngleLook(Look):
     styles = palette.HUES
 
     def __init__(self, whole: Angles) -> None:
-        super().__init__(whole.lattice)
+        super().__init__(whole)
         self._whole = whole
         self._arrows = glyphs.same_width(ARROWS)  # Later, → would be spelled in two letters.
         turns = np.arange(len(self.styles)) / len(self.styles)
@@ -127,13 +177,7 @@ class AngleLook(Look):
         return np.rint(values * (len(self.styles) / (2 * np.pi))).astype(int) % len(self.styles)
 
     def coarse(self, values: np.ndarray, block: int, axes: Sequence[int]) -> np.ndarray:
-        """The direction of the mean. Staggered angles have none, so one sublattice is sampled."""
-        if self._whole.staggered:
-            period = 3 if self._lattice.kind == "triangular" else 2
-            for axis in axes:
-                starts = np.arange(0, values.shape[axis], block)
-                values = values.take(starts - starts % period, axis)
-            return values
+        """The direction of the mean."""
         samples = self._samples(values, block, axes).astype(np.float32)
         return np.arctan2(np.sin(samples).sum(axis=0), np.cos(samples).sum(axis=0)) % (2 * np.pi)
 
@@ -152,8 +196,7 @@ class AngleLook(Look):
         """In blocks, a close pair cancels and a free vortex remains."""
         if lattice == self._lattice:
             return self._whole.vortices
-        # The blocks of a square lattice show one sublattice, so they are no longer staggered.
-        return Angles(lattice, values, self._whole.staggered and lattice.kind != "square").vortices
+        return Angles(lattice, values, self._is_staggered).vortices
 
 
 def look_of(configuration: Configuration) -> Look:

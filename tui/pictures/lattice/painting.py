@@ -99,5 +99,7 @@ def _in_letters(inks: np.ndarray, grid: Grid, look: Look) -> list[Line]:
         tiles = grid.filled(inks).astype(int)
     letters[rows, columns] = np.array(list(look.letters))[inks.ravel()]
     tiles[rows, columns] = inks.ravel()
+    if look.fills_tiles and not grid.has_bonds:
+        letters = np.array([*look.letters, " "])[tiles]
     styles = np.array([*look.styles, palette.FAINT], dtype=object)[tiles]
     return [_runs(*row) for row in zip(letters.tolist(), styles.tolist(), strict=True)]

@@ -36,7 +36,7 @@ class ParameterEditor:
         self._entry.action_close()
         self._form.choose_next(direction)
         restarts = "" if self._form.chosen.live else " A change restarts the run."
-        self._notes.say(self._form.chosen.help + restarts, palette.FAINT)
+        self._notes.say(self._form.chosen.explanation + restarts, palette.PLAIN)
 
     def nudge(self, direction: int) -> None:
         self._set(self._form.nudged(direction))

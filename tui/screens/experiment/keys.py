@@ -8,10 +8,12 @@ from ....core.own.declaring import own_code
 from ....core.parameters import Values
 from ...displays import Display
 from ...displays.actions import SHARED_ACTIONS
+from ...pictures.chart import Chart
 from ...pictures.text import Keys
+from ...widgets.dashboard import Dashboard
 
-BAR_KEYS = ("↑↓←→", "v", "r", "[]", "s")
-SPARE_KEYS = ("c", "enter", "e", "w")
+BAR_KEYS = ("↑↓←→", "v", "tab", "s", "r")
+SPARE_KEYS = ("x", "k", "[]", "p", "c", "enter", "e", "w")
 """They are in the key bar only if there is room."""
 
 KEYS = [
@@ -24,7 +26,15 @@ KEYS = [
     Binding("enter", "type", "type", tooltip="type a parameter's value"),
     Binding("left_square_bracket", "pace(-1)", "pace", key_display="[]", tooltip="slower, faster"),
     Binding("right_square_bracket", "pace(1)"),
-    Binding("v", "view", "view", tooltip="next plots"),
+    Binding("v", "view", "plots", tooltip="next plots"),
+    Binding("p", "parameters", "parameters", tooltip="all the parameters"),
+    Binding("tab", "next_pane(1)", "look", tooltip="next pane; in a plot ←→ read, ↑↓ zoom"),
+    Binding("shift+tab", "next_pane(-1)"),
+    Binding("home", "to_end(-1)", key_display="home", tooltip="cursor to the start; end too"),
+    Binding("end", "to_end(1)"),
+    Binding("x", "fill", "fill", tooltip="fill the screen with a pane"),
+    Binding("k", "keep", "keep", tooltip="keep this run on the plots"),
+    Binding("d", "drop", "drop", tooltip="drop the kept runs"),
     Binding("r", "restart", "restart", tooltip="restart"),
     *(
         Binding(each.key, f"act({each.name!r})", each.label, tooltip=each.help)
@@ -49,9 +59,24 @@ def keys_of(display: type[Display], parameters: Values) -> list[Binding]:
     return [*KEYS, *own]
 
 
-def key_bar(display: type[Display], parameters: Values, page: str) -> Keys:
+def key_bar(display: type[Display], parameters: Values) -> Keys:
     own = {action.key: action.label for action in display.actions(parameters)}
     shared = (action.key for action in display.shared_actions())
-    words = KEY_WORDS | own | {"v": f"view {page}"}
     edit = ("m",) if own_code(parameters) else ()
-    return [(key, words[key]) for key in ("space", *edit, *own, *BAR_KEYS, *shared, *SPARE_KEYS)]
+    keys = ("space", *edit, *own, *BAR_KEYS, *shared, *SPARE_KEYS)
+    return [(key, (KEY_WORDS | own)[key]) for key in keys]
+
+
+def looking_keys(board: Dashboard) -> Keys:
+    """Those of the pane that has the focus, if one has."""
+    attention, view = board.attention, board.being_read
+    if attention.filled == "parameters":
+        return [("↑↓", "choose"), ("←→", "change"), ("enter", "type a value"), ("p", "close")]
+    if not attention.focus:
+        return []
+    arrows = [("↑↓←→", "read" if view else "set")]
+    if isinstance(view, Chart):
+        arrows = [("←→", "read"), ("↑↓", "zoom")]
+    fill = ("x", "shrink" if attention.is_filling else "fill the screen")
+    others = [("v", "plots"), ("k", "keep"), ("space", "pause"), ("home", "to the start")]
+    return [*arrows, ("tab", "next pane"), fill, ("esc", "leave"), *others]

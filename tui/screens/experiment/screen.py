@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from textual.events import Key
+from textual.geometry import Offset
 from textual.screen import Screen
 
 from ....core.files import FileError, OwnFile
@@ -14,23 +15,25 @@ from ....core.own.mistakes import CodeError
 from ....core.parameters import Values
 from ....core.storage.checkpoint import Checkpoint
 from ...displays import Display
+from ...displays.ready import Ready
 from ...pictures.text import Paragraph
 from ...running.settings import Settings
 from ...saving.run_files import RunFiles
 from ...style import palette
+from ...widgets.canvas import Pane
 from ...widgets.value_entry import ValueEntry
 from ..code_page import CodePage
 from ..page import help_page
 from .editor import ParameterEditor
 from .keys import KEYS, keys_of
+from .looking import LookingScreen
 from .own_files import OwnFiles, sentence
-from .showing import RunScreen
 
 LessonOn = Callable[[str, Settings], Screen[None] | None]
 """Gives the screen of an experiment's lesson. It is passed in, since lessons build on this one."""
 
 
-class ExperimentScreen(RunScreen):
+class ExperimentScreen(LookingScreen):
     BINDINGS = list(KEYS)
 
     def __init__(
@@ -39,10 +42,12 @@ class ExperimentScreen(RunScreen):
         settings: Settings,
         start: Values | Checkpoint,
         lesson_on: LessonOn = lambda *_: None,
+        ready: Ready | None = None,
     ) -> None:
         given = start.parameters if isinstance(start, Checkpoint) else start
         super().__init__(display_type, settings, given)
         self._resumed, self._lesson_on = start if isinstance(start, Checkpoint) else None, lesson_on
+        self._ready = ready
         self.own_files = OwnFiles(self, self.form, self.notes, self.action_restart)
         self.editor = ParameterEditor(
             self.form, self.entry, self.notes, self._parameter_set, self._load_file
@@ -54,6 +59,9 @@ class ExperimentScreen(RunScreen):
     def on_mount(self) -> None:
         self.run.open()
         self._first_run()
+        if self._ready:
+            self.gist = self._ready.gist
+            self.dashboard.attention.bring_up(self._ready.view)
         self.own_files.watch()
 
     def _first_run(self) -> None:
@@ -65,14 +73,30 @@ class ExperimentScreen(RunScreen):
     def _start_afresh(self) -> None:
         given = self.form.for_new_run()
         self._start(lambda _: self.experiment(given))
+        if self._ready:
+            self.run.suggest_pace(self._ready.pace)
 
     # Parameters.
 
     def action_select(self, direction: int) -> None:
-        self.editor.select(direction)
+        if not self._steer(0, -direction):
+            self.editor.select(direction)
 
     def action_nudge(self, direction: int) -> None:
-        self.editor.nudge(direction)
+        if not self._steer(direction, 0):
+            self.editor.nudge(direction)
+
+    def _clicked(self, name: str, pane: Pane, place: Offset) -> None:
+        panel = self.form.panel()
+        if (index := panel.index_at(*place, *pane.inside.size)) is None:
+            self.action_parameters()
+            return
+        if self.dashboard.being_read:
+            self._attend("", filling=False)
+        self.editor.select(index - panel.selected)
+
+    def _scrolled(self, name: str, up: int) -> None:
+        self.editor.select(-up)
 
     def action_type(self) -> None:
         self.editor.ask(self.dashboard.message_row)
@@ -85,13 +109,14 @@ class ExperimentScreen(RunScreen):
 
     def _parameter_set(self, name: str, changes: Values) -> None:
         self.own_files.forget(name)
+        self._ready, self.gist = None, ""
         # Another file may bring other keywords, so only a new run can take it.
         if self.form.is_live(changes) and not own_code(changes):
             self.run.change(changes)
         else:
             self.action_restart()
         if view := self.display_type.view_for.get(name):
-            self.dashboard.bring_up(view)
+            self.dashboard.attention.bring_up(view)
 
     # The run.
 
@@ -127,8 +152,9 @@ class ExperimentScreen(RunScreen):
         if self.run.is_stepping:
             self.run.explain(None)
         else:
-            self.dashboard.next_page()
-        self._draw_everything()
+            self.dashboard.attention.next_page()
+        self.dashboard.look_again()
+        self._draw_controls()
 
     # Other screens, and files.
 
@@ -175,5 +201,7 @@ class ExperimentScreen(RunScreen):
         self.files.save()
 
     async def action_leave(self) -> None:
-        if await self.files.finished():
+        if self.dashboard.attention.focus:
+            self._look_away()
+        elif await self.files.finished():
             self.app.pop_screen()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from textual.app import ComposeResult
 from textual.screen import Screen
@@ -14,6 +14,7 @@ from ....core.parameters import Values
 from ...displays import Display
 from ...pictures.base import Picture
 from ...pictures.chart import Chart
+from ...pictures.plot.kept import KeptRuns, RunName
 from ...pictures.step import StepCard
 from ...pictures.text import Heading, KeyBar, Keys, Paragraph
 from ...running.driver import Arrival, Failure, Frame, Note
@@ -24,21 +25,28 @@ from ...running.solutions import Solutions
 from ...style import palette
 from ...widgets.dashboard import Dashboard
 from ...widgets.value_entry import ValueEntry
-from .keys import HEADING_KEYS, key_bar
+from .keys import HEADING_KEYS, key_bar, looking_keys
 from .notes import Notes
 from .status import standing_message, state_of
+
+if TYPE_CHECKING:
+    from ...app import StatmechApp
 
 
 class RunScreen(Screen[None]):
     """It takes no keys. A lesson overrides `_overlay`, `_bar` and `_standing_message`."""
 
     AUTO_FOCUS = ""
+    gist = ""
+    """What there is to see, if that is not what the display would say."""
+    may_hurry = True
+    """Whether the display may raise the pace once the opening of a run has been seen."""
 
     def __init__(self, display_type: type[Display], settings: Settings, given: Values) -> None:
         super().__init__()
         self.display_type, self.experiment = display_type, display_type.experiment
         self.settings = settings
-        self.form = Form(self.experiment, {**display_type.preset, **given})
+        self.form = Form(self.experiment, {**display_type.preset, **given}, display_type.featured)
         solutions = Solutions(self, self._draw_everything, self._show_failure)
         self.run = LiveRun(self, display_type, settings.budget, solutions)
         self.driver = self.run.driver
@@ -49,6 +57,13 @@ class RunScreen(Screen[None]):
     @property
     def snapshot(self) -> Snapshot | None:
         return self.run.snapshot
+
+    @property
+    def kept(self) -> KeptRuns:
+        return cast("StatmechApp", self.app).kept
+
+    def _run_name(self) -> RunName:
+        return RunName(self.display_type.title(), self.form.settings())
 
     def compose(self) -> ComposeResult:
         yield self.dashboard
@@ -68,11 +83,13 @@ class RunScreen(Screen[None]):
         if not self.run.take(message.report):
             return
         match message.report:
-            case Frame(snapshot, asked_for=asked_for):
+            case Frame(snapshot):
                 if snapshot.status.halted:
                     self.notes.shown = None
+                if self.may_hurry and (pace := self.run.display.later_pace(snapshot)):
+                    self.run.suggest_pace(pace)
                 if self.is_active:
-                    self.dashboard.show_run(self.run.display, snapshot, everything=not asked_for)
+                    self.dashboard.show_run(self.run.display, snapshot)
                     self.run.frame_drawn()
             case Note(text):
                 self.notes.say(text, palette.TITLE)
@@ -98,7 +115,7 @@ class RunScreen(Screen[None]):
 
     def _draw_everything(self) -> None:
         if self.snapshot:
-            self.dashboard.show_run(self.run.display, self.snapshot, everything=True)
+            self.dashboard.show_run(self.run.display, self.snapshot)
         self._draw_controls()
 
     def _draw_controls(self) -> None:
@@ -113,12 +130,16 @@ class RunScreen(Screen[None]):
         board.parts["heading"].show(Heading(title, state_of(self.run), HEADING_KEYS))
 
     def _overlay(self, name: str, view: Chart | Picture) -> Chart | Picture:
-        step = self.run.explained
-        return StepCard(step) if step and self.dashboard.is_first_shown(name) else view
+        if (step := self.run.explained) and name == self.dashboard.attention.views_shown[0]:
+            return StepCard(step)
+        if isinstance(view, Chart) and len(self.kept):
+            return self.kept.under(view, self._run_name())
+        return view
 
     def _bar(self) -> Keys:
-        page = f"{self.dashboard.page + 1}/{self.dashboard.pages}"
-        return key_bar(self.display_type, self.form.values, page)
+        return looking_keys(self.dashboard) or key_bar(self.display_type, self.form.values)
 
     def _standing_message(self) -> Paragraph:
-        return standing_message(self.run, self.form.chosen)
+        if self.dashboard.attention.filled == "parameters":
+            return Paragraph(self.form.chosen.explanation)
+        return standing_message(self.run, self.gist)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from ....core.own.declaring import own_code, printed_by
-from ....core.parameters import Parameter
 from ....core.results import disagreements
 from ...pictures.text import Paragraph
 from ...running.live_run import LiveRun
@@ -20,11 +19,11 @@ def state_of(run: LiveRun) -> str:
     elapsed = f"{abbreviated(status.time):>5} {run.display.experiment.time_unit}"
     if run.is_at_rest:
         return f"{elapsed}  {'FINISHED' if status.finished and not status.halted else 'PAUSED'}"
-    return f"{elapsed}  {run.pace}"
+    return f"{elapsed}  {run.pace}" + "; ] lifts that" * run.pace.is_eased
 
 
-def standing_message(run: LiveRun, chosen: Parameter) -> Paragraph:
-    """The most pressing thing to say, which at the least is the chosen parameter's help."""
+def standing_message(run: LiveRun, gist: str) -> Paragraph:
+    """The most pressing thing to say, which at the least is what there is to see."""
     if not (snapshot := run.snapshot):
         return Paragraph(
             "Kernels are compiling. That takes seconds once; then they are cached."
@@ -36,11 +35,11 @@ def standing_message(run: LiveRun, chosen: Parameter) -> Paragraph:
     if prompt := run.display.prompt(snapshot):
         return Paragraph(prompt, palette.TITLE)
     given = snapshot.status.parameters
-    warnings = snapshot.warnings + disagreements(run.display.estimates(snapshot))
+    # That a run is still short is said beside its numbers, and is no cause for alarm.
+    warnings = [each for each in snapshot.warnings if each not in snapshot.passing_warnings]
+    warnings += disagreements(run.display.estimates(snapshot))
     if warnings and "program" in own_code(given):
         warnings.append("Try statmech check.")
     if said := " | ".join(filter(None, [*printed_by(given, most=2), " ".join(warnings)])):
         return Paragraph(said, palette.WARNING)
-    if run.pace.is_eased and not run.paused:
-        return Paragraph("The pace is eased to spare a shared server; ] lifts that.", palette.FAINT)
-    return Paragraph(chosen.help, palette.FAINT, most_rows=1)
+    return Paragraph(gist or run.display.gist(given), most_rows=1)

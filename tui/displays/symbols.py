@@ -1,0 +1,31 @@
+"""What the symbols on the screens mean. A display picks from these and adds its own."""
+
+EVERYWHERE = {
+    "±": "The standard error. An estimate agrees if it is within three of them of the exact value.",
+    "1.23(4)": "Where room is short, this stands for 1.23 ± 0.04.",
+    "≈": "The estimate has no error bar, so only its first figures are shown.",
+}
+ON_A_LATTICE = {
+    "N": "The number of sites.",
+    "T": "The temperature, in units of the bond energy. Tc is that of a known transition.",
+    "E, E/N": "The energy, and its mean for each site.",
+    "P(E)": "The probability of each energy.",
+    "C/N": "The heat capacity for each site, from the fluctuations of E.",
+}
+OF_A_FLUID = {
+    "T": "The temperature, in units of the depth of the potential's well.",
+    "U, U/N": "The potential energy for each of the N particles.",
+    "P": "The pressure.",
+    "g(r)": "The density at a distance r from a particle, as a share of the mean density.",
+}
+OF_A_SCHEDULE = {
+    **ON_A_LATTICE,
+    "S/N, F/N": "The entropy and the free energy for each site.",
+    "f, ln f": "The factor by which each visit changes the estimate. It falls stage by stage.",
+    "H": "The histogram of the walker's visits in this stage. The walker is ▲.",
+    "flat": "The lowest bin of H as a share of its mean. A stage ends when H reaches the line.",
+}
+OF_A_DEMON = {
+    "E_d": "The energy that the demon holds.",
+    "ln P": "The logarithm of the share of time for which the demon holds that much.",
+}

@@ -1,0 +1,106 @@
+"""The frame around a pane, which carries its title, its legend and a remark."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from rich.segment import Segment
+from rich.style import Style
+from textual.geometry import Region
+
+from ..style import palette
+from ..style.glyphs import spelled, spelled_line
+from .base import Drawing, Line, length_of, printable
+
+LIGHT, HEAVY = "╭╮╰╯─│", "┏┓┗┛━┃"
+"""The pane with the focus is heavy, so that it shows without colours too."""
+RULE_TITLE, RULE_REMARK = 13, 12
+
+
+def _words(text: str, style: Style | None) -> Line:
+    return [Segment(spelled(printable(text)), style)] if text else []
+
+
+def _split(entries: Sequence[Line], room: int) -> tuple[list[Line], Sequence[Line]]:
+    """Those that fit, with two spaces before each, and the rest."""
+    for count, entry in enumerate(entries):
+        if (room := room - length_of(entry) - 2) < 0:
+            return list(entries[:count]), entries[count:]
+    return list(entries), []
+
+
+def _joined(entries: Sequence[Line]) -> Line:
+    return [part for entry in entries if entry for part in (Segment("  "), *entry)][1:]
+
+
+def rule(left: Line, right: Line, width: int, letter: str, style: Style) -> Line:
+    """A level line with words set into each end. Those on the left are cut first."""
+
+    def inset(words: Line, room: int) -> Line:
+        if not words or room < 4:
+            return []
+        if length_of(words) + 2 > room:
+            words = [*Segment.adjust_line_length(words, room - 3), Segment("·", palette.FAINT)]
+        return [Segment(" "), *words, Segment(" ")]
+
+    right = inset(right, width)
+    left = inset(left, width - length_of(right))
+    return [*left, Segment(letter * (width - length_of(left + right)), style), *right]
+
+
+def framed(
+    drawing: Drawing, width: int, height: int, *, focused: bool = False, corner: Line | None = None
+) -> list[Line]:
+    """A legend that is too long for the top goes on along the bottom."""
+    letters = HEAVY if focused else LIGHT
+    style, inner = palette.ACCENT if focused else palette.FRAME, width - 2
+    title = _words(drawing.title, palette.KEY if focused else palette.TITLE)
+    remark, corner = _words(drawing.remark, None), corner or []
+    legend = [spelled_line(entry) for entry in drawing.legend]
+
+    def room_beside(words: Line) -> int:
+        return inner - (length_of(words) + 2 if words else 0)
+
+    above, rest = _split(legend, room_beside(corner) - 2 - length_of(title))
+    below, unseen = _split(rest, room_beside(remark))
+    if unseen:
+        below = [*_split(rest, room_beside(remark) - 5)[0], _words("…", palette.FAINT)]
+
+    def edge(ends: str, left: Line, right: Line) -> Line:
+        between = rule(left, right, inner, letters[4], style)
+        return [Segment(ends[0], style), *between, Segment(ends[1], style)]
+
+    side = Segment(letters[5], style)
+    return [
+        edge(letters[:2], _joined([title, *above]), corner),
+        *([side, *line, side] for line in placed(drawing, inner, height - 2)),
+        edge(letters[2:4], _joined(below), remark),
+    ]
+
+
+def room_in_rule(width: int) -> Region:
+    return Region(RULE_TITLE, 0, max(0, width - RULE_TITLE - RULE_REMARK), 1)
+
+
+def collapsed(drawing: Drawing, width: int) -> Line:
+    """A pane of one row: its title, its line and its remark."""
+    title = rule(_words(drawing.title, palette.TITLE), [], RULE_TITLE - 1, "─", palette.FRAME)
+    line = [Segment("─", palette.FRAME), *title, *spelled_line(drawing.lines[0])]
+    remark = _words(drawing.remark, palette.KEY)
+    return line + rule([], remark, width - length_of(line), "─", palette.FRAME)
+
+
+def placed(drawing: Drawing, width: int, height: int) -> list[Line]:
+    """Its lines, filled out to exactly this size."""
+    lines = [spelled_line(line) for line in drawing.lines[: max(0, height)]]
+    if drawing.centred:
+        indent = Segment(" " * ((width - drawing.width) // 2))
+        lines = [[]] * ((height - len(lines)) // 2) + [[indent, *line] for line in lines]
+    lines += [[]] * (height - len(lines))
+    return [Segment.adjust_line_length(line, width) for line in lines]
+
+
+def captioned(drawing: Drawing) -> list[Line]:
+    """With its words in a row above it, where it has no frame of its own."""
+    words = [_words(drawing.title, palette.TITLE), *drawing.legend]
+    return [_joined([*words, _words(drawing.remark, palette.FAINT)]), *drawing.lines]

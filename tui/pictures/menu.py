@@ -1,0 +1,132 @@
+"""Things to choose from, in framed groups, over a pane that says what the chosen one is."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, pairwise
+
+from rich.segment import Segment
+from textual.geometry import Region
+
+from ..style import palette
+from ..style.glyphs import spelled
+from .base import Drawing, Line, printable
+from .frame import framed
+from .text import Paragraph, indented
+
+WIDEST = 126
+LEAST_ABOUT, MOST_ABOUT = 5, 10
+"""Rows of the description's pane."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    key: str
+    group: str
+    title: str
+    headline: str
+    about: str = ""
+    command: str = ""
+    """What opens it from a shell."""
+
+
+@dataclass(frozen=True)
+class MenuBoard:
+    entries: Sequence[Entry]
+    """Those of a group follow each other."""
+    chosen: int
+    columns: int
+
+    @cached_property
+    def _in_columns(self) -> list[list[list[int]]]:
+        """The entries' numbers by group, with the groups dealt out to make the columns even."""
+        by_group: dict[str, list[int]] = {}
+        for index, entry in enumerate(self.entries):
+            by_group.setdefault(entry.group, []).append(index)
+        groups = list(by_group.values())
+        cuts = combinations(range(1, len(groups)), min(self.columns, len(groups)) - 1)
+        deals = ([groups[a:b] for a, b in pairwise((0, *cut, len(groups)))] for cut in cuts)
+        return min(deals, key=lambda deal: sorted(map(_rows_of, deal), reverse=True))
+
+    def beside(self, direction: int) -> int:
+        """The entry in the next column that is most nearly level with the chosen one."""
+        places = self._places(WIDEST, 0)[1]
+        lefts, here = sorted({place.x for place in places.values()}), places[self.chosen]
+        left = lefts[(lefts.index(here.x) + direction) % len(lefts)]
+        column = (index for index, place in places.items() if place.x == left)
+        return min(column, key=lambda index: abs(places[index].y - here.y))
+
+    def entry_at(self, column: int, row: int, width: int, height: int) -> int | None:
+        board, _ = self._rooms(width, height)
+        places = self._places(board.width, board.height)[1]
+        spot = (column - board.x, row - board.y + self._scroll(places, board.height))
+        found = (index for index, place in places.items() if place.contains(*spot))
+        return next(found, None) if board.contains(column, row) else None
+
+    def _rooms(self, width: int, height: int) -> tuple[Region, Region]:
+        """For the groups and for the description, in the middle of a large screen."""
+        needed = max(map(_rows_of, self._in_columns))
+        about = min(MOST_ABOUT, max(LEAST_ABOUT, height - needed))
+        rows = max(3, min(height - about, needed + 6))
+        left, top = max(0, width - WIDEST) // 2, max(0, height - rows - about) // 2
+        return Region(left, top, min(width, WIDEST), rows + about).split_horizontal(rows)
+
+    def _places(
+        self, width: int, height: int
+    ) -> tuple[list[tuple[Region, list[int]]], dict[int, Region]]:
+        """Each group's frame, and each entry's row. All the columns end on the same line."""
+        frames, places, count = [], {}, len(self._in_columns)
+        height = max(height, *map(_rows_of, self._in_columns))
+        for number, groups in enumerate(self._in_columns):
+            left, right = ((width + 1) * edge // count for edge in (number, number + 1))
+            top, spare = 0, height - _rows_of(groups)
+            for place, group in enumerate(groups):
+                more = (spare + place) // len(groups)
+                frames.append((Region(left, top, right - left - 1, len(group) + 2 + more), group))
+                for row, index in enumerate(group, top + 1):
+                    places[index] = Region(left + 1, row, right - left - 3, 1)
+                top += len(group) + 2 + more
+        return frames, places
+
+    def _scroll(self, places: dict[int, Region], height: int) -> int:
+        return max(0, places[self.chosen].y + 2 - height)
+
+    def _row(self, index: int, width: int) -> Line:
+        title = spelled(printable(self.entries[index].title))
+        if index == self.chosen:
+            return [Segment(f"▸{title}".ljust(width), palette.SELECTED)]
+        return [Segment(f" {title}")]
+
+    def _description(self, room: Region) -> list[Line]:
+        entry, width = self.entries[self.chosen], room.width - 4
+        lines = Paragraph(entry.headline, palette.TITLE).rows(width)
+        most_rows = max(1, room.height - 2 - len(lines))
+        lines += Paragraph(entry.about, most_rows=most_rows).rows(width)
+        command = [[Segment(entry.command, palette.FAINT)]] if entry.command else []
+        return framed(Drawing(indented(lines), "about", command, "enter opens it"), *room.size)
+
+    def draw(self, width: int, height: int) -> Drawing:
+        board, about = self._rooms(width, height)
+        frames, places = self._places(board.width, board.height)
+        rows: list[Line] = [[] for _ in range(max(frame.bottom for frame, _ in frames))]
+        for frame, group in frames:
+            listed = Drawing(
+                [self._row(index, frame.width - 2) for index in group], self.entries[group[0]].group
+            )
+            _append(rows, frame, framed(listed, *frame.size, focused=self.chosen in group))
+        lines: list[Line] = [[] for _ in range(about.bottom)]
+        _append(lines, board, rows[self._scroll(places, board.height) :][: board.height])
+        _append(lines, about, self._description(about))
+        return Drawing(lines)
+
+
+def _append(lines: list[Line], place: Region, more: list[Line]) -> None:
+    """To the right of what is there."""
+    for row, line in enumerate(more, place.y):
+        lines[row] = Segment.adjust_line_length(lines[row], place.x) + line
+
+
+def _rows_of(groups: list[list[int]]) -> int:
+    return sum(len(group) + 2 for group in groups)

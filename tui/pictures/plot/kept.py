@@ -1,0 +1,81 @@
+"""Earlier runs that stay on the plots, to compare sizes or methods."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from ...style import palette
+from ..chart import Chart, Layer, Limits
+
+MOST_KEPT = len(palette.KEPT)
+MOST_NAMED = 2
+"""Of the settings in which a kept run differs from the present one."""
+
+
+@dataclass(frozen=True)
+class RunName:
+    method: str
+    settings: Mapping[str, str]
+
+    def beside(self, present: RunName) -> str:
+        """What tells this run from the present one."""
+        differing = [
+            f"{name} {value}"
+            for name, value in self.settings.items()
+            if present.settings.get(name, value) != value
+        ]
+        method = [self.method] if self.method != present.method else []
+        return ", ".join([*method, *differing][:MOST_NAMED]) or "kept"
+
+
+def _measured(chart: Chart) -> list[Layer]:
+    """Bars become a line, which hides nothing of the present run."""
+    return [
+        Layer(
+            "", "line" if layer.mark == "bars" else layer.mark, layer.x, layer.y, error=layer.error
+        )
+        for layer in chart.layers
+        if layer.style != palette.EXACT
+        and layer.mark not in ("pointer", "text", "letters")
+        and len(layer.finite()[0])
+    ]
+
+
+def _widened(own: Limits, kept: Limits) -> Limits:
+    low = None if own[0] is None or kept[0] is None else min(own[0], kept[0])
+    return low, None if own[1] is None or kept[1] is None else max(own[1], kept[1])
+
+
+class KeptRuns:
+    """A kept chart shows on every chart of the same two quantities, on any screen."""
+
+    def __init__(self) -> None:
+        self._runs: list[tuple[RunName, dict[tuple[str, str], Chart]]] = []
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    def keep(self, name: RunName, charts: Iterable[Chart]) -> None:
+        by_axes = {
+            (chart.y_name, chart.x_name): replace(chart, layers=layers)
+            for chart in charts
+            if (layers := _measured(chart))
+        }
+        self._runs = [*self._runs, (name, by_axes)][-MOST_KEPT:]
+
+    def drop(self) -> None:
+        self._runs = []
+
+    def under(self, chart: Chart, present: RunName) -> Chart:
+        for (name, charts), style in zip(self._runs, palette.KEPT, strict=False):
+            kept = charts.get((chart.y_name, chart.x_name))
+            if kept and kept.x_labels == chart.x_labels:
+                first, *others = (replace(layer, style=style) for layer in kept.layers)
+                chart = replace(
+                    chart,
+                    layers=[replace(first, name=name.beside(present)), *others, *chart.layers],
+                    x_limits=_widened(chart.x_limits, kept.x_limits),
+                    y_limits=_widened(chart.y_limits, kept.y_limits),
+                )
+        return chart

@@ -1,0 +1,147 @@
+"""A chart as a picture: its field, its axes and its legend, with differences underneath."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from rich.segment import Segment
+
+from ...style import glyphs, palette
+from ...style.numbers import short
+from ..base import Drawing, Line, Picture, printable
+from ..chart import Axis, Chart, Layer
+from ..frame import captioned
+from ..text import Notice
+from . import scales
+from .axes import axes, margin_for
+from .field import PLAIN_MARKERS, Field
+from .reading import reading_of, x_reading
+
+KEYS = {
+    "line": "⠒⠒", "dashes": "⠒ ⠒", "dots": "⠶", "rings": "⠪⠂", "crosses": "⠕⠅",
+    "bars": "█", "pointer": "▲",
+}  # fmt: skip
+"""What stands for each mark in a legend."""
+DIFFERENCES_FROM, AXIS_LINE_FROM = 10, 14
+"""The rows that a plot must have to spare some for these."""
+LEAST_WIDTH, LEAST_HEIGHT = 18, 4
+
+
+@dataclass(frozen=True)
+class _Room:
+    """How a plot shares out its characters."""
+
+    x: scales.Scale
+    y: scales.Scale
+    difference: scales.Scale | None
+    y_ticks: tuple[tuple[int, str], ...]
+    """Of both scales, by rows from the bottom."""
+    rows: int
+
+
+@dataclass(frozen=True)
+class Plotted:
+    chart: Chart
+    coloured: bool = True
+
+    def value_at(self, column: int, width: int, height: int) -> float:
+        """The x under this column of the picture."""
+        if width < LEAST_WIDTH or height < LEAST_HEIGHT:
+            return self.chart.axes()[0].low
+        x = self._room(width, height)[0].x
+        return x.value(column - width + x.cells)
+
+    def draw(self, width: int, height: int) -> Drawing:
+        chart = self.chart
+        if not any(len(layer.finite()[0]) for layer in chart.layers):
+            return Notice(chart.y_name, chart.absent).draw(width, height)
+        if width < LEAST_WIDTH or height < LEAST_HEIGHT:
+            return Drawing([], chart.y_name)
+        room, differences = self._room(width, height)
+        field = self._field(room.x, room.y)
+        rows = field.draw([*map(self._told_apart, chart.layers)])
+        legend = self._legend(room.x)
+        if room.difference:
+            field = self._field(room.x, room.difference)
+            field.level(0)
+            caption = glyphs.spelled(self._difference_name).center(room.x.cells)
+            rows += [[Segment(caption, palette.FAINT)], *field.draw(differences)]
+        elif differences:
+            largest = f"largest {self._difference_name}: {short(_largest(differences), 2)}"
+            legend.append([Segment(largest, palette.FAINT)])
+        left, line, labels = axes(room.x.cells, room.rows, room.x.ticks, room.y_ticks)
+        lines = [[Segment(text, palette.FAINT), *row] for text, row in zip(left, rows, strict=True)]
+        lines += [[Segment(text, palette.FAINT)] for text in (line, labels)[room.rows - height :]]
+        return Drawing(lines, chart.y_name, legend, x_reading(chart))
+
+    @property
+    def _difference_name(self) -> str:
+        pairs = [(each.name, each.against.name) for each in self.chart.layers if each.against]
+        return f"{pairs[0][0] if len(pairs) == 1 else 'estimate'} − {pairs[0][1] or 'exact'}"
+
+    def _differences(self, across: Axis) -> list[Layer]:
+        found = []
+        for layer in filter(None, map(Layer.difference, self.chart.layers)):
+            is_seen = (across.low <= layer.x) & (layer.x <= across.high)
+            if is_seen.any():
+                found.append(replace(layer, x=layer.x[is_seen], y=layer.y[is_seen]))
+        return found
+
+    def _room(self, width: int, height: int) -> tuple[_Room, list[Layer]]:
+        chart, (across, up) = self.chart, self.chart.axes()
+        rows, differences = height - 1 - (height >= AXIS_LINE_FROM), self._differences(across)
+        difference, below = None, 0
+        if differences and height >= DIFFERENCES_FROM:
+            difference = scales.about_zero(_largest(differences), 5 if rows >= 20 else 3)
+            below = difference.cells + 1
+        y = scales.upward(up, rows - below, from_floor=up.low == chart.y_limits[0])
+        y_ticks = tuple((row + below, label) for row, label in y.ticks)
+        y_ticks += difference.ticks if difference else ()
+        columns = max(4, width - margin_for(y_ticks))
+        x = scales.across(across, columns, *chart.x_ticks(across, max(3, min(9, columns // 7))))
+        return _Room(x, y, difference, y_ticks, rows), differences
+
+    def _field(self, x: scales.Scale, y: scales.Scale) -> Field:
+        field = Field(x, y)
+        for places, letter in ((self.chart.transitions, "│"), (self.chart.marks, "┊")):
+            for place in places:
+                field.upright(place, letter)
+        if self.chart.cursor is not None:
+            field.upright(self.chart.cursor, "┃", palette.PLAIN)
+        return field
+
+    def _told_apart(self, layer: Layer) -> Layer:
+        """Without colours, an exact curve is known by its dashes."""
+        is_lost = not self.coloured and layer.mark == "line" and layer.style == palette.EXACT
+        return replace(layer, mark="dashes") if is_lost else layer
+
+    def _legend(self, x: scales.Scale) -> list[Line]:
+        chart, entries = self.chart, []
+        keys = KEYS | PLAIN_MARKERS if glyphs.in_use == "ascii" else KEYS
+        for layer in sorted(
+            chart.layers, key=lambda each: each.style in (palette.EXACT, *palette.KEPT)
+        ):
+            key = keys.get(self._told_apart(layer).mark) or "".join(layer.labels[:1])
+            name = [Segment(f"{key} {printable(layer.name)}", layer.style)] if layer.name else []
+            if entry := name + reading_of(layer, chart, x.per_cell / 2):
+                entries.append(entry)
+        if chart.transitions:
+            entries.append([Segment(f"│ {chart.transitions_name}", palette.FAINT)])
+        if chart.marks:
+            entries.append([Segment("┊trusted┊", palette.FAINT)])
+        return entries
+
+
+def _largest(differences: list[Layer]) -> float:
+    return max(float(np.abs(layer.y).max()) for layer in differences)
+
+
+def as_text(view: Chart | Picture, width: int, height: int) -> str:
+    if isinstance(view, Chart):
+        drawing = Plotted(view, coloured=False).draw(width, height - 2)
+        lines = [*captioned(replace(drawing, remark="")), [Segment(drawing.remark.rjust(width))]]
+    else:
+        lines = captioned(view.draw(width, height - 1))
+    texts = ("".join(each.text for each in glyphs.spelled_line(line)) for line in lines)
+    return "\n".join(text.rstrip() for text in texts)

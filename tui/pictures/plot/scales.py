@@ -1,0 +1,94 @@
+"""Between the values on an axis and the dots of a plot."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..chart import Axis
+
+STEPS = {1: 1.0, 2: 1.0, 5: 1.0, 2.5: 1.08, 4: 1.12, 3: 1.16}
+"""The leading figures of a step between ticks, and by how much each is less welcome."""
+MOST_TICKS = 7
+
+
+@dataclass(frozen=True)
+class Scale:
+    start: float
+    """The value at the outer edge of the first character."""
+    per_cell: float
+    cells: int
+    dots_per_cell: int
+    ticks: tuple[tuple[int, str], ...]
+    """The character and the label of each."""
+
+    @property
+    def dots(self) -> int:
+        return self.cells * self.dots_per_cell
+
+    def position(self, values: Any) -> np.ndarray:
+        """In dots. What lies far outside is brought closer, so that it fits an integer."""
+        cells = (np.asarray(values, dtype=float) - self.start) / self.per_cell
+        return np.clip(cells * self.dots_per_cell, -20 * self.dots, 21 * self.dots)
+
+    def cell(self, values: Any) -> Any:
+        return np.floor(self.position(values) / self.dots_per_cell).astype(int)
+
+    def value(self, cell: float) -> float:
+        return self.start + (cell + 0.5) * self.per_cell
+
+
+def across(axis: Axis, columns: int, ticks: list[float], labels: list[str]) -> Scale:
+    """The ends of the axis lie in the middle of the first and the last dot."""
+    per_dot = (axis.high - axis.low) / (2 * columns - 1)
+    bare = Scale(axis.low - per_dot / 2, 2 * per_dot, columns, 2, ())
+    placed = tuple(zip(bare.cell(ticks).tolist(), labels, strict=True))
+    return Scale(bare.start, bare.per_cell, columns, 2, placed)
+
+
+def upward(axis: Axis, rows: int, *, from_floor: bool = False) -> Scale:
+    """The tightest scale on which round values lie a whole number of rows apart.
+
+    Each tick is in the middle of its row. Rows to spare go on top if `from_floor`.
+    """
+    span, found = axis.high - axis.low, []
+    power = math.floor(math.log10(span))
+    for decade in (10.0 ** (power + more) for more in (-1, 0, 1)):
+        for figures, cost in STEPS.items():
+            step = figures * decade
+            if axis.logarithmic and step % 1:
+                continue
+            for apart in range(min(rows - 1, math.floor(step * rows / span)), 0, -1):
+                unit = step / apart
+                # A value in the very top of a row would fall on the first dot of the next.
+                first, last = (math.floor(end / unit + 0.5) for end in (axis.low, axis.high))
+                if (spare := rows - 1 - last + first) < 0:
+                    continue
+                first -= 0 if from_floor else spare // 2
+                count = (first + rows - 1) // apart - (first - 1) // apart
+                if 2 <= count <= MOST_TICKS:
+                    crowded = 1.4 if apart == 1 and rows > 4 else 1.3 if count == 2 else 1
+                    found.append((unit * cost * crowded, step, apart, first))
+    if not found:  # Two rows may have room for no round values.
+        unit = span / (rows - 1)
+        ends = ((0, axis.label(axis.low, span)), (rows - 1, axis.label(axis.high, span)))
+        return Scale(axis.low - unit / 2, unit, rows, 4, ends)
+    _, step, apart, first = min(found)
+    unit = step / apart
+    ticked = (row for row in range(rows) if (first + row) % apart == 0)
+    ticks = tuple((row, axis.label((first + row) // apart * step, step)) for row in ticked)
+    return Scale((first - 0.5) * unit, unit, rows, 4, ticks)
+
+
+def about_zero(largest: float, rows: int) -> Scale:
+    """For differences: zero in the middle of an odd number of rows, and round ends."""
+    half = rows // 2
+    least = max(largest, 1e-12) * half / (half + 0.49)
+    decade = 10.0 ** math.floor(math.log10(least))
+    reach = next(decade * figure for figure in (1, 2, 3, 5, 10) if decade * figure >= least)
+    label = Axis(-reach, reach).label
+    ticks = ((0, label(-reach, reach)), (half, "0"), (rows - 1, label(reach, reach)))
+    return Scale(-reach * (half + 0.5) / half, reach / half, rows, 4, ticks)

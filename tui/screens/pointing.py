@@ -1,0 +1,27 @@
+"""A click on the name of a key presses that key."""
+
+from __future__ import annotations
+
+from textual import events
+
+from ..pictures.text import Heading, KeyBar
+from ..widgets.canvas import Canvas
+
+KEY_NAMES = {
+    "esc": "escape",
+    "?": "question_mark",
+    "space": "space",
+    "tab": "tab",
+    "enter": "enter",
+}
+
+
+def press_key_under(click: events.Click) -> bool:
+    """Return False if the click was not on a row of keys."""
+    row = click.widget
+    if not (isinstance(row, Canvas) and isinstance(row.picture, Heading | KeyBar)):
+        return False
+    shown = row.picture.key_at(click.screen_x - row.region.x, row.size.width) or ""
+    if shown in KEY_NAMES or len(shown) == 1:
+        row.app.simulate_key(KEY_NAMES.get(shown, shown))
+    return True

@@ -1,0 +1,104 @@
+"""What the user is looking at: which plots are up, which pane has the focus, and any cursor."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from ..pictures.base import Picture
+from ..pictures.chart import Chart
+from ..pictures.matrix import Matrix
+from ..pictures.plot.reading import Viewport
+
+View = Chart | Picture
+PLOT = "plot "
+
+
+@dataclass
+class Attention:
+    """A pane goes by its part's name, and a plot by its view's name after `PLOT`."""
+
+    views: list[str] = field(default_factory=list)
+    at_once: int = 1
+    """How many of the views are on the screen together."""
+    first_view: int = 0
+    focus: str = ""
+    is_filling: bool = False
+    _viewports: dict[str, Viewport] = field(default_factory=dict)
+    _entry: tuple[int, int] = (0, 0)
+
+    @property
+    def pages(self) -> int:
+        return max(1, -(-len(self.views) // self.at_once))
+
+    @property
+    def page(self) -> int:
+        return self.first_view // self.at_once % self.pages
+
+    @property
+    def views_shown(self) -> list[str]:
+        """The last page is filled up from the first."""
+        first = self.page * self.at_once
+        return (2 * self.views)[first : first + min(self.at_once, len(self.views))]
+
+    @property
+    def filled(self) -> str:
+        return self.focus if self.is_filling else ""
+
+    def bring_up(self, view: str) -> None:
+        """Turn to its page, or to the first if this run has no such view."""
+        self.first_view = self.views.index(view) if view in self.views else 0
+        self.follow_page()
+
+    def start_at(self, view: str) -> None:
+        """With no focus and no zoom."""
+        self._viewports.clear()
+        self.attend("", filling=False)
+        self.bring_up(view)
+
+    def next_page(self) -> None:
+        self.first_view = (self.page + 1) % self.pages * self.at_once
+        if self.is_filling:
+            self.focus = PLOT
+        self.follow_page()
+
+    def follow_page(self) -> None:
+        """The focus stays with the plots when they change."""
+        shown = [PLOT + name for name in self.views_shown]
+        if self.focus.startswith(PLOT) and self.focus not in shown:
+            self.focus = next(iter(shown), "")
+
+    def attend(self, pane: str, *, filling: bool) -> None:
+        self.focus, self.is_filling = pane, filling and bool(pane)
+        if self.is_filling and pane.startswith(PLOT):
+            self.first_view = self.views.index(pane.removeprefix(PLOT))
+
+    def leave(self) -> None:
+        """One step back: from the whole screen to its place, and from there to no pane."""
+        keeps_focus = self.is_filling and self.focus.startswith(PLOT)
+        if not keeps_focus:
+            self._viewports.pop(self.focus, None)
+        self.attend(self.focus if keeps_focus else "", filling=False)
+
+    def applied(self, pane: str, view: View) -> View:
+        """With its zoom. Only the pane that has the focus shows a cursor, unless it is zoomed."""
+        if isinstance(view, Matrix) and pane == self.focus:
+            return replace(view, cursor=self._entry)
+        viewport = self._viewports.get(pane)
+        if isinstance(view, Chart) and viewport and (pane == self.focus or viewport.zoom):
+            return viewport.applied(view)
+        return view
+
+    def steer(self, pane: str, view: View, across: int, up: int) -> None:
+        """What the arrows do in a pane that can be read."""
+        if isinstance(view, Matrix):
+            self._entry = replace(view, cursor=self._entry).moved(-up, across)
+        elif isinstance(view, Chart):
+            viewport = self._viewports.get(pane, Viewport())
+            moved = viewport.zoomed(view, up) if up else viewport.moved(view, across)
+            self._viewports[pane] = moved
+
+    def point(self, pane: str, x: float) -> None:
+        self._viewports[pane] = replace(self._viewports.get(pane, Viewport()), cursor=x)
+
+    def is_zoomed(self, pane: str) -> bool:
+        return self._viewports.get(pane, Viewport()).zoom > 0
