@@ -95,6 +95,11 @@ class Display(ABC, Generic[SnapshotType]):
         return cls.experiment.question
 
     @classmethod
+    def meanings(cls) -> dict[str, str]:
+        """By single symbols, where `symbols` explains several together."""
+        return {one: text for several, text in cls.symbols.items() for one in several.split(", ")}
+
+    @classmethod
     def actions(cls, parameters: Values) -> Sequence[Action]:
         """The keys that only this experiment has."""
         return ()

@@ -64,7 +64,7 @@ class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
         return 500
 
     def gist(self, parameters: Values) -> str:
-        return "The slope of ln P(N_d) is μ/T, and it is negative. Press → for more energy."
+        return "The demon holds N_d particles, and ln P has slope μ/T. Press s for one move."
 
     def system(self, snapshot: ChemicalSnapshot) -> Picture:
         cells = np.flatnonzero(snapshot.occupied)

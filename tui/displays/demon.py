@@ -83,7 +83,7 @@ class DemonDisplay(Display[DemonSnapshot]):
         return 1000
 
     def gist(self, parameters: Values) -> str:
-        return "ln P falls in a straight line, and its slope is −1/T. → tries another system."
+        return "The demon's energy E_d gives T, as ln P has slope −1/T. Press s for one move."
 
     def configuration(self, snapshot: DemonSnapshot) -> Configuration | None:
         is_lattice = snapshot.status.parameters["system"] == "ising"

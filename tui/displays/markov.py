@@ -76,7 +76,7 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         return 10
 
     def gist(self, parameters: Values) -> str:
-        return "Each step applies π, and P(t) settles on Boltzmann's. → tries another rule."
+        return "Step by step, P(t) settles on Boltzmann's. Press → for another rule."
 
     def system(self, snapshot: MarkovSnapshot) -> Picture:
         order = _by_energy(snapshot)

@@ -143,17 +143,17 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         "autocorrelation_time": "τ",
     }
     symbols = ON_A_LATTICE | {
-        "M, M/N, |M|/N": "The magnetization for each site, with its sign and without.",
-        "χ/N": "The susceptibility for each site, from the fluctuations of |M|.",
-        "U, U stag": "Binder's cumulant: 0 in disorder and 2/3 in order; of M, or of the order.",
-        "τ": "The sweeps for which E remembers its past. It soars near a transition.",
-        "order": "The model's own order, which is staggered in an antiferromagnet.",
+        "M, M/N, |M|/N": "The magnetization for each site, and its size.",
+        "χ/N": "The susceptibility: how much |M| fluctuates.",
+        "U, U stag": "Binder's cumulant: 0 in disorder, 2/3 in order.",
+        "τ": "The sweeps for which E remembers its past.",
+        "order": "The order, which is staggered in an antiferromagnet.",
         "h, dM/dh": "The field, and the response of M/N to it.",
-        "G(r), ξ": "The correlation of sites r apart, and the length over which it decays.",
-        "Υ, vortex": "The stiffness against a twist, and the number of vortices for each face.",
+        "G(r), ξ": "The correlation of sites r apart, and its range.",
+        "Υ, vortex": "The stiffness to a twist, and the density of vortices.",
         "loop": "The area of the hysteresis loop.",
-        "in 0, |m|": "In the Potts model, the share of sites in state 0, and the order.",
-        "ρ, |2ρ−1|": "In the lattice gas, the share of full sites, and the order.",
+        "in 0, |m|": "The share of Potts sites in state 0, and their order.",
+        "ρ, |2ρ−1|": "The share of full sites in a lattice gas, and its order.",
     }
     featured = ("temperature", "size", "model", "update", "field")
     view_for = {"ramp": "hysteresis"}

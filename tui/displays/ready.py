@@ -15,7 +15,7 @@ class Ready:
     view: str
     pace: float
     gist: str
-    """One line, shown while it runs."""
+    """One line, shown while it runs, if the screen's own will not do."""
     about: str
 
 
@@ -36,7 +36,7 @@ READY = (
         {"size": 64, "temperature": 2.269, "update": "wolff"},
         "histogram",
         400,
-        "At the transition there are clusters of every size. Press → or ← to leave it.",
+        "At the transition there are clusters of every size. Press → to leave it.",
         "At the Ising model's transition, islands lie within islands on every scale. Wolff's "
         "method flips a whole cluster at a time, and so does not slow down there.",
     ),
@@ -61,14 +61,14 @@ READY = (
         "transition its energy has two likely values, and their gap is the latent heat.",
     ),
     Ready(
-        "Hysteresis",
-        "metropolis",
-        {"temperature": 1.8, "ramp": True},
-        "hysteresis",
-        300,
-        "The field h swings to and fro, and M lags behind it. Press → to warm it up.",
-        "A field sweeps up and down across a cold magnet. The magnet turns over only after the "
-        "field has, so M against h makes a loop, whose area is lost as heat.",
+        "A gas let loose",
+        "md",
+        {"scenario": "release"},
+        "counts",
+        600,
+        "",
+        "A gas waits behind a barrier. Lift it, and the gas fills its box. Then reverse every "
+        "velocity, and Newton's laws take it back again.",
     ),
     Ready(
         "Vortices",

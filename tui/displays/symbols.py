@@ -7,10 +7,10 @@ EVERYWHERE = {
 }
 ON_A_LATTICE = {
     "N": "The number of sites.",
-    "T": "The temperature, in units of the bond energy. Tc is that of a known transition.",
+    "T, Tc": "The temperature, and that of a known transition.",
     "E, E/N": "The energy, and its mean for each site.",
     "P(E)": "The probability of each energy.",
-    "C/N": "The heat capacity for each site, from the fluctuations of E.",
+    "C/N": "The heat capacity for each site.",
 }
 OF_A_FLUID = {
     "T": "The temperature, in units of the depth of the potential's well.",

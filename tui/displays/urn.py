@@ -65,7 +65,7 @@ class UrnDisplay(Display[UrnSnapshot]):
         return 30 * self.pace(given) if is_settled else None
 
     def gist(self, parameters: Values) -> str:
-        return "Chance alone evens the bags out. Press r to see it again, → for more balls."
+        return "Chance alone evens the bags out. Press r to see it again."
 
     def observe(self, snapshot: UrnSnapshot) -> None:
         balls = snapshot.status.parameters["balls"]

@@ -150,10 +150,9 @@ class Chart:
     def x_ticks(self, across: Axis, most: int) -> tuple[list[float], list[str]]:
         if not self.x_labels:
             return across.ticks(most)
-        places = np.unique(
-            np.linspace(across.low + 0.5, across.high - 0.5, most).round().astype(int)
-        )
-        return places.tolist(), [self.x_labels[place] for place in map(int, places)]
+        first, last = math.ceil(across.low), math.floor(across.high)
+        places = range(first, last + 1, math.ceil((last - first + 1) / most) or 1)
+        return list(places), [self.x_labels[place] for place in places]
 
 
 def _axis(values: np.ndarray, limits: Limits, logarithmic: bool) -> Axis:

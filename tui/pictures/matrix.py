@@ -54,8 +54,10 @@ class Matrix:
         heads = heads if len(heads) + count <= height else []
         rows = _window(count, height - len(heads), here[0])
         lines: list[Line] = [[Segment(" " * margin + head, palette.FAINT)] for head in heads]
+        spacing = min(cell // 2, (height - len(heads)) // count) if cell >= NUMBERS_FROM else 1
         for row, line in zip(rows, self._entries(rows, columns, cell), strict=True):
             lines.append([Segment(self.states[row].ljust(margin), palette.FAINT), *line])
+            lines += [[]] * (spacing - 1)
         legend = [shade_key("1")] * (cell < NUMBERS_FROM)
         remark = "press tab to read the entries"
         if self.cursor:

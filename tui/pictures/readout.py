@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from rich.segment import Segment
 
@@ -12,11 +12,11 @@ from ..style import palette
 from ..style.glyphs import spelled
 from ..style.numbers import concise, estimate_cells, estimate_text
 from .base import Drawing, Line
-from .text import indented
+from .text import Paragraph, indented
 
 AGREEING_BARS = 3
 """A right estimate lies further than this from the exact value once in 370 looks."""
-VERDICT_WIDTH = 9
+VERDICT_WIDTH, MEANINGS_FROM = 9, 34
 
 
 def verdict(estimate: Estimate) -> Segment:
@@ -30,7 +30,7 @@ def verdict(estimate: Estimate) -> Segment:
     if error:
         return Segment("differs", palette.ERROR)
     if not exact or distance > 9 * abs(exact):
-        return Segment("")
+        return Segment("far off" if exact else "")
     percent = float(f"{100 * distance / abs(exact):.1g}")
     return Segment(f"{percent:g}% off" if percent >= 0.1 else "<0.1% off")
 
@@ -46,6 +46,8 @@ class Readout:
     remark: str = ""
     approximation: str = ""
     """The name of what stands in for the exact values, if they are only close."""
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    """Of the estimates' names. They are shown where there is room."""
 
     @property
     def height(self) -> int:
@@ -87,7 +89,11 @@ class Readout:
             ]
             for (name, estimate), (value, exact) in zip(self.estimates, cells, strict=True)
         ]
+        used = names + values + is_solved * (exacts + VERDICT_WIDTH + 1)
+        for line, (name, _) in zip(lines, self.estimates, strict=True):
+            if width - used >= MEANINGS_FROM and (meaning := self.meanings.get(name)):
+                words = Paragraph(meaning, palette.FAINT, most_rows=1).rows(width - used)[0]
+                line[:] = Segment.adjust_line_length(line, used) + words
         gap = " " * max(0, names + values - len(spelled(self.title)) - 2)
-        return [
-            [Segment(gap + (self.approximation or "exact"), palette.EXACT)]
-        ] if is_solved else [], lines
+        head = Segment(gap + (self.approximation or "exact"), palette.EXACT)
+        return [[head if is_solved else Segment("no exact values", palette.FAINT)]], lines

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from textual.binding import Binding
 
 from ...core.files import FileError
+from ..displays import DISPLAYS
 from ..lessons.answers import Answers
 from ..lessons.format import built_in, read_lesson
 from ..pictures.menu import Entry
@@ -27,9 +28,12 @@ class LessonList(Menu):
                 done = Answers(lesson).steps_done()
             except FileError:
                 done = 0
-            progress = f"{done}/{len(lesson.steps)} steps done" if done else ""
-            title = f"{number}  {lesson.title:32}{progress}"
-            yield Entry(name, "Start with the first", title, lesson.title, lesson.summary)
+            progress = f"{done}/{len(lesson.steps)}" if done else ""
+            title = f"{number}  {lesson.title:26}{progress}"
+            screens = dict.fromkeys(DISPLAYS[step.experiment].title() for step in lesson.steps)
+            about = f"It has {len(lesson.steps)} steps, on these screens: {', '.join(screens)}."
+            command = f"statmech lesson {name}"
+            yield Entry(name, "Start with the first", title, f"{lesson.summary}.", about, command)
 
     def open(self, key: str) -> None:
         try:

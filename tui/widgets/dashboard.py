@@ -115,7 +115,9 @@ class Dashboard(Widget):
     def show_run(self, display: Display, snapshot: Snapshot) -> None:
         is_new, needs, self._run = self._run is None, self._needs, (display, snapshot)
         self._take_views(display, snapshot.status.parameters)
-        readout, sparks = display.readout(snapshot), display.sparks(snapshot)
+        is_whole = self.attention.filled == "results"
+        readout = (display.whole_readout if is_whole else display.readout)(snapshot)
+        readout, sparks = replace(readout, meanings=display.meanings()), display.sparks(snapshot)
         self._shown = {"system": display.system(snapshot), "results": readout}
         self._needs = replace(self._needs, result_rows=readout.height, sparks=len(sparks))
         if is_new:
@@ -124,8 +126,6 @@ class Dashboard(Widget):
             self._arrange(redraw=False)
         if self.concealed:
             self._shown["results"], sparks = CONCEALED, []
-        elif self.attention.filled == "results":
-            self._shown["results"] = display.whole_readout(snapshot)
         self._sparks = Sparklines(sparks)
         for name in self.attention.views_shown[: len(self._layout.plots)]:
             self._shown[PLOT + name] = self.overlay(name, self._views[name](snapshot))

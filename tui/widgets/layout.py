@@ -81,7 +81,7 @@ def arrange(size: Size, needs: Needs) -> Layout:
         body, parts["parameters"] = _foot(body, 1 + FRAME * has_frame)
     body, parts["message"] = _foot(body, needs.message_rows)
     if has_lesson:
-        body, parts["lesson"] = _foot(body, min(LESSON_ROWS, size.height // 2 - 1))
+        body, parts["lesson"] = _foot(body, min(LESSON_ROWS - is_roomy, size.height // 2 - 1))
     if needs.filled in ("system", "results"):
         return Layout(parts | {needs.filled: body}, [])
     if needs.filled:
@@ -90,13 +90,18 @@ def arrange(size: Size, needs: Needs) -> Layout:
     return Layout(parts | beside.parts, beside.plots, beside.sparks_in)
 
 
-def _system_extent(body: Region, needs: Needs, result_rows: int, sparks: int) -> tuple[Size, bool]:
-    """The size of the system's picture, and whether the sparklines fit under it."""
+def _system_extent(
+    body: Region, needs: Needs, result_rows: int, sparks: int, is_modest: bool
+) -> tuple[Size, bool]:
+    """The size of the system's picture, and whether the sparklines fit under it.
+
+    A modest one leaves the room to the plots, and shares its column with the results.
+    """
     rows, share = body.height - FRAME, math.floor(SYSTEM_SHARE * body.width)
     widest, wide = (
         max(NARROW, min(share, body.width - beside)) for beside in (TIGHT_RESULTS, RESULTS_WIDTH)
     )
-    if needs.leads_with_plot:
+    if is_modest:
         widest = wide = max(BESIDE_A_FIGURE, body.width * 3 // 8 - 1)
         rows -= result_rows
     largest = needs.extent(widest - FRAME, max(1, rows))
@@ -110,16 +115,17 @@ def _system_extent(body: Region, needs: Needs, result_rows: int, sparks: int) ->
 def _system_beside_plots(body: Region, needs: Needs, *, is_roomy: bool, is_bare: bool) -> Layout:
     """The system is made as large as it can be, and the rest shares what that leaves."""
     result_rows, sparks = (0, 0) if is_bare else (needs.result_rows + FRAME, needs.sparks)
-    extent, has_sparks = _system_extent(body, needs, result_rows, sparks)
-    sparks_in = "system" if has_sparks else "results" * (is_roomy and not needs.leads_with_plot)
+    is_modest = needs.leads_with_plot or (needs.lesson and is_roomy)
+    extent, has_sparks = _system_extent(body, needs, result_rows, sparks, is_modest)
+    sparks_in = "system" if has_sparks else "results" * (is_roomy and not is_modest)
     result_rows += sparks * (sparks_in == "results")
-    has_spare_rows = is_roomy and extent.height + FRAME + result_rows <= body.height
+    has_spare_rows = is_roomy and (is_modest or extent.height + FRAME + result_rows <= body.height)
     least = (
         RESULTS_WIDTH if has_spare_rows else BESIDE_A_FIGURE if needs.leads_with_plot else NARROW
     )
     system, plots = body.split_vertical(max(least, extent.width + FRAME))
     plots = plots.shrink((0, 0, 0, 1))
-    if has_spare_rows or needs.leads_with_plot:
+    if has_spare_rows or is_modest:
         system, results = _foot(system, result_rows)
     else:
         plots, results = _foot(plots, result_rows)

@@ -159,8 +159,8 @@ class ShadeLook(Look):
 
     def legend(self, lettered: bool) -> list[Line]:
         letters = self.letters if lettered else " " * len(self.letters)
-        first, second = (Segment(name, palette.FAINT) for name in self._names)
-        return [[first, *map(Segment, letters, self.styles), second]]
+        (first, second), tiles = self._names, map(Segment, letters, self.styles)
+        return [[Segment(f"{first} ", palette.FAINT), *tiles, Segment(f" {second}", palette.FAINT)]]
 
 
 class AngleLook(Look):

@@ -109,12 +109,13 @@ class Field:
         is_seen = (x >= 0) & (x < self.x.dots)
         x, y = x[is_seen], y[is_seen]
         columns = len(np.unique(x.astype(int)))
-        if columns > FEW_POINTS and columns * MARKER_ROOM > np.ptp(x):
+        if glyphs.in_use == "ascii":
+            for column, row in np.unique([x // 2, y // 4], axis=1).T.astype(int).tolist():
+                self._write(PLAIN_MARKERS[layer.mark], column, row, layer.style)
+        elif columns > FEW_POINTS and columns * MARKER_ROOM > np.ptp(x):
             self._dots(x, y, layer.style)
-        elif glyphs.in_use == "ascii":
-            for column, row in zip(x // 2, y // 4, strict=True):
-                self._write(PLAIN_MARKERS[layer.mark], int(column), int(row), layer.style)
         else:
+            self._tops[braille_codes(self.x.cells, self.y.cells, x, y) > 0] = 0
             across, up = SHAPES[layer.mark][:, :, np.newaxis]
             self._dots(x + across, y + up, layer.style, takes_turns=False)
 
@@ -143,6 +144,8 @@ class Field:
         is_bar = (eighths > 0) & (rows_up >= floor) & (means > 0)
         letters = np.where(rows_up == floor, np.where(eighths >= 6, "▀", "─"), BARS[eighths])
         self._back[is_bar], self._back_inks[is_bar] = letters[is_bar], self._ink(layer.style)
+        if glyphs.in_use == "ascii":
+            return
         self._fills[is_bar & (eighths >= 7) & (rows_up > floor)] = self._ink(layer.style)
         is_top = is_bar & (eighths < 7) & (rows_up > floor)
         self._tops[is_top] = BAR_DOTS[eighths[is_top] // 2]

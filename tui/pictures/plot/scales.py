@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,12 @@ class Scale:
     @property
     def dots(self) -> int:
         return self.cells * self.dots_per_cell
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether labels written along it could touch, even after one is moved in from an end."""
+        longest = max((len(label) for _, label in self.ticks), default=0)
+        return any(b - a < 1.5 * longest + 1 for (a, _), (b, _) in pairwise(self.ticks))
 
     def position(self, values: Any) -> np.ndarray:
         """In dots. What lies far outside is brought closer, so that it fits an integer."""
