@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint wheel validate bench docs picture clean
+.PHONY: run test lint wheel validate bench docs pictures snapshots clean
 
 run: $(VENV)/.app
 	@$(BIN)/statmech $(ARGS)
@@ -29,8 +29,11 @@ bench: $(VENV)/.bench
 docs: $(VENV)/.app
 	$(BIN)/python scripts/parameter_reference.py > docs/parameters.md
 
-picture: $(VENV)/.dev
-	$(BIN)/python -m scripts.readme_picture
+pictures: $(VENV)/.dev
+	$(BIN)/python -m scripts.pictures
+
+snapshots: $(VENV)/.dev
+	$(BIN)/pytest tests/tui/test_snapshots.py --snapshot-update
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

@@ -87,11 +87,15 @@ def wait_until(condition, seconds=90):
         time.sleep(0.02)
 
 
+def texts(lines):
+    return ["".join(segment.text for segment in line) for line in lines]
+
+
 def screen_text(app):
     return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
 
 
-async def until(pilot, condition, seconds=90):
+async def until(pilot, condition, seconds=15):
     """Wait for a condition, or for some text to be on the screen."""
     holds = (
         (lambda: condition in screen_text(pilot.app)) if isinstance(condition, str) else condition
@@ -123,3 +127,13 @@ async def choose(pilot, name):
 async def type_value(pilot, name, text):
     await choose(pilot, name)
     await pilot.press("enter", *text, "enter")
+
+
+async def finished(pilot):
+    """Run flat out to the end, and wait until the exact answers have been drawn too."""
+    screen = pilot.app.screen
+    screen.may_hurry = False
+    screen.driver.set_pace(np.inf)
+    await until(pilot, "FINISHED")
+    await until(pilot, lambda: not screen.run.display.solve._busy)
+    await pilot.pause()

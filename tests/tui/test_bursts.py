@@ -10,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import opened, screen_text, until
 from textual import events
-from textual.widgets import OptionList
 
 from statmech.tui.app import StatmechApp
 from statmech.tui.displays import DISPLAYS
@@ -18,10 +17,11 @@ from statmech.tui.lessons.answers import Answers
 from statmech.tui.lessons.format import read_lesson
 from statmech.tui.screens.experiment import ExperimentScreen
 from statmech.tui.screens.lesson import LessonScreen
+from statmech.tui.screens.menu import Menu
 from statmech.tui.terminal.input_bytes import InputDecoder
 
 UP, DOWN, RIGHT, LEFT, ESCAPE = "\x1b[A", "\x1b[B", "\x1b[C", "\x1b[D", "\x1b"
-KEYS = [UP, DOWN, RIGHT, LEFT, ESCAPE, "\x7f", *"\r\r\r svrzwlc?]y2"]
+KEYS = [UP, DOWN, RIGHT, LEFT, ESCAPE, "\x7f", *"\r\r\r svrzwlcp?]y2"]
 PHRASES = [[key] for key in KEYS] + [[*"\r2\r"], [*"\r0.5\r"], [*"\rrandom\r"], [*"sv"]]
 # No step runs for a time: whether a key comes before or after its end is not the app's to say.
 LESSON = """
@@ -77,11 +77,12 @@ async def send(app, text):
 def state_of(app):
     state = [type(screen).__name__ for screen in app.screen_stack]
     for screen in app.screen_stack:
-        state += [choices.highlighted for choices in screen.query(OptionList)]
+        if isinstance(screen, Menu):
+            state += [screen.board.chosen]
         if isinstance(screen, ExperimentScreen):
             typed = screen.entry.value if screen.entry.display else None
             state += [screen.form.values, screen.form.chosen.name, screen.run.paused, typed]
-            state += [screen.dashboard.page]
+            state += [screen.dashboard.attention.page, screen.dashboard.attention.filled]
         if isinstance(screen, LessonScreen):
             state += [screen.position, screen.phase, screen.panel_is_open]
             state += [record.answer for record in screen.answers.in_order()]

@@ -16,6 +16,6 @@ async def test_each_figure_runs_live_over_the_exact_result(name):
 
 def test_a_figure_without_a_terminal_is_printed():
     command = [*COMMAND, "figure", "dimensions", "--sweeps", "1e4", "--seed", "1"]
-    assert "o 2D" in subprocess.check_output(command, encoding="utf-8")
+    assert "⠶ 2D" in subprocess.check_output(command, encoding="utf-8")
     table = json.loads(subprocess.check_output([*command, "--json"]))["tables"]["density_of_states"]
     assert set(table["dim"]) == {1, 2, 3}

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import opened, until
+from support import opened, texts, until
 
 from statmech.core.lattices import KINDS, Lattice
 from statmech.core.models.configurations import Angles, States
+from statmech.tui.pictures.frame import captioned, framed
 from statmech.tui.pictures.lattice import History, picture_of
 from statmech.tui.style import glyphs, palette
 
@@ -28,15 +29,16 @@ def plain_terminal(request, monkeypatch):
         monkeypatch.delenv("COLORTERM", raising=False)
 
 
-def states(values, count=2, kind="square", periodic=True):
+def states(values, count=2, kind="square", periodic=True, staggered=False):
     values = np.array(values, dtype=np.uint8)
     lattice = Lattice(kind, values.ndim if kind == "square" else 2, len(values), periodic)
-    return States(lattice, values, ("+1", "-1") if count == 2 else tuple(map(str, range(count))))
+    names = ("+1", "-1") if count == 2 else tuple(map(str, range(count)))
+    return States(lattice, values, names, staggered)
 
 
 def drawn(configuration, width, height, **more):
-    lines = picture_of(configuration, **more).draw(width, height)
-    return ["".join(segment.text for segment in line) for line in lines]
+    """A row for the title, and then the picture."""
+    return texts(captioned(picture_of(configuration, **more).draw(width, height - 1)))
 
 
 def vortex_pair(kind, size, staggered=False):
@@ -50,15 +52,38 @@ def vortex_pair(kind, size, staggered=False):
 
 def test_half_blocks_show_each_of_two_states_in_one_style_a_row():
     spins = states([[0, 0, 1, 1], [0, 1, 0, 1], [1, 1, 1, 1], [0, 0, 0, 0]])
-    assert drawn(spins, 4, 3) == ["4×4  █ up  ", "█▀▄ ", "▄▄▄▄"]
-    assert [len(line) for line in picture_of(spins).draw(40, 21)[1:]] == [1] * 20
+    assert drawn(spins, 4, 3) == ["4×4  █ up    down", "█▀▄ ", "▄▄▄▄"]
+    assert [len(line) for line in picture_of(spins).draw(40, 20).lines] == [1] * 20
 
 
-def test_a_large_lattice_shows_the_majority_of_each_block():
-    values = np.kron([[0, 1], [0, 0]], np.ones((3, 3), dtype=int))
-    values[::3, ::3] ^= 1
-    title, row = drawn(states(values), 2, 2)
-    assert "3×3 blocks" in title and row == "█▄"
+def test_a_large_lattice_shades_each_block_by_its_mean(plain_terminal):
+    blocks = [[(np.arange(16) < down).reshape(4, 4) for down in row] for row in ((0, 4), (8, 16))]
+    title, *rows = drawn(states(np.block(blocks)), 4, 3)
+    assert "4×4 blocks" in title and rows == ["██▓▓", "▒▒  "]
+
+
+@pytest.mark.parametrize("size", [64, 96, 128, 130, 1000])
+@pytest.mark.parametrize("count", [2, 3])
+def test_a_large_antiferromagnet_stays_a_checkerboard(plain_terminal, size, count):
+    ordered = np.indices((size, size)).sum(axis=0) % 2
+    rows = drawn(states(ordered, count, staggered=True), 32, 17)[1:]
+    cells = np.array([list(row[::2]) for row in rows])
+    assert len(np.unique(cells)) == 2
+    assert (cells[1:] != cells[:-1]).all() and (cells[:, 1:] != cells[:, :-1]).all()
+
+
+def test_three_sublattices_and_a_ring_keep_their_patterns_in_blocks(plain_terminal):
+    ordered = np.indices((96, 96)).sum(axis=0) % 3
+    rows = drawn(states(ordered, 3, "triangular", staggered=True), 32, 17)[1:]
+    assert all("012" in row.replace(" ", "") for row in rows)
+    assert drawn(states(np.arange(128) % 2, staggered=True), 32, 2)[1] == "█ " * 16
+
+
+async def test_the_screen_of_a_large_antiferromagnet_is_no_ferromagnet():
+    async with opened("metropolis", coupling="antiferro", temperature=1.5, size=128) as pilot:
+        await until(pilot, "4×4 blocks")
+        lines = pilot.app.screen.run.display.system(pilot.app.screen.snapshot).draw(32, 16).lines
+    assert "".join(texts(lines)).count("▀▄") > 100
 
 
 def test_blocks_of_many_states_show_the_commonest_and_not_the_mean(plain_terminal):
@@ -69,10 +94,11 @@ def test_blocks_of_many_states_show_the_commonest_and_not_the_mean(plain_termina
 
 def test_32_states_have_32_letters_and_32_colours_and_a_legend():
     picture = picture_of(states(np.arange(36).reshape(6, 6) % 32, 32))
-    _, *lines = picture.draw(24, 30)
+    lines = picture.draw(24, 30).lines
     shown = {(each.text.strip(), each.style.bgcolor) for line in lines[:12:2] for each in line}
     assert len({letter for letter, _ in shown}) == len({colour for _, colour in shown}) == 32
-    assert "V 31" in "".join(each.text for line in lines[12:] for each in line)
+    top, *_, bottom = texts(framed(picture.draw(32, 16), 34, 18))
+    assert all(letter in top + bottom for letter, _ in shown)
 
 
 def test_a_terminal_without_colours_gets_letters_even_where_half_blocks_would_fit(plain_terminal):
@@ -89,7 +115,7 @@ def test_half_blocks_give_each_site_its_colour():
             for each in line
             for letter in each.text
         ]
-        for line in picture_of(states(values, 5)).draw(20, 11)[1:]
+        for line in picture_of(states(values, 5)).draw(20, 10).lines
     ]
     for (i, j), state in np.ndenumerate(values):
         assert pixels[i // 2][j][i % 2] == palette.STATES[state].bgcolor
@@ -176,14 +202,14 @@ def test_any_lattice_fits_its_panel(shape, count, size, periodic, plain, width, 
         patch.setattr(glyphs, "in_use", "ascii" if plain else "braille")
         lines = drawn(configuration, width, height, marked=lattice.sites - 1)
     assert 2 <= len(lines) <= height and "".join(lines).count("◆") == 1
-    assert all(len(line.rstrip()) <= width for line in lines[1:] if "state" not in line)
+    assert all(len(line.rstrip()) <= width for line in lines[1:])
 
 
 def test_a_ring_gains_a_row_for_each_new_moment():
     history = History()
     for moves, values in ((0, [0, 1]), (0, [0, 1]), (5, [1, 0])):
         history.add(states(values), moves)
-    assert drawn(states([1, 0]), 2, 9, history=history)[1:] == ["▀▄"]
+    assert drawn(states([1, 0]), 2, 9, history=history)[1:3] == ["▀▄", ""]
 
 
 async def test_a_rings_history_grows_with_frames_and_not_with_drawing():

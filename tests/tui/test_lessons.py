@@ -65,7 +65,7 @@ async def take_step(pilot, position, text="because"):
     await until(pilot, asked.done)
     await pilot.pause()
     assert "page down" not in screen_text(app)
-    assert step.ask != "sketch" or "-- yours" in screen_text(app)
+    assert step.ask != "sketch" or "+ yours" in screen_text(app)
     if screen.phase == "explain":
         await pilot.press("enter")
     return record, asked.result()
@@ -104,7 +104,7 @@ def test_every_experiment_has_a_lesson():
 async def test_the_first_lesson_is_found_from_what_the_screens_say():
     async with StatmechApp().run_test(size=(80, 24)) as pilot:
         for words, key in (
-            ("Press l for the lessons", "l"),
+            ("Press l for lessons", "l"),
             ("enter start", "enter"),
             ("enter answer", "space"),
         ):

@@ -25,22 +25,22 @@ async def test_a_blow_up_pauses_with_its_reason_and_a_better_value_resumes():
         await until(pilot, "dt = 0.5 is too long")
         assert "PAUSED" in screen_text(pilot.app) and "nan" not in screen_text(pilot.app)
         await type_value(pilot, "dt", "0.005")
-        await until(pilot, "at 400/s")
+        await until(pilot, "at 1k/s")
 
 
 @pytest.mark.parametrize("terminal", [(80, 24), (120, 40)])
 async def test_a_long_warning_hides_none_of_the_numbers(terminal):
     async with opened("disks", terminal, density=0.9, collisions=2000) as pilot:
-        for words in ("FINISHED", "18 vacancies", "melt slowly", "have error bars."):
+        for words in ("FINISHED", "18 vacancies", "melt slowly", "whatever its error bar."):
             await until(pilot, words)
         text = screen_text(pilot.app)
-        assert text.count("       P/ρT ") == 2 and "particles 400" in text
+        assert all(words in text for words in ("elastic ≈", "grains  ≈", "T of grains", "density"))
 
 
 async def test_a_preset_moves_the_parameters_that_are_on_auto():
     async with opened("md") as pilot:
         await choose(pilot, "phase")
-        await pilot.press("right")
+        await pilot.press("right", "down", "down")
         await until(pilot, "density 0.05")
 
 

@@ -31,7 +31,7 @@ def test_odd_input_resizing_a_silent_pause_and_quitting():
         session.resize(40, 10)
         session.wait_for("too small")
         session.resize(120, 40)
-        session.wait_for("C/N  ⠒⠒ exact")
+        session.wait_for("E/N  ⠶ each T visited")
         session.press(b" ")
         session.wait_for("PAUSED")
         wait_until(lambda: not session.listen(1))
@@ -54,7 +54,7 @@ def test_every_list_shows_its_cursor(flags, environment, mark):
     with Session(*flags, **environment) as session:
         wait_for_cursor(session, f"{mark}Two bags")
         session.press(b"\x1b[B")
-        wait_for_cursor(session, f"{mark}Molecular dynamics")
+        wait_for_cursor(session, f"{mark}Markov chains")
         session.press(b"l")
         wait_for_cursor(session, f"{mark}1 ")
         session.press(b"\x1b[B")
@@ -68,7 +68,7 @@ def test_every_list_shows_its_cursor(flags, environment, mark):
 
 def test_a_burst_an_old_mouse_report_and_a_change_of_window():
     with Session("metropolis", "--seed", "7", size=(140, 40)) as session:
-        session.wait_for("sweeps  at 1k/s")
+        session.wait_for("sweeps  at 3k/s")
         session.press(bytes.fromhex("1b5b4d20a0301b5b4d23a030") + b"\r2.0\r\r1\x1b[O\x1b[I.")
         session.wait_for("temperature 2 ")
         session.wait_for("\n1. ")

@@ -8,14 +8,14 @@ from cases import CASES
 from support import ROOT, choose, comparable, opened, screen_text, type_value, until
 
 from statmech.core import run
-from statmech.core.compiling.jit import kernel
+from statmech.core.compiling.jit import compilation, kernel
 from statmech.core.exact import magnets as exact
 from statmech.core.experiments.metropolis import Metropolis
 from statmech.tui.app import StatmechApp
 from statmech.tui.displays import DISPLAYS
 from statmech.tui.lessons.format import built_in
 from statmech.tui.screens.home import HomeScreen
-from statmech.tui.style.numbers import concise, estimate_cells
+from statmech.tui.style.numbers import estimate_cells
 
 
 def moves(pilot):
@@ -32,11 +32,10 @@ async def from_worker(pilot, question):
     return answers[0]
 
 
-async def test_home_lists_each_question_and_opens_and_leaves_an_experiment():
+async def test_home_opens_and_leaves_an_experiment():
     app = StatmechApp()
     async with app.run_test(size=(80, 24)) as pilot:
         await pilot.pause()
-        assert all(display.question() in screen_text(app) for display in DISPLAYS.values())
         await pilot.press("enter")
         await until(pilot, lambda: moves(pilot) > 0)
         await pilot.press("escape")
@@ -54,7 +53,7 @@ async def test_screen_is_complete_at_80_by_24_and_survives_resizing(name):
             if cell not in text:
                 await choose(pilot, parameter.name)
                 await until(pilot, f"▸{cell}")
-        for words in ("space pause", "? help", "q quit", "v view", "r restart"):
+        for words in ("space pause", "? help", "q quit", "v plots", "r restart"):
             assert words in text
         for size in ((200, 60), (10, 4), (120, 40), (80, 24)):
             await pilot.resize_terminal(*size)
@@ -64,9 +63,9 @@ async def test_screen_is_complete_at_80_by_24_and_survives_resizing(name):
         await until(pilot, lambda: moves(pilot) > before)
 
 
-async def test_a_large_terminal_shows_every_plot_at_once():
+async def test_a_large_terminal_shows_six_plots_at_once():
     async with opened("wang-landau", terminal=(200, 60)) as pilot:
-        for title in ("ln g(E)", "H(E)", "P(E)", "mean |error|", "C/N  ⠒⠒ exact", "F/N  ⠒⠒ exact"):
+        for title in ("ln g(E)", "H(E)", "P(E)", "mean |error|", "╭ E/N  ⠶", "╭ C/N  ⠶"):
             await until(pilot, title)
 
 
@@ -84,7 +83,7 @@ async def test_the_first_frame_does_not_wait_for_the_kernels(monkeypatch):
     compiled, prepare = threading.Event(), Metropolis._prepare
     monkeypatch.setattr(Metropolis, "_prepare", lambda self: compiled.wait() and prepare(self))
     async with StatmechApp("metropolis").run_test() as pilot:
-        await until(pilot, "compiling")
+        await until(pilot, "setting up")
         await pilot.press("right")
         await until(pilot, "temperature 2.6")
         compiled.set()
@@ -92,21 +91,35 @@ async def test_the_first_frame_does_not_wait_for_the_kernels(monkeypatch):
         assert await from_worker(pilot, lambda run: run.parameters["temperature"]) == 2.6
 
 
-async def test_a_slow_start_says_compiling_only_while_a_kernel_compiles(monkeypatch):
-    ready, prepare = threading.Event(), Metropolis._prepare
-
+def test_compiling_is_announced_only_when_the_cache_has_no_kernel(monkeypatch, tmp_path):
     def nothing():
         return 0
 
+    heard = []
+    monkeypatch.setattr("statmech.core.compiling.cache.cache_folders", lambda: [tmp_path])
+    monkeypatch.setattr(compilation, "listener", heard.append)
+    kernel(nothing)()
+    assert heard == [True, False]
+    kernel(nothing)()
+    assert True not in heard[2:]
+
+
+async def test_the_screen_says_compiling_only_while_a_kernel_compiles(monkeypatch):
+    compiling, ready, prepare = threading.Event(), threading.Event(), Metropolis._prepare
+
     def prepare_slowly(self):
-        kernel(nothing)()
+        compiling.wait()
+        compilation.announce(True)
         ready.wait()
+        compilation.announce(False)
         prepare(self)
 
     monkeypatch.setattr(Metropolis, "_prepare", prepare_slowly)
     async with StatmechApp("metropolis").run_test() as pilot:
         await until(pilot, "setting up…")
         assert "compiling" not in screen_text(pilot.app)
+        compiling.set()
+        await until(pilot, "compiling")
         ready.set()
         await until(pilot, lambda: moves(pilot) > 0)
 
@@ -117,10 +130,10 @@ async def test_a_slow_exact_solution_does_not_hold_up_the_screen(monkeypatch):
         exact, "density_of_states", lambda *system: solved.wait() and solve(*system)
     )
     async with opened("wang-landau") as pilot:
-        await until(pilot, "ln g(E)  • estimate")
+        await until(pilot, "ln g(E)  ⠶ estimate")
         await until(pilot, lambda: moves(pilot) > 10**6)
         solved.set()
-        await until(pilot, "ln g(E)  ⠒⠒ exact")
+        await until(pilot, "⠒⠒ exact")
 
 
 async def test_pause_step_pace_and_restart():
@@ -133,7 +146,7 @@ async def test_pause_step_pace_and_restart():
         assert "PAUSED" in screen_text(pilot.app)
         await pilot.press("[")
         await until(pilot, "Pace: ")
-        assert pilot.app.screen.run.pace.wanted < 1000
+        assert pilot.app.screen.run.pace.wanted < 3000
         await pilot.press("r", "space")
         assert await from_worker(pilot, lambda experiment: experiment.parameters["seed"]) == 1
 
@@ -183,6 +196,8 @@ async def test_an_error_in_the_worker_is_shown_and_the_app_goes_on(monkeypatch):
 async def test_help_lists_the_keys_and_the_run_goes_on_after_it():
     async with opened("wang-landau") as pilot:
         await pilot.press("?")
+        await until(pilot, "The number of states with energy E")
+        await pilot.press("pagedown")
         await until(pilot, "f automatic or by hand")
         await pilot.press("escape")
         before = moves(pilot)
@@ -211,7 +226,7 @@ async def test_the_f_schedule_by_key():
 async def test_sliding_the_temperature_brings_up_its_distribution():
     async with opened("wang-landau") as pilot:
         await pilot.press("left")
-        await until(pilot, "at T = 2.4")
+        await until(pilot, "█ at T = 2.4")
 
 
 async def test_the_refine_switch_gives_error_bars_that_fit_the_screen():
@@ -225,7 +240,7 @@ async def test_the_refine_switch_gives_error_bars_that_fit_the_screen():
             == comparable(run("wang-landau", **result.parameters, seed=1))["results"]
         )
         value, error, exact_text = estimate_cells(result.results["heat_capacity"])
-        assert concise(value, error) in screen_text(pilot.app)
+        assert f"{value} ± {error}" in screen_text(pilot.app)
         assert exact_text in screen_text(pilot.app)
 
 

@@ -68,6 +68,9 @@ class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
     def gist(self, parameters: Values) -> str:
         return "The lattice wanders in T and learns the partition function Z. v shows more."
 
+    def counted_visits(self, snapshot: PartitionSnapshot) -> np.ndarray:
+        return snapshot.histogram
+
     def views(self, parameters: Values) -> Views[PartitionSnapshot]:
         return {
             "ln_z": self._ln_z,

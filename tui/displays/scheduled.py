@@ -117,9 +117,9 @@ class ScheduledDisplay(Display[ScheduledType]):
         error = Spark("error", ln_error, short(10 ** ln_error[-1], 2))
         return [histogram, error] if np.isfinite(ln_error).any() else [histogram]
 
+    @abstractmethod
     def counted_visits(self, snapshot: ScheduledType) -> np.ndarray:
         """The part of H that must be flat."""
-        return snapshot.histogram
 
     def error_over_time(self, name: str, snapshot: ScheduledType) -> Chart:
         layer = Layer("", "line", *self._error_history(snapshot))

@@ -100,6 +100,9 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
     def gist(self, parameters: Values) -> str:
         return "The walk learns g(E), the number of states at each energy. Press v for more."
 
+    def counted_visits(self, snapshot: WangLandauSnapshot) -> np.ndarray:
+        return snapshot.histogram
+
     def views(self, parameters: Values) -> Views[WangLandauSnapshot]:
         histogram, refine = {"histogram": self._histogram}, parameters["refine"]
         return {

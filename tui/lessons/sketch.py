@@ -40,7 +40,9 @@ class Sketch:
     def _layers(self, curves: int) -> list[Layer]:
         x, layers = self._x, []
         for number, heights in enumerate(self.heights[:curves]):
-            layers.append(Layer("" if number else "yours", "dashes", x, heights, palette.FOURTH))
+            line = Layer("", "dashes", x, heights, palette.FOURTH)
+            name = "" if number else "yours"
+            layers += [line, replace(line, name=name, mark="letters", labels=["+"] * POINTS)]
         return layers
 
     def _framed(self, chart: Chart, layers: list[Layer]) -> Chart:

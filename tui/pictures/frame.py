@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from rich.segment import Segment
 from rich.style import Style
-from textual.geometry import Region
 
 from ..style import palette
 from ..style.glyphs import spelled, spelled_line
@@ -15,6 +14,7 @@ from .base import Drawing, Line, length_of, printable
 LIGHT, HEAVY = "╭╮╰╯─│", "┏┓┗┛━┃"
 """The pane with the focus is heavy, so that it shows without colours too."""
 RULE_TITLE, RULE_REMARK = 13, 12
+"""The columns on each side of the picture in a pane of one row."""
 
 
 def _words(text: str, style: Style | None) -> Line:
@@ -78,14 +78,10 @@ def framed(
     ]
 
 
-def room_in_rule(width: int) -> Region:
-    return Region(RULE_TITLE, 0, max(0, width - RULE_TITLE - RULE_REMARK), 1)
-
-
 def collapsed(drawing: Drawing, width: int) -> Line:
     """A pane of one row: its title, its line and its remark."""
     title = rule(_words(drawing.title, palette.TITLE), [], RULE_TITLE - 1, "─", palette.FRAME)
-    line = [Segment("─", palette.FRAME), *title, *spelled_line(drawing.lines[0])]
+    line = [Segment("─", palette.FRAME), *title, *spelled_line(next(iter(drawing.lines), []))]
     remark = _words(drawing.remark, palette.KEY)
     return line + rule([], remark, width - length_of(line), "─", palette.FRAME)
 

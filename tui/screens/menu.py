@@ -84,7 +84,7 @@ class Menu(Screen[None]):
 
     def on_click(self, event: events.Click) -> None:
         """The first click on an entry shows what it is, and the second opens it."""
-        if press_key_under(event):
+        if press_key_under(event, self):
             return
         place = event.screen_offset - self._canvas.region.offset
         index = self.board.entry_at(*place, *self._canvas.size)

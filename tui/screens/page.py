@@ -50,7 +50,7 @@ class Page(Screen[None]):
         yield VerticalScroll(*map(Static, self._sections))
 
     def on_click(self, event: Click) -> None:
-        press_key_under(event)
+        press_key_under(event, self)
 
 
 def section(title: str, content: RenderableType) -> Panel:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from textual import events
+from textual.screen import Screen
 
 from ..pictures.text import Heading, KeyBar
 from ..widgets.canvas import Canvas
@@ -16,12 +17,12 @@ KEY_NAMES = {
 }
 
 
-def press_key_under(click: events.Click) -> bool:
+def press_key_under(click: events.Click, screen: Screen) -> bool:
     """Return False if the click was not on a row of keys."""
-    row = click.widget
-    if not (isinstance(row, Canvas) and isinstance(row.picture, Heading | KeyBar)):
-        return False
-    shown = row.picture.key_at(click.screen_x - row.region.x, row.size.width) or ""
-    if shown in KEY_NAMES or len(shown) == 1:
-        row.app.simulate_key(KEY_NAMES.get(shown, shown))
-    return True
+    for row in screen.query(Canvas):
+        if isinstance(row.picture, Heading | KeyBar) and click.screen_offset in row.region:
+            shown = row.picture.key_at(click.screen_x - row.region.x, row.size.width) or ""
+            if shown in KEY_NAMES or len(shown) == 1:
+                screen.app.simulate_key(KEY_NAMES.get(shown, shown))
+            return True
+    return False

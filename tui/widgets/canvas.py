@@ -5,12 +5,12 @@ from __future__ import annotations
 from itertools import zip_longest
 
 from rich.segment import Segment
-from textual.geometry import Region, Size
+from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from ..pictures.base import Drawing, Line, Picture
-from ..pictures.frame import collapsed, framed, room_in_rule
+from ..pictures.base import Line, Picture
+from ..pictures.frame import RULE_REMARK, RULE_TITLE, collapsed, framed
 from ..style.glyphs import spelled_line
 
 
@@ -58,12 +58,13 @@ class Pane(Canvas):
     @property
     def inside(self) -> Region:
         """Where its picture is, within the pane."""
-        width, height = self.size
-        return room_in_rule(width) if height == 1 else Size(width, height).region.shrink((1,) * 4)
+        is_rule = self.size.height == 1
+        return self.size.region.shrink((0, RULE_REMARK, 0, RULE_TITLE) if is_rule else (1, 1, 1, 1))
 
     def _drawn(self, picture: Picture) -> list[Line]:
-        inside = self.inside
-        drawing = picture.draw(*inside.size) if inside.area else Drawing([])
+        if not self.inside.area:
+            return []
+        drawing = picture.draw(*self.inside.size)
         if self.size.height == 1:
             return [collapsed(drawing, self.size.width)]
         return framed(drawing, *self.size, focused=self.is_attended, corner=self.corner)

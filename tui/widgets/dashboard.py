@@ -203,13 +203,14 @@ class Dashboard(Widget):
             message_rows=own_rows,
             filled=self.attention.filled,
         )
-        earlier, self._layout = self._layout, arrange(self.size, needs)
+        size = Size(*map(max, self.size, LEAST))
+        earlier, self._layout = self._layout, arrange(size, needs)
         regions: dict[Widget, Region] = dict.fromkeys((*self.slots, *self.parts.values()), Region())
         regions |= zip(self.slots, self._layout.plots, strict=False)
         regions |= {self.parts[name]: region for name, region in self._layout.parts.items()}
         message = self.parts["message"]
         regions[message] = regions[message].grow((max(0, rows - regions[message].height), 0, 0, 0))
-        if self.size.width < LEAST.width or self.size.height < LEAST.height:
+        if size != self.size:
             regions[self.parts["cramped"]] = self.size.region
             needed = f"{LEAST.width}×{LEAST.height}"
             plea = f"The terminal is too small: make it {needed} or larger. The run goes on."

@@ -99,10 +99,7 @@ class Plotted:
         y_ticks = tuple((row + below, label) for row, label in y.ticks)
         y_ticks += difference.ticks if difference else ()
         columns = max(4, width - margin_for(y_ticks))
-        for most in range(max(3, min(9, columns // 7)), 1, -1):
-            x = scales.across(across, columns, *chart.x_ticks(across, most))
-            if not x.is_crowded:
-                break
+        x = scales.across(chart, across, columns)
         return _Room(x, y, difference, y_ticks, rows), differences
 
     def _field(self, x: scales.Scale, y: scales.Scale) -> Field:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..chart import Axis
+from ..chart import Axis, Chart
 
 STEPS = {1: 1.0, 2: 1.0, 5: 1.0, 2.5: 1.08, 4: 1.12, 3: 1.16}
 """The leading figures of a step between ticks, and by how much each is less welcome."""
@@ -48,12 +48,16 @@ class Scale:
         return self.start + (cell + 0.5) * self.per_cell
 
 
-def across(axis: Axis, columns: int, ticks: list[float], labels: list[str]) -> Scale:
+def across(chart: Chart, axis: Axis, columns: int) -> Scale:
     """The ends of the axis lie in the middle of the first and the last dot."""
     per_dot = (axis.high - axis.low) / (2 * columns - 1)
-    bare = Scale(axis.low - per_dot / 2, 2 * per_dot, columns, 2, ())
-    placed = tuple(zip(bare.cell(ticks).tolist(), labels, strict=True))
-    return Scale(bare.start, bare.per_cell, columns, 2, placed)
+    scale = Scale(axis.low - per_dot / 2, 2 * per_dot, columns, 2, ())
+    for most in range(max(3, min(9, columns // 7)), 1, -1):
+        ticks, labels = chart.x_ticks(axis, most)
+        scale = replace(scale, ticks=tuple(zip(scale.cell(ticks).tolist(), labels, strict=True)))
+        if not scale.is_crowded:
+            break
+    return scale
 
 
 def upward(axis: Axis, rows: int, *, from_floor: bool = False) -> Scale:

@@ -94,7 +94,7 @@ class LookingScreen(RunScreen):
     def on_click(self, event: events.Click) -> None:
         name, pane, place = self._under(event)
         attention = self.dashboard.attention
-        if press_key_under(event):
+        if press_key_under(event, self):
             return
         if pane and name in ("parameters", "lesson"):
             self._clicked(name, pane, place)

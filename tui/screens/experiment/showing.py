@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, Protocol, cast
 
 from textual.app import ComposeResult
 from textual.screen import Screen
@@ -29,8 +29,11 @@ from .keys import HEADING_KEYS, key_bar, looking_keys
 from .notes import Notes
 from .status import standing_message, state_of
 
-if TYPE_CHECKING:
-    from ...app import StatmechApp
+
+class _Keeper(Protocol):
+    """The app, which holds the kept runs so that they outlast a screen."""
+
+    kept: KeptRuns
 
 
 class RunScreen(Screen[None]):
@@ -60,7 +63,7 @@ class RunScreen(Screen[None]):
 
     @property
     def kept(self) -> KeptRuns:
-        return cast("StatmechApp", self.app).kept
+        return cast("_Keeper", self.app).kept
 
     def _run_name(self) -> RunName:
         return RunName(self.display_type.title(), self.form.settings())

@@ -1,0 +1,88 @@
+"""What a newcomer meets: the home screen, and each screen with its defaults."""
+
+import re
+from dataclasses import replace
+
+import pytest
+from support import screen_text, texts, until
+
+from statmech.core.results import disagreements
+from statmech.tui.app import StatmechApp
+from statmech.tui.displays import DISPLAYS, FIGURES
+from statmech.tui.displays.base import solve_now
+from statmech.tui.displays.ready import READY
+from statmech.tui.pictures.menu import Entry
+from statmech.tui.style import glyphs
+
+EXPERIMENTS = [name for name, display in DISPLAYS.items() if display not in FIGURES.values()]
+COMING = {"Towards equilibrium": 2, "Thermometers": 1, "Magnets": 2}
+
+
+def started(name, **given):
+    display = DISPLAYS[name](solve_now)
+    return display, display.experiment({**display.preset, "seed": 1, **given})
+
+
+async def test_home_says_what_each_entry_shows():
+    async with StatmechApp().run_test(size=(80, 24)) as pilot:
+        seen = ""
+        for _ in pilot.app.screen.board.entries:
+            seen += screen_text(pilot.app)
+            await pilot.press("down")
+    assert all(display.question() in seen for display in DISPLAYS.values())
+    assert all(f"▸{ready.title}" in seen and ready.about[:60] in seen for ready in READY)
+
+
+async def test_home_has_room_for_five_more_experiments_and_three_saved_runs():
+    async with StatmechApp().run_test(size=(80, 24)) as pilot:
+        board = pilot.app.screen.board
+    more = {"Go on with": 3} | COMING
+    added = [
+        Entry("", group, "One more", "") for group, count in more.items() for _ in range(count)
+    ]
+    order = ["Go on with", *(entry.group for entry in board.entries)]
+    entries = sorted([*board.entries, *added], key=lambda entry: order.index(entry.group))
+    text = "\n".join(texts(replace(board, entries=entries).draw(80, 22).lines))
+    assert text.count("One more") == 8 and all(entry.title in text for entry in entries)
+
+
+@pytest.mark.parametrize("ready", READY, ids=lambda each: each.title)
+async def test_a_ready_set_up_opens_by_two_clicks_on_its_own_plot_and_pace(ready):
+    async with StatmechApp().run_test(size=(80, 24)) as pilot:
+        await until(pilot, ready.title)
+        rows = screen_text(pilot.app).split("\n")
+        y = next(number for number, row in enumerate(rows) if ready.title in row)
+        for _ in range(2):
+            await pilot.click(offset=(rows[y].index(ready.title), y))
+        await until(pilot, lambda: getattr(pilot.app.screen, "snapshot", None))
+        screen = pilot.app.screen
+        await until(pilot, ready.gist or "Press b")
+        assert ready.parameters.items() <= screen.snapshot.status.parameters.items()
+        assert screen.dashboard.attention.views_shown == [ready.view]
+        assert screen.run.pace.wanted == ready.pace
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_ten_seconds_at_the_default_pace_bring_no_warning_and_end_with_firm_error_bars(name):
+    display, run = started(name)
+    pace = display.pace(run.parameters)
+    for _ in range(10):
+        run.advance(int(pace * run.moves_per_unit))
+        snapshot = run.snapshot()
+        pace = display.later_pace(snapshot) or pace
+        assert snapshot.warnings == snapshot.passing_warnings
+        assert not disagreements(display.estimates(snapshot))
+    assert not snapshot.warnings
+
+
+@pytest.mark.parametrize("name", DISPLAYS)
+def test_each_symbol_beside_a_number_is_explained_and_the_gist_fits_one_row(name, monkeypatch):
+    display, run = started(name)
+    run.advance(1000)
+    snapshot = run.snapshot()
+    names = [*display.labels.values(), *(spark.name for spark in display.sparks(snapshot))]
+    assert set(names) <= display.meanings().keys()
+    assert all(re.fullmatch(r"[A-Z].* .*\.", each) for each in display.symbols.values())
+    monkeypatch.setattr(glyphs, "in_use", "ascii")
+    for gist in (display.gist(run.parameters), *(ready.gist for ready in READY)):
+        assert len(glyphs.spelled(gist)) < 80, gist
