@@ -35,7 +35,7 @@ def load(session: Session, seconds: float) -> tuple[float, float]:
 
 def measure(screen: str) -> Row:
     with Session(*screen.split(), "--remote", size=SIZE) as session:
-        session.wait_for(b"setting up")
+        session.wait_for(b"pause")
         first = time.monotonic() - session.started
         session.wait_for(MOVING)
         moving = time.monotonic() - session.started

@@ -71,6 +71,9 @@ def portrait(app):
 async def at_its_end(name, terminal):
     async with opened(name, terminal, **RUNS[name]) as pilot:
         await finished(pilot)
+        pilot.app.screen.run.display.history.rows.clear()  # A ring's past has a row for each frame.
+        pilot.app.screen.dashboard.look_again()
+        await pilot.pause()
         yield pilot
 
 
@@ -117,8 +120,9 @@ async def test_menu(held, keys, words, terminal):
 @terminals
 async def test_lesson(held, terminal, monkeypatch):
     monkeypatch.setattr("statmech.tui.lessons.answers.fresh_seed", lambda: 1)
-    app = StatmechApp(answers=Answers(read_lesson(built_in()["markov"])))
+    app = StatmechApp(answers=Answers(read_lesson(built_in()["equilibrium"])))
     async with app.run_test(size=terminal) as pilot:
-        await until(pilot, "The plots are hidden")
+        await until(pilot, "PAUSED")
+        await until(pilot, lambda: not app.screen.run.display.solve._busy)
         await pilot.pause()
         assert portrait(app) == held

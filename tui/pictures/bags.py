@@ -10,6 +10,9 @@ from rich.segment import Segment
 from ..style import palette
 from .base import Drawing
 
+BALLS = (("⢠⣶⡄ ", "⠘⠿⠃ "), ("● ",), ("●",))
+"""Their rows of characters, largest first."""
+
 
 @dataclass(frozen=True)
 class Bags:
@@ -18,20 +21,26 @@ class Bags:
 
     def draw(self, width: int, height: int) -> Drawing:
         balls, room = self.left + self.right, max(1, height - 2)
-        widest = max(1, (min(width, 2 * height) - 6) // 2)
-        gap = " " if balls <= room * ((widest + 1) // 2) else ""
-        across = (widest + len(gap)) // (1 + len(gap))
-        each = math.ceil(balls / (across * room))
-        rows = math.ceil(balls / each / across)
-        lines = []
-        for row in reversed(range(rows)):
-            lines.append([])
-            for count, style in ((self.left, palette.ESTIMATE), (self.right, palette.FAINT)):
-                here = min(across, max(0, round(count / each) - row * across))
-                heap = Segment(gap.join("●" * here).ljust(widest), style)
-                lines[-1] += [Segment("│", palette.FAINT), heap, Segment("│ ", palette.FAINT)]
-        lines.append([Segment(f"└{'─' * widest}┘ " * 2, palette.FAINT)])
+        inside = max(1, (min(width, 2 * height + 8) - 5) // 2)
+
+        def holds(ball: tuple[str, ...]) -> int:
+            return (inside + 1) // len(ball[0]) * (room // len(ball))
+
+        ball = next((each for each in BALLS if holds(each) >= balls), BALLS[-1])
+        across = min(inside, (inside + 1) // len(ball[0]))
+        each = math.ceil(balls / (across * (room // len(ball))))
+        wall, lines = Segment("│", palette.FAINT), []
+        for row in reversed(range(math.ceil(balls / each / across))):
+            for part in ball:
+                left, right = (
+                    (part * min(across, round(count / each) - row * across)).ljust(inside)[:inside]
+                    for count in (self.left, self.right)
+                )
+                heaps = Segment(left, palette.ESTIMATE), Segment(right, palette.FAINT)
+                lines.append([wall, heaps[0], wall, Segment(" "), wall, heaps[1], wall])
+        lines.append([Segment(" ".join([f"└{'─' * inside}┘"] * 2), palette.FAINT)])
         names = (f"left: n = {self.left}", f"right: {self.right}")
-        lines.append([Segment(name.center(widest + 3), palette.TITLE) for name in names])
+        named = " ".join(name.center(inside + 2) for name in names)
+        lines.append([Segment(named, palette.TITLE)])
         key = f"● is {each} balls" if each > 1 else ""
         return Drawing(lines, f"{balls} balls", remark=key, centred=True)

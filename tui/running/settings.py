@@ -18,8 +18,8 @@ class Budget:
 
 
 LOCAL = Budget(12, math.inf, 0.2, 1.0)
-REMOTE = Budget(5, 24_000, 0.06, 0.08)
-"""24 kB/s fits a link of 256 kbit/s."""
+REMOTE = Budget(5, 20_000, 0.045, 0.05)
+"""A single frame can overshoot, so these leave room under 25 kB/s and 12% of a core."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,81 @@
+"""Film the real app for the README, and photograph each screen for the gallery.
+
+`make pictures` runs this.
+"""
+
+from __future__ import annotations
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+from scripts.photograph import photograph
+from scripts.pseudo_terminal import Session
+from statmech.tui.displays import DISPLAYS
+
+DOCS = Path(__file__).parent.parent / "docs"
+PICTURES = DOCS / "pictures"
+SIZE = (100, 30)
+FRAME_SECONDS, SETTLING_SECONDS = 0.2, 8
+UP, DOWN, RIGHT, LEFT, ESCAPE = b"\x1b[A", b"\x1b[B", b"\x1b[C", b"\x1b[D", b"\x1b"
+FILM = (
+    (RIGHT * 2 + DOWN * 4, "A quench", 8),
+    (b"\r", "sweeps  at", 20),
+    (ESCAPE, "Ready to see", 0),
+    (LEFT, "Counting states", 6),
+    (b"\r", "sweeps  at", 28),
+    (b"\t\tx", "shrink", 6),
+    (LEFT * 16 + UP * 2, "E = -", 8),
+)
+"""Its scenes: the keys, the words to wait for, and the frames to take."""
+GALLERY = """\
+# Gallery
+
+These are all the screens with their defaults, {seconds} seconds after they open, in a terminal of
+{columns}×{rows}. [Using statmech](using.md) explains the panes and the keys. `make pictures` writes this page.
+"""
+
+
+def film(state: str) -> None:
+    frames: list[Image.Image] = []
+    with Session("--no-remote", size=SIZE, XDG_STATE_HOME=state) as session:
+        session.wait_for("Two bags")
+        for keys, words, count in FILM:
+            session.press(keys)
+            session.wait_for(words)
+            for _ in range(count):
+                session.listen(FRAME_SECONDS)
+                frames.append(photograph(session).quantize(64, dither=Image.Dither.NONE))
+    # It opens on the lattice, which is what a reader sees if the film does not play.
+    first, *rest = frames[20:] + frames[:20]
+    milliseconds = round(1000 * FRAME_SECONDS)
+    first.save(
+        PICTURES / "tour.gif", save_all=True, append_images=rest, duration=milliseconds, loop=0
+    )
+
+
+def gallery(state: str) -> None:
+    page = [GALLERY.format(seconds=SETTLING_SECONDS, columns=SIZE[0], rows=SIZE[1])]
+    for key, display in DISPLAYS.items():
+        name, arguments = f"{key.replace(' ', '-')}.png", (*key.split(), "--seed", "1")
+        with Session(*arguments, "--no-remote", size=SIZE, XDG_STATE_HOME=state) as session:
+            session.listen(SETTLING_SECONDS)
+            photograph(session).quantize(64).save(PICTURES / name, optimize=True)
+        page.append(
+            f"## {display.title()}\n\n{display.question()} Run `statmech {key}`.\n\n"
+            f"![The screen of statmech {key}](pictures/{name})\n"
+        )
+    (DOCS / "gallery.md").write_text("\n".join(page), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    subprocess.run([sys.executable, "-m", "statmech.tui", "compile"], check=True)
+    shutil.rmtree(PICTURES, ignore_errors=True)
+    PICTURES.mkdir()
+    with tempfile.TemporaryDirectory() as folder:
+        film(folder)
+        gallery(folder)
