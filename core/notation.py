@@ -47,7 +47,7 @@ def estimate_cells(estimate: Estimate, unchecked: int = 3) -> tuple[str, str, st
     if value is None or not error:
         return _to_figures(value, _figures_known(estimate, unchecked)), "", short(exact, 5)
     places = 1 - math.floor(math.log10(error))
-    if not 0 <= places <= 7:
+    if not 0 <= places <= (10 if abs(value) >= 0.01 else 7):
         digits = min(8, max(2, places + 1 + math.floor(math.log10(abs(value) or error))))
         return short(value, digits), short(error, 2), short(exact, digits)
     exact_text = MISSING if exact is None else f"{exact:z.{places}f}"

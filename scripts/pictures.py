@@ -36,7 +36,8 @@ GALLERY = """\
 # Gallery
 
 These are all the screens with their defaults, {seconds} seconds after they open, in a terminal of
-{columns}×{rows}. [Using statmech](using.md) explains the panes and the keys. `make pictures` writes this page.
+{columns}×{rows}. [The screens](screens.md) explains the panes and the keys.
+`make pictures` writes this page.
 """
 
 

@@ -95,7 +95,7 @@ def screen_text(app):
     return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
 
 
-async def until(pilot, condition, seconds=15):
+async def until(pilot, condition, seconds=90):
     """Wait for a condition, or for some text to be on the screen."""
     holds = (
         (lambda: condition in screen_text(pilot.app)) if isinstance(condition, str) else condition

@@ -81,7 +81,7 @@ def test_three_sublattices_and_a_ring_keep_their_patterns_in_blocks(plain_termin
 
 async def test_the_screen_of_a_large_antiferromagnet_is_no_ferromagnet():
     async with opened("metropolis", coupling="antiferro", temperature=1.5, size=128) as pilot:
-        await until(pilot, "4×4 blocks")
+        await until(pilot, "4×4, staggered")
         lines = pilot.app.screen.run.display.system(pilot.app.screen.snapshot).draw(32, 16).lines
     assert "".join(texts(lines)).count("▀▄") > 100
 

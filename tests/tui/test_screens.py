@@ -226,7 +226,7 @@ async def test_the_f_schedule_by_key():
 async def test_sliding_the_temperature_brings_up_its_distribution():
     async with opened("wang-landau") as pilot:
         await pilot.press("left")
-        await until(pilot, "█ at T = 2.4")
+        await until(pilot, "P(E) at T = 2.4")
 
 
 async def test_the_refine_switch_gives_error_bars_that_fit_the_screen():

@@ -65,6 +65,8 @@ class Display(ABC, Generic[SnapshotType]):
     """What each symbol on its screen means, in a sentence."""
     featured: ClassVar[tuple[str, ...]] = ()
     """The parameters that matter most, which come first."""
+    role: ClassVar[str] = ""
+    """What its lattice is, if that is no sample at the temperature shown."""
     leads_with_plot: ClassVar[bool] = False
     """Whether its first plot gets the room, rather than its system."""
     view_for: ClassVar[dict[str, str]] = {}
@@ -153,7 +155,7 @@ class Display(ABC, Generic[SnapshotType]):
         if configuration := self.configuration(snapshot):
             given = snapshot.status.parameters
             shown = with_spoken_states(configuration, given)
-            return picture_of(shown, self.marked, self.history, model_name(given))
+            return picture_of(shown, self.marked, self.history, self.role + model_name(given))
         raise NotImplementedError(f"{type(self).__name__} has no picture of its system")
 
     @abstractmethod
@@ -199,6 +201,6 @@ class Display(ABC, Generic[SnapshotType]):
 def remark(snapshot: Snapshot) -> str:
     """For the foot of the results."""
     if not snapshot.passing_warnings:
-        return "? explains each symbol"
+        return ""
     has_bars = any(each.error for each in snapshot.estimates.values())
     return "error bars are still rough" if has_bars else "too early for error bars"

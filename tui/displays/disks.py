@@ -51,7 +51,7 @@ class DisksDisplay(Display[DisksSnapshot]):
         "e": "The restitution: the share of their approach speed with which two disks part.",
         "T": "The temperature, which is the mean kinetic energy of a disk.",
         "P/ρT": "The pressure, as a multiple of an ideal gas's at the same density ρ.",
-        "Henderson": "His formula for P/ρT of elastic disks, which is close but not exact.",
+        "theory": "Henderson's formula for elastic disks, which is close but not exact.",
     }
     featured = ("restitution", "density", "particles", "twin")
     preset = {"twin": True}
@@ -103,7 +103,9 @@ class DisksDisplay(Display[DisksSnapshot]):
             for box in snapshot.boxes
         ]
         facts = self.facts(snapshot)
-        return Readout("P/ρT", rows, facts, remark=remark(snapshot), approximation="Henderson")
+        return Readout(
+            "pressure P/ρT", rows, facts, remark=remark(snapshot), approximation="theory"
+        )
 
     def _box(self, index: int, snapshot: DisksSnapshot) -> Picture:
         return ParticleView(
@@ -129,5 +131,5 @@ class DisksDisplay(Display[DisksSnapshot]):
         layers = self._layers(snapshot, "compressibility")
         if henderson := snapshot.estimates["compressibility_henderson"].value:
             level = np.full(len(time), henderson)
-            layers.append(Layer("Henderson", "dashes", time, level, palette.EXACT))
+            layers.append(Layer("theory", "dashes", time, level, palette.EXACT))
         return Chart("P/ρT", "collisions each", layers, y_limits=(1, None))

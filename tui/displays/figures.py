@@ -26,7 +26,7 @@ from .stmc import StmcDisplay
 from .wang_landau import WALK, WangLandauDisplay, ln_states_of
 
 CANONICAL_TEMPERATURES = (1.8, 2.27, 3, 6)
-KINKS_REACH = 48
+KINKS_REACH = 32
 
 
 class Figure(Display[Any]):
@@ -36,7 +36,7 @@ class Figure(Display[Any]):
     number: ClassVar[int]
     topic: ClassVar[str]
     caption: ClassVar[str]
-    subject = "The paper's figures"
+    subject = "Published figures"
     leads_with_plot = True
     view_for = {}
 
@@ -90,7 +90,7 @@ class DimensionsFigure(Figure):
         return 10_000
 
     def gist(self, parameters: Values) -> str:
-        return "More neighbours widen the range of E. Press v for the kinks, or tab to zoom."
+        return "More neighbours widen the range of E. Press v to see the whole or its start."
 
     def configuration(self, snapshot: DimensionsSnapshot) -> Configuration:
         return snapshot.walks[0].system  # The ring's, whose past is drawn.
@@ -99,7 +99,7 @@ class DimensionsFigure(Figure):
         ring, square, cube = (
             picture_of(walk.system, history=self.history) for walk in snapshot.walks
         )
-        return Stack("64 spins", [(ring, 1), (square, 2), (cube, 2)])
+        return Stack("64 spins", [(ring, 5), (square, 5), (cube, 3)])
 
     def views(self, parameters: Values) -> Views[DimensionsSnapshot]:
         return {"ln_g": self._ln_g, "kinks": self._kinks}
@@ -125,7 +125,7 @@ class DimensionsFigure(Figure):
 
     def _kinks(self, snapshot: DimensionsSnapshot) -> Chart:
         layers = self._curves(snapshot, from_ground=True)
-        return Chart("ln g(E)", "E above the ground state", layers, (0, KINKS_REACH), (0, None))
+        return Chart("ln g(E)", "E above the ground state", layers, (0, KINKS_REACH), (0, 16))
 
     def _curves(self, snapshot: DimensionsSnapshot, *, from_ground: bool = False) -> list[Layer]:
         styles, layers = (palette.ESTIMATE, palette.THIRD, palette.FOURTH), []
@@ -136,7 +136,7 @@ class DimensionsFigure(Figure):
             exact = exact and replace(exact, name="" if dim > 1 else "exact")
             layers += over_exact(Layer(f"{dim}D", "dots", energy + shift, ln_g, style), exact)
             # The name goes beside the curve, where it is well clear of the other two.
-            named = np.abs(energy + shift - (KINKS_REACH - 8 if from_ground else 40 * dim)).argmin()
+            named = np.abs(energy + shift - (8 * dim if from_ground else 40 * dim)).argmin()
             place = (energy[[named]] + shift, ln_g[[named]])
             layers.append(Layer("", "text", *place, style, labels=[f"{dim}D"]))
         return layers
@@ -150,7 +150,7 @@ class CanonicalFigure(Figure, WangLandauDisplay):
     batch = {"sweeps": 2 * 10**6}
 
     def gist(self, parameters: Values) -> str:
-        return "One g(E) gives the distribution P(E) at any T; it is drawn here to no scale."
+        return "One g(E) gives the distribution P(E) at any T. Press v for more plots."
 
     def views(self, parameters: Values) -> Views[WangLandauSnapshot]:
         return {"distributions": self._distributions, **super().views(parameters)}
@@ -163,7 +163,7 @@ class CanonicalFigure(Figure, WangLandauDisplay):
             probability = spectrum.probability(temperature)
             reference = truth.probability(temperature) if truth else probability
             scale, likely = 0.8 * top / reference.max(), probability > 0.01 * probability.max()
-            name = "" if bars else "P(E)"
+            name = "" if bars else "P(E), no scale"
             bars.append(Layer(name, "bars", states.energy[likely], scale * probability[likely]))
             if truth:
                 likely = reference > 0.01 * reference.max()

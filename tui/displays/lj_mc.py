@@ -50,7 +50,7 @@ class LjMcDisplay(Display[LjMcSnapshot]):
         return 1000
 
     def gist(self, parameters: Values) -> str:
-        return "Random steps alone give g(r) its shells of neighbours. Press ← to cool it."
+        return "Peaks in g(r) are shells of neighbours at distance r. Press ← to cool it."
 
     def system(self, snapshot: LjMcSnapshot) -> Picture:
         return ParticleView(snapshot.particles, self.marked)

@@ -63,7 +63,7 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         "π": "The chance of a step from one state to another. Press tab to read its entries.",
         "P(t)": "The probability of each state after t steps.",
         "E/N, M/N": "The energy and the magnetization for each spin, over the copies.",
-        "to go, distance": "How far P(t) is from where it will end, or from Boltzmann's.",
+        "distance": "How far P(t) is from where it will end, or from Boltzmann's.",
         "detailed balance": "Each flow π(i→j)P(i) equals its reverse.",
     }
 
@@ -90,11 +90,11 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         }
 
     def heading(self, snapshot: MarkovSnapshot) -> str:
-        return "the copies"
+        return "simulated copies"
 
     def sparks(self, snapshot: MarkovSnapshot) -> list[Spark]:
         latest = _shown(snapshot, "distance_from_stationary")
-        return [Spark("to go", _log_distance(snapshot, "from_stationary"), latest)]
+        return [Spark("distance", _log_distance(snapshot, "from_stationary"), latest)]
 
     def facts(self, snapshot: MarkovSnapshot) -> Facts:
         imbalance = _shown(snapshot, "flow_imbalance")

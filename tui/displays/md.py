@@ -48,7 +48,7 @@ PROMPTS = {
     "contact": "The left solid is hot and the right one cold. Press b to bring them together.",
 }
 GISTS = {
-    "fluid": "K and U trade energy, but their sum stays put. Press + to heat or - to cool.",
+    "fluid": "Kinetic K and potential U jitter, but K + U stays put. Press + to heat it.",
     "release": "The gas spreads out by Newton's laws alone. Press t to reverse every velocity.",
     "compress": "The piston's work goes into the gas. Press i to push it in, o to pull it out.",
     "contact": "Energy flows until K, and nothing else, is alike on both sides. v shows more.",
@@ -74,7 +74,7 @@ LISTING = Listing(
 
 
 def pair_correlation_chart(table: Table) -> Chart:
-    ideal = Layer("ideal gas", "dashes", [0, table["r"][-1]], [1, 1], palette.EXACT)
+    ideal = Layer("no forces", "dashes", [0, table["r"][-1]], [1, 1], palette.FAINT)
     layers = [ideal, Layer("measured", "line", table["r"], table["g"])]
     return Chart("g(r)", "r", layers, y_limits=(0, None))
 

@@ -131,7 +131,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         "abs_magnetization": "|M|/N",
         "heat_capacity": "C/N",
         "susceptibility": "χ/N",
-        "binder_cumulant": "U",
+        "binder_cumulant": "Binder U",
         "magnetization": "M/N",
         "field_susceptibility": "dM/dh",
         "order_parameter": "order",
@@ -145,7 +145,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     symbols = ON_A_LATTICE | {
         "M, M/N, |M|/N": "The magnetization for each site, and its size.",
         "χ/N": "The susceptibility: how much |M| fluctuates.",
-        "U, U stag": "Binder's cumulant: 0 in disorder, 2/3 in order.",
+        "Binder U, U stag": "A cumulant of the order: 0 in disorder, 2/3 in order.",
         "τ": "The sweeps for which E remembers its past.",
         "order": "The order, which is staggered in an antiferromagnet.",
         "h, dM/dh": "The field, and the response of M/N to it.",

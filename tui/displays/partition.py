@@ -52,6 +52,7 @@ class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
     )
     symbols = OF_A_SCHEDULE | {
         "Z, ln Z": "The partition function: the sum of exp(−E/T) over all states.",
+        "its T": "The temperature that the walker has now.",
         "error": "The largest distance of ln Z/N from the exact values.",
     }
     featured = ("temperature", "size", "model", "refine", "schedule")
@@ -88,7 +89,7 @@ class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
     def sparks(self, snapshot: PartitionSnapshot) -> list[Spark]:
         limits = (snapshot.thermal.temperature[0], snapshot.thermal.temperature[-1])
         now = Spark(
-            "T", snapshot.trace["temperature"], short(snapshot.walker_temperature, 3), limits
+            "its T", snapshot.trace["temperature"], short(snapshot.walker_temperature, 3), limits
         )
         return [now, super().sparks(snapshot)[0]]
 

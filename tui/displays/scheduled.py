@@ -52,7 +52,7 @@ def _has_many_walkers(parameters: Values) -> bool:
 
 class ScheduledDisplay(Display[ScheduledType]):
     goals = ("ln_f_final", "error_goal")
-    subject = "Counting states"
+    subject, role = "Counting states", "Walker: "
     labels = {"energy": "E/N", "heat_capacity": "C/N", "entropy": "S/N", "free_energy": "F/N"}
 
     def __init__(self, solve: Callable[..., Any], earlier: Display | None = None) -> None:
@@ -92,7 +92,8 @@ class ScheduledDisplay(Display[ScheduledType]):
         readout = super().readout(snapshot)
         if snapshot.status.parameters["refine"]:
             return readout
-        return replace(readout, error_bars=False, remark="refine on gives error bars")
+        remark = "set refine for error bars" if snapshot.status.finished else "still converging"
+        return replace(readout, error_bars=False, remark=remark)
 
     def heading(self, snapshot: ScheduledType) -> str:
         return f"estimate at T = {short(snapshot.status.parameters['temperature'])}"
@@ -106,13 +107,15 @@ class ScheduledDisplay(Display[ScheduledType]):
             return [[walker], [("mean error bar on ln g", bar)]]
         schedule = snapshot.schedule
         mode = "1/t" if schedule.follows_time else "auto"
-        stage = f"{schedule.stage} {mode if schedule.automatic else 'by hand'}"
+        stage = f"{schedule.stage} ({mode if schedule.automatic else 'by hand'})"
         return [[("stage", stage), ("ln f", short(schedule.ln_f, 3))]]
 
     def sparks(self, snapshot: ScheduledType) -> list[Spark]:
         visits = snapshot.refining.visits if snapshot.refining else self.counted_visits(snapshot)
         flatness = "" if snapshot.refining else f"{snapshot.flatness:.0%} flat"
-        histogram = Spark("H", visits.astype(float), flatness, (0, visits.max(initial=1)), True)
+        histogram = Spark(
+            "visits", visits.astype(float), flatness, (0, visits.max(initial=1)), True
+        )
         _, ln_error = self._error_history(snapshot)
         error = Spark("error", ln_error, short(10 ** ln_error[-1], 2))
         return [histogram, error] if np.isfinite(ln_error).any() else [histogram]
@@ -149,7 +152,7 @@ class ScheduledDisplay(Display[ScheduledType]):
         layers = [Layer("visits", "bars", x, visits)]
         if (flat_enough := snapshot.schedule.flat_enough) and len(x[counted]):
             needed = flat_enough * visits[counted].mean()
-            layers.append(exact_line(x[counted][[0, -1]], [needed] * 2, "flat"))
+            layers.append(exact_line(x[counted][[0, -1]], [needed] * 2, "flat enough"))
         layers.append(Layer("walker", "pointer", [walker], [0], palette.TITLE))
         return Chart(f"H({x_name})", x_name, layers, limits, (0, None))
 

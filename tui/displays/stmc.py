@@ -78,7 +78,7 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         return 30_000
 
     def gist(self, parameters: Values) -> str:
-        return "The walk learns the temperature T(E) of each energy. Press v for more."
+        return "The lattice roams in energy and learns T(E) up to t-max. Press v for more."
 
     def counted_visits(self, snapshot: StmcSnapshot) -> np.ndarray:
         return snapshot.histogram[snapshot.counted]
@@ -140,6 +140,9 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         if np.isfinite(truth).any():
             compared = replace(estimate, against=exact_line(snapshot.energies, inside))
             layers = [exact_line(snapshot.energies, truth), compared]
+        if len(held := snapshot.energies[(truth > given["t_max"]) | np.isposinf(truth)]):
+            place = [(held[0] + self._span(snapshot)[1]) / 2], [0.9 * given["t_max"]]
+            layers.append(Layer("", "text", *place, labels=["capped at t-max"]))
         window = (0.85 * given["t_min"], 1.1 * given["t_max"])
         return Chart("T(E)", "E", layers, self._span(snapshot), window)
 

@@ -8,7 +8,7 @@ EVERYWHERE = {
 ON_A_LATTICE = {
     "N": "The number of sites.",
     "T, Tc": "The temperature, and that of a known transition.",
-    "E, E/N": "The energy, and its mean for each site.",
+    "E, E/N": "The energy; E/N is its mean for each site.",
     "P(E)": "The probability of each energy.",
     "C/N": "The heat capacity for each site.",
 }
@@ -20,9 +20,10 @@ OF_A_FLUID = {
 }
 OF_A_SCHEDULE = {
     **ON_A_LATTICE,
-    "S/N, F/N": "The entropy and the free energy for each site.",
+    "S/N": "The entropy for each site.",
+    "F/N": "The free energy for each site.",
     "f, ln f": "The factor by which each visit changes the estimate. It falls stage by stage.",
-    "H": "The histogram of the walker's visits in this stage. The walker is ▲.",
+    "H, visits": "The histogram of the walker's visits in this stage. The walker is ▲.",
     "flat": "The lowest bin of H as a share of its mean. A stage ends when H reaches the line.",
 }
 OF_A_DEMON = {

@@ -98,7 +98,7 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         return 100_000 if magnet_of(parameters).lattice.sites < 64 else 30_000
 
     def gist(self, parameters: Values) -> str:
-        return "The walk learns g(E), the number of states at each energy. Press v for more."
+        return "The lattice roams in energy and counts its states g(E). Press v for more."
 
     def counted_visits(self, snapshot: WangLandauSnapshot) -> np.ndarray:
         return snapshot.histogram
@@ -189,11 +189,13 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         likely = probability > 0.02 * probability.max()
         scaled = top * probability[likely] / probability.max()
         layers = [
-            Layer(f"at T = {short(temperature)}", "bars", states.energy[likely], scaled),
-            Layer("ln g", "line", *states, palette.THIRD),
+            Layer(
+                f"P(E) at T = {short(temperature)}, no scale", "bars", states.energy[likely], scaled
+            ),
+            Layer("", "line", *states, palette.THIRD),
         ]
         lowest = None if states.ln_g.min() < -0.05 * top else 0
-        return Chart("P(E), scaled", "E", layers, self._span(snapshot), (lowest, top))
+        return Chart("ln g", "E", layers, self._span(snapshot), (lowest, top))
 
     def _at_peak(self, snapshot: WangLandauSnapshot) -> Chart:
         """It has two peaks where the transition is of first order."""

@@ -51,7 +51,7 @@ def rule(left: Line, right: Line, width: int, letter: str, style: Style) -> Line
 def framed(
     drawing: Drawing, width: int, height: int, *, focused: bool = False, corner: Line | None = None
 ) -> list[Line]:
-    """A legend that is too long for the top goes on along the bottom."""
+    """A legend that is too long for the top goes along the bottom, or else along both."""
     letters = HEAVY if focused else LIGHT
     style, inner = palette.ACCENT if focused else palette.FRAME, width - 2
     title = _words(drawing.title, palette.KEY if focused else palette.TITLE)
@@ -62,6 +62,8 @@ def framed(
         return inner - (length_of(words) + 2 if words else 0)
 
     above, rest = _split(legend, room_beside(corner) - 2 - length_of(title))
+    if rest and not _split(legend, room_beside(remark))[1]:
+        above, rest = [], legend
     below, unseen = _split(rest, room_beside(remark))
     if unseen:
         below = [*_split(rest, room_beside(remark) - 5)[0], _words("…", palette.FAINT)]

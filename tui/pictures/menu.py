@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -102,8 +103,10 @@ class MenuBoard:
     def _description(self, room: Region) -> list[Line]:
         entry, width = self.entries[self.chosen], room.width - 4
         lines = Paragraph(entry.headline, palette.TITLE).rows(width)
-        most_rows = max(1, room.height - 2 - len(lines))
-        lines += Paragraph(entry.about, most_rows=most_rows).rows(width)
+        sentences, spare = re.split(r"(?<=\.) ", entry.about), room.height - 2 - len(lines)
+        openings = (" ".join(sentences[:count]) for count in range(len(sentences), -1, -1))
+        wrapped = (Paragraph(each).rows(width) for each in openings)
+        lines += next((rows for rows in wrapped if len(rows) <= spare), [])
         command = [[Segment(entry.command, palette.FAINT)]] if entry.command else []
         return framed(Drawing(indented(lines), "about", command, "enter opens it"), *room.size)
 

@@ -59,7 +59,11 @@ class Readout:
             lines.append([])
             for name, value in row:
                 lines[-1] += [Segment(f"{name} ", palette.FAINT), Segment(f"{value}  ")]
-        return Drawing(indented(lines), self.title, heads, self.remark)
+        is_judged = any(each.error and each.exact is not None for _, each in self.estimates)
+        usual = "? explains each symbol"
+        if is_judged and not self.approximation:
+            usual = f"agrees: within {AGREEING_BARS} error bars"
+        return Drawing(indented(lines), self.title, heads, self.remark or usual)
 
     def _cells(self, estimate: Estimate, is_tight: bool) -> tuple[str, str]:
         unchecked = 2 if self.error_bars else 3

@@ -35,7 +35,8 @@ class Spark:
         if len(values) > width or self.is_whole:
             values = values[np.linspace(0, len(values) - 1, width).round().astype(int)]
         low, high = self.limits or (values.min(), values.max())
-        eighths = 1 + np.rint((values - low) / ((high - low) or 1) * (8 * height - 1)).astype(int)
+        # They stop short of the top, which keeps one sparkline clear of the next.
+        eighths = 1 + np.rint((values - low) / ((high - low) or 1) * (8 * height - 3)).astype(int)
         return [
             "".join(BARS[np.clip(eighths - 8 * row, 0, 8)]).ljust(width)
             for row in reversed(range(height))

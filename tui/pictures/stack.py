@@ -16,7 +16,7 @@ GAP = 2
 
 @dataclass(frozen=True)
 class Stack:
-    """One above the other, each under its own title. They share the last one's legend."""
+    """One above the other, each under its own title. They share the first one's legend."""
 
     title: str
     parts: Sequence[tuple[Picture, int]]
@@ -29,7 +29,7 @@ class Stack:
             rows = max(2, height * share // shares)
             drawings.append(drawing := picture.draw(width, rows - 1))
             lines += placed(Drawing(captioned(replace(drawing, legend=()))), width, rows)
-        return Drawing(lines, self.title, drawings[-1].legend)
+        return Drawing(lines, self.title, drawings[0].legend)
 
 
 @dataclass(frozen=True)

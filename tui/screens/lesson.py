@@ -327,7 +327,7 @@ class LessonScreen(ExperimentScreen):
             if self.entry.display
             else [
                 *keys,
-                *[("x", "fill")] * (not self._predicting),
+                *[("x", "enlarge")] * (not self._predicting),
                 ("c", "code"),
                 ("l", "hide the lesson"),
             ]

@@ -37,7 +37,7 @@ class Look(ABC):
     """Whether its letters are shades, which cover the whole of a site."""
 
     def __init__(self, whole: Configuration) -> None:
-        self._lattice, self._is_staggered = whole.lattice, whole.staggered
+        self._lattice, self.is_staggered = whole.lattice, whole.staggered
 
     def in_blocks(self, block: int) -> Look:
         """The look of what `coarse` gives."""
@@ -69,7 +69,7 @@ class Look(ABC):
         the picture keeps its staggered pattern, which a plain average would wipe out.
         """
         periods = {"square": 2, "triangular": 3, "honeycomb": 1}
-        period, size = periods[self._lattice.kind] if self._is_staggered else 1, values.shape[1]
+        period, size = periods[self._lattice.kind] if self.is_staggered else 1, values.shape[1]
         offsets, blocks = np.arange(0, block, math.ceil(block / SAMPLES)), np.arange(0, size, block)
         sites = np.minimum(blocks + offsets[:, np.newaxis], size - 1)
         ahead = np.arange(len(blocks)) - sites
@@ -129,11 +129,14 @@ class StateLook(Look):
     def legend(self, lettered: bool) -> list[Line]:
         names = _spoken(self._names)
         if self.is_two_tone and not lettered:
-            letters, styles = "█ ", [palette.SPINS] * 2
-        else:
-            letters, styles = self.letters, self.styles
-        tiles = [Segment(*each) for each in zip(letters, styles, strict=True)]
-        if len(tiles) > MOST_NAMED or names == list(letters):
+            key = {"█": names[0], " ": names[1] + " is blank" * (not palette.shows_any_colour())}
+            key |= {"▀▄": "one of each"} if glyphs.in_use == "ascii" else {}
+            return [
+                [Segment(tile, palette.SPINS), Segment(f" {name}", palette.FAINT)]
+                for tile, name in key.items()
+            ]
+        tiles = [Segment(*each) for each in zip(self.letters, self.styles, strict=True)]
+        if len(tiles) > MOST_NAMED or names == list(self.letters):
             return [tiles[first : first + 4] for first in range(0, len(tiles), 4)]
         return [
             [tile, Segment("" if name == tile.text else f" {name}", palette.FAINT)]
@@ -196,7 +199,7 @@ class AngleLook(Look):
         """In blocks, a close pair cancels and a free vortex remains."""
         if lattice == self._lattice:
             return self._whole.vortices
-        return Angles(lattice, values, self._is_staggered).vortices
+        return Angles(lattice, values, self.is_staggered).vortices
 
 
 def look_of(configuration: Configuration) -> Look:

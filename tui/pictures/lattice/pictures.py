@@ -88,7 +88,9 @@ class _Fit:
     @property
     def remark(self) -> str:
         if self.block > 1:
-            return f"{self.block}×{self.block} blocks"
+            return f"{self.block}×{self.block}" + (
+                ", staggered" if self.look.is_staggered else " blocks"
+            )
         return "wrapped" if self.grid.wrapped else ""
 
     def shown(self, values: np.ndarray, axes: tuple[int, ...] = (0, 1)) -> np.ndarray:

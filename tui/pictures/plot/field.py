@@ -58,8 +58,8 @@ class Field:
         if 0 <= (column := self.x.cell(x)) < self.x.cells:
             self._back[:, column], self._back_inks[:, column] = letter, self._ink(style)
 
-    def level(self, y: float) -> None:
-        self._back[self.y.cells - 1 - self.y.cell(y)] = "┈"
+    def zero_line(self, low: float, high: float) -> None:
+        self._back[-1 - self.y.cell(0), max(0, self.x.cell(low)) : self.x.cell(high) + 1] = "┈"
 
     def draw(self, layers: Sequence[Layer]) -> list[Line]:
         for layer in layers:
@@ -89,7 +89,9 @@ class Field:
     ) -> None:
         codes = braille_codes(self.x.cells, self.y.cells, x, y)
         # Where a curve lies exactly on an earlier one, the two colours take turns.
-        is_hidden = (codes & ~self._codes == 0) & (np.arange(self.x.cells) % 4 >= 2) & takes_turns
+        is_unbroken = np.convolve(codes.any(axis=0), [1, 1, 1], "same") == 3
+        yields = takes_turns & is_unbroken & (np.arange(self.x.cells) % 4 >= 2)
+        is_hidden = (codes & ~self._codes == 0) & yields
         self._dot_inks[(codes > 0) & ~is_hidden] = self._ink(style)
         self._codes |= codes
 
@@ -148,7 +150,7 @@ class Field:
             return
         self._fills[is_bar & (eighths >= 7) & (rows_up > floor)] = self._ink(layer.style)
         is_top = is_bar & (eighths < 7) & (rows_up > floor)
-        self._tops[is_top] = BAR_DOTS[eighths[is_top] // 2]
+        self._tops[is_top] = BAR_DOTS[(eighths[is_top] + 1) // 2]
 
     def _write(self, text: str, column: int, row: int, style: Style) -> None:
         if 0 <= row < self.y.cells and 0 <= column <= self.x.cells - len(text):
@@ -173,7 +175,9 @@ class Field:
             self._write(text, best[2], best[3], style)
 
     def _lines(self) -> list[Line]:
-        layers = [self._is_written, self._codes > 0]
+        # A curve along the top of a bar takes turns with it, so that the bar shows its true height.
+        shows_top = (self._tops > 0) & (np.arange(self.x.cells) % 2 == 0)
+        layers = [self._is_written, (self._codes > 0) & ~shows_top]
         letters = np.select(layers, [self._words, BRAILLE[self._codes | self._tops]], self._back)
         inks = np.select(layers, [self._word_inks, self._dot_inks], self._back_inks)
         # What crosses a bar must not cut a hole in it.

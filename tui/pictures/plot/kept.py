@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ...style import palette
@@ -36,7 +36,7 @@ def _measured(chart: Chart) -> list[Layer]:
             "", "line" if layer.mark == "bars" else layer.mark, layer.x, layer.y, error=layer.error
         )
         for layer in chart.layers
-        if layer.style != palette.EXACT
+        if layer.style not in (palette.EXACT, palette.FAINT)
         and layer.mark not in ("pointer", "text", "letters")
         and len(layer.finite()[0])
     ]
@@ -56,10 +56,10 @@ class KeptRuns:
     def __len__(self) -> int:
         return len(self._runs)
 
-    def keep(self, name: RunName, charts: Iterable[Chart]) -> None:
+    def keep(self, name: RunName, charts: Sequence[Chart]) -> None:
         by_axes = {
             (chart.y_name, chart.x_name): replace(chart, layers=layers)
-            for chart in charts
+            for chart in reversed(charts)  # Of two with the same axes, the first is kept.
             if (layers := _measured(chart))
         }
         self._runs = [*self._runs, (name, by_axes)][-MOST_KEPT:]

@@ -64,7 +64,9 @@ class Plotted:
         legend = self._legend(room.x)
         if room.difference:
             field = self._field(room.x, room.difference)
-            field.level(0)
+            field.zero_line(
+                min(each.x[0] for each in differences), max(each.x[-1] for each in differences)
+            )
             caption = glyphs.spelled(self._difference_name).center(room.x.cells)
             rows += [[Segment(caption, palette.FAINT)], *field.draw(differences)]
         elif differences:

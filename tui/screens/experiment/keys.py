@@ -13,7 +13,7 @@ from ...pictures.text import Keys
 from ...widgets.dashboard import Dashboard
 
 BAR_KEYS = ("↑↓←→", "v", "tab", "s", "r")
-SPARE_KEYS = ("x", "k", "[]", "p", "c", "enter", "e", "w")
+SPARE_KEYS = ("k", "[]", "p", "c", "enter", "e", "w")
 """They are in the key bar only if there is room."""
 
 KEYS = [
@@ -28,12 +28,12 @@ KEYS = [
     Binding("right_square_bracket", "pace(1)"),
     Binding("v", "view", "plots", tooltip="next plots"),
     Binding("p", "parameters", "parameters", tooltip="all the parameters"),
-    Binding("tab", "next_pane(1)", "look", tooltip="next pane; in a plot ←→ read, ↑↓ zoom"),
+    Binding("tab", "next_pane(1)", "panes", tooltip="next pane; in a plot ←→ read, ↑↓ zoom"),
     Binding("shift+tab", "next_pane(-1)"),
     Binding("home", "to_end(-1)", key_display="home", tooltip="cursor to the start; end too"),
     Binding("end", "to_end(1)"),
-    Binding("x", "fill", "fill", tooltip="fill the screen with a pane"),
-    Binding("k", "keep", "keep", tooltip="keep this run on the plots"),
+    Binding("x", "fill", "enlarge", tooltip="fill the screen with a pane"),
+    Binding("k", "keep", "compare", tooltip="keep this run on the plots"),
     Binding("d", "drop", "drop", tooltip="drop the kept runs"),
     Binding("r", "restart", "restart", tooltip="restart"),
     *(
@@ -61,7 +61,9 @@ def keys_of(display: type[Display], parameters: Values) -> list[Binding]:
 
 def key_bar(display: type[Display], parameters: Values) -> Keys:
     own = {action.key: action.label for action in display.actions(parameters)}
-    shared = (action.key for action in display.shared_actions())
+    shared = [action.key for action in display.shared_actions()]
+    # The f schedule is its methods' point, so its keys come before a full screen; a reset does not.
+    shared = [*shared, "x"] if "f" in shared else ["x", *shared]
     edit = ("m",) if own_code(parameters) else ()
     keys = ("space", *edit, *own, *BAR_KEYS, *shared, *SPARE_KEYS)
     return [(key, (KEY_WORDS | own)[key]) for key in keys]
@@ -77,6 +79,6 @@ def looking_keys(board: Dashboard) -> Keys:
     arrows = [("↑↓←→", "read" if view else "set")]
     if isinstance(view, Chart):
         arrows = [("←→", "read"), ("↑↓", "zoom")]
-    fill = ("x", "shrink" if attention.is_filling else "fill the screen")
-    others = [("v", "plots"), ("k", "keep"), ("space", "pause"), ("home", "to the start")]
-    return [*arrows, ("tab", "next pane"), fill, ("esc", "leave"), *others]
+    fill = ("x", "shrink" if attention.is_filling else "enlarge")
+    others = [("v", "plots"), ("k", "compare"), ("space", "pause"), ("home", "to the start")]
+    return [*arrows, ("tab", "next pane"), fill, ("esc", "done"), *others]

@@ -145,4 +145,5 @@ class RunScreen(Screen[None]):
     def _standing_message(self) -> Paragraph:
         if self.dashboard.attention.filled == "parameters":
             return Paragraph(self.form.chosen.explanation)
-        return standing_message(self.run, self.gist)
+        reading = "The arrows now move a cursor in this pane. Press esc to set parameters again."
+        return standing_message(self.run, reading if self.dashboard.being_read else self.gist)

@@ -42,4 +42,6 @@ def standing_message(run: LiveRun, gist: str) -> Paragraph:
         warnings.append("Try statmech check.")
     if said := " | ".join(filter(None, [*printed_by(given, most=2), " ".join(warnings)])):
         return Paragraph(said, palette.WARNING)
+    if snapshot.status.finished and not gist:
+        return Paragraph("The run has finished. Press v for more plots, or r to run it again.")
     return Paragraph(gist or run.display.gist(given), most_rows=1)
