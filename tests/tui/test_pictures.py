@@ -19,8 +19,9 @@ from statmech.tui.pictures.frame import framed
 from statmech.tui.pictures.matrix import Matrix
 from statmech.tui.pictures.particles import FAST, STILL, STYLES, ParticleView
 from statmech.tui.pictures.plot import Plotted
-from statmech.tui.pictures.readout import verdict
+from statmech.tui.pictures.readout import Readout, verdict
 from statmech.tui.pictures.sparklines import Sparklines
+from statmech.tui.pictures.step import StepCard
 from statmech.tui.style import palette
 from statmech.tui.style.numbers import concise, estimate_cells
 from statmech.tui.widgets.layout import Needs, arrange
@@ -59,6 +60,18 @@ def test_an_estimate_is_rounded_to_its_error(estimate, cells):
 )
 def test_an_estimate_gets_a_verdict_only_from_its_error_bar(estimate, words):
     assert verdict(estimate).text == words
+
+
+def test_a_line_that_is_too_long_is_never_cut_inside_a_number():
+    readout = Readout("", [], [[("accept", "min(1, exp(-8/0.4871)) = 7.367e-08")]])
+    assert drawn(readout, 38, 3)[1] == "│ accept min(1, exp(-8/0.4871)) = …  │"
+
+
+@pytest.mark.parametrize(("name", "parameters"), CASES)
+def test_an_explained_step_loses_no_word_in_a_narrow_pane(name, parameters):
+    step = DISPLAYS[name].experiment(parameters | {"seed": 1}).explain()
+    shown = "".join(drawn(StepCard(step), 37, 24)).replace("│", "").replace(" ", "")
+    assert all(text.replace(" ", "").replace("│", "") in shown for _, text in step.lines)
 
 
 def square(width, height):

@@ -111,6 +111,12 @@ def test_bins_that_straddle_a_column_leave_no_hole():
     assert set(rows(Chart("P(E)", "E", [bars], (low, high), (0, None)), 48, 10)[-3][10:]) == {"█"}
 
 
+def test_a_peak_narrower_than_a_column_keeps_its_height():
+    heights = np.where(np.arange(256) < 2, 0.24, 0.002)
+    chart = Chart("P", "", [Layer("", "bars", np.arange(256), heights)], y_limits=(0, 0.25))
+    assert "█" in next(row for row in rows(chart) if "0.2┤" in row)
+
+
 def test_the_cursor_stops_on_points_and_reads_them():
     chart = ln_g_chart(0.5)
     viewport = Viewport().moved(chart, -1000).zoomed(chart, 1)
@@ -126,7 +132,7 @@ def test_a_kept_run_shows_on_charts_of_the_same_quantities_and_widens_them():
     kept, small = KeptRuns(), replace(ln_g_chart(0), x_limits=(-128, 128))
     kept.keep(RunName("Wang-Landau", {"size": "16"}), [replace(small, x_limits=(-512, 512))])
     both = kept.under(small, RunName("Wang-Landau", {"size": "8"}))
-    assert [each.name for each in both.layers] == ["size 16", "exact", "estimate"]
+    assert [each.name for each in both.layers] == ["exact", "size 16", "estimate"]
     assert both.x_limits == (-512, 512)
     assert kept.under(small, RunName("Other", {"size": "16"})).layers[0].name == "Wang-Landau"
     other = replace(small, x_name="T")

@@ -21,14 +21,13 @@ from ...core.sweeps.curves import (
 )
 from ...core.sweeps.grid import Axes, Point
 from ...core.sweeps.table import Run, result_names
-from ..pictures.chart import Chart, Layer, Mark, exact_line
+from ..pictures.chart import Chart, Layer, exact_line
 from ..pictures.plot import as_text
 from ..style.glyphs import same_width
 from ..style.numbers import estimate_cells
 from .report import WIDTH
 
 HEIGHT = 18
-MARKS: tuple[Mark, ...] = ("dots", "rings", "crosses")
 
 
 def described(point: Point, axes: Axes, without: Sequence[str] = ()) -> str:
@@ -75,8 +74,9 @@ def _plot(runs: Sequence[Run], axes: Axes, quantity: str) -> str:
     assert parameter  # The run did not fail.
     is_number = all(type(value) in (int, float) for value in axes[across])
     place = float if is_number else axes[across].index
-    groups, lines, points, key, solved = curves(runs, axes, across), [], [], [], []
-    for number, (letter, group) in enumerate(zip(string.ascii_lowercase, groups, strict=False)):
+    groups = curves(runs, axes, across)
+    lines, joins, points, key, solved = [], [], [], [], []
+    for letter, group in zip(string.ascii_lowercase, groups, strict=False):
         label = described(group[0].point, axes, [across])
         curve = sorted(group, key=lambda run: place(run.point.parameters[across]))
         x = np.array([place(run.point.parameters[across]) for run in curve])
@@ -84,20 +84,20 @@ def _plot(runs: Sequence[Run], axes: Axes, quantity: str) -> str:
         if np.isfinite(exact).any():
             lines.append(exact_line(x, exact, "" if lines else "exact"))
             solved.append(label)
-        if len(groups) <= len(MARKS):
-            points.append(Layer(label, MARKS[number], x, value, error=error))
-        else:
+        if len(groups) == 1:
+            points.append(Layer(label, "dots", x, value, error=error))
+        else:  # Lines show where the curves cross, and letters tell them apart without colours.
             known = np.isfinite(value)
-            points.append(
-                Layer("", "letters", x[known], value[known], labels=[letter] * known.sum())
-            )
+            joins.append(Layer("", "line", x, value))
+            letters = [letter] * known.sum()
+            points.append(Layer("", "letters", x[known], value[known], labels=letters))
             key.append(f"{letter}: {label}")
     if 0 < len(solved) < len(points):
         key.append(f"exact only for {' and '.join(solved)}")
     if len(groups) > len(points):
         key.append(f"and {len(groups) - len(points)} curves that are not drawn")
     labels = () if is_number else [parameter.show(value) for value in axes[across]]
-    chart = Chart(quantity, parameter.label, lines + points, x_labels=labels)
+    chart = Chart(quantity, parameter.label, lines + joins + points, x_labels=labels)
     return f"{_drawn(chart)}\n{textwrap.fill('; '.join(key), WIDTH)}".rstrip()
 
 

@@ -127,6 +127,7 @@ class Display(ABC, Generic[SnapshotType]):
         self.history = History()
         self.marked: int | None = None
         """The spin or particle of the move that is being explained."""
+        self.is_stepping = False
 
     @classmethod
     @abstractmethod

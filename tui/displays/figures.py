@@ -67,7 +67,8 @@ class DimensionsFigure(Figure):
     topic = "Three dimensions"
     caption = "How does the number of states of 64 spins depend on the dimension?"
     about = (
-        "Three Wang-Landau walks on the 1/t schedule, each drawn over its exact curve. All three "
+        "This is the first figure of Tobochnik and Gould's paper. It has three Wang-Landau walks "
+        "on the 1/t schedule, each drawn over its exact curve. All three "
         "lattices have 2^64 states, and more neighbours only widen the range of energy. The small "
         "kinks near the ends of the square's and the cube's curves are the few ways to flip one or "
         "two spins of a ground state. The second plot shows them."
@@ -146,6 +147,10 @@ class CanonicalFigure(Figure, WangLandauDisplay):
     name, number = "canonical", 2
     topic = "Canonical energies"
     caption = "Which energies do 32×32 spins have at each temperature?"
+    about = (
+        "This is the second figure of Tobochnik and Gould's paper. One walk finds g(E), and the "
+        "distribution at any temperature is g(E) exp(−E/T), so four of them come at no cost. "
+    ) + WangLandauDisplay.about
     preset = {"size": 32, "schedule": "one-over-t"}
     batch = {"sweeps": 2 * 10**6}
 
@@ -182,6 +187,10 @@ class TemperatureFigure(Figure, StmcDisplay):
     name, number = "temperature", 3
     topic = "Temperature T(E)"
     caption = "What temperature belongs to each energy of 32×32 spins?"
+    about = (
+        "This is the third figure of Tobochnik and Gould's paper. T(E) is flattest at the "
+        "transition. Lower ln-f-final to run on as far as the paper's 1e-12. "
+    ) + StmcDisplay.about
     preset = {
         "size": 32,
         "t_min": 1.3,
@@ -197,6 +206,10 @@ class PartitionFigure(Figure, PartitionDisplay):
     name, number = "partition", 4
     topic = "Partition function"
     caption = "How does the partition function of 32×32 spins grow with temperature?"
+    about = (
+        "This is the fourth figure of Tobochnik and Gould's paper. A walk finds only ratios of Z, "
+        "so the plot is of Z(T) over its value at the lowest temperature. "
+    ) + PartitionDisplay.about
     preset = {"size": 32}
 
 

@@ -22,7 +22,7 @@ from ..pictures.particles import ParticleView
 from ..pictures.readout import Readout
 from ..pictures.sparklines import Spark
 from ..style import palette
-from ..style.numbers import estimate_text, short
+from ..style.numbers import concise, estimate_cells, estimate_text, short
 from .actions import Action
 from .base import Display, Facts, Listing, Views, remark
 from .symbols import OF_A_FLUID
@@ -182,13 +182,15 @@ class MdDisplay(Display[MdSnapshot]):
         if scenario == "contact":
 
             def cell(name: str) -> str:
-                return estimate_text(estimates[name]).ljust(17)
+                text = estimate_text(estimates[name])
+                brief = concise(*estimate_cells(estimates[name])[:2])
+                return (text if len(text) <= 16 else brief).ljust(16)
 
             rows = [
                 [(label.ljust(5), cell(f"{name}_left") + " " + cell(f"{name}_right"))]
                 for name, label in SIDE_BY_SIDE.items()
             ]
-            heads = [(f"{'':6}{'left, light':18}right, heavy", "")]
+            heads = [(f"{'':6}{'left, light':17}right, heavy", "")]
             return Readout("results", [], [heads, *rows], remark=remark(snapshot))
         readout = super().readout(snapshot)
         if scenario == "compress":

@@ -241,7 +241,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
 
     def facts(self, snapshot: MetropolisSnapshot) -> Facts:
         rate = snapshot.estimates["acceptance_rate"].value
-        time = ("averaging", f"{abbreviated(int(snapshot.sweeps_averaged))} sweeps")
+        time = ("over", f"{abbreviated(int(snapshot.sweeps_averaged))} sweeps")
         return [
             [
                 ("accepted", percent(rate)),

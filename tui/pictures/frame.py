@@ -95,7 +95,19 @@ def placed(drawing: Drawing, width: int, height: int) -> list[Line]:
         indent = Segment(" " * ((width - drawing.width) // 2))
         lines = [[]] * ((height - len(lines)) // 2) + [[indent, *line] for line in lines]
     lines += [[]] * (height - len(lines))
-    return [Segment.adjust_line_length(line, width) for line in lines]
+    return [Segment.adjust_line_length(_shortened(line, width), width) for line in lines]
+
+
+def _shortened(line: Line, width: int) -> Line:
+    """Cut between words, since part of a number would be read as another number."""
+    if (
+        length_of(line) <= width
+        or len(text := "".join(each.text for each in line).rstrip()) <= width
+    ):
+        return line
+    more = _words("…", palette.FAINT)
+    end = text.rfind(" ", 0, width - length_of(more)) + 1
+    return Segment.adjust_line_length(line, end) + more if end > 1 else line
 
 
 def captioned(drawing: Drawing) -> list[Line]:

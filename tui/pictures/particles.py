@@ -13,8 +13,8 @@ from ..style.numbers import short
 from .base import Drawing, Line, with_mark
 from .dots import Dots
 
-STYLES = (palette.FAINT, palette.THIRD, palette.ESTIMATE, palette.EXACT)
-WALL, STILL, SLOW, FAST = range(4)
+STYLES = (palette.FAINT, palette.THIRD, palette.ESTIMATE, palette.EXACT, palette.FOURTH)
+WALL, STILL, SLOW, FAST, LIGHT = range(5)
 SPEED_EDGES = (0.1, 1.2)
 """Between the three colours, in units of the root-mean-square speed at the start."""
 
@@ -49,19 +49,19 @@ class ParticleView:
         inks, legend = self._colours()
         # Drawn a little small, so that neighbours in a liquid stay apart.
         across, up = _disc(scale * (0.7 if len(shown.box) == 2 else 0.25))[:, :, np.newaxis]
-        for ink in (STILL, SLOW, FAST):
+        for ink in np.unique(inks).tolist():
             dots.add(x[inks == ink] + across, y[inks == ink] + up, ink)
         if shown.wall is not None:
             side = top - np.arange(scale * shown.box[1])
             dots.add(np.array([[0], [scale * shown.box[0]]]), side[::2], WALL)
             dots.add(np.array([scale * shown.wall]), side, WALL)
-        title, lines = self.title or f"{len(x)} particles", _lines(dots, x, y, self.marked)
-        return Drawing(lines, title, legend, "seen along z" * (len(shown.box) == 3), centred=True)
+        title = self.title or f"{len(x)} particles" + " in 3D" * (len(shown.box) == 3)
+        return Drawing(_lines(dots, x, y, self.marked), title, legend, centred=True)
 
     def _colours(self) -> tuple[np.ndarray, list[Line]]:
         shown = self.particles
         if shown.kinds is not None:
-            inks, key = FAST - shown.kinds, {FAST: "light", SLOW: "heavy"}
+            inks, key = np.where(shown.kinds, SLOW, LIGHT), {LIGHT: "light", SLOW: "heavy"}
         elif shown.speeds is not None:
             edges = [float(f"{edge * shown.usual_speed:.2g}") for edge in SPEED_EDGES]
             inks, (low, high) = STILL + np.digitize(shown.speeds, edges), map(short, edges)

@@ -95,7 +95,7 @@ class LiveRun:
 
     def explain(self, step: Step | None) -> None:
         self.explained, self.display.marked = step, step.subject if step else None
-        self.is_stepping = step is not None
+        self.is_stepping = self.display.is_stepping = step is not None
 
     def change(self, changes: Values) -> None:
         for change in changes.items():

@@ -27,7 +27,7 @@ def _flags(ready: Ready) -> str:
 
 class HomeScreen(Menu):
     BINDINGS = [Binding("l", "lessons")]
-    heading = ("statmech", "A statistical-physics laboratory. New here? Press l for lessons.")
+    heading = ("statmech", "Statistical physics, live. New here? Press l for lessons.")
     keys = (("↑↓←→", "choose"), ("enter", "run"), ("l", "lessons"), ("q", "quit"))
     columns = 3
 

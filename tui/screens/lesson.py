@@ -151,6 +151,11 @@ class LessonScreen(ExperimentScreen):
             event.key in ARROWS and (filled or self.dashboard.being_read)
         ):
             return
+        if filled and event.key == "enter":  # The lesson comes back into sight before it goes on.
+            self._attend("", filling=False)
+            event.prevent_default()
+            event.stop()
+            return
         may_leave = event.key in ("enter", "y") and self.phase in ("explain", "end")
         if (may_leave and not await self.files.finished()) or self._take(event.key):
             self._draw_everything()
@@ -337,7 +342,11 @@ class LessonScreen(ExperimentScreen):
         if self._unsaved:
             return Paragraph(self._unsaved, palette.ERROR)
         calm = self.panel_is_open and self.snapshot and not self.snapshot.status.halted
-        return Paragraph("") if calm else super()._standing_message()
+        return (
+            Paragraph("")
+            if calm and not self.dashboard.attention.focus
+            else super()._standing_message()
+        )
 
     def _draw_controls(self) -> None:
         self.dashboard.concealed = self._concealing

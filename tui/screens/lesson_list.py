@@ -33,7 +33,7 @@ class LessonList(Menu):
             screens = dict.fromkeys(DISPLAYS[step.experiment].title() for step in lesson.steps)
             about = f"It has {len(lesson.steps)} steps, on these screens: {', '.join(screens)}."
             command = f"statmech lesson {name}"
-            yield Entry(name, "Start with the first", title, f"{lesson.summary}.", about, command)
+            yield Entry(name, "Start with the first", title, lesson.summary, about, command)
 
     def open(self, key: str) -> None:
         try:

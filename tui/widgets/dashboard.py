@@ -126,6 +126,8 @@ class Dashboard(Widget):
             self._arrange(redraw=False)
         if self.concealed:
             self._shown["results"], sparks = CONCEALED, []
+        if display.is_stepping:  # They are sampled once a sweep, so a single move outruns them.
+            sparks = [replace(each, latest="") for each in sparks]
         self._sparks = Sparklines(sparks)
         for name in self.attention.views_shown[: len(self._layout.plots)]:
             self._shown[PLOT + name] = self.overlay(name, self._views[name](snapshot))

@@ -120,9 +120,12 @@ class _OfLattice:
         tile = self.look.styles[int(self.look.inks(value))]
         return Segment(MARK.text, Style(bgcolor=tile.bgcolor) + MARK.style)
 
-    def _drawing(self, body: list[Line], name: str, fit: _Fit, remark: str) -> Drawing:
+    def _drawing(self, body: list[Line], name: str, fit: _Fit, remark: str, width: int) -> Drawing:
+        words = [*self.model.split(), name]
+        titles = (" ".join(words[first:]) for first in range(len(words)))
+        title = next((each for each in titles if len(each) <= width - 2), name)
         legend = fit.look.legend(fit.grid.lettered)
-        return Drawing(body, f"{self.model} {name}".strip(), legend, remark, centred=True)
+        return Drawing(body, title, legend, remark, centred=True)
 
 
 class Plane(_OfLattice):
@@ -134,8 +137,8 @@ class Plane(_OfLattice):
         if self.marked is not None:
             site = map(int, np.unravel_index(self.marked, lattice.shape))
             marks[fit.character_of(*site)] = self._mark(self.values.flat[self.marked])
-        name = f"{lattice.size}×{lattice.size}" + ("×2" if lattice.kind == "honeycomb" else "")
-        return self._drawing(with_marks(fit.painted(shown), marks), name, fit, fit.remark)
+        name = f"{lattice.kind} {lattice.size}×{lattice.size}".removeprefix("square ")
+        return self._drawing(with_marks(fit.painted(shown), marks), name, fit, fit.remark, width)
 
     def _vortices(self, fit: _Fit, shown: np.ndarray) -> dict[tuple[int, int], Segment]:
         faces, signs = self.look.vortices(shown, replace(self.lattice, size=len(shown)))
@@ -175,7 +178,7 @@ class Slices(_OfLattice):
                 body.append([part for row in rows for part in (*row, Segment(" "))][:-1])
             body.append([])
         remark = fit.remark or f"{count} of {size} slices"
-        return self._drawing(body[:-1], f"{size}×{size}×{size}", fit, remark)
+        return self._drawing(body[:-1], f"{size}×{size}×{size}", fit, remark, width)
 
 
 class SpaceTime(_OfLattice):
@@ -195,6 +198,6 @@ class SpaceTime(_OfLattice):
             body = with_marks(body, {place: self._mark(rows[-1, self.marked])})
         name = f"{'ring' if self.lattice.periodic else 'chain'} of {size}"
         name = name if sites == size else f"{sites} of {size}"
-        remark = "time ↓" if block == 1 else f"time ↓, blocks of {block}"
+        remark = "time ↓" if block == 1 else f"time ↓, {block}×1"
         # The rows that are still to come keep their room.
-        return self._drawing(body + [[]] * (height - len(body)), name, fit, remark)
+        return self._drawing(body + [[]] * (height - len(body)), name, fit, remark, width)

@@ -51,12 +51,17 @@ class Field:
         self._styles: list[Style] = [palette.FAINT]
         self._codes, self._tops = np.zeros((2, *shape), dtype=np.uint8)
         self._back, self._words = np.full((2, *shape), " ")
+        self._cursor = -1
         self._is_written = np.zeros(shape, dtype=bool)
         self._back_inks, self._dot_inks, self._word_inks, self._fills = np.zeros((4, *shape), int)
 
     def upright(self, x: float, letter: str, style: Style = palette.FAINT) -> None:
         if 0 <= (column := self.x.cell(x)) < self.x.cells:
             self._back[:, column], self._back_inks[:, column] = letter, self._ink(style)
+
+    def cursor(self, x: float) -> None:
+        self.upright(x, "┃", palette.PLAIN)
+        self._cursor = self.x.cell(x)
 
     def zero_line(self, low: float, high: float) -> None:
         self._back[-1 - self.y.cell(0), max(0, self.x.cell(low)) : self.x.cell(high) + 1] = "┈"
@@ -73,10 +78,12 @@ class Field:
                 letters = layer.labels or ["▲"] * len(layer.x)
                 for letter, x, y in zip(letters, layer.x, layer.y, strict=True):
                     self._write(letter, self.x.cell(x), self.y.cell(y), layer.style)
+        curves = {layer.style for layer in layers if layer.mark == "line"}
         for layer in layers:
             if layer.mark != "letters":
                 for label, x, y in zip(layer.labels, *layer.finite(), strict=False):
-                    self._label(label, self.x.cell(x), self.y.cell(y), layer.style)
+                    place = self.x.cell(x), self.y.cell(y)
+                    self._label(label, *place, layer.style, names_a_curve=layer.style in curves)
         return self._lines()
 
     def _ink(self, style: Style) -> int:
@@ -119,6 +126,7 @@ class Field:
         else:
             self._tops[braille_codes(self.x.cells, self.y.cells, x, y) > 0] = 0
             across, up = SHAPES[layer.mark][:, :, np.newaxis]
+            x = x.clip(1, self.x.dots - 1.01)  # A marker at the end of the axis stays whole.
             self._dots(x + across, y + up, layer.style, takes_turns=False)
 
     def _error_bars(self, layer: Layer) -> None:
@@ -131,14 +139,15 @@ class Field:
         x, y = layer.finite()
         if not len(x):
             return
-        # A column shows the mean of the bars inside it, or the one wide bar that covers it.
+        # A column shows the one wide bar that covers it, or a mean of those inside it. Each counts
+        # by its height: a plain mean would flatten a narrow peak, and the largest would be noise.
         places, centres = self.x.position(x) / 2, np.arange(self.x.cells) + 0.5
         spacing = np.median(np.diff(places)) if len(x) > 1 else 1.0
         reach = min(max(0.5, spacing / 2 - 0.5 * (spacing >= 3)), self.x.cells / 8)
         # A bar exactly at the left edge belongs to the column, whatever the rounding.
         first, last = (np.searchsorted(places, centres + edge) for edge in (-reach - 1e-6, reach))
-        totals = np.concatenate([[0], np.cumsum(y)])
-        means = (totals[last] - totals[first]) / np.maximum(1, last - first)
+        inside = (np.abs(y[start:end]) for start, end in zip(first, last, strict=True))
+        means = np.array([each @ each / (each.sum() or 1) for each in inside])
         rows_up = np.arange(self.y.cells)[::-1, np.newaxis]
         eighths = np.clip(np.rint(2 * self.y.position(means) - 8 * rows_up), 0, 8).astype(int)
         # Zero is in the middle of its row, so that is where a bar starts.
@@ -146,6 +155,7 @@ class Field:
         is_bar = (eighths > 0) & (rows_up >= floor) & (means > 0)
         letters = np.where(rows_up == floor, np.where(eighths >= 6, "▀", "─"), BARS[eighths])
         self._back[is_bar], self._back_inks[is_bar] = letters[is_bar], self._ink(layer.style)
+        self._back_inks[is_bar & (centres - 0.5 == self._cursor)] = self._ink(palette.PLAIN)
         if glyphs.in_use == "ascii":
             return
         self._fills[is_bar & (eighths >= 7) & (rows_up > floor)] = self._ink(layer.style)
@@ -158,12 +168,20 @@ class Field:
             self._words[place], self._word_inks[place] = list(text), self._ink(style)
             self._is_written[place] = True
 
-    def _label(self, text: str, column: int, row: int, style: Style) -> None:
-        """At the nearest place where it hides no other word, and as few dots as it can."""
+    def _label(
+        self, text: str, column: int, row: int, style: Style, *, names_a_curve: bool
+    ) -> None:
+        """At the nearest place where it hides no other word, and as few dots as it can.
+
+        The name of a curve lies on that curve, since beside it it could be taken for another's.
+        """
         text = glyphs.spelled(text)
         if not 0 <= column < self.x.cells or len(text) > self.x.cells:
             return
-        taken = (self._codes > 0) + 0.3 * (self._back != " ") + 100 * self._is_written
+        is_its_own = (self._dot_inks == self._ink(style)) & names_a_curve
+        taken = (
+            ((self._codes > 0) & ~is_its_own) + 0.3 * (self._back != " ") + 100 * self._is_written
+        )
         places = []
         for rise in (0, 1, -1, 2, -2):
             for shift in (-(len(text) // 2), 2, -1 - len(text)):

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ...style import palette
 from ..chart import Chart, Layer, Limits
 
 MOST_KEPT = len(palette.KEPT)
+CURVE_FROM = 24
 MOST_NAMED = 2
 """Of the settings in which a kept run differs from the present one."""
 
@@ -18,28 +21,28 @@ class RunName:
     method: str
     settings: Mapping[str, str]
 
-    def beside(self, present: RunName) -> str:
-        """What tells this run from the present one."""
+    def beside(self, present: RunName, x_name: str) -> str:
+        """What tells this run from the present one, on a plot against this."""
         differing = [
             f"{name} {value}"
             for name, value in self.settings.items()
-            if present.settings.get(name, value) != value
+            if present.settings.get(name, value) != value and (name, x_name) != ("temperature", "T")
         ]
         method = [self.method] if self.method != present.method else []
         return ", ".join([*method, *differing][:MOST_NAMED]) or "kept"
 
 
 def _measured(chart: Chart) -> list[Layer]:
-    """Bars become a line, which hides nothing of the present run."""
-    return [
-        Layer(
-            "", "line" if layer.mark == "bars" else layer.mark, layer.x, layer.y, error=layer.error
-        )
-        for layer in chart.layers
-        if layer.style not in (palette.EXACT, palette.FAINT)
-        and layer.mark not in ("pointer", "text", "letters")
-        and len(layer.finite()[0])
-    ]
+    """Bars become a line, which hides nothing of the present run. So do the dots of a curve."""
+    layers = []
+    for layer in chart.layers:
+        x, _ = layer.finite()
+        is_guide = layer.style in (palette.EXACT, palette.FAINT)
+        if len(x) and not is_guide and layer.mark not in ("pointer", "text", "letters"):
+            is_curve = len(x) > CURVE_FROM and layer.error is None and (np.diff(x) > 0).all()
+            mark = "line" if layer.mark == "bars" or is_curve else layer.mark
+            layers.append(Layer("", mark, layer.x, layer.y, error=layer.error))
+    return layers
 
 
 def _widened(own: Limits, kept: Limits) -> Limits:
@@ -72,9 +75,15 @@ class KeptRuns:
             kept = charts.get((chart.y_name, chart.x_name))
             if kept and kept.x_labels == chart.x_labels:
                 first, *others = (replace(layer, style=style) for layer in kept.layers)
+                named = replace(first, name=name.beside(present, chart.x_name))
+                # It lies over the exact curves, which would hide it, and under the present run.
+                layers = sorted(
+                    [named, *others, *chart.layers],
+                    key=lambda each: each.style != palette.EXACT,
+                )
                 chart = replace(
                     chart,
-                    layers=[replace(first, name=name.beside(present)), *others, *chart.layers],
+                    layers=layers,
                     x_limits=_widened(chart.x_limits, kept.x_limits),
                     y_limits=_widened(chart.y_limits, kept.y_limits),
                 )

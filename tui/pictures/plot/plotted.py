@@ -110,7 +110,7 @@ class Plotted:
             for place in places:
                 field.upright(place, letter)
         if self.chart.cursor is not None:
-            field.upright(self.chart.cursor, "┃", palette.PLAIN)
+            field.cursor(self.chart.cursor)
         return field
 
     def _told_apart(self, layer: Layer) -> Layer:

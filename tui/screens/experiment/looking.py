@@ -16,6 +16,8 @@ from .showing import RunScreen
 
 TO_THE_END = STEPS_ACROSS * 2**16
 """Steps of the cursor that cross any plot at any zoom."""
+CORNER = 8
+"""The columns of a frame that name the key for the next plots."""
 
 
 class LookingScreen(RunScreen):
@@ -41,7 +43,8 @@ class LookingScreen(RunScreen):
         if attention.is_filling:
             self._look_away()
         else:
-            self._attend(attention.focus or panes[self.display_type.leads_with_plot], filling=True)
+            wants_plot = self.display_type.leads_with_plot or self.run.is_stepping
+            self._attend(attention.focus or panes[wants_plot], filling=True)
 
     def action_parameters(self) -> None:
         is_open = self.dashboard.attention.filled == "parameters"
@@ -96,7 +99,9 @@ class LookingScreen(RunScreen):
         attention = self.dashboard.attention
         if press_key_under(event, self):
             return
-        if pane and name in ("parameters", "lesson"):
+        if pane and pane.corner and place.y < 0 and place.x >= pane.inside.width - CORNER:
+            self.app.simulate_key("v")
+        elif pane and name in ("parameters", "lesson"):
             self._clicked(name, pane, place)
         elif pane and not self.dashboard.concealed:
             self._point(name, pane, place)
