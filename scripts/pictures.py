@@ -21,12 +21,13 @@ DOCS = Path(__file__).parent.parent / "docs"
 PICTURES = DOCS / "pictures"
 SIZE = (100, 30)
 FRAME_SECONDS, SETTLING_SECONDS = 0.2, 8
-UP, DOWN, RIGHT, LEFT, ESCAPE = b"\x1b[A", b"\x1b[B", b"\x1b[C", b"\x1b[D", b"\x1b"
+UP, DOWN, LEFT, HOME, END = (b"\x1b[" + key for key in (b"A", b"B", b"D", b"H", b"F"))
+ESCAPE = b"\x1b"
 FILM = (
-    (RIGHT * 2 + DOWN * 4, "A quench", 8),
+    (END + UP * 5, "Random spins", 8),
     (b"\r", "sweeps  at", 20),
     (ESCAPE, "Ready to see", 0),
-    (LEFT, "Counting states", 6),
+    (HOME + DOWN * 8, "statmech wang-landau", 6),
     (b"\r", "sweeps  at", 28),
     (b"\t\tx", "shrink", 6),
     (LEFT * 16 + UP * 2, "E = -", 8),

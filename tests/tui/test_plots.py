@@ -134,6 +134,6 @@ def test_a_kept_run_shows_on_charts_of_the_same_quantities_and_widens_them():
     both = kept.under(small, RunName("Wang-Landau", {"size": "8"}))
     assert [each.name for each in both.layers] == ["exact", "size 16", "estimate"]
     assert both.x_limits == (-512, 512)
-    assert kept.under(small, RunName("Other", {"size": "16"})).layers[0].name == "Wang-Landau"
+    assert kept.under(small, RunName("Other", {"size": "16"})).layers[1].name == "Wang-Landau"
     other = replace(small, x_name="T")
     assert kept.under(other, RunName("Wang-Landau", {})) is other

@@ -196,7 +196,7 @@ def test_only_the_opening_frames_of_a_run_are_free():
 def test_a_heavy_frame_is_followed_by_a_longer_wait():
     link = Link()
     pacer = FramePacer(REMOTE, link)
-    link.bytes_sent = 24_000
+    link.bytes_sent = REMOTE.bytes_per_second
     assert 0.5 < pacer.wait() <= 1
 
 

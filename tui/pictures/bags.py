@@ -12,6 +12,7 @@ from .base import Drawing
 
 BALLS = (("⢠⣶⡄ ", "⠘⠿⠃ "), ("● ",), ("●",))
 """Their rows of characters, largest first."""
+NARROWEST_BAG = 13
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,9 @@ class Bags:
             return (inside + 1) // len(ball[0]) * (room // len(ball))
 
         ball = next((each for each in BALLS if holds(each) >= balls), BALLS[-1])
+        # A bag is no wider than all the balls need, which leaves the rest to the plots.
+        needed = math.ceil(balls / (room // len(ball))) * len(ball[0])
+        inside = min(inside, max(needed, NARROWEST_BAG))
         across = min(inside, (inside + 1) // len(ball[0]))
         each = math.ceil(balls / (across * (room // len(ball))))
         wall, lines = Segment("│", palette.FAINT), []

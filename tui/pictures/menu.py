@@ -51,9 +51,9 @@ class MenuBoard:
         deals = ([groups[a:b] for a, b in pairwise((0, *cut, len(groups)))] for cut in cuts)
         return min(deals, key=lambda deal: sorted(map(_rows_of, deal), reverse=True))
 
-    def beside(self, direction: int) -> int:
+    def beside(self, direction: int, width: int, height: int) -> int:
         """The entry in the next column that is most nearly level with the chosen one."""
-        places = self._places(WIDEST, 0)[1]
+        places = self._places(*self._rooms(max(width, 20), height)[0].size)[1]
         lefts, here = sorted({place.x for place in places.values()}), places[self.chosen]
         left = lefts[(lefts.index(here.x) + direction) % len(lefts)]
         column = (index for index, place in places.items() if place.x == left)

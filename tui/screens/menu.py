@@ -77,7 +77,7 @@ class Menu(Screen[None]):
         self.action_jump(self.board.chosen + direction)
 
     def action_cross(self, direction: int) -> None:
-        self.action_jump(self.board.beside(direction))
+        self.action_jump(self.board.beside(direction, *self._canvas.size))
 
     def action_open(self) -> None:
         self.open(self.board.entries[self.board.chosen].key)
