@@ -54,7 +54,7 @@ def test_an_estimate_is_rounded_to_its_error(estimate, cells):
     [
         (Estimate(1.02, 0.01, 1.0), "agrees"),
         (Estimate(1.04, 0.01, 1.0), "differs"),
-        (Estimate(1.04, None, 1.0), "4% off"),
+        (Estimate(1.04, None, 1.0), "4.0% off"),
         (Estimate(1.04, 0.01), ""),
     ],
 )

@@ -85,7 +85,9 @@ class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
 
     def sparks(self, snapshot: ChemicalSnapshot) -> list[Spark]:
         trace = snapshot.trace
-        return [Spark.of("E_d", trace["demon_energy"]), Spark.of("N_d", trace["demon_particles"])]
+        held = snapshot.status.parameters["particles"] - snapshot.occupied.sum()
+        particles = Spark("N_d", trace["demon_particles"], str(held))
+        return [Spark.of("E_d", trace["demon_energy"]), particles]
 
     def facts(self, snapshot: ChemicalSnapshot) -> Facts:
         return [[("particles in the gas", short(snapshot.occupied.sum(), 7))]]

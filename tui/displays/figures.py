@@ -91,7 +91,7 @@ class DimensionsFigure(Figure):
         return 10_000
 
     def gist(self, parameters: Values) -> str:
-        return "More neighbours widen the range of E. Press v to see the whole or its start."
+        return "Each curve counts states. Press v to switch between it and its kinks at low E."
 
     def configuration(self, snapshot: DimensionsSnapshot) -> Configuration:
         return snapshot.walks[0].system  # The ring's, whose past is drawn.

@@ -99,6 +99,7 @@ class MdDisplay(Display[MdSnapshot]):
     }
     symbols = OF_A_FLUID | {
         "K, K/N, E/N": "The kinetic energy for each particle. E is K + U.",
+        "U shifted": "U with each pair's energy raised to 0 at the cutoff, as the forces have it.",
         "P virial, P flux": "The pressure from the forces, and from the momentum crossing a line.",
         "σ(T), σ(P)": "The standard deviations of T and P from moment to moment.",
         "drift": "How far the total energy has strayed, which only the time step causes.",
@@ -137,7 +138,7 @@ class MdDisplay(Display[MdSnapshot]):
         def traces(name: str, **columns: str) -> Callable[[MdSnapshot], Chart]:
             return partial(self._traces, name, columns)
 
-        energy = {"energy": traces("energy/N", potential="U", kinetic="K", total="K + U")}
+        energy = {"energy": traces("energy/N", potential="U shifted", kinetic="K", total="K + U")}
         speeds = {"speeds": self._speeds}
         gauges = {"temperature": traces("T", temperature=""), "pressure": traces("P", pressure="")}
         match parameters["scenario"]:
@@ -213,7 +214,14 @@ class MdDisplay(Display[MdSnapshot]):
                 continue
             layers.append(Layer(label, "line", time, values, style))
             layers.append(
-                Layer("", "text", time[-1:], values[-1:], style, labels=[label[:6].strip()])
+                Layer(
+                    "",
+                    "text",
+                    time[-1:],
+                    values[-1:],
+                    style,
+                    labels=[label.removesuffix(" shifted")],
+                )
             )
         return Chart(name, "time", layers)
 

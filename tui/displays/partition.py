@@ -51,7 +51,7 @@ class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
         "bars."
     )
     symbols = OF_A_SCHEDULE | {
-        "Z, ln Z": "The partition function: the sum of exp(−E/T) over all states.",
+        "Z, ln Z": "The partition function: the sum of exp(−E/T), with E from the ground state.",
         "its T": "The temperature that the walker has now.",
         "error": "The largest distance of ln Z/N from the exact values.",
     }
@@ -67,7 +67,7 @@ class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
         return 10_000
 
     def gist(self, parameters: Values) -> str:
-        return "The lattice wanders in T and learns the partition function Z. v shows more."
+        return "The lattice roams in T and learns Z, with E counted from the ground state."
 
     def counted_visits(self, snapshot: PartitionSnapshot) -> np.ndarray:
         return snapshot.histogram

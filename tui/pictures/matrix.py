@@ -59,11 +59,11 @@ class Matrix:
             lines.append([Segment(self.states[row].ljust(margin), palette.FAINT), *line])
             lines += [[]] * (spacing - 1)
         legend = [shade_key("1")] * (cell < NUMBERS_FROM)
-        remark = "from column to row; tab reads"
+        title, remark = "matrix π, from column to row", "tab reads the entries"
         if self.cursor:
             target, origin = (self.states[index] for index in here)
             remark = f"π({origin} → {target}) = {short(self.chances[here])}"
-        return Drawing(lines, "transition matrix π", legend, remark, centred=True)
+        return Drawing(lines, title, legend, remark, centred=True)
 
     def _heads(self, columns: range, cell: int) -> list[str]:
         """Across if the names fit, then staggered on two rows, or else written downwards."""

@@ -31,8 +31,8 @@ def verdict(estimate: Estimate) -> Segment:
         return Segment("differs", palette.ERROR)
     if not exact or distance > 9 * abs(exact):
         return Segment("far off" if exact else "")
-    percent = float(f"{100 * distance / abs(exact):.1g}")
-    return Segment(f"{percent:g}% off" if percent >= 0.1 else "<0.1% off")
+    percent = 100 * distance / abs(exact)
+    return Segment(f"{percent:.{int(percent < 9.95)}f}% off" if percent >= 0.1 else "<0.1% off")
 
 
 @dataclass(frozen=True)
