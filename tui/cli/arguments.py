@@ -40,7 +40,6 @@ CHECKPOINT_SECONDS = Real(
     low=0.1,
     high=1e6,
 )
-"""A figure's caption is in symbols, which only its screen explains."""
 _VALUE = "value of "
 CODE_FLAGS = tuple(dict.fromkeys(kind.flag for kind in KINDS.values()))
 

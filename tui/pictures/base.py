@@ -15,6 +15,8 @@ from ..style import palette
 
 Line = list[Segment]
 length_of = Segment.get_line_length
+HALF_BLOCKS = np.array(list(" ▀▄█"))
+"""By the upper half plus twice the lower."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,12 @@ class Picture(Protocol):
 def printable(text: str) -> str:
     """Without control characters, so that a user's text cannot steer the terminal."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def window(count: int, room: int, around: int) -> range:
+    """As many of `count` things as there is room for, with this one near the middle."""
+    first = min(max(around - room // 2, 0), max(0, count - room))
+    return range(first, min(count, first + max(1, room)))
 
 
 def styled_rows(

@@ -14,7 +14,7 @@ from ..style import palette
 from ..style.numbers import abbreviated, power_of_ten, short
 
 Limits = tuple[float | None, float | None]
-Mark = Literal["line", "dashes", "dots", "rings", "crosses", "bars", "pointer", "letters", "text"]
+Mark = Literal["line", "dashes", "dots", "rings", "bars", "pointer", "letters", "text"]
 """`letters` are a layer's labels used as its markers; `text` gives way to the data around it."""
 
 

@@ -10,7 +10,7 @@ from rich.segment import Segment
 
 from ..style import palette
 from ..style.numbers import short
-from .base import Drawing, Line, styled_rows
+from .base import HALF_BLOCKS, Drawing, Line, styled_rows, window
 from .heat_map import EDGES, SHADES, merged, shade_key
 
 NUMBERS_FROM, WIDEST_CELL = 4, 7
@@ -24,11 +24,6 @@ def _number(chance: float, width: int) -> str:
         return "·".center(width)
     text = f"{chance:.{places}f}"
     return (text[1:] if text[0] == "0" else "1").ljust(width) if float(text) else "tiny"[:width]
-
-
-def _window(count: int, room: int, around: int) -> range:
-    first = min(max(around - room // 2, 0), max(0, count - room))
-    return range(first, min(count, first + max(1, room)))
 
 
 @dataclass(frozen=True)
@@ -49,10 +44,10 @@ class Matrix:
             return self._overview(width, height)
         cell = min(max((width - margin) // count, 1), WIDEST_CELL)
         here = self.moved(0, 0)
-        columns = _window(count, (width - margin) // cell, here[1])
+        columns = window(count, (width - margin) // cell, here[1])
         heads = self._heads(columns, cell)
         heads = heads if len(heads) + count <= height else []
-        rows = _window(count, height - len(heads), here[0])
+        rows = window(count, height - len(heads), here[0])
         lines: list[Line] = [[Segment(" " * margin + head, palette.FAINT)] for head in heads]
         spacing = min(cell // 2, (height - len(heads)) // count) if cell >= NUMBERS_FROM else 1
         for row, line in zip(rows, self._entries(rows, columns, cell), strict=True):
@@ -93,7 +88,7 @@ class Matrix:
         """Half a character to an entry shows which moves are possible, but not how likely."""
         shown, block = merged(self.chances, min(width, 2 * height))
         possible = np.pad(shown > 0, ((0, len(shown) % 2), (0, 0)))
-        letters = np.array(list(" ▀▄█"))[possible[::2] + 2 * possible[1::2]]
+        letters = HALF_BLOCKS[possible[::2] + 2 * possible[1::2]]
         lines = [[Segment("".join(row), palette.ESTIMATE)] for row in letters]
         count = len(self.states)
         drawing = Drawing(lines, f"π, {count}×{count}", [[Segment("█ not 0", palette.ESTIMATE)]])

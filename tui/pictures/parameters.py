@@ -10,7 +10,7 @@ from rich.segment import Segment
 from ...core.parameters import Parameter, Values
 from ..style import palette
 from ..style.glyphs import spelled
-from .base import Drawing, Line, length_of
+from .base import Drawing, Line, length_of, window
 from .text import Paragraph
 
 TITLE = "parameters"
@@ -43,13 +43,9 @@ class ParameterPanel:
             used += length
         return range(first, len(self.declared))
 
-    def _listed(self, height: int) -> range:
-        first = min(max(self.selected - height // 2, 0), max(0, len(self.declared) - height))
-        return range(first, min(len(self.declared), first + height))
-
     def index_at(self, column: int, row: int, width: int, height: int) -> int | None:
         if height > 1:
-            listed = self._listed(height)
+            listed = window(len(self.declared), height, self.selected)
             return listed[row] if 0 <= row < len(listed) else None
         for index in self._strip(width):
             if 0 <= column < (length := length_of(self._cell(index))):
@@ -65,7 +61,7 @@ class ParameterPanel:
             return Drawing([line], TITLE, remark=f"p: {more} more" if more else "p: help")
         labels = max(len(each.label) for each in self.declared)
         values = min(24, max(len(each.brief(self.values[each.name])) for each in self.declared))
-        lines, shown = [], self._listed(height)
+        lines, shown = [], window(len(self.declared), height, self.selected)
         for index in shown:
             cell = self._cell(index, labels, values)
             help_ = Paragraph(self.declared[index].help, palette.FAINT, most_rows=1)

@@ -13,7 +13,6 @@ from matplotlib.figure import Figure
 from .base import Picture
 from .chart import Chart, Layer
 
-MARKERS = {"dots": "o", "rings": "o", "crosses": "x"}
 MOST_MARKERS = 80
 
 
@@ -64,12 +63,12 @@ def _add(plot: Any, layer: Layer) -> None:
     elif layer.mark == "bars":
         width = np.diff(x).min() if len(x) > 1 else 1
         plot.bar(x, y, width, alpha=0.55, linewidth=0, **style)
-    elif layer.mark in MARKERS:
+    elif layer.mark in ("dots", "rings"):
         style |= {"markersize": 3.5, "markerfacecolor": "none" if layer.mark == "rings" else colour}
         if layer.error is None:
             every = 1 + len(x) // MOST_MARKERS if (np.diff(x) > 0).all() else 1
-            plot.plot(x[::every], y[::every], MARKERS[layer.mark], **style)
+            plot.plot(x[::every], y[::every], "o", **style)
         else:
-            plot.errorbar(layer.x, layer.y, layer.error, fmt=MARKERS[layer.mark], **style)
+            plot.errorbar(layer.x, layer.y, layer.error, fmt="o", **style)
     for label, *place in zip(layer.labels, x, y, strict=False):
         plot.annotate(label, place, xytext=(0, 5), textcoords="offset points", ha="center")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cache
-from itertools import groupby
 
 import numpy as np
 from rich.segment import Segment
@@ -11,11 +10,10 @@ from rich.style import Style
 
 from ....core.lattices import Lattice
 from ...style import palette
-from ..base import Line
+from ..base import HALF_BLOCKS, Line, styled_rows
 from .grid import NO_SITE, Grid
 from .looks import Look
 
-HALF_BLOCKS = np.array(list(" ▀▄█"))
 BONDS = np.array(list("╲│╱─ ─╱│╲")).reshape(3, 3)
 """By the signs of the steps down and across, each plus 1."""
 
@@ -32,12 +30,6 @@ def painted(inks: np.ndarray, grid: Grid, look: Look) -> list[Line]:
     return [_in_colours(upper, lower, look) for upper, lower in pairs]
 
 
-def _runs(letters: list[str], styles: list[Style | None]) -> Line:
-    runs = groupby(zip(letters, styles, strict=True), key=lambda cell: id(cell[1]))
-    cells = (list(run) for _, run in runs)
-    return [Segment("".join(letter for letter, _ in run), run[0][1]) for run in cells]
-
-
 def _in_two_tones(upper: np.ndarray, lower: np.ndarray, grid: Grid) -> list[Line]:
     """The first state is lit, so a whole row of a square takes one style and needs no colours."""
     letters = HALF_BLOCKS[(upper == 0) + 2 * (lower == 0)]
@@ -49,9 +41,8 @@ def _in_two_tones(upper: np.ndarray, lower: np.ndarray, grid: Grid) -> list[Line
     if palette.has_colours():
         letters = np.where(at_edge, edges, letters)
     lit, unlit = (Style(color=each.bgcolor) for each in palette.STATES[:2])
-    styles = np.array([palette.SPINS, None, lit, unlit], dtype=object)
-    chosen = styles[np.where(at_edge, 2 + np.maximum(upper, lower), 0)]
-    return [_runs(*row) for row in zip(letters.tolist(), chosen.tolist(), strict=True)]
+    inks = np.where(at_edge, 2 + np.maximum(upper, lower), 0)
+    return styled_rows(letters, inks, [palette.SPINS, None, lit, unlit])
 
 
 @cache
@@ -101,5 +92,4 @@ def _in_letters(inks: np.ndarray, grid: Grid, look: Look) -> list[Line]:
     tiles[rows, columns] = inks.ravel()
     if look.fills_tiles and not grid.has_bonds:
         letters = np.array([*look.letters, " "])[tiles]
-    styles = np.array([*look.styles, palette.FAINT], dtype=object)[tiles]
-    return [_runs(*row) for row in zip(letters.tolist(), styles.tolist(), strict=True)]
+    return styled_rows(letters, tiles, [*look.styles, palette.FAINT])

@@ -17,10 +17,9 @@ from .scales import Scale
 SHAPES = {
     "dots": np.array([[-0.5, 0.5, -0.5, 0.5], [-0.5, -0.5, 0.5, 0.5]]),
     "rings": np.array([[-1, 1, 0, 0], [0, 0, -1, 1]]),
-    "crosses": np.array([[-1, 1, 0, -1, 1], [-1, -1, 0, 1, 1]]),
 }
 """The dots of each marker, as offsets across and up."""
-PLAIN_MARKERS = {"dots": "*", "rings": "o", "crosses": "x"}
+PLAIN_MARKERS = {"dots": "*", "rings": "o"}
 BAR_DOTS = np.array([0x00, 0xC0, 0xE4, 0xF6])
 """The top of a bar in rows of dots, for where a curve shares its character."""
 MARKER_ROOM = 3

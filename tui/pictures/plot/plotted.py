@@ -18,10 +18,7 @@ from .axes import axes, margin_for
 from .field import PLAIN_MARKERS, Field
 from .reading import reading_of, x_reading
 
-KEYS = {
-    "line": "⠒⠒", "dashes": "⠒ ⠒", "dots": "⠶", "rings": "⠪⠂", "crosses": "⠕⠅",
-    "bars": "█", "pointer": "▲",
-}  # fmt: skip
+KEYS = {"line": "⠒⠒", "dashes": "⠒ ⠒", "dots": "⠶", "rings": "⠪⠂", "bars": "█", "pointer": "▲"}
 """What stands for each mark in a legend."""
 DIFFERENCES_FROM, AXIS_LINE_FROM = 10, 14
 """The rows that a plot must have to spare some for these."""
