@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from support import screen_text, texts, until
+from support import opened, screen_text, texts, until
 
 from statmech.core.results import disagreements
 from statmech.tui.app import StatmechApp
@@ -86,3 +86,19 @@ def test_each_symbol_beside_a_number_is_explained_and_the_gist_fits_one_row(name
     monkeypatch.setattr(glyphs, "in_use", "ascii")
     for gist in (display.gist(run.parameters), *(ready.gist for ready in READY)):
         assert len(glyphs.spelled(gist)) < 80, gist
+
+
+async def test_the_advice_on_an_arrow_goes_once_that_arrow_sets_another_parameter():
+    async with opened("metropolis") as pilot:
+        await until(pilot, "Press ← to cool it.")
+        await pilot.press("down", "space")
+        await until(pilot, "PAUSED")
+        assert "to cool it" not in screen_text(pilot.app)
+
+
+@pytest.mark.parametrize("rule", ["metropolis", "symmetric", "ordered", "flat", "biased"])
+def test_markov_promises_boltzmann_only_for_the_rules_that_reach_it(rule):
+    display, run = started("markov", rule=rule, copies=2)
+    run.advance(500 * run.moves_per_unit)
+    has_arrived = run.snapshot().estimates["distance_from_boltzmann"].value < 1e-6
+    assert ("settles on Boltzmann's" in display.gist(run.parameters)) == has_arrived

@@ -88,7 +88,7 @@ def _plot(runs: Sequence[Run], axes: Axes, quantity: str) -> str:
             points.append(Layer(label, "dots", x, value, error=error))
         else:  # Lines show where the curves cross, and letters tell them apart without colours.
             known = np.isfinite(value)
-            joins.append(Layer("", "line", x, value))
+            joins += [Layer("", "line", x, value), Layer("", "dots", x, value, error=error)]
             letters = [letter] * known.sum()
             points.append(Layer("", "letters", x[known], value[known], labels=letters))
             key.append(f"{letter}: {label}")

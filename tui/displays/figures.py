@@ -70,8 +70,8 @@ class DimensionsFigure(Figure):
         "This is the first figure of Tobochnik and Gould's paper. It has three Wang-Landau walks "
         "on the 1/t schedule, each drawn over its exact curve. All three "
         "lattices have 2^64 states, and more neighbours only widen the range of energy. The small "
-        "kinks near the ends of the square's and the cube's curves are the few ways to flip one or "
-        "two spins of a ground state. The second plot shows them."
+        "kinks near the ends of the square's and the cube's curves come from the few ways to flip "
+        "one or two spins of a ground state. The second plot shows them."
     )
     labels = {}
     symbols = {

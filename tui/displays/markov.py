@@ -17,6 +17,8 @@ from .base import Display, Facts, Listing, Views
 
 ROUNDING = 1e-13
 """Distances and imbalances below this are rounding, and are shown as zero."""
+TO_BOLTZMANN = ("metropolis", "symmetric", "ordered")
+"""The rules that are known to lead there."""
 
 LISTING = Listing(
     (
@@ -76,6 +78,8 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         return 10
 
     def gist(self, parameters: Values) -> str:
+        if parameters["rule"] not in TO_BOLTZMANN:
+            return "Does P(t) settle on Boltzmann's by this rule? Press → for another."
         return "Step by step, P(t) settles on Boltzmann's. Press → for another rule."
 
     def system(self, snapshot: MarkovSnapshot) -> Picture:
@@ -137,7 +141,7 @@ class MarkovDisplay(Display[MarkovSnapshot]):
             for name in ("from_stationary", "from_boltzmann", "copies")
         )
         layers = [Layer("P(t)", "line", steps, stationary)]
-        if snapshot.status.parameters["rule"] not in ("metropolis", "symmetric", "ordered"):
+        if snapshot.status.parameters["rule"] not in TO_BOLTZMANN:
             layers.append(Layer("from Boltzmann", "dashes", steps, boltzmann, palette.EXACT))
         layers.append(Layer("copies", "dots", steps, copies, palette.PLAIN))
         return Chart("distance", "step", layers, y_limits=(None, 0), log_y=True)

@@ -51,7 +51,7 @@ GISTS = {
     "fluid": "Kinetic K and potential U jitter, but K + U stays put. Press + to heat it.",
     "release": "The gas spreads out by Newton's laws alone. Press t to reverse every velocity.",
     "compress": "The piston's work goes into the gas. Press i to push it in, o to pull it out.",
-    "contact": "Energy flows until K, and nothing else, is alike on both sides. v shows more.",
+    "contact": "Energy flows until K/N is alike on both sides. Press v to see what is not.",
 }
 SIDE_BY_SIDE = {
     "kinetic_energy": "K/N",
@@ -102,7 +102,7 @@ class MdDisplay(Display[MdSnapshot]):
         "U shifted": "U with each pair's energy raised to 0 at the cutoff, as the forces have it.",
         "P virial, P flux": "The pressure from the forces, and from the momentum crossing a line.",
         "σ(T), σ(P)": "The standard deviations of T and P from moment to moment.",
-        "drift": "How far the total energy has strayed, which only the time step causes.",
+        "drift": "How far the total energy has strayed, through errors of the integration.",
         "work/N, gain/N": "The piston's work on each particle, and the energy that each gained.",
         "P(v)": "The distribution of the speed v.",
         "u(r)": "The potential energy of two particles a distance r apart.",
@@ -125,7 +125,7 @@ class MdDisplay(Display[MdSnapshot]):
 
     def gist(self, parameters: Values) -> str:
         if parameters["scenario"] == "fluid" and parameters["thermostat"]:
-            return "A thermostat holds T, so K + U can change. Press + to heat or - to cool."
+            return "A thermostat holds T at the temperature that you set, so K + U can change."
         return GISTS[parameters["scenario"]]
 
     def prompt(self, snapshot: MdSnapshot) -> str:

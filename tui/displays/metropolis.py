@@ -15,6 +15,7 @@ from ...core.experiments.lattice import magnet_of
 from ...core.experiments.metropolis import Metropolis, MetropolisSnapshot, solutions
 from ...core.fast_ising import checkerboard, wolff
 from ...core.models.exchange import ExchangingSpins
+from ...core.own.declaring import own_code
 from ...core.parameters import Values
 from ..pictures.chart import Chart, Layer, bulk_limits, exact_line, over_time
 from ..pictures.lattice import Configuration
@@ -145,7 +146,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     symbols = ON_A_LATTICE | {
         "M, M/N, |M|/N": "The magnetization for each site, and its size.",
         "χ/N": "The susceptibility: how much |M| fluctuates.",
-        "Binder U, U stag": "A cumulant of the order: 0 in disorder, 2/3 in order.",
+        "Binder U, U stag": "A cumulant that rises to 2/3 as order sets in.",
         "τ": "The sweeps for which E remembers its past.",
         "order": "The order, which is staggered in an antiferromagnet.",
         "h, dM/dh": "The field, and the response of M/N to it.",
@@ -179,6 +180,8 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     def gist(self, parameters: Values) -> str:
         if parameters["ramp"]:
             return "The field h swings to and fro, and M against h makes a loop."
+        if own_code(parameters).keys() & {"rule", "program"}:
+            return "Does your code bring P(E) to Boltzmann's distribution? Press ← to cool it."
         return "Random moves bring P(E) to Boltzmann's distribution. Press ← to cool it."
 
     def configuration(self, snapshot: MetropolisSnapshot) -> Configuration:

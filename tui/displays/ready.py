@@ -38,7 +38,7 @@ READY = (
         400,
         "At the transition there are clusters of every size. Press → to leave it.",
         "At the Ising model's transition, islands lie within islands on every scale. Wolff's "
-        "method flips a whole cluster at a time, and so does not slow down there.",
+        "method flips a whole cluster at a time, and so slows down far less there.",
     ),
     Ready(
         "A drop condensing",
@@ -46,7 +46,7 @@ READY = (
         {"phase": "gas", "density": 0.2, "temperature": 0.4, "thermostat": True},
         "energy",
         3000,
-        "A cold gas gathers into drops, and U falls. Press + to boil them away.",
+        "A cold gas gathers into drops, and U falls. Raise temperature to boil them.",
         "A gas is held at a temperature where it would rather be a liquid. Small clusters form "
         "and merge, while the thermostat carries off the heat that they set free.",
     ),

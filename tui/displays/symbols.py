@@ -22,9 +22,9 @@ OF_A_SCHEDULE = {
     **ON_A_LATTICE,
     "S/N": "The entropy for each site.",
     "F/N": "The free energy for each site.",
-    "f, ln f": "The factor by which each visit changes the estimate. It falls stage by stage.",
+    "f, ln f": "How much each visit changes the estimate. It falls as the run goes on.",
     "H, visits": "The histogram of the walker's visits in this stage. The walker is ▲.",
-    "flat": "The lowest bin of H as a share of its mean. A stage ends when H reaches the line.",
+    "flat": "The lowest bin of H as a share of its mean. It tells when f may be lowered.",
 }
 OF_A_DEMON = {
     "E_d": "The energy that the demon holds.",

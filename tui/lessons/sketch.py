@@ -40,7 +40,7 @@ class Sketch:
     def _layers(self, curves: int) -> list[Layer]:
         x, layers = self._x, []
         for number, heights in enumerate(self.heights[:curves]):
-            line = Layer("", "dashes", x, heights, palette.FOURTH)
+            line = Layer("", "dashes", x, heights, palette.SKETCH)
             name = "" if number else "yours"
             layers += [line, replace(line, name=name, mark="letters", labels=["+"] * POINTS)]
         return layers

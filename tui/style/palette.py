@@ -12,6 +12,8 @@ ESTIMATE = Style(color="color(32)")
 EXACT = Style(color="color(166)")
 THIRD = Style(color="color(29)")
 FOURTH = Style(color="color(169)")
+SKETCH = Style(color="color(135)")
+"""A student's prediction, in a colour that no run's curve has."""
 SPINS = Style(color="color(214)", bgcolor="color(24)")
 SELECTED = Style(reverse=True, bold=True)
 ACCENT = Style(color="color(32)")

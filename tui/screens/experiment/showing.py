@@ -145,5 +145,9 @@ class RunScreen(Screen[None]):
     def _standing_message(self) -> Paragraph:
         if self.dashboard.attention.filled == "parameters":
             return Paragraph(self.form.chosen.explanation)
-        reading = "The arrows now move a cursor in this pane. Press esc to set parameters again."
-        return standing_message(self.run, reading if self.dashboard.being_read else self.gist)
+        gist = self.gist
+        if self.dashboard.being_read:
+            gist = "The arrows now move a cursor in this pane. Press esc to set parameters again."
+        elif self.form.panel().selected:  # A gist's arrows are those of the first parameter.
+            gist = self.form.chosen.help
+        return standing_message(self.run, gist)
