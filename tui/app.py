@@ -101,7 +101,9 @@ class StatmechApp(App[None]):
 
     def _save_and_leave(self) -> None:
         for screen in self.screen_stack:
-            if type(screen) is ExperimentScreen:  # A lesson has saved its answers already.
+            if isinstance(screen, LessonScreen):
+                screen.keep_work()
+            elif isinstance(screen, ExperimentScreen):
                 try:
                     if experiment := screen.driver.take_over(MOVE_SECONDS):
                         path = autosaves.autosave(experiment, screen.display_type.key())

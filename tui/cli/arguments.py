@@ -170,19 +170,9 @@ def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()
     _add_output_flags(resume)
     _add_terminal_flags(resume)
 
-    lesson = commands.add_parser("lesson", help="Take a lesson, or list the built-in ones.")
-    lesson.add_argument(
-        "name", nargs="?", metavar="FILE", help="A lesson file, or the name of a built-in lesson."
+    _add_lesson_flags(
+        commands.add_parser("lesson", help="Take a lesson, or list the built-in ones.")
     )
-    lesson.add_argument("--check", action="store_true", help="Name each mistake in the lesson.")
-    lesson.add_argument(
-        "--report", action="store_true", help="Write the report of the answers so far."
-    )
-    lesson.add_argument(
-        "--answers", type=Path, metavar="FILE", help="Keep the answers in this file."
-    )
-    lesson.add_argument("--out", type=Path, metavar="DIR", help="Write the report in this folder.")
-    _add_terminal_flags(lesson)
 
     new = commands.add_parser("new", help="Write a template for a model, rule, force or program.")
     check = commands.add_parser("check", help="Say whether the physics of your file is right.")
@@ -206,6 +196,32 @@ def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()
 
     commands.add_parser("compile", help="Compile every kernel now, as for a shared install.")
     return parser
+
+
+def _add_lesson_flags(parser: Parser) -> None:
+    parser.add_argument(
+        "lesson", nargs="?", metavar="FILE", help="A lesson file, or the name of a built-in lesson."
+    )
+    parser.add_argument("--name", metavar="NAME", help="Say whose answers these are.")
+    parser.add_argument(
+        "--answers",
+        type=Path,
+        metavar="PLACE",
+        help="Keep the answers in this file, or in a file of your own in this folder.",
+    )
+    parser.add_argument(
+        "--report", action="store_true", help="Write the report of the answers so far."
+    )
+    parser.add_argument("--full", action="store_true", help="Add the explanations to the report.")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="Write the report in this folder.")
+    parser.add_argument("--check", action="store_true", help="Name each mistake in the lesson.")
+    parser.add_argument(
+        "--student-copy",
+        type=Path,
+        metavar="FILE",
+        help="Write the lesson to this file without its answers.",
+    )
+    _add_terminal_flags(parser)
 
 
 def _resume_help(name: str) -> str:

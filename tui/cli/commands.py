@@ -9,6 +9,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -93,16 +94,11 @@ def _lesson(options: Namespace) -> int:
     with ending_at_once():
         from . import lesson
 
-    if options.name is None:
-        if options.check or options.report:
-            raise ParameterError("name the lesson, as in `statmech lesson --check FILE`")
-        return lesson.list_lessons()
-    if options.check:
-        return lesson.check(options.name)
+    if (status := lesson.without_a_screen(options)) is not None:
+        return status
     answers = lesson.open_answers(options)
-    if options.report:
-        return lesson.report(answers, options)
-    _open_app(options, None, {}, answers=answers)
+    folder = options.answers if options.answers and options.answers.is_dir() else None
+    _open_app(options, None, {}, Settings(student=answers.name, hand_in=folder), answers=answers)
 
 
 def _resume(options: Namespace) -> int:
@@ -162,7 +158,11 @@ def _has_terminal() -> bool:
 
 
 def _open_app(
-    options: Namespace, screen: str | None, start: Values | Checkpoint, **more: Any
+    options: Namespace,
+    screen: str | None,
+    start: Values | Checkpoint,
+    settings: Settings | None = None,
+    **more: Any,
 ) -> NoReturn:
     if not _has_terminal():
         command = f"statmech run {screen or 'EXPERIMENT'}"
@@ -175,7 +175,12 @@ def _open_app(
     gc.enable()
 
     remote = getattr(options, "remote", bool(os.environ.get("SSH_CONNECTION")))
-    settings = Settings(remote, options.out or Settings.out, options.checkpoint)
+    settings = replace(
+        settings or Settings(),
+        remote=remote,
+        out=options.out or Settings.out,
+        checkpoint=options.checkpoint,
+    )
     StatmechApp(screen, start, settings, **more).run_in_terminal(
         mouse=getattr(options, "mouse", True)
     )

@@ -6,20 +6,44 @@ import sys
 from argparse import Namespace
 
 from ...core.files import FileError, named
+from ...core.parameters import ParameterError
 from ..lessons.answers import Answers
 from ..lessons.format import LessonError, built_in, find_lesson, read_lesson
-from ..lessons.playing import rehearse
+from ..lessons.places import files_of_this_account, tidy_name
+from ..lessons.rehearsal import rehearse
 from ..lessons.report import write_report
+from ..lessons.student_copy import write_student_copy
 from ..running.settings import Settings
 
+LONGEST_NAME = 100
 
-def list_lessons() -> int:
+
+def without_a_screen(options: Namespace) -> int | None:
+    """The exit status, or None if the lesson is to be taken."""
+    if options.name is not None and not 0 < len(tidy_name(options.name)) <= LONGEST_NAME:
+        raise ParameterError(f"--name must have 1 to {LONGEST_NAME} characters")
+    if options.full and not options.report:
+        raise ParameterError("--full goes with --report")
+    if options.lesson is None:
+        if options.check or options.report or options.student_copy:
+            raise ParameterError("name the lesson, as in `statmech lesson --check FILE`")
+        return _list_lessons()
+    if options.check:
+        return _check(options.lesson)
+    if options.student_copy:
+        write_student_copy(find_lesson(options.lesson), options.student_copy)
+        print(f"Wrote {named(options.student_copy)}, which has no answers, hints or explanations.")
+        return 0
+    return _report(options) if options.report else None
+
+
+def _list_lessons() -> int:
     for name, path in built_in().items():
         print(f"{name:20}{read_lesson(path).summary}")
     return 0
 
 
-def check(name: str) -> int:
+def _check(name: str) -> int:
     """Print every mistake: first those in the file, then those that a run shows."""
     try:
         lesson = find_lesson(name)
@@ -34,11 +58,20 @@ def check(name: str) -> int:
 
 
 def open_answers(options: Namespace) -> Answers:
-    return Answers(find_lesson(options.name), options.answers)
+    return Answers(find_lesson(options.lesson), options.answers, options.name or "")
 
 
-def report(answers: Answers, options: Namespace) -> int:
-    if not (answers.in_order() or answers.earlier_attempts()):
-        raise FileError("there are no answers to this lesson yet")
-    print(named(write_report(answers, options.out or Settings.out)))
+def _has_any(answers: Answers) -> bool:
+    return bool(answers.in_order() or answers.earlier_attempts())
+
+
+def _report(options: Namespace) -> int:
+    """A name that was given only to the lesson, or only now, still finds the account's one file."""
+    if not _has_any(answers := open_answers(options)):
+        files = files_of_this_account(answers.lesson, options.answers)
+        if len(files) > 1:
+            raise FileError("this account has answers under several names; give yours with --name")
+        if not (files and _has_any(answers := Answers(answers.lesson, files[0], answers.name))):
+            raise FileError("there are no answers to this lesson yet")
+    print(named(write_report(answers, options.out or Settings.out, full=options.full)))
     return 0

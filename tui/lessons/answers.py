@@ -7,141 +7,78 @@ from __future__ import annotations
 
 import copy
 import glob
-import hashlib
-import json
-import math
 import os
-import re
 import time
 from contextlib import suppress
-from dataclasses import asdict, dataclass
-from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from ...core.experiments.base import SEED, fresh_seed
-from ...core.files import FileError, atomic_write, explained, named, numbered, turn_at
+from ...core.experiments.base import fresh_seed
+from ...core.files import FileError, explained, named, numbered, turn_at
 from ...core.parameters import quoted
 from ..saving.autosaves import state_folder
-from .format import Lesson
-from .sketch import POINTS
-
-FORMAT = 1
-LARGEST_FILE = 2**23
-_ANSWER_TYPES = {
-    "": (),
-    "choice": (str,),
-    "text": (str,),
-    "number": (int, float),
-    "sketch": (list,),
-}
-
-
-@dataclass
-class Record:
-    """One step, complete in itself, so that it outlives a change to the lesson's text."""
-
-    question: str
-    answer: Any = None
-    """The text of a choice, a number, some text, or the heights of each sketched curve."""
-    done: bool = False
-    verdict: str = ""
-    explanation: str = ""
-    settings: str = ""
-    measured: dict[str, str] | None = None
-    plot: str = ""
-
-    @property
-    def is_empty(self) -> bool:
-        return not self.done and self.answer is None
-
-    def check(self) -> None:
-        """Raise ValueError or TypeError for what no lesson can have stored."""
-        texts = [self.question, self.verdict, self.explanation, self.settings, self.plot]
-        texts += [] if self.measured is None else dict.values(self.measured)
-        numbers = [] if self.answer is None or isinstance(self.answer, str) else [self.answer]
-        if isinstance(self.answer, list):
-            numbers = [height for curve in self.answer for height in list.copy(curve)]
-        is_text = all(isinstance(text, str) for text in texts)
-        if not (is_text and isinstance(self.done, bool) and all(map(math.isfinite, numbers))):
-            raise ValueError
+from .places import account, answers_file, tidy_name
+from .record import Record
+from .sheet import PUT_ASIDE, DamagedSheet, Sheet, describe, read_sheet, write_sheet
+from .steps import Lesson
 
 
 class Answers:
-    def __init__(self, lesson: Lesson, path: Path | None = None) -> None:
-        self.lesson, self.path = lesson, path
-        if path is None:
-            title = hashlib.sha256(lesson.title.encode()).hexdigest()[:8]
-            with suppress(FileError):  # Without a home the lesson still runs; `save` will say so.
-                self.path = state_folder() / "answers" / f"{lesson.path.stem[:60]}-{title}.json"
-        self._home = self.path
-        self._begin(*self._read())
+    def __init__(self, lesson: Lesson, path: Path | None = None, name: str = "") -> None:
+        """`path` is a file, or a folder in which this student gets one."""
+        self.lesson, self.name, self._keys = lesson.as_taken(), tidy_name(name), lesson.keys
+        with explained("read", path or Path()):
+            self.path = self._home = answers_file(lesson, path, self.name)
+        self._begin(self._read())
 
-    def _begin(self, seed: int | None, records: dict[str, Record]) -> None:
-        self.seed, self.records = fresh_seed() if seed is None else seed, records
-        self._attempt = seed
-        """The seed in the file, once there is one."""
-        self._as_saved = copy.deepcopy(records)
+    def _begin(self, sheet: Sheet | None) -> None:
+        self._sheet = sheet or Sheet(self.lesson.title, fresh_seed(), {}, account=account())
+        self.seed, self.records = self._sheet.seed, self._sheet.records
+        self.name = self.name or self._sheet.name
+        self._seed_on_disk = sheet and sheet.seed
+        self._as_saved = copy.deepcopy(self.records)
         self._stored_under: dict[str, str] = {}
         """Other keys, for this window's answers to what another has answered differently."""
         self._from_others: list[Record] = []
 
-    def _read(self) -> tuple[int | None, dict[str, Record]]:
-        """The seed and the records that the file holds now."""
-        path = self.path
-        if path is None:
-            return None, {}
+    @property
+    def student(self) -> str:
+        """The name, or else the account that the answers were given from."""
+        return self.name or self._sheet.account
+
+    @property
+    def attempt(self) -> int:
+        return self._sheet.attempt or 1 + len(self.earlier_attempts())
+
+    def _read(self) -> Sheet | None:
+        """What the file holds now."""
+        if (path := self.path) is None:
+            return None
         with explained("read", path):
             if not path.exists():
-                return None, {}
-            with path.open("rb") as file:
-                data = file.read(LARGEST_FILE)
+                return None
         try:
-            stored = json.loads(data)
-            if stored["format"] > FORMAT:
-                raise FileError(
-                    f"{named(path)} was written by a newer statmech; upgrade to open it"
-                )
-            seed, title = SEED.parse(int(stored["seed"])), stored["lesson"]
-            records = {key: Record(**fields) for key, fields in stored["records"].items()}
-            self._check(records)
-        except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
+            sheet = read_sheet(path)
+            describe(sheet, self.lesson, path)
+        except DamagedSheet as error:
+            raise FileError(f"{error}; move it aside") from None
+        answered = {key for key, record in sheet.records.items() if not record.is_empty}
+        if sheet.lesson != self.lesson.title and answered and answered.isdisjoint(self._keys):
             raise FileError(
-                f"{named(path)} is damaged or holds no answers; move it aside"
-            ) from None
-        answered = {key for key, record in records.items() if not record.is_empty}
-        if title != self.lesson.title and answered and answered.isdisjoint(self._keys):
-            raise FileError(
-                f"{named(path)} holds answers to another lesson, {quoted(title)}; "
+                f"{named(path)} holds answers to another lesson, {quoted(sheet.lesson)}; "
                 "give each lesson its own --answers file"
             )
-        return seed, records
-
-    def _check(self, records: dict[str, Record]) -> None:
-        for record in records.values():
-            record.check()
-        for key, step in zip(self._keys, self.lesson.steps, strict=True):
-            if key in records and (answer := records[key].answer) is not None:
-                if type(answer) not in _ANSWER_TYPES[step.ask]:
-                    raise ValueError
-                if step.ask == "sketch" and list(map(len, answer)) != [POINTS] * len(step.curves):
-                    raise ValueError
-
-    @cached_property
-    def _keys(self) -> list[str]:
-        """From what is asked, so that answers stay with their questions when steps are added."""
-        asked = [
-            repr((step.text, step.ask, step.choices, step.curves)) for step in self.lesson.steps
-        ]
-        return [
-            hashlib.sha256(f"{each}{asked[:position].count(each)}".encode()).hexdigest()[:12]
-            for position, each in enumerate(asked)
-        ]
+        if self.name and sheet.name and self.name.casefold() != sheet.name.casefold():
+            raise FileError(
+                f"{named(path)} holds the answers of {quoted(sheet.name)}; "
+                "give each student a file of their own, or give --answers a folder"
+            )
+        return sheet
 
     def record(self, position: int) -> Record:
-        return self.records.setdefault(
-            self._keys[position], Record(self.lesson.steps[position].text)
-        )
+        if (key := self._keys[position]) not in self.records:
+            self.records[key] = Record(self.lesson.steps[position].text)
+            self.records[key].describe(self.lesson.steps[position], position + 1)
+        return self.records[key]
 
     def first_open(self, start: int = 0) -> int:
         """The first step from here that is not done, or the number of steps."""
@@ -160,9 +97,11 @@ class Answers:
 
     def _follow_attempt(self) -> None:
         """If another window has started over, this one goes on where its answers were put."""
-        if self._attempt is not None and self._read()[0] != self._attempt:
-            moved = (each.path for each in self.earlier_attempts() if each.seed == self._attempt)
-            self.path = next(moved, self.path)
+        if (seed := self._seed_on_disk) is None:
+            return
+        if not (sheet := self._read()) or sheet.seed != seed:
+            earlier = self._attempts(sheet.earlier if sheet else [])
+            self.path = next((each.path for each in earlier if each.seed == seed), self.path)
 
     def step_of(self, record: Record) -> int | None:
         """Counted from 1; None for one from another window or an earlier wording."""
@@ -175,34 +114,38 @@ class Answers:
         with explained("write", path):
             path.parent.mkdir(parents=True, exist_ok=True)
             with turn_at(path):
-                seed, merged = self._read()
+                found = self._read()
+                merged, base = found.records if found else {}, found or self._sheet
                 self._add_own(merged)
-                stored = {
-                    "format": FORMAT,
-                    "lesson": self.lesson.title,
-                    "seed": self.seed if seed is None else seed,
-                    "records": {key: asdict(record) for key, record in merged.items()},
-                }
-                with atomic_write(path) as file:
-                    file.write(json.dumps(stored, indent=1).encode())
-        self._attempt, self._as_saved = stored["seed"], copy.deepcopy(self.records)
+                whose = (self.name or base.name, base.account or account())
+                attempt = base.attempt or self.attempt
+                write_sheet(
+                    Sheet(self.lesson.title, base.seed, merged, *whose, attempt, base.earlier), path
+                )
+        self._seed_on_disk, self._as_saved = base.seed, copy.deepcopy(self.records)
         own = {self._stored_under.get(key, key) for key in self._given()}
         self._from_others = [record for key, record in merged.items() if key not in own]
 
     def _given(self) -> dict[str, Record]:
-        return {key: record for key, record in self.records.items() if not record.is_empty}
+        """Those with something in them, or that had when they were last saved."""
+        return {
+            key: record
+            for key, record in self.records.items()
+            if not (record.is_empty and self._as_saved.get(key, record).is_empty)
+        }
 
     def _add_own(self, stored: dict[str, Record]) -> None:
-        """Where another window has given a different answer, both are kept."""
+        """Where another window has done different work on a step, both are kept."""
         for key, record in self._given().items():
-            place = self._stored_under.get(key, key)
+            place, saved = self._stored_under.get(key, key), self._as_saved.get(key)
             theirs = stored.get(place)
-            if theirs and not theirs.is_empty:
-                if theirs.answer != record.answer:
+            if theirs and not theirs.is_empty and theirs != saved:
+                is_ahead = record.follows(theirs)
+                if record == saved or (theirs.follows(record) and (theirs.done or not is_ahead)):
+                    continue
+                if not is_ahead:
                     place = next(each for each in numbered(key) if each not in stored)
                     self._stored_under[key] = place
-                elif record == self._as_saved.get(key) or (theirs.done and not record.done):
-                    continue
             stored[place] = record
 
     def start_over(self) -> None:
@@ -210,12 +153,19 @@ class Answers:
         if any(record != self._as_saved.get(key) for key, record in self._given().items()):
             self.save()  # An earlier save has failed. If this one does too, nothing is dropped.
         self.path = self._home
-        if (path := self.path) and path.exists():
-            names = numbered(f"{self._stem}.{time.strftime('%Y%m%d-%H%M%S')}")
-            with explained("rename", path), turn_at(path):
-                kept = (path.with_name(f"{name}.json") for name in names)
-                path.rename(next(each for each in kept if not os.path.lexists(each)))
-        self._begin(None, {})
+        if not ((path := self.path) and (sheet := self._read())):
+            self._begin(None)
+            return
+        attempt = (sheet.attempt or self.attempt) + 1
+        names = numbered(f"{self._stem}.{time.strftime('%Y%m%d-%H%M%S')}")
+        with explained("rename", path), turn_at(path):
+            unused = (path.with_name(f"{name}.json") for name in names)
+            kept = path.rename(next(each for each in unused if not os.path.lexists(each)))
+        earlier = [*sheet.earlier, kept.name]
+        self._begin(Sheet(sheet.lesson, fresh_seed(), {}, self.name, account(), attempt, earlier))
+        self._seed_on_disk = None
+        with suppress(FileError):  # The next answer will say so.
+            self.save()
 
     @property
     def _stem(self) -> str:
@@ -223,11 +173,16 @@ class Answers:
 
     def earlier_attempts(self) -> list[Answers]:
         """What starting over has put aside, oldest first."""
-        attempts, pattern = [], re.compile(re.escape(self._stem) + r"\.\d{8}-\d{6}(_\d+)?\.json")
-        for path in sorted(
-            self.path.parent.glob(f"{glob.escape(self._stem)}.*") if self.path else ()
-        ):
-            if pattern.fullmatch(path.name):
+        return [each for each in self._attempts(self._sheet.earlier) if each.in_order()]
+
+    def _attempts(self, known: list[str]) -> list[Answers]:
+        if not self.path:
+            return []
+        listed = (each.name for each in self.path.parent.glob(f"{glob.escape(self._stem)}.*"))
+        attempts = []
+        for name in sorted({*known, *listed}):
+            path = self.path.parent / name
+            if (found := PUT_ASIDE.fullmatch(name)) and found[1] == self._stem and path.is_file():
                 with suppress(FileError):  # One that is damaged must not block the report.
                     attempts.append(Answers(self.lesson, path))
-        return [attempt for attempt in attempts if attempt.in_order()]
+        return attempts

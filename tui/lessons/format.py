@@ -1,60 +1,28 @@
-"""Reading a lesson file. docs/lessons.md describes the format."""
+"""Reading a lesson file. docs/writing-lessons.md describes the format."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...core.experiments import BY_NAME, find
 from ...core.files import FileError, named
-from ...core.parameters import Choice, Integer, Real, Switch, Values, quoted, suggestion
+from ...core.own.kinds import KINDS
+from ...core.parameters import Choice, Integer, Real, Switch, quoted, suggestion
 from ...core.storage import toml_files
+from ...core.sweeps.fits import LAWS
 from ...core.text_files import read_text
-from ..displays import DISPLAYS, Display
-from ..displays.actions import TOGGLE_AUTOMATIC, Action
 from .quantities import Condition
+from .rules import inconsistencies, resolved
+from .steps import Lesson, LessonStep, mistake
 
-FORMAT = 1
+FORMAT = 2
+QUESTIONS = ("choice", "number", "sketch", "text", "program")
+TOP_KEYS = ("title", "summary", "hold_answers", "step")
 BUILT_IN = Path(__file__).parent / "builtin"
-
-
-@dataclass(frozen=True)
-class LessonStep:
-    line: int
-    text: str = ""
-    experiment: str = ""
-    parameters: dict[str, Any] = field(default_factory=dict)
-    """All that this step and those before it have set since the experiment was chosen."""
-    restart: bool = False
-    view: str = ""
-    """Its name, whether the file gives that or its number."""
-    ask: str = ""
-    choices: tuple[str, ...] = ()
-    curves: tuple[str, ...] = ("",)
-    x: tuple[float, ...] = ()
-    y: tuple[float, ...] = ()
-    answer: float | None = None
-    tolerance: float = 0.0
-    measure: str = ""
-    do: tuple[str, ...] = ()
-    run: int = 0
-    until: Condition | None = None
-    pace: float | None = None
-    explain: str = ""
-    check: tuple[Condition, ...] = ()
-    lines: dict[str, int] = field(default_factory=dict)
-    """Where each key stands in the file."""
-
-
-@dataclass(frozen=True)
-class Lesson:
-    path: Path
-    title: str
-    summary: str
-    steps: tuple[LessonStep, ...]
 
 
 class LessonError(FileError):
@@ -64,10 +32,6 @@ class LessonError(FileError):
         )
         super().__init__(mistakes[0] + more)
         self.mistakes = mistakes
-
-
-def mistake(path: Path, number: int, step: LessonStep, key: str, text: object) -> str:
-    return f"{named(path)}:{step.lines.get(key, step.line)}: step {number}: {text}"
 
 
 def _text(value: Any) -> str:
@@ -86,9 +50,17 @@ def _several(convert: Callable[[Any], Any], fewest: int, most: int) -> Callable[
     return read
 
 
+def _name(value: Any) -> str:
+    return _text(value).lower().replace("-", "_").replace(" ", "_")
+
+
+def _lower(value: Any) -> str:
+    return _text(value).lower()
+
+
 def _view(value: Any) -> str | int:
     if isinstance(value, str) and value.strip()[:1].isalpha():
-        return value.strip().lower().replace("-", "_").replace(" ", "_")
+        return _name(value)
     return Integer("view", None, "", low=1, high=99).parse(value)
 
 
@@ -104,21 +76,42 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "experiment": lambda value: find(_text(value).lower().replace("_", "-")).name,
     "restart": Switch("restart", None, "").parse,
     "view": _view,
-    "ask": Choice("ask", None, "", options=("choice", "number", "sketch", "text")).parse,
+    "plots": Switch("plots", None, "").parse,
+    "press": _several(_lower, 0, 20),
+    "vary": _several(_name, 0, 6),
+    "values": _several(lambda value: value, 2, 20),
+    "collect": _several(_lower, 2, 4),
+    "rows": Integer("rows", None, "", low=1, high=20).parse,
+    "fit": Choice("fit", None, "", options=tuple(LAWS)).parse,
+    "ask": Choice("ask", None, "", options=QUESTIONS).parse,
     "choices": _several(_text, 2, 9),
+    "feedback": _several(_text, 0, 9),
+    "hint": _text,
     "curves": _several(_text, 1, 2),
     "x": _range,
     "y": _range,
+    "pen": Real("pen", None, "", low=-1e12, high=1e12).parse,
+    "against": _several(_text, 1, 2),
+    "program": Choice("program", None, "", options=tuple(KINDS)).parse,
     "answer": Real("answer", None, "", low=-1e300, high=1e300).parse,
     "tolerance": Real("tolerance", None, "", low=0, high=1e300).parse,
     "measure": _text,
-    "do": _several(lambda value: _text(value).lower(), 0, 20),
+    "do": _several(_lower, 0, 20),
     "run": Integer("run", None, "", low=0, high=10**9).parse,
     "until": lambda value: Condition(_text(value)),
     "pace": Real("pace", None, "", low=1e-3, high=1e12).parse,
     "explain": _text,
     "check": _several(lambda value: Condition(_text(value)), 0, 20),
 }
+
+
+_CONSEQUENCES = (
+    ({"ask", "choices", "x", "y", "program"}, {"ask", "answer", "feedback", "pen", "against"}),
+    ({"answer"}, {"hint"}),
+    ({"vary", "run"}, {"values", "collect"}),
+    ({"collect"}, {"fit"}),
+)
+"""Keys that could not be read, and those whose complaints would only follow from that."""
 
 
 def _places(text: str) -> list[dict[str, int]]:
@@ -132,21 +125,8 @@ def _places(text: str) -> list[dict[str, int]]:
     return places
 
 
-def actions_of(display: type[Display], parameters: Values) -> dict[str, Action]:
-    """By the words that `do` takes."""
-    return {
-        "by hand" if action is TOGGLE_AUTOMATIC else action.label: action
-        for action in (*display.actions(parameters), *display.shared_actions())
-    }
-
-
-def _resolved(step: LessonStep) -> dict[str, Any]:
-    display = DISPLAYS[step.experiment]
-    return display.experiment.completed(display.preset | step.parameters)
-
-
 def _name_of_view(wanted: str | int, step: LessonStep) -> str:
-    names = list(DISPLAYS[step.experiment](lambda *_: None).views(_resolved(step)))
+    names = list(step.display(lambda *_: None).views(resolved(step)))
     if isinstance(wanted, int):
         if wanted > len(names):
             raise ValueError(f"view must be from 1 to {len(names)} for {step.experiment}")
@@ -154,40 +134,6 @@ def _name_of_view(wanted: str | int, step: LessonStep) -> str:
     if wanted not in names:
         raise ValueError(f"unknown view {quoted(wanted)}; {suggestion(wanted, names)}")
     return wanted
-
-
-def _inconsistencies(step: LessonStep) -> list[tuple[str, str]]:
-    actions = actions_of(DISPLAYS[step.experiment], _resolved(step))
-    found = [
-        ("do", f"unknown action {quoted(label)}; {suggestion(label, actions)}")
-        for label in step.do
-        if label not in actions
-    ]
-    rules = [
-        (not step.text, "text", "text is missing"),
-        (
-            (step.ask == "choice") != bool(step.choices),
-            "ask",
-            'choices and ask = "choice" go together',
-        ),
-        (
-            (step.ask == "sketch") != bool(step.x and step.y),
-            "ask",
-            'x, y and ask = "sketch" go together',
-        ),
-        (
-            step.answer is not None and step.ask not in ("choice", "number"),
-            "answer",
-            "only a choice or a number has an answer",
-        ),
-        (
-            step.choices and step.answer not in (None, *range(1, len(step.choices) + 1)),
-            "answer",
-            f"answer must be the number of a choice, 1 to {len(step.choices)}",
-        ),
-        (step.until and not step.run, "until", "until needs run, as its limit"),
-    ]
-    return found + [(key, text) for broken, key, text in rules if broken]
 
 
 def _read_step(
@@ -214,6 +160,7 @@ def _read_step(
         step = replace(step, restart=True)
     else:
         step = replace(step, experiment=before.experiment, parameters=before.parameters)
+        step = replace(step, restart=step.restart or bool(before.vary or step.collect))
     if not step.experiment:
         return step, wrong + [("", "experiment is missing")] * (
             not before and "experiment" not in table
@@ -235,10 +182,16 @@ def _read_step(
     except ValueError as error:
         wrong.append(("view", str(error)))
     reported = {key for key, _ in wrong}
-    consequences = {"ask", "answer"} if reported & {"ask", "choices", "x", "y"} else set()
-    return step, wrong + [
-        each for each in _inconsistencies(step) if each[0] not in reported | consequences
-    ]
+    for causes, consequences in _CONSEQUENCES:
+        if reported & causes:
+            reported |= consequences
+    return step, wrong + [each for each in inconsistencies(step) if each[0] not in reported]
+
+
+def tables_of(path: Path) -> list[dict[str, Any]]:
+    """The steps of a lesson that has been read without a mistake, as its author wrote them."""
+    top = toml_files.plain_keys(toml_files.parse(read_text(path), path), path)
+    return [toml_files.plain_keys(table, path) for table in top.get("step") or top["steps"]]
 
 
 def read_lesson(path: Path) -> Lesson:
@@ -246,13 +199,18 @@ def read_lesson(path: Path) -> Lesson:
     text = read_text(path)
     top, places = toml_files.plain_keys(toml_files.parse(text, path), path), _places(text)
     toml_files.check_format(top, FORMAT, path)
-    tables, known = top.pop("step", None) or top.pop("steps", None), ("title", "summary", "step")
+    tables = top.pop("step", None) or top.pop("steps", None)
     mistakes = [
         f"{named(path)}:{places[0].get(key, 1)}: "
-        f"unknown key {quoted(key)}; {suggestion(key, known)}"
+        f"unknown key {quoted(key)}; {suggestion(key, TOP_KEYS)}"
         for key in top
-        if key not in known
+        if key not in TOP_KEYS
     ]
+    try:
+        hold_answers = Switch("hold_answers", None, "").parse(top.get("hold_answers", False))
+    except ValueError as error:
+        mistakes.append(f"{named(path)}:{places[0].get('hold_answers', 1)}: {error}")
+        hold_answers = True
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise LessonError([*mistakes, f"{named(path)}:1: a lesson needs at least one [[step]]"])
     steps: list[LessonStep] = []
@@ -265,7 +223,8 @@ def read_lesson(path: Path) -> Lesson:
         steps.append(step)
     if mistakes:
         raise LessonError(mistakes)
-    return Lesson(path, str(top.get("title", path.stem)), str(top.get("summary", "")), tuple(steps))
+    title, summary = str(top.get("title", path.stem)), str(top.get("summary", ""))
+    return Lesson(path, title, summary, tuple(steps), hold_answers)
 
 
 def built_in() -> dict[str, Path]:

@@ -1,64 +1,36 @@
-"""What a student is told, and what goes into the report, once a step has run."""
+"""What a step's run adds to its record."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import Any
 
 from ...core.experiments.base import Experiment
-from ...core.results import Result
-from ..displays import DISPLAYS
 from ..displays.base import solve_now
+from ..pictures.base import Picture
 from ..pictures.chart import Chart
-from ..pictures.plot import as_text
-from .format import LessonStep
-from .quantities import filled_in, shown
-from .sketch import Sketch
+from .measurements import Measurements
+from .quantities import UnknownQuantity, filled_in, shown
+from .sketch import NoSuchCurve, truth_of
+from .steps import LessonStep
 
 
-class Outcome(NamedTuple):
-    verdict: str
-    explanation: str
-    settings: str = ""
-    measured: dict[str, str] | None = None
-    plot: str = ""
+def view_of(step: LessonStep, run: Experiment) -> Chart | Picture:
+    display, snapshot = step.display(solve_now), run.snapshot()
+    display.observe(snapshot)
+    views = display.views(run.parameters)
+    return (views.get(step.view) or next(iter(views.values())))(snapshot)
 
 
-def _verdict(step: LessonStep, answer: Any, result: Result) -> str:
-    if step.ask == "choice" and step.answer:
-        right = step.choices[int(step.answer) - 1]
-        return f"Yes: {right}" if answer == right else f"Not so. The answer: {right}"
-    if step.ask != "number":
-        return ""
-    said = f"You said {answer:g}" + (
-        f"; this run gives {shown(step.measure, result)}." if step.measure else "."
-    )
-    if step.answer is None:
-        return said
-    return (
-        f"Yes. {said}"
-        if abs(answer - step.answer) <= step.tolerance
-        else f"{said} The answer is {step.answer:g}."
-    )
-
-
-def outcome_of(step: LessonStep, answer: Any, sketch: Sketch | None, run: Experiment) -> Outcome:
-    result = run.result()
-    told = Outcome(_verdict(step, answer, result), filled_in(step.explain, result))
-    if not step.run:
-        return told
-    views = DISPLAYS[step.experiment](solve_now).views(run.parameters)
-    view = (views.get(step.view) or next(iter(views.values())))(run.snapshot())
-    settings = (
-        f"{each.label}={each.show(run.parameters[each.name])}"
-        for each in run.declared
-        if each.applies(run.parameters)
-    )
-    return told._replace(
-        settings=f"{run.name} after {run.status().time:g} {run.time_unit}: {' '.join(settings)}",
-        measured={
-            name: shown(name, result)
-            for name, each in result.results.items()
-            if each.value is not None
-        },
-        plot=as_text(sketch.under(view) if sketch and isinstance(view, Chart) else view, 72, 16),
-    )
+def outcome_of(step: LessonStep, table: Measurements, run: Experiment) -> dict[str, Any]:
+    """By the names of the record's fields."""
+    result = table.added_to(run.result())
+    outcome: dict[str, Any] = {"explanation": filled_in(step.explain, result)}
+    if step.measure:
+        with suppress(UnknownQuantity):
+            outcome["measured"] = {step.measure: shown(step.measure, result)}
+    if step.ask == "sketch" and isinstance(view := view_of(step, run), Chart):
+        outcome["headings"] = [view.x_name, view.y_name]
+        with suppress(NoSuchCurve):  # The sketch then goes unmarked; `--check` tells the author.
+            outcome["truth"] = truth_of(step, view)
+    return outcome

@@ -13,6 +13,8 @@ from ...core.results import Estimate, Result
 from ..style.numbers import MISSING, estimate_cells, short
 
 PLACEHOLDER = re.compile(r"\{([A-Za-z_][\w.\[\]-]*)\}")
+BRACES = re.compile(r"\{\s*[^\W\d][^{},\n]*(?:\}|$)|\{[\s.…]*\}", re.MULTILINE)
+"""What an author may have meant for a placeholder. A set such as {a, b} is none."""
 _CONDITION = re.compile(r"(\S+?)\s*([<>~])\s*(\S+?)(?:\s+within\s+(\S+))?")
 _CELL = re.compile(r"(\w+)\.(\w+)\[(-?\d{1,9})\]")
 
@@ -30,8 +32,10 @@ def look_up(name: str, result: Result) -> Estimate | Any:
         except LookupError:
             raise UnknownQuantity(f"this run has no {name}") from None
         return entry if isinstance(entry, str) else Estimate.of(entry)
-    stem, _, part = name.replace("-", "_").partition(".")
-    if stem in result.results and part in ("", "value", "exact"):
+    stem, _, part = name.replace("-", "_").rpartition(".")
+    if part not in ("value", "exact") or not stem:
+        stem, part = name.replace("-", "_"), ""
+    if stem in result.results:
         estimate = result.results[stem]
         return Estimate(getattr(estimate, part)) if part else estimate
     known = result.parameters | {"seed": result.seed}
@@ -43,7 +47,10 @@ def look_up(name: str, result: Result) -> Estimate | Any:
 
 
 def shown(name: str, result: Result) -> str:
-    found = look_up(name, result)
+    return in_words(look_up(name, result))
+
+
+def in_words(found: Estimate | Any) -> str:
     if not isinstance(found, Estimate):
         return (
             short(found, 6)
@@ -59,7 +66,15 @@ def shown(name: str, result: Result) -> str:
 
 
 def filled_in(text: str, result: Result) -> str:
-    return PLACEHOLDER.sub(lambda found: shown(found[1], result), text)
+    """A student's own changes may have taken a quantity away, and the lesson must still go on."""
+
+    def value(found: re.Match[str]) -> str:
+        try:
+            return shown(found[1], result)
+        except UnknownQuantity:
+            return MISSING
+
+    return PLACEHOLDER.sub(value, text)
 
 
 def number(operand: str, result: Result) -> float:

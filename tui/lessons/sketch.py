@@ -1,4 +1,4 @@
-"""A curve or two drawn with the arrow keys, point by point."""
+"""A curve or two drawn with the arrow keys, point by point, and the curves that they predict."""
 
 from __future__ import annotations
 
@@ -6,27 +6,88 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.parameters import quoted, suggestion
+from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer
 from ..style import palette
-from .format import LessonStep
+from .steps import LessonStep
 
 POINTS, LEVELS = 9, 16
+Heights = list[list[float]]
+Truth = list[list[float | None]]
+"""The height of the plot's own curve at each point of a sketch, where it reaches that far."""
+
+
+class NoSuchCurve(ValueError):
+    pass
+
+
+def places(x: tuple[float, ...] | list[float]) -> np.ndarray:
+    return np.linspace(x[0], x[1], POINTS)
+
+
+def untouched(step: LessonStep) -> Heights:
+    return [[step.y[0] if step.pen is None else step.pen] * POINTS for _ in step.curves]
+
+
+def _predicted(step: LessonStep, number: int, chart: Chart) -> Layer:
+    """The curve that the step names, or else the exact one, or else the first."""
+    drawn = [
+        each
+        for each in chart.layers
+        if each.mark not in ("text", "pointer", "letters") and len(each.finite()[0]) > 1
+    ]
+    by_name = {each.name.lower(): each for each in drawn[::-1] if each.name}
+    if not drawn:
+        raise NoSuchCurve(f"the view {step.view} has no curve to compare a sketch with")
+    if not step.against:
+        exact = (each for each in drawn if each.style == palette.EXACT and each.mark == "line")
+        return by_name.get(step.curves[number].lower()) or next(exact, drawn[0])
+    if (wanted := step.against[number].lower()) not in by_name:
+        known = suggestion(wanted, by_name) if by_name else "leave against out"
+        raise NoSuchCurve(f"the view {step.view} has no curve {quoted(wanted)}; {known}")
+    return by_name[wanted]
+
+
+def truth_of(step: LessonStep, view: Chart | Picture) -> Truth:
+    if not isinstance(view, Chart):
+        raise NoSuchCurve(f"the view {step.view} is no plot, so nothing can be sketched on it")
+    truth, at = [], places(step.x)
+    reach = (at[1] - at[0]) / 4  # A curve that stops this near to a point counts as reaching it.
+    for number in range(len(step.curves)):
+        x, y = _predicted(step, number, view).finite()
+        order = np.argsort(x)
+        heights = np.interp(at, x[order], y[order])
+        is_reached = (x.min() - reach <= at) & (at <= x.max() + reach)
+        truth.append([float(h) if ok else None for h, ok in zip(heights, is_reached, strict=True)])
+    return truth
+
+
+def layers_of(x: np.ndarray, heights: Heights) -> list[Layer]:
+    layers = []
+    for number, curve in enumerate(heights):
+        line = Layer("", "dashes", x, curve, palette.SKETCH)
+        name = "" if number else "yours"
+        layers += [line, replace(line, name=name, mark="letters", labels=["+"] * POINTS)]
+    return layers
 
 
 class Sketch:
-    def __init__(self, step: LessonStep, drawn: list[list[float]] | None = None) -> None:
+    def __init__(self, step: LessonStep, drawn: Heights | None = None) -> None:
         self._step, self.curve, self.point = step, 0, 0
-        self.heights = drawn or [[sum(step.y) / 2] * POINTS for _ in step.curves]
-        self._x, self._furthest = np.linspace(step.x[0], step.x[1], POINTS), 0
+        self.heights = drawn or untouched(step)
+        self._x, self._furthest = places(step.x), 0
+        self.is_begun = False
+        """Whether the pen has moved on the present curve."""
 
     def move(self, direction: int) -> None:
-        self.point = min(max(self.point + direction, 0), POINTS - 1)
+        self.point, self.is_begun = min(max(self.point + direction, 0), POINTS - 1), True
 
     def lift(self, direction: int) -> None:
         """The points that have not been touched yet follow, as a pen would."""
         (low, high), heights = self._step.y, self.heights[self.curve]
         height = min(max(heights[self.point] + direction * (high - low) / LEVELS, low), high)
-        self._furthest = max(self._furthest, self.point)
+        self._furthest, self.is_begun = max(self._furthest, self.point), True
         end = POINTS if self.point == self._furthest else self.point + 1
         heights[self.point : end] = [height] * (end - self.point)
 
@@ -34,16 +95,8 @@ class Sketch:
         """Return False if that was the last."""
         if self.curve + 1 == len(self.heights):
             return False
-        self.curve, self.point, self._furthest = self.curve + 1, 0, 0
+        self.curve, self.point, self._furthest, self.is_begun = self.curve + 1, 0, 0, False
         return True
-
-    def _layers(self, curves: int) -> list[Layer]:
-        x, layers = self._x, []
-        for number, heights in enumerate(self.heights[:curves]):
-            line = Layer("", "dashes", x, heights, palette.SKETCH)
-            name = "" if number else "yours"
-            layers += [line, replace(line, name=name, mark="letters", labels=["+"] * POINTS)]
-        return layers
 
     def _framed(self, chart: Chart, layers: list[Layer]) -> Chart:
         (left, right), (low, high) = self._step.x, self._step.y
@@ -60,7 +113,7 @@ class Sketch:
             palette.TITLE,
             labels=["×"],
         )
-        return self._framed(chart, [*self._layers(self.curve + 1), pen])
+        return self._framed(chart, [*layers_of(self._x, self.heights[: self.curve + 1]), pen])
 
     def under(self, chart: Chart) -> Chart:
-        return self._framed(chart, [*self._layers(len(self.heights)), *chart.layers])
+        return self._framed(chart, [*layers_of(self._x, self.heights), *chart.layers])

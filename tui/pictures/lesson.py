@@ -4,46 +4,99 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 from rich.segment import Segment
 
 from ..style import palette
+from ..style.glyphs import spelled
 from .base import Drawing, Line
 from .text import Paragraph, indented
+
+GAP = 3
+
+
+class Block(Protocol):
+    def rows(self, width: int) -> list[Line]: ...
+
+
+@dataclass(frozen=True)
+class Choice:
+    index: int
+    text: str
+    is_chosen: bool
+    is_tried: bool = False
+
+    def rows(self, width: int) -> list[Line]:
+        style = palette.FAINT if self.is_tried else palette.PLAIN
+        style = palette.SELECTED if self.is_chosen else style
+        lead = f"{'▸' if self.is_chosen else '×' if self.is_tried else ' '}{self.index + 1}"
+        return [
+            [Segment(("" if row else lead).ljust(4), style), *text]
+            for row, text in enumerate(Paragraph(self.text, style).rows(width - 4))
+        ]
+
+
+@dataclass(frozen=True)
+class SidewaysTable:
+    """A row for each quantity and a column for each measurement, which leaves rows to the plot."""
+
+    headings: Sequence[str]
+    measurements: Sequence[Sequence[str]]
+
+    def rows(self, width: int) -> list[Line]:
+        def column(cells: Sequence[str]) -> list[str]:
+            texts = [spelled(cell) for cell in cells]
+            return [text.ljust(max(map(len, texts)) + GAP) for text in texts]
+
+        headings, lines, used = column(self.headings), [], width
+        for cells in map(column, self.measurements):
+            if used + len(cells[0]) - GAP > width:
+                lines += [[Segment(heading, palette.FAINT)] for heading in headings]
+                used = len(headings[0])
+            for line, cell in zip(lines[-len(cells) :], cells, strict=True):
+                line.append(Segment(cell, palette.ESTIMATE))
+            used += len(cells[0])
+        return lines
 
 
 @dataclass(frozen=True)
 class LessonPanel:
     title: str
-    paragraphs: Sequence[Paragraph]
-    choices: Sequence[str] = ()
-    chosen: int = 0
+    blocks: Sequence[Block]
     scroll: int = 0
+    field_rows: int = 0
+    """Left empty at its foot, for a widget in which the answer is typed."""
+    hides_plots: bool = False
+    sets_parameters: bool = False
 
-    def body(self, width: int) -> list[tuple[Line, int | None]]:
-        """All its rows, each with the number of the choice that it belongs to, if any."""
-        rows: list[tuple[Line, int | None]] = [
-            (line, None) for paragraph in self.paragraphs for line in paragraph.rows(width - 2)
+    def _body(self, width: int) -> list[tuple[Line, Block]]:
+        return [(line, block) for block in self.blocks for line in block.rows(width - 2)]
+
+    def height(self, width: int) -> int:
+        return len(self._body(width)) + self.field_rows
+
+    def field_height(self, height: int) -> int:
+        return min(self.field_rows, (height + 1) // 2 + 1, max(0, height - 1))
+
+    def _shown(self, width: int, height: int) -> tuple[list[tuple[Line, Block]], int, int]:
+        """The rows in sight, which include the chosen answer, and how many are above and below."""
+        rows, room = self._body(width), height - self.field_height(height)
+        first = max(0, min(self.scroll, len(rows) - room))
+        chosen = [
+            row for row, (_, each) in enumerate(rows) if isinstance(each, Choice) and each.is_chosen
         ]
-        for index, choice in enumerate(self.choices):
-            style = palette.SELECTED if index == self.chosen else palette.PLAIN
-            for row, text in enumerate(Paragraph(choice, style).rows(width - 6)):
-                lead = "" if row else f"{'▸' if index == self.chosen else ' '}{index + 1}"
-                rows.append(([Segment(lead.ljust(4), style), *text], index))
-        return rows
-
-    def _from_top(self, width: int, height: int) -> list[tuple[Line, int | None]]:
-        """Scrolled far enough to include the chosen answer."""
-        rows = self.body(width)
-        ends = (row + 1 for row, (_, choice) in enumerate(rows) if choice == self.chosen)
-        needed = max(ends, default=0) if self.chosen else 0
-        return rows[max(0, min(self.scroll, len(rows) - height), needed - height) :]
+        if chosen:
+            first = min(max(first, chosen[-1] + 1 - room), chosen[0])
+        return rows[first : first + room], first, len(rows) - first - room
 
     def choice_at(self, row: int, width: int, height: int) -> int | None:
-        rows = self._from_top(width, height)[:height]
-        return rows[row][1] if 0 <= row < len(rows) else None
+        rows = self._shown(width, height)[0]
+        block = rows[row][1] if 0 <= row < len(rows) else None
+        return block.index if isinstance(block, Choice) else None
 
     def draw(self, width: int, height: int) -> Drawing:
-        lines = [line for line, _ in self._from_top(width, height)]
-        more = [[Segment(" page down for more ", palette.SELECTED)]] * (len(lines) > height)
-        return Drawing(indented(lines[:height]), self.title, more)
+        rows, above, below = self._shown(width, height)
+        way = "down" if below > 0 else "up" if above else ""
+        more = [[Segment(f" page {way} for more ", palette.SELECTED)]] if way else []
+        return Drawing(indented([line for line, _ in rows]), self.title, more)

@@ -27,6 +27,7 @@ class Form:
         self._found: dict[str, Any] = {}
         self._code = own_code(self.values)
         """The user's latest file for each parameter, which the arrow keys can come back to."""
+        self._only: Sequence[str] = ()
         self.chosen = self._offered[0]
 
     @property
@@ -56,7 +57,14 @@ class Form:
             if each.only_if[:1] in BRINGERS and each.only_if[0] in ranks:
                 ranks.setdefault(each.name, ranks[each.only_if[0]])
         offered = (each for each in self.declared if each.applies(self.values))
-        return sorted(offered, key=lambda each: ranks.get(each.name, len(ranks)))
+        in_order = sorted(offered, key=lambda each: ranks.get(each.name, len(ranks)))
+        return [each for name in self._only for each in in_order if each.name == name] or in_order
+
+    def offer_only(self, names: Sequence[str]) -> None:
+        """With no names, it offers all again."""
+        if names != self._only:
+            self._only = names
+            self.chosen = self._offered[0]
 
     def settings(self) -> dict[str, str]:
         """What tells one run from another, in words."""

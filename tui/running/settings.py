@@ -27,6 +27,9 @@ class Settings:
     remote: bool = False
     out: Path = Path("statmech-results")
     checkpoint: Path | None = None
+    student: str = ""
+    hand_in: Path | None = None
+    """The folder for the answers to every lesson, if that is not the user's own."""
 
     @property
     def budget(self) -> Budget:

@@ -10,10 +10,15 @@ from ...core.files import FileError
 from ..displays import DISPLAYS
 from ..lessons.answers import Answers
 from ..lessons.format import built_in, read_lesson
+from ..lessons.steps import Lesson
 from ..pictures.menu import Entry
 from ..running.settings import Settings
 from .lesson import LessonScreen
 from .menu import Menu
+
+
+def _answers_to(lesson: Lesson, settings: Settings) -> Answers:
+    return Answers(lesson, settings.hand_in, settings.student)
 
 
 class LessonList(Menu):
@@ -25,7 +30,7 @@ class LessonList(Menu):
         for number, (name, path) in enumerate(built_in().items(), 1):
             lesson = read_lesson(path)
             try:
-                done = Answers(lesson).steps_done()
+                done = _answers_to(lesson, self.settings).steps_done()
             except FileError:
                 done = 0
             progress = f"{done}/{len(lesson.steps)}" if done else ""
@@ -37,7 +42,7 @@ class LessonList(Menu):
 
     def open(self, key: str) -> None:
         try:
-            answers = Answers(read_lesson(built_in()[key]))
+            answers = _answers_to(read_lesson(built_in()[key]), self.settings)
         except FileError as error:
             self.complain(str(error))
         else:
@@ -52,5 +57,5 @@ def lesson_on(experiment: str, settings: Settings) -> LessonScreen | None:
     )
     if experiment not in (used := [step.experiment for step in lesson.steps]):
         return None
-    answers = Answers(lesson)
+    answers = _answers_to(lesson, settings)
     return LessonScreen(answers, answers.first_open(used.index(experiment)), settings)

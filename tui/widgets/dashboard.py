@@ -70,7 +70,14 @@ class Dashboard(Widget):
     @property
     def lesson_overflow(self) -> int:
         width, height = self._layout.parts.get("lesson", Region()).size - (FRAME, FRAME)
-        return max(0, len(self._lesson.body(width)) - height) if self._lesson else 0
+        return max(0, self._lesson.height(width) - height) if self._lesson else 0
+
+    @property
+    def answer_field(self) -> Region:
+        """The rows that the lesson keeps free for typing in."""
+        inside = self._layout.parts.get("lesson", Region()).shrink((1, 2, 1, 2))
+        rows = self._lesson.field_height(inside.height) if self._lesson else 0
+        return Region(inside.x, inside.bottom - rows, inside.width, rows)
 
     @property
     def message_row(self) -> Region:
@@ -195,17 +202,20 @@ class Dashboard(Widget):
             return
         # What stays gets rows of its own, or a warning would hide the number that it is about.
         # A long note only grows upwards over its neighbours, so that nothing else moves.
+        # Beside a lesson every row counts, so there an empty message gets none.
+        lesson, size = self._lesson, Size(*map(max, self.size, LEAST))
         own_rows, rows = (
-            min(MOST_MESSAGE_ROWS, max(1, len(each.draw(self.size.width).lines)))
+            min(MOST_MESSAGE_ROWS, max(0 if lesson else 1, len(each.draw(size.width).lines)))
             for each in (self._standing, self._message)
         )
-        needs = replace(
-            self._needs,
-            lesson=bool(self._lesson),
-            message_rows=own_rows,
-            filled=self.attention.filled,
-        )
-        size = Size(*map(max, self.size, LEAST))
+        needs = replace(self._needs, message_rows=own_rows, filled=self.attention.filled)
+        if lesson:
+            needs = replace(
+                needs,
+                lesson_rows=lesson.height(size.width - FRAME),
+                hides_plots=lesson.hides_plots,
+                sets_parameters=lesson.sets_parameters,
+            )
         earlier, self._layout = self._layout, arrange(size, needs)
         regions: dict[Widget, Region] = dict.fromkeys((*self.slots, *self.parts.values()), Region())
         regions |= zip(self.slots, self._layout.plots, strict=False)

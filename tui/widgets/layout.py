@@ -12,7 +12,9 @@ LEAST, ROOMY = Size(72, 20), Size(110, 36)
 MOST_PLOTS = 6
 LEAST_PLOT = Size(48, 11)
 """With less than this for each, a screen shows fewer plots at a time."""
-LESSON_ROWS, MOST_HELP_ROWS = 10, 3
+MOST_HELP_ROWS = 3
+ABOVE_A_LESSON, ABOVE_A_PREDICTION = 10, 6
+"""The rows that a lesson leaves at the least: to the plots, or to the system alone."""
 FRAME = 2
 """The rows, or the columns, that a pane's frame takes."""
 SYSTEM_SHARE = 0.55
@@ -34,7 +36,10 @@ class Needs:
     """How much of a room the picture of the system would fill."""
     leads_with_plot: bool = False
     """One plot gets most of the screen, and the system little."""
-    lesson: bool = False
+    lesson_rows: int = 0
+    hides_plots: bool = False
+    sets_parameters: bool = False
+    """Whether a lesson has the student do that."""
     message_rows: int = 1
     filled: str = ""
     """The pane that has the screen to itself. Any name but a part's means a plot."""
@@ -73,15 +78,17 @@ def arrange(size: Size, needs: Needs) -> Layout:
     if needs.filled == "parameters":
         parts["parameters"], parts["message"] = _foot(body, MOST_HELP_ROWS)
         return Layout(parts, [])
-    has_lesson = needs.lesson and not needs.filled
+    has_lesson = bool(needs.lesson_rows) and not needs.filled
     # On a small screen, a lesson takes the place of the parameters and the results.
     is_bare = has_lesson and not is_roomy
-    if not is_bare:
-        has_frame = is_roomy and needs.message_rows == 1 and not (needs.lesson or needs.filled)
+    if not is_bare or needs.sets_parameters:
+        has_frame = is_roomy and needs.message_rows == 1 and not (has_lesson or needs.filled)
         body, parts["parameters"] = _foot(body, 1 + FRAME * has_frame)
     body, parts["message"] = _foot(body, needs.message_rows)
     if has_lesson:
-        body, parts["lesson"] = _foot(body, min(LESSON_ROWS - is_roomy, size.height // 2 - 1))
+        above = ABOVE_A_PREDICTION if needs.hides_plots else ABOVE_A_LESSON
+        above = min(above, body.height // 2)
+        body, parts["lesson"] = _foot(body, min(needs.lesson_rows + FRAME, body.height - above))
     if needs.filled in ("system", "results"):
         return Layout(parts | {needs.filled: body}, [])
     if needs.filled:
@@ -115,7 +122,7 @@ def _system_extent(
 def _system_beside_plots(body: Region, needs: Needs, *, is_roomy: bool, is_bare: bool) -> Layout:
     """The system is made as large as it can be, and the rest shares what that leaves."""
     result_rows, sparks = (0, 0) if is_bare else (needs.result_rows + FRAME, needs.sparks)
-    is_modest = needs.leads_with_plot or (needs.lesson and is_roomy)
+    is_modest = needs.leads_with_plot or (bool(needs.lesson_rows) and is_roomy)
     extent, has_sparks = _system_extent(body, needs, result_rows, sparks, is_modest)
     sparks_in = "system" if has_sparks else "results" * (is_roomy and not is_modest)
     result_rows += sparks * (sparks_in == "results")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from textual.binding import Binding
+from textual.events import Key
 from textual.geometry import Region
 from textual.widgets import Input
 
@@ -21,6 +22,12 @@ class ValueEntry(Input):
     def __init__(self) -> None:
         super().__init__(compact=True, max_length=2000)
         self.cursor_blink = self.was_dismissed = False
+        self.passes_on = ""
+        """Characters that are keys of the screen, and no part of a value."""
+
+    def on_key(self, event: Key) -> None:
+        if event.character and event.character in self.passes_on:
+            event.prevent_default()
 
     def action_dismiss(self) -> None:
         self.was_dismissed = True

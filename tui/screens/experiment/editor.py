@@ -39,7 +39,7 @@ class ParameterEditor:
         self._notes.say(self._form.chosen.explanation + restarts, palette.PLAIN)
 
     def nudge(self, direction: int) -> None:
-        self._set(self._form.nudged(direction))
+        self.set(self._form.nudged(direction))
 
     def ask(self, row: Region) -> None:
         chosen = self._form.chosen
@@ -55,9 +55,9 @@ class ParameterEditor:
             except ParameterError as error:
                 self._notes.say(str(error), palette.ERROR)
             else:
-                self._set(value)
+                self.set(value)
 
-    def _set(self, value: Any) -> None:
+    def set(self, value: Any) -> None:
         name = self._form.chosen.name
         try:
             changes = self._form.set({name: value})

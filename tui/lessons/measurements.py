@@ -1,0 +1,100 @@
+"""A table of measurements that a student collects, one run for each row, and its fit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.results import Estimate, Result
+from ...core.sweeps.fits import Fit, fitted
+from ..pictures.chart import Chart, Layer
+from ..style import palette
+from .quantities import UnknownQuantity, in_words, look_up
+from .steps import LessonStep
+
+Row = list[list[float | None]]
+"""A value and its error bar for each column, as a file of answers holds them."""
+FORMULAS = {
+    "line": "{y} = slope × {x} + intercept",
+    "proportional": "{y} = slope × {x}",
+    "power": "{y} = factor × {x}^exponent",
+}
+
+
+def row_of(step: LessonStep, result: Result) -> Row:
+    row: Row = []
+    for name in step.collect:
+        found = look_up(name, result)
+        if not isinstance(found, Estimate | int | float):
+            raise UnknownQuantity(f"{name} is no number, so a table cannot collect it")
+        row.append([found.value, found.error] if isinstance(found, Estimate) else [found, None])
+    return row
+
+
+def headings_of(step: LessonStep) -> list[str]:
+    """As the experiment's screen names the quantities."""
+    return [step.display.labels.get(name, name.replace("_", " ")) for name in step.collect]
+
+
+@dataclass(frozen=True)
+class Measurements:
+    headings: list[str]
+    rows: list[Row]
+    law: str = ""
+
+    def _column(self, index: int) -> list[Estimate]:
+        return [Estimate(*row[index]) for row in self.rows]
+
+    @property
+    def _x(self) -> np.ndarray:
+        return np.array([each.value for each in self._column(0)], dtype=float)
+
+    @property
+    def different(self) -> int:
+        """How many values of x have been measured."""
+        return len({each.value for each in self._column(0)})
+
+    @property
+    def fit(self) -> Fit | None:
+        return fitted(self.law, self._x.tolist(), self._column(1)) if self.law else None
+
+    def cells(self) -> list[list[str]]:
+        """In the order of x."""
+        order = np.argsort(self._x, kind="stable")
+        return [[in_words(Estimate(*cell)) for cell in self.rows[index]] for index in order]
+
+    def fit_in_words(self) -> list[str]:
+        """The law, and then each of its constants."""
+        if not (fit := self.fit):
+            return []
+        formula = FORMULAS[self.law].format(x=self.headings[0], y=self.headings[1])
+        return [formula, *(f"{name} {in_words(each)}" for name, each in fit.constants.items())]
+
+    def added_to(self, result: Result) -> Result:
+        """With the fit's constants among its results, so that a lesson can quote them."""
+        constants = self.fit.constants if self.fit else {}
+        named = {f"fit.{name}": each for name, each in constants.items()}
+        return replace(result, results=result.results | named)
+
+    def chart(self) -> Chart:
+        x, measured = self._x, self._column(1)
+        y, errors = (
+            np.array([(each.value, each.error) for each in measured], float).reshape(-1, 2).T
+        )
+        layers = [Layer("measured", "rings", x, y, error=errors)]
+        from_zero = self.law in ("proportional", "power") and bool(np.all(x > 0))
+        if fit := self.fit:
+            along = np.linspace(np.nanmin(x), np.nanmax(x), 60)
+            if self.law == "proportional" and from_zero:
+                along = np.linspace(0, np.nanmax(x), 60)
+            with np.errstate(all="ignore"):
+                layers.insert(0, Layer("fit", "dashes", along, fit.at(along), palette.THIRD))
+        return Chart(
+            self.headings[1],
+            self.headings[0],
+            layers,
+            x_limits=(0 if from_zero else None, None),
+            y_limits=(0 if from_zero and np.all(y > 0) else None, None),
+            absent="Each measurement will be a point here.",
+        )

@@ -1,0 +1,57 @@
+"""A student's own program for a lesson: its file, and the verdict of `statmech check` on it."""
+
+from __future__ import annotations
+
+import shlex
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from ...core.files import FileError, explained
+from ...core.own.templates import template
+from ...core.text_files import read_text
+from .places import in_a_file_name
+
+LONGEST_VERDICT = 1200
+
+
+class Checked(NamedTuple):
+    source: str
+    is_right: bool
+    verdict: str
+
+
+def program_file(kind: str, student: str) -> Path:
+    """In the working folder. It bears the student's name, since an account may be shared."""
+    return Path(f"{in_a_file_name(student) or 'my'}_{kind}.py".replace("-", "_"))
+
+
+def begin_program(kind: str, path: Path) -> None:
+    """Write the template, unless the file is there already."""
+    with (
+        explained("write", path),
+        suppress(FileExistsError),
+        path.open("x", encoding="utf-8") as file,
+    ):
+        file.write(template(kind).replace("FILE.py", shlex.quote(str(path))))
+
+
+def check_program(kind: str, path: Path) -> Checked:
+    """In a process of its own, so that nothing the program does can end the lesson."""
+    if not path.exists():
+        raise FileError(f"there is no {path} yet; press m to begin it")
+    source = read_text(path)
+    command = [sys.executable, "-P", "-m", "statmech.tui", "check", kind, str(path)]
+    with explained("check", path):
+        ended = subprocess.run(
+            command,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+        )
+    said = ended.stdout if ended.returncode in (0, 1) else ended.stderr
+    verdict = " ".join(said.replace("\n- ", " ").replace("statmech: ", "", 1).split())
+    return Checked(source, ended.returncode == 0, verdict[:LONGEST_VERDICT])

@@ -1,0 +1,141 @@
+"""What is kept of one step. It is complete in itself, so it outlives a change to the lesson."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ...core.sweeps.fits import LAWS
+from .measurements import Measurements, Row, headings_of
+from .sketch import POINTS, Truth
+from .steps import LessonStep
+
+_ANSWER_TYPES = {
+    "": (),
+    "choice": (str,),
+    "text": (str,),
+    "program": (str,),
+    "number": (int, float),
+    "sketch": (list,),
+}
+
+
+@dataclass
+class Record:
+    question: str
+    step: int = 0
+    """Its number when it was taken, or 0 if that is not known."""
+    kind: str = ""
+    """What was asked for, as in a lesson's `ask`."""
+    choices: list[str] = field(default_factory=list)
+    answer: Any = None
+    """The first: a choice's text, a number, some text or code, or the heights of each curve."""
+    second: Any = None
+    """The second try, after a hint."""
+    draft: str = ""
+    """A written answer that has not been handed in."""
+    done: bool = False
+    right: bool | None = None
+    """Whether the first answer was; None if it has not been marked."""
+    solution: str | float | None = None
+    verdict: str = ""
+    explanation: str = ""
+    measured: dict[str, str] | None = None
+    x: list[float] = field(default_factory=list)
+    y: list[float] = field(default_factory=list)
+    """The ranges of a sketch."""
+    headings: list[str] = field(default_factory=list)
+    """The names of a sketch's x and y, or of a table's columns."""
+    truth: Truth = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    fit: str = ""
+    settings: str = ""
+    plot: str = ""
+    """Only format 1 stored these two."""
+
+    def describe(self, step: LessonStep, number: int) -> None:
+        """Take what it needs from its step. Raise as `check` does, if it cannot answer that."""
+        self.step, self.kind, self.choices = number, step.ask, list(step.choices)
+        self.x, self.y, self.fit = list(step.x), list(step.y), step.fit
+        if step.collect and not self.rows:
+            self.headings = headings_of(step)
+        self.check()
+        given = [each for each in (self.answer, self.second) if each is not None]
+        if step.ask == "choice" and not set(given) <= set(step.choices):
+            raise ValueError
+        if step.ask == "sketch" and given and len(self.answer) != len(step.curves):
+            raise ValueError
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.done or self.has_work)
+
+    @property
+    def has_work(self) -> bool:
+        return self.answer is not None or bool(self.rows or self.draft)
+
+    def follows(self, other: Record) -> bool:
+        """Whether it holds all the work that the other does, and perhaps more."""
+        return (
+            other.answer in (None, self.answer)
+            and other.second in (None, self.second)
+            and other.rows == self.rows[: len(other.rows)]
+            and (self.draft or str(self.answer)).startswith(other.draft)
+        )
+
+    @property
+    def table(self) -> Measurements:
+        return Measurements(self.headings, self.rows, self.fit)
+
+    def stored(self) -> dict[str, Any]:
+        """Without what it does not use."""
+        blank = asdict(Record(""))
+        used = {name: value for name, value in asdict(self).items() if value != blank[name]}
+        return {"question": self.question} | used
+
+    @classmethod
+    def from_format_1(cls, fields: dict[str, Any]) -> Record:
+        """That format says neither what was asked nor what was right, but its verdicts do."""
+        record = cls(**fields)
+        was_right = record.verdict.startswith(("Yes: ", "Yes. "))
+        if was_right or "The answer" in record.verdict:
+            record.right = was_right
+        if isinstance(record.answer, str):
+            record.kind = "text" if record.right is None else "choice"
+        elif record.answer is not None:
+            record.kind = "sketch" if isinstance(record.answer, list) else "number"
+        return record
+
+    def check(self) -> None:
+        """Raise ValueError or TypeError for what no lesson can have stored."""
+        texts = [self.question, self.draft, self.verdict, self.explanation, self.settings]
+        texts += [self.plot, *list.copy(self.choices), *list.copy(self.headings)]
+        texts += [] if self.measured is None else dict.values(self.measured)
+        curves = list.copy(self.answer) if self.kind == "sketch" and self.answer is not None else []
+        cells = [cell for row in list.copy(self.rows) for cell in list.copy(row)]
+        numbers = [number for each in (self.x, self.y, *curves) for number in list.copy(each)]
+        optional = [self.answer, self.second, self.solution]
+        numbers += [each for each in optional if isinstance(each, int | float)]
+        numbers += [
+            number
+            for each in (*list.copy(self.truth), *cells)
+            for number in list.copy(each)
+            if number is not None
+        ]
+        given = (each for each in (self.answer, self.second) if each is not None)
+        if not (
+            all(isinstance(text, str) for text in texts)
+            and all(math.isfinite(number) for number in numbers)
+            and all(type(each) in _ANSWER_TYPES[self.kind] for each in given)
+            and (type(self.step), type(self.done)) == (int, bool)
+            and isinstance(self.right, bool | None)
+            and isinstance(self.solution, str | int | float | None)
+            and all(len(each) == POINTS for each in (*curves, *self.truth))
+            and all(len(ends) in (0, 2) for ends in (self.x, self.y))
+            and all(len(row) == len(self.headings) > 1 for row in self.rows)
+            and all(len(cell) == 2 for cell in cells)
+            and self.fit in ("", *LAWS)
+            and self.kind in _ANSWER_TYPES
+        ):
+            raise ValueError

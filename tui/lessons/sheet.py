@@ -1,0 +1,84 @@
+"""A file of answers: one student's attempt at one lesson. It can be read without the lesson."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import stat
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ...core.experiments.base import SEED
+from ...core.files import FileError, atomic_write, explained, named
+from .record import Record
+from .steps import Lesson
+
+FORMAT = 2
+LARGEST_FILE = 2**23
+PUT_ASIDE = re.compile(r"(.*)\.\d{8}-\d{6}(_\d+)?\.json", re.DOTALL)
+"""The name of an earlier attempt: that of the file it came from, and the time."""
+
+
+class DamagedSheet(FileError):
+    def __init__(self, path: Path) -> None:
+        super().__init__(f"{named(path)} is damaged or holds no answers")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    lesson: str
+    """Its title."""
+    seed: int
+    records: dict[str, Record]
+    """By the key of the question. A second window's other answer has _2 after that."""
+    name: str = ""
+    account: str = ""
+    attempt: int = 0
+    """Counted from 1; format 1 does not say."""
+    earlier: list[str] = field(default_factory=list)
+    """The files of earlier attempts, since a hand-in folder cannot be listed."""
+
+
+def read_sheet(path: Path) -> Sheet:
+    with explained("read", path):
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise OSError("it is not a regular file")
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE)
+    try:
+        stored = json.loads(data)
+        if (version := stored.pop("format")) > FORMAT:
+            raise FileError(f"{named(path)} was written by a newer statmech; upgrade to open it")
+        read = Record.from_format_1 if version == 1 else lambda fields: Record(**fields)
+        records = {key: read(fields) for key, fields in stored["records"].items()}
+        for record in records.values():
+            record.check()
+        known = {name: stored[name] for name in Sheet.__dataclass_fields__ if name in stored}
+        sheet = replace(Sheet(**known), seed=SEED.parse(int(stored["seed"])), records=records)
+        texts = (sheet.lesson, sheet.name, sheet.account, *list.copy(sheet.earlier))
+        if not all(isinstance(each, str) for each in texts) or type(sheet.attempt) is not int:
+            raise ValueError
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
+        raise DamagedSheet(path) from None
+    return sheet
+
+
+def describe(sheet: Sheet, lesson: Lesson, path: Path) -> None:
+    """Bring the records of this lesson's steps up to date with them."""
+    for number, (key, step) in enumerate(zip(lesson.keys, lesson.steps, strict=True), 1):
+        if record := sheet.records.get(key):
+            try:
+                record.describe(step, number)
+            except (ValueError, TypeError):
+                raise DamagedSheet(path) from None
+
+
+def write_sheet(sheet: Sheet, path: Path) -> None:
+    records = {key: record.stored() for key, record in sheet.records.items()}
+    stored = {"format": FORMAT, **vars(sheet), "records": records}
+    with atomic_write(path) as file:
+        if path.parent.stat().st_mode & stat.S_ISGID:
+            # A hand-in folder gives its files the instructor's group. Nobody else may read them.
+            os.fchmod(file.fileno(), 0o640)
+        file.write(json.dumps(stored, indent=1).encode())

@@ -1,0 +1,118 @@
+"""What a lesson is, once it has been read. docs/writing-lessons.md describes each key."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ...core.files import named
+from ...core.parameters import Values
+from ..displays import DISPLAYS, Display
+from ..displays.actions import TOGGLE_AUTOMATIC, Action
+from .quantities import Condition
+
+ANSWER_KEYS = ("answer", "tolerance", "measure", "feedback", "hint", "explain", "check")
+"""All that could give an answer away."""
+ONE_MOVE = "step"
+"""The word for the key s, in `press`."""
+
+
+@dataclass(frozen=True)
+class LessonStep:
+    line: int
+    text: str = ""
+    experiment: str = ""
+    parameters: dict[str, Any] = field(default_factory=dict)
+    """All that this step and those before it have set since the experiment was chosen."""
+    restart: bool = False
+    view: str = ""
+    """Its name, whether the file gives that or its number."""
+    plots: bool = False
+    press: tuple[str, ...] = ()
+    vary: tuple[str, ...] = ()
+    values: tuple[Any, ...] = ()
+    collect: tuple[str, ...] = ()
+    rows: int = 3
+    fit: str = ""
+    ask: str = ""
+    choices: tuple[str, ...] = ()
+    feedback: tuple[str, ...] = ()
+    hint: str = ""
+    curves: tuple[str, ...] = ("",)
+    x: tuple[float, ...] = ()
+    y: tuple[float, ...] = ()
+    pen: float | None = None
+    against: tuple[str, ...] = ()
+    program: str = ""
+    answer: float | None = None
+    tolerance: float = 0.0
+    measure: str = ""
+    do: tuple[str, ...] = ()
+    run: int = 0
+    until: Condition | None = None
+    pace: float | None = None
+    explain: str = ""
+    check: tuple[Condition, ...] = ()
+    lines: dict[str, int] = field(default_factory=dict)
+    """Where each key stands in the file."""
+
+    @property
+    def display(self) -> type[Display]:
+        return DISPLAYS[self.experiment]
+
+    @property
+    def is_explored(self) -> bool:
+        """Whether the student works on the run before any question."""
+        return bool(self.press or self.vary)
+
+    @property
+    def keeps_plots(self) -> bool:
+        return self.plots or self.is_explored
+
+    @property
+    def question(self) -> str:
+        """The paragraph of its text that an answer needs beside it."""
+        paragraphs = self.text.split("\n\n")
+        return next((each for each in paragraphs[::-1] if "?" in each), paragraphs[-1])
+
+    def without_answers(self) -> LessonStep:
+        blank = LessonStep(self.line)
+        return replace(self, **{key: getattr(blank, key) for key in ANSWER_KEYS})
+
+
+@dataclass(frozen=True)
+class Lesson:
+    path: Path
+    title: str
+    summary: str
+    steps: tuple[LessonStep, ...]
+    hold_answers: bool = False
+
+    @property
+    def keys(self) -> list[str]:
+        """From what is asked, so that answers stay with their questions when steps are added."""
+        asked = [repr((step.text, step.ask, step.choices, step.curves)) for step in self.steps]
+        return [
+            hashlib.sha256(f"{each}{asked[:position].count(each)}".encode()).hexdigest()[:12]
+            for position, each in enumerate(asked)
+        ]
+
+    def as_taken(self) -> Lesson:
+        """What a student may be shown of it."""
+        if not self.hold_answers:
+            return self
+        return replace(self, steps=tuple(step.without_answers() for step in self.steps))
+
+
+def mistake(path: Path, number: int, step: LessonStep, key: str, text: object) -> str:
+    return f"{named(path)}:{step.lines.get(key, step.line)}: step {number}: {text}"
+
+
+def actions_of(display: type[Display], parameters: Values) -> dict[str, Action]:
+    """By the words that `do` and `press` take."""
+    return {
+        "by hand" if action is TOGGLE_AUTOMATIC else action.label: action
+        for action in (*display.actions(parameters), *display.shared_actions())
+    }

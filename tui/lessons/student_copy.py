@@ -1,0 +1,44 @@
+"""A lesson without its answers, to hand out."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from ...core.files import FileError, explained, named
+from ...core.parameters.numerals import Written
+from .format import FORMAT, tables_of
+from .steps import ANSWER_KEYS, Lesson
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_plain(each) for each in value]
+    return float(value) if isinstance(value, Written) else value
+
+
+def student_copy(lesson: Lesson) -> str:
+    """It is written anew from the keys, so that no comment can carry an answer along."""
+    top = {"format": FORMAT, "title": lesson.title, "summary": lesson.summary, "hold_answers": True}
+    parts = [tomli_w.dumps(top)]
+    for table in tables_of(lesson.path):  # One by one, or short ones would share an inline array.
+        step = {key: _plain(value) for key, value in table.items() if key not in ANSWER_KEYS}
+        given = step.pop("set", None)
+        parts.append(f"[[step]]\n{tomli_w.dumps(step, multiline_strings=True)}")
+        if given:
+            parts.append(f"[step.set]\n{tomli_w.dumps(given)}")
+    return "\n".join(parts)
+
+
+def write_student_copy(lesson: Lesson, path: Path) -> None:
+    text = student_copy(lesson)
+    with explained("write", path):
+        try:
+            with path.open("x", encoding="utf-8") as file:
+                file.write(text)
+        except FileExistsError:
+            raise FileError(f"{named(path)} exists; name another file, or remove it") from None

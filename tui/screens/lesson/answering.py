@@ -1,0 +1,221 @@
+"""The ways of giving an answer: a choice, a number, a sketch, some text or a program."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from textual.app import ComposeResult
+from textual.geometry import Region
+
+from ....core.files import FileError
+from ....core.parameters import AmbiguousNumber, Parameter, ParameterError, Real
+from ...lessons.answers import Answers
+from ...lessons.programs import begin_program, check_program, program_file
+from ...pictures.text import Keys
+from ...running.alarm import Alarm
+from ...running.settings import Settings
+from ...running.threads import in_thread
+from ...style import palette
+from ...terminal.text_editor import edit
+from ...widgets.canvas import place
+from ...widgets.value_entry import ValueEntry
+from ...widgets.writing_area import WritingArea
+from ..experiment.own_files import sentence
+from .exploring import ExploringScreen
+
+NUMBER: Parameter = Real("your answer", None, "", low=-1e300, high=1e300)
+ARROWS = {"up": (0, 1), "down": (0, -1), "left": (-1, 0), "right": (1, 0)}
+BACK = "<"
+LONGEST_TEXT = 20_000
+DRAFT_SECONDS = 1
+"""A written answer is saved when the typing has paused for this long."""
+
+
+class AnsweringScreen(ExploringScreen):
+    panel_is_open = True
+    is_checking = False
+
+    def __init__(self, answers: Answers, position: int, settings: Settings) -> None:
+        super().__init__(answers, position, settings)
+        self.writing = WritingArea()
+        self._draft_alarm = Alarm(self, self._save)
+        self._has_left_field = False
+
+    def compose(self) -> ComposeResult:
+        yield from super().compose()
+        yield self.writing
+
+    def _entered(self) -> None:
+        super()._entered()
+        self._has_left_field = self.is_checking = self.entry.was_dismissed = False
+        if self.step.ask == "text":
+            self.writing.load_text(self.record.draft)
+            self.writing.move_cursor(self.writing.document.end)
+
+    def _answering_keys(self) -> Keys:
+        if self.focused is self.writing:
+            return [("tab", "finish writing"), ("enter", "new line")]
+        if self.entry.display:
+            return [("enter", "answer"), ("esc", "other keys")]
+        return {
+            "choice": [("↑↓", "choose"), ("enter", "answer")],
+            "number": [("enter", "type the answer")],
+            "sketch": [
+                ("↑↓", "raise, lower the pen ×"),
+                ("←→", "move it along"),
+                ("enter", "done"),
+            ],
+            "text": [("enter", "hand in"), ("tab", "go on writing")],
+            "program": [("m", "edit"), ("enter", "check"), ("n", "not now")],
+        }[self.asking]
+
+    def _take_answering(self, key: str) -> bool:
+        """Return False if the key is no part of this kind of answer."""
+        ask, (across, up) = self.asking, ARROWS.get(key, (0, 0))
+        if key == "enter":
+            self._hand_in()
+        elif ask == "choice" and up:
+            self._choose_next(-up)
+        elif ask == "choice" and key in map(str, range(1, len(self.step.choices) + 1)):
+            self._choose(int(key) - 1)
+        elif ask == "sketch" and self.sketch and key in ARROWS:
+            self.sketch.move(across) if across else self.sketch.lift(up)
+        elif ask == "text" and key == "tab":
+            self._has_left_field = False
+        elif ask == "program" and key == "m":
+            self._edit_program()
+        elif ask == "program" and key == "n":
+            self._go_to(self.position + 1)
+        else:
+            return False
+        return True
+
+    def _hand_in(self) -> None:
+        match self.asking:
+            case "choice" if self.chosen is None:
+                self.notes.say("Choose first, with ↑ and ↓ or a digit.", palette.TITLE)
+            case "choice":
+                self._answer(self.step.choices[self.chosen or 0])
+            case "sketch" if self.sketch and not self.sketch.is_begun:
+                self.notes.say(
+                    "Draw first: ↑ and ↓ lift the pen, and → moves it on.", palette.TITLE
+                )
+            case "sketch" if self.sketch and not self.sketch.next_curve():
+                self._answer(self.sketch.heights)
+            case "text" if self.record.draft.strip():
+                self._answer(self.record.draft.strip())
+            case "text" | "number":
+                self._has_left_field = self.entry.was_dismissed = False
+            case "program" if not self.is_checking:
+                self.is_checking = True
+                self.run_worker(self._check_program(self.position))
+
+    # A choice.
+
+    def _choose(self, index: int) -> None:
+        if self.step.choices[index] == self.record.answer:
+            self.notes.say("You have tried that one.", palette.TITLE)
+        else:
+            self.chosen = index
+            self.notes.drop()
+
+    def _choose_next(self, direction: int) -> None:
+        choices = self.step.choices
+        index = (self.chosen if self.chosen is not None else min(0, -direction)) + direction
+        if choices[index % len(choices)] == self.record.answer:
+            index += direction
+        self._choose(index % len(choices))
+
+    # A number, or some text.
+
+    def _place_fields(self) -> None:
+        """Open the field that the question needs, over the rows that the panel keeps for it."""
+        field = self.dashboard.answer_field if self.panel_is_open else Region()
+        place(self.writing, field if self.asking == "text" else Region())
+        wants_focus = self.writing.display and not self._has_left_field
+        if wants_focus != (self.focused is self.writing) and self.is_active:
+            self.set_focus(self.writing if wants_focus else None)
+        wants_number = self.asking == "number" and self.panel_is_open
+        if self.entry.passes_on and not wants_number:
+            self.entry.action_close()
+        self.entry.passes_on = BACK if wants_number else ""
+        if wants_number and field.area and self.is_active:
+            if self.entry.display:
+                place(self.entry, field)
+            elif not self.entry.was_dismissed:
+                self.entry.open("Type a number, then press enter", field)
+
+    def _leave_writing(self) -> None:
+        self._keep_draft()
+        self._has_left_field = True
+        self._save()
+
+    def _keep_draft(self) -> None:
+        if self.asking != "text":
+            return
+        if len(self.writing.text) > LONGEST_TEXT:
+            self.writing.undo()
+            self.notes.say(f"An answer holds {LONGEST_TEXT:,} characters at most.", palette.ERROR)
+        self.record.draft = self.writing.text
+
+    def on_text_area_changed(self) -> None:
+        if self.asking == "text" and self.writing.text != self.record.draft:
+            self._keep_draft()
+            self._draft_alarm.set(DRAFT_SECONDS)
+
+    def on_descendant_focus(self) -> None:
+        if self.focused is self.writing and self._has_left_field:  # It has been clicked.
+            self._has_left_field = False
+            self._draw_controls()
+
+    def keep_work(self) -> None:
+        """Call it before the screen or the app goes away."""
+        if self.asking == "text" and self.record.draft:
+            self._save()
+
+    def on_unmount(self) -> None:
+        self.keep_work()
+
+    def on_input_submitted(self, event: ValueEntry.Submitted) -> None:
+        if not (self.panel_is_open and self.asking == "number"):
+            return
+        event.prevent_default()
+        try:
+            answer = NUMBER.parse_typed(event.value.strip())
+        except ParameterError as error:
+            ambiguous = isinstance(error, AmbiguousNumber)
+            advice = str(error) if ambiguous else "That is not a number. Type one, such as 2.5"
+            self.entry.open(advice, self.dashboard.answer_field)
+        else:
+            self.entry.action_close()
+            self._answer(answer)
+
+    # A program.
+
+    @property
+    def program_file(self) -> Path:
+        return program_file(self.step.program, self.answers.name)
+
+    def _edit_program(self) -> None:
+        try:
+            begin_program(self.step.program, self.program_file)
+        except FileError as error:
+            self.notes.say(sentence(error), palette.ERROR)
+            return
+        if problem := edit(self.app, str(self.program_file), None):
+            self.notes.say(problem, palette.ERROR, None)
+
+    async def _check_program(self, position: int) -> None:
+        record = self.record
+        try:
+            checked = await in_thread(check_program, self.step.program, self.program_file)
+        except FileError as error:
+            self.is_checking = False
+            self.notes.say(sentence(error), palette.ERROR)
+            return
+        record.answer, record.right, record.verdict = checked
+        self.is_checking = False
+        self._save()
+        if checked.is_right and position == self.position and self.asking:
+            self._run_step()
+        self._draw_everything()
