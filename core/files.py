@@ -131,3 +131,13 @@ class OwnFile:
                 self._stamp = stamp_of(self.path)
 
         return _staged(self.path, publish)
+
+
+def create(path: Path, content: bytes) -> None:
+    """Write a file that the user has named, unless it is there already."""
+    with explained("write", path):
+        try:
+            with path.open("xb") as file:
+                file.write(content)
+        except FileExistsError:
+            raise FileError(f"{named(path)} exists; name another file, or remove it") from None

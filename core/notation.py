@@ -72,3 +72,12 @@ def aligned(rows: Sequence[Sequence[str]], *, labelled: bool = False) -> str:
         )
         for row in rows
     )
+
+
+def as_cell(words: str, *, keep_lines: bool = False) -> str:
+    """Text that a spreadsheet will not take for a formula."""
+    text = "".join(
+        letter if letter.isprintable() or (keep_lines and letter == "\n") else " "
+        for letter in words
+    ).strip()
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text

@@ -42,3 +42,10 @@ def write(tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     return write
+
+
+@pytest.fixture
+def seeded_in_scratch_folder(monkeypatch, tmp_path):
+    """For lessons, which draw a seed and write to the working folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("statmech.tui.lessons.answers.fresh_seed", lambda: 1)

@@ -17,10 +17,12 @@ from ..core.parameters import Values
 from ..core.storage.checkpoint import Checkpoint
 from .displays import DISPLAYS
 from .lessons.answers import Answers
+from .lessons.hand_ins import HandIns
 from .pictures.plot.kept import KeptRuns
 from .running.settings import Settings
 from .saving import autosaves
 from .saving.commands import resuming_command
+from .screens.classroom import ClassScreen
 from .screens.experiment import ExperimentScreen
 from .screens.home import HomeScreen
 from .screens.lesson import LessonScreen
@@ -42,13 +44,14 @@ class StatmechApp(App[None]):
         start: Values | Checkpoint | None = None,
         settings: Settings | None = None,
         answers: Answers | None = None,
+        hand_ins: HandIns | None = None,
     ) -> None:
         super().__init__(ansi_color=True)
         self.theme = "ansi-dark"  # The terminal's own text and background, whichever they are.
         self.animation_level = "none"
         self._settings = settings or Settings()
         self._first = (DISPLAYS[screen], self._settings, start or {}) if screen else None
-        self._answers = answers
+        self._answers, self._hand_ins = answers, hand_ins
         self._farewell, self._signal = "", 0
         self._saved = threading.Event()
         self.kept = KeptRuns()
@@ -60,6 +63,8 @@ class StatmechApp(App[None]):
             self.push_screen(ExperimentScreen(*self._first, lesson_on))
         elif answers := self._answers:
             self.push_screen(LessonScreen(answers, answers.first_open(), self._settings))
+        elif self._hand_ins:
+            self.push_screen(ClassScreen(self._hand_ins))
         self.run_worker(self.input.run(), group="input")
 
     async def on_event(self, event: events.Event) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..experiments import BY_NAME
+from ..notation import as_cell
 from ..own.code import Own
 from ..results import Estimate
 from .grid import Point
@@ -112,7 +113,7 @@ def tabulate(runs: Sequence[Run], *, averaged: bool) -> tuple[list[str], list[li
     for name, column in cells.items():
         for row, (run, value) in enumerate(zip(runs, column, strict=True)):
             if isinstance(value, str | Own):
-                column[row] = _text(str(value))
+                column[row] = as_cell(str(value))
             elif name in run.point.parameters:
                 column[row] = run.point.shown(name)
     return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
@@ -129,9 +130,3 @@ def columns(runs: Sequence[Run], *, averaged: bool) -> dict[str, np.ndarray]:
         else:
             found[name] = np.array(column, dtype=object)
     return found
-
-
-def _text(words: str) -> str:
-    """One line that a spreadsheet will not take for a formula."""
-    line = "".join(letter if letter.isprintable() else " " for letter in words).strip()
-    return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line

@@ -105,7 +105,7 @@ def test_a_second_answer_is_not_numbered_as_a_step():
     give(first, 1, "mine")
     give(second, 1, "yours")
     headings = [line for line in markdown(Answers(LESSON, FILE)).split("\n") if "## " in line]
-    assert headings[0] == "## 2" and "another window" in headings[1]
+    assert headings[1] == "## Step 2: to be marked" and "another window" in headings[2]
 
 
 def test_starting_over_in_one_window_leaves_the_other_in_its_own_attempt():

@@ -21,7 +21,7 @@ from statmech.tui.screens.menu import Menu
 from statmech.tui.terminal.input_bytes import InputDecoder
 
 UP, DOWN, RIGHT, LEFT, ESCAPE = "\x1b[A", "\x1b[B", "\x1b[C", "\x1b[D", "\x1b"
-KEYS = [UP, DOWN, RIGHT, LEFT, ESCAPE, "\x7f", *"\r\r\r svrzwlcp?]y2"]
+KEYS = [UP, DOWN, RIGHT, LEFT, ESCAPE, "\x7f", *"\r\r\r svrzwlcp?]y2<\t"]
 PHRASES = [[key] for key in KEYS] + [[*"\r2\r"], [*"\r0.5\r"], [*"\rrandom\r"], [*"sv"]]
 # No step runs for a time: whether a key comes before or after its end is not the app's to say.
 LESSON = """
@@ -143,8 +143,8 @@ async def test_a_random_burst_on_the_menus_and_in_a_lesson(play, start, seed):
 
 
 async def test_a_whole_lesson_in_one_read(play):
-    state = await play("lesson", [f"7,5\r\r\r2\r\rsure\r{UP}\r\r"])
-    assert state[-9:-2] == [4, "end", True, 7.5, None, "two", "sure"]
+    state = await play("lesson", [f"7,5\r\r\r2\r\rsu\rre\t\r{UP}\r\r"])
+    assert state[-9:-2] == [4, "end", True, 7.5, None, "two", "su\nre"]
 
 
 @pytest.mark.parametrize(("presses", "top"), [(1, "HomeScreen"), (3, "ExperimentScreen")])

@@ -1,11 +1,11 @@
 import inspect
 import json
 import shutil
-from contextlib import asynccontextmanager
 from pathlib import Path
 
 import pytest
 from cases import CASES
+from sitting import answer, take_step, taking
 from support import ROOT, opened, screen_text, until
 
 from statmech.core import EXPERIMENTS
@@ -14,61 +14,14 @@ from statmech.tui.app import StatmechApp
 from statmech.tui.displays import DISPLAYS
 from statmech.tui.lessons.answers import Answers
 from statmech.tui.lessons.format import built_in, read_lesson
-from statmech.tui.lessons.playing import false_claims
+from statmech.tui.lessons.rehearsal import false_claims, unfilled
 from statmech.tui.lessons.report import markdown
 
 SAMPLES = ROOT / "tests" / "samples" / "lesson-1"
 LESSON = (SAMPLES / "lesson.toml").read_text()
 
 
-@pytest.fixture(autouse=True)
-def _seeded_in_scratch_folder(monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("statmech.tui.lessons.answers.fresh_seed", lambda: 1)
-
-
-@asynccontextmanager
-async def taking(path):
-    app = StatmechApp(answers=Answers(read_lesson(path)))
-    async with app.run_test(size=(80, 24)) as pilot:
-        await until(pilot, lambda: getattr(app.screen, "snapshot", None))
-        yield pilot
-
-
-async def answer(pilot, step, text="because"):
-    if step.ask in ("number", "text"):
-        await until(pilot, lambda: pilot.app.screen.entry.has_focus)
-    keys = {
-        "": [],
-        "choice": [str(int(step.answer or 1))],
-        "number": list(f"{step.answer or 0:g}"),
-        "text": list(text),
-        "sketch": ["up", "right", "down", *["enter"] * (len(step.curves) - 1)],
-    }
-    await pilot.press(*keys[step.ask], "enter")
-
-
-async def take_step(pilot, position, text="because"):
-    """Answer, hurry the run, and return the record and what the run measured."""
-    app = pilot.app
-    await until(pilot, lambda: app.screen.position == position and app.screen.snapshot)
-    screen, step = app.screen, app.screen.step
-    await pilot.pause()
-    assert "page down" not in screen_text(app) and "{" not in screen_text(app)
-    assert not step.ask or step.ask == "sketch" or "hidden until" in screen_text(app)
-    await answer(pilot, step, text)
-    if step.run:
-        screen.driver.set_pace(float("inf"))
-    record = screen.answers.record(position)
-    await until(pilot, lambda: record.done)
-    asked = screen.driver.call(lambda experiment: experiment.result())
-    await until(pilot, asked.done)
-    await pilot.pause()
-    assert "page down" not in screen_text(app)
-    assert step.ask != "sketch" or "+ yours" in screen_text(app)
-    if screen.phase == "explain":
-        await pilot.press("enter")
-    return record, asked.result()
+pytestmark = pytest.mark.usefixtures("seeded_in_scratch_folder")
 
 
 @pytest.mark.parametrize("name", built_in())
@@ -76,13 +29,23 @@ async def test_every_lesson_plays_to_its_end_and_what_it_says_is_true(name):
     async with taking(built_in()[name]) as pilot:
         for position, step in enumerate(pilot.app.screen.lesson.steps):
             record, result = await take_step(pilot, position)
-            assert list(false_claims(step, result)) == []
-            assert step.answer is None or record.verdict.startswith("Yes")
+            assert list(false_claims(step, record.table.added_to(result))) == []
+            assert step.answer is None or (record.right and record.verdict.startswith("Right"))
+            assert step.ask != "sketch" or not record.right, "a level line is not the answer"
         await until(pilot, "the last step")
         await pilot.press("e")
         await until(pilot, "Your report is")
     (report,) = Path("statmech-results").glob("*.md")
-    assert "Seed 1" in report.read_text("utf-8") and "┤" in report.read_text("utf-8")
+    assert "seed 1," in report.read_text("utf-8") and report.stat().st_size < 9000
+
+
+@pytest.mark.parametrize("name", built_in())
+def test_every_wrong_answer_in_a_built_in_lesson_gets_a_reason_and_a_hint(name):
+    for step in read_lesson(built_in()[name]).steps:
+        assert step.answer is None or step.hint, step.text
+        wrong = [text for number, text in enumerate(step.feedback, 1) if number != step.answer]
+        assert len(set(filter(None, wrong))) == max(0, len(step.choices) - 1), step.text
+        assert not list(unfilled(step))
 
 
 @pytest.mark.parametrize(("name", "hidden"), [("equilibrium", True), ("markov", False)])
@@ -136,8 +99,8 @@ async def test_answers_survive_and_text_stays_text():
         await take_step(pilot, 2)
         record, result = await take_step(pilot, 3)
         report = markdown(pilot.app.screen.answers)
-    assert record.verdict == "Yes: Yes." and result.moves < 100_000
-    assert r"**My answer:** \=1+1 \[b\]\<i\>\|\*" in report and "\x1b" not in report
+    assert record.verdict == "Right. You chose “Yes”." and result.moves < 100_000
+    assert r"> \=1+1 \[b\]\<i\>\|\*" in report and "\x1b" not in report
 
 
 async def test_a_word_for_a_number_is_asked_again():
@@ -166,7 +129,7 @@ def test_answers_to_a_question_that_was_reworded_stay_in_the_report():
     assert answers.first_open() == 1 and "because" in markdown(answers)
 
 
-@pytest.mark.parametrize("content", ["{", "[]", json.dumps({"format": 2})])
+@pytest.mark.parametrize("content", ["{", "[]", json.dumps({"format": 3})])
 def test_unreadable_answers_are_left_alone(statmech, content):
     Path("answers.json").write_text(content)
     status, _, errors = statmech("lesson equilibrium --answers answers.json --report")

@@ -173,6 +173,7 @@ def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()
     _add_lesson_flags(
         commands.add_parser("lesson", help="Take a lesson, or list the built-in ones.")
     )
+    _add_class_flags(commands.add_parser("class", help="Show or tabulate a class's answers."))
 
     new = commands.add_parser("new", help="Write a template for a model, rule, force or program.")
     check = commands.add_parser("check", help="Say whether the physics of your file is right.")
@@ -220,6 +221,24 @@ def _add_lesson_flags(parser: Parser) -> None:
         type=Path,
         metavar="FILE",
         help="Write the lesson to this file without its answers.",
+    )
+    _add_terminal_flags(parser)
+
+
+def _add_class_flags(parser: Parser) -> None:
+    parser.add_argument(
+        "folder", type=Path, metavar="FOLDER", help="The folder that holds the students' answers."
+    )
+    parser.add_argument(
+        "--lesson",
+        metavar="FILE",
+        help="Mark the answers by this lesson. The default is the one that most files answer.",
+    )
+    parser.add_argument(
+        "--csv",
+        type=Path,
+        metavar="FILE",
+        help="Write a row for each student and question to this file, and show nothing.",
     )
     _add_terminal_flags(parser)
 

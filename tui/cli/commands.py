@@ -76,6 +76,8 @@ def _dispatch(options: Namespace) -> int:
         return own_code.new(options) if options.command == "new" else own_code.check(options)
     if options.command == "lesson":
         return _lesson(options)
+    if options.command == "class":
+        return _class(options)
     if options.command == "resume":
         return _resume(options)
     display, given = DISPLAYS[options.screen], given_parameters(options)
@@ -99,6 +101,16 @@ def _lesson(options: Namespace) -> int:
     answers = lesson.open_answers(options)
     folder = options.answers if options.answers and options.answers.is_dir() else None
     _open_app(options, None, {}, Settings(student=answers.name, hand_in=folder), answers=answers)
+
+
+def _class(options: Namespace) -> int:
+    with ending_at_once():
+        from . import classroom
+
+    folder = classroom.open_folder(options)
+    if options.csv or not _has_terminal():
+        return classroom.without_a_screen(folder, options.csv)
+    _open_app(options, None, {}, hand_ins=folder)
 
 
 def _resume(options: Namespace) -> int:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 
-from ...core.files import FileError, named
+from ...core.files import FileError, create, named
 from ...core.parameters import ParameterError
 from ..lessons.answers import Answers
 from ..lessons.format import LessonError, built_in, find_lesson, read_lesson
 from ..lessons.places import files_of_this_account, tidy_name
 from ..lessons.rehearsal import rehearse
 from ..lessons.report import write_report
-from ..lessons.student_copy import write_student_copy
+from ..lessons.student_copy import student_copy
 from ..running.settings import Settings
 
 LONGEST_NAME = 100
@@ -31,7 +31,7 @@ def without_a_screen(options: Namespace) -> int | None:
     if options.check:
         return _check(options.lesson)
     if options.student_copy:
-        write_student_copy(find_lesson(options.lesson), options.student_copy)
+        create(options.student_copy, student_copy(find_lesson(options.lesson)).encode())
         print(f"Wrote {named(options.student_copy)}, which has no answers, hints or explanations.")
         return 0
     return _report(options) if options.report else None

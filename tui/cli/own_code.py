@@ -8,7 +8,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ...core.experiments.base import SEED
-from ...core.files import FileError, explained, named
+from ...core.files import create, named
 from ...core.own.checks import verdict_on
 from ...core.own.code import Own
 from ...core.own.declaring import printed_by
@@ -32,12 +32,7 @@ def new(options: Namespace) -> int:
     kind, path = options.kind, options.file
     _require_python_file(path)
     name = shlex.quote(named(path))
-    with explained("write", path):
-        try:
-            with path.open("x", encoding="utf-8") as file:
-                file.write(template(kind).replace("FILE.py", name))
-        except FileExistsError:
-            raise FileError(f"{named(path)} exists; name another file, or remove it") from None
+    create(path, template(kind).replace("FILE.py", name).encode())
     print(f"Wrote {named(path)}. Its comments say what it must do. Edit it, and then:\n")
     print(f"    statmech check {kind} {name}")
     print(f"    statmech {FIRST_SCREENS.get(kind, kind)} --{KINDS[kind].flag} {name}")

@@ -10,6 +10,7 @@ import glob
 import os
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from ...core.experiments.base import fresh_seed
@@ -125,6 +126,10 @@ class Answers:
         self._seed_on_disk, self._as_saved = base.seed, copy.deepcopy(self.records)
         own = {self._stored_under.get(key, key) for key in self._given()}
         self._from_others = [record for key, record in merged.items() if key not in own]
+
+    def as_file(self) -> bytes:
+        """As this window has them, saved or not."""
+        return replace(self._sheet, name=self.name, attempt=self.attempt, earlier=[]).as_file()
 
     def _given(self) -> dict[str, Record]:
         """Those with something in them, or that had when they were last saved."""

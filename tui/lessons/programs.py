@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import shlex
+import os
 import subprocess
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from ...core.files import FileError, explained
+from ...core.files import FileError, create, explained
 from ...core.own.templates import template
 from ...core.text_files import read_text
 from .places import in_a_file_name
@@ -30,12 +29,8 @@ def program_file(kind: str, student: str) -> Path:
 
 def begin_program(kind: str, path: Path) -> None:
     """Write the template, unless the file is there already."""
-    with (
-        explained("write", path),
-        suppress(FileExistsError),
-        path.open("x", encoding="utf-8") as file,
-    ):
-        file.write(template(kind).replace("FILE.py", shlex.quote(str(path))))
+    if not os.path.lexists(path):
+        create(path, template(kind).replace("FILE.py", str(path)).encode())
 
 
 def check_program(kind: str, path: Path) -> Checked:

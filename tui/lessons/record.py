@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import re
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -11,6 +11,7 @@ from .measurements import Measurements, Row, headings_of
 from .sketch import POINTS, Truth
 from .steps import LessonStep
 
+LARGEST = 1e300
 _ANSWER_TYPES = {
     "": (),
     "choice": (str,),
@@ -75,6 +76,9 @@ class Record:
     def has_work(self) -> bool:
         return self.answer is not None or bool(self.rows or self.draft)
 
+    def would_take(self, answer: Any) -> bool:
+        return answer is None or type(answer) in _ANSWER_TYPES[self.kind]
+
     def follows(self, other: Record) -> bool:
         """Whether it holds all the work that the other does, and perhaps more."""
         return (
@@ -103,6 +107,7 @@ class Record:
             record.right = was_right
         if isinstance(record.answer, str):
             record.kind = "text" if record.right is None else "choice"
+            record.solution = re.sub(r"^(Yes|Not so\. The answer): ", "", record.verdict) or None
         elif record.answer is not None:
             record.kind = "sketch" if isinstance(record.answer, list) else "number"
         return record
@@ -123,19 +128,19 @@ class Record:
             for number in list.copy(each)
             if number is not None
         ]
-        given = (each for each in (self.answer, self.second) if each is not None)
         if not (
             all(isinstance(text, str) for text in texts)
-            and all(math.isfinite(number) for number in numbers)
-            and all(type(each) in _ANSWER_TYPES[self.kind] for each in given)
+            and all(abs(number) <= LARGEST for number in numbers)
+            and self.kind in _ANSWER_TYPES
+            and all(map(self.would_take, (self.answer, self.second)))
+            and self.answer != []
             and (type(self.step), type(self.done)) == (int, bool)
             and isinstance(self.right, bool | None)
             and isinstance(self.solution, str | int | float | None)
             and all(len(each) == POINTS for each in (*curves, *self.truth))
-            and all(len(ends) in (0, 2) for ends in (self.x, self.y))
+            and all(not ends or (len(ends) == 2 and ends[0] < ends[1]) for ends in (self.x, self.y))
             and all(len(row) == len(self.headings) > 1 for row in self.rows)
             and all(len(cell) == 2 for cell in cells)
             and self.fit in ("", *LAWS)
-            and self.kind in _ANSWER_TYPES
         ):
             raise ValueError

@@ -24,7 +24,7 @@ LEAST_SHARE = 1 / 10
 """Of a sketch's height. A plot whose values are all smaller is not the one that was meant."""
 
 
-def _unfilled(step: LessonStep) -> Mistakes:
+def unfilled(step: LessonStep) -> Mistakes:
     texts = [("text", step.text), ("hint", step.hint)]
     texts += [(key, each) for key in ("choices", "feedback") for each in getattr(step, key)]
     for key, text in texts:
@@ -105,7 +105,7 @@ def _measured(step: LessonStep, seed: int) -> tuple[Experiment, Measurements]:
 
 
 def _mistakes(step: LessonStep, run: Experiment, table: Measurements | None) -> Mistakes:
-    yield from _unfilled(step)
+    yield from unfilled(step)
     if run.halted:
         yield "run", run.halted
     if table and table.different < step.rows:

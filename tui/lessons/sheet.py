@@ -39,6 +39,11 @@ class Sheet:
     earlier: list[str] = field(default_factory=list)
     """The files of earlier attempts, since a hand-in folder cannot be listed."""
 
+    def as_file(self) -> bytes:
+        records = {key: each.stored() for key, each in self.records.items() if not each.is_empty}
+        about = {name: value for name, value in vars(self).items() if name != "records"}
+        return json.dumps({"format": FORMAT, **about, "records": records}, indent=1).encode()
+
 
 def read_sheet(path: Path) -> Sheet:
     with explained("read", path):
@@ -75,10 +80,8 @@ def describe(sheet: Sheet, lesson: Lesson, path: Path) -> None:
 
 
 def write_sheet(sheet: Sheet, path: Path) -> None:
-    records = {key: record.stored() for key, record in sheet.records.items()}
-    stored = {"format": FORMAT, **vars(sheet), "records": records}
     with atomic_write(path) as file:
         if path.parent.stat().st_mode & stat.S_ISGID:
             # A hand-in folder gives its files the instructor's group. Nobody else may read them.
             os.fchmod(file.fileno(), 0o640)
-        file.write(json.dumps(stored, indent=1).encode())
+        file.write(sheet.as_file())

@@ -116,4 +116,6 @@ class Sketch:
         return self._framed(chart, [*layers_of(self._x, self.heights[: self.curve + 1]), pen])
 
     def under(self, chart: Chart) -> Chart:
-        return self._framed(chart, [*layers_of(self._x, self.heights), *chart.layers])
+        """The sketch is what is being compared, so no other difference takes rows from it."""
+        own = [replace(each, against=None) for each in chart.layers]
+        return self._framed(chart, [*layers_of(self._x, self.heights), *own])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -90,7 +91,7 @@ class Lesson:
     steps: tuple[LessonStep, ...]
     hold_answers: bool = False
 
-    @property
+    @cached_property
     def keys(self) -> list[str]:
         """From what is asked, so that answers stay with their questions when steps are added."""
         asked = [repr((step.text, step.ask, step.choices, step.curves)) for step in self.steps]

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from ...core.files import FileError, explained, named
 from ...core.parameters.numerals import Written
 from .format import FORMAT, tables_of
 from .steps import ANSWER_KEYS, Lesson
@@ -32,13 +30,3 @@ def student_copy(lesson: Lesson) -> str:
         if given:
             parts.append(f"[step.set]\n{tomli_w.dumps(given)}")
     return "\n".join(parts)
-
-
-def write_student_copy(lesson: Lesson, path: Path) -> None:
-    text = student_copy(lesson)
-    with explained("write", path):
-        try:
-            with path.open("x", encoding="utf-8") as file:
-                file.write(text)
-        except FileExistsError:
-            raise FileError(f"{named(path)} exists; name another file, or remove it") from None

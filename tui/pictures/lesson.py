@@ -13,7 +13,7 @@ from ..style.glyphs import spelled
 from .base import Drawing, Line
 from .text import Paragraph, indented
 
-GAP = 3
+GAP, LEAST_FIELD = 3, 3
 
 
 class Block(Protocol):
@@ -76,12 +76,13 @@ class LessonPanel:
     def height(self, width: int) -> int:
         return len(self._body(width)) + self.field_rows
 
-    def field_height(self, height: int) -> int:
-        return min(self.field_rows, (height + 1) // 2 + 1, max(0, height - 1))
+    def field_height(self, width: int, height: int) -> int:
+        """It gives way to the question, but for a few rows."""
+        return min(self.field_rows, max(height - len(self._body(width)), LEAST_FIELD))
 
     def _shown(self, width: int, height: int) -> tuple[list[tuple[Line, Block]], int, int]:
         """The rows in sight, which include the chosen answer, and how many are above and below."""
-        rows, room = self._body(width), height - self.field_height(height)
+        rows, room = self._body(width), height - self.field_height(width, height)
         first = max(0, min(self.scroll, len(rows) - room))
         chosen = [
             row for row, (_, each) in enumerate(rows) if isinstance(each, Choice) and each.is_chosen

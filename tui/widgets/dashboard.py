@@ -76,7 +76,7 @@ class Dashboard(Widget):
     def answer_field(self) -> Region:
         """The rows that the lesson keeps free for typing in."""
         inside = self._layout.parts.get("lesson", Region()).shrink((1, 2, 1, 2))
-        rows = self._lesson.field_height(inside.height) if self._lesson else 0
+        rows = self._lesson.field_height(inside.width + 2, inside.height) if self._lesson else 0
         return Region(inside.x, inside.bottom - rows, inside.width, rows)
 
     @property
@@ -202,7 +202,7 @@ class Dashboard(Widget):
             return
         # What stays gets rows of its own, or a warning would hide the number that it is about.
         # A long note only grows upwards over its neighbours, so that nothing else moves.
-        # Beside a lesson every row counts, so there an empty message gets none.
+        # A lesson's words must not be covered, and it has no row to spare for an empty message.
         lesson, size = self._lesson, Size(*map(max, self.size, LEAST))
         own_rows, rows = (
             min(MOST_MESSAGE_ROWS, max(0 if lesson else 1, len(each.draw(size.width).lines)))
@@ -212,6 +212,7 @@ class Dashboard(Widget):
         if lesson:
             needs = replace(
                 needs,
+                message_rows=rows,
                 lesson_rows=lesson.height(size.width - FRAME),
                 hides_plots=lesson.hides_plots,
                 sets_parameters=lesson.sets_parameters,

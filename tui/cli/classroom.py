@@ -1,0 +1,52 @@
+"""`statmech class`, as far as it needs no screen."""
+
+from __future__ import annotations
+
+import textwrap
+from argparse import Namespace
+from pathlib import Path
+
+from ...core.files import FileError, create, named
+from ..lessons.class_views import heading_of, view_of
+from ..lessons.classroom import COLUMNS, Classroom
+from ..lessons.format import find_lesson
+from ..lessons.hand_ins import HandIns
+from ..pictures.base import printable
+from ..pictures.chart import Chart
+from ..pictures.plot import as_text
+from ..saving.export import csv_bytes
+from .progress import log
+from .report import WIDTH
+
+PLOT_ROWS, ALL_ROWS = 16, 10**6
+
+
+def open_folder(options: Namespace) -> HandIns:
+    return HandIns(options.folder, find_lesson(options.lesson) if options.lesson else None)
+
+
+def without_a_screen(folder: HandIns, csv: Path | None) -> int:
+    reading = folder.read()
+    room = reading.classroom
+    for sentence in reading.passed_over:
+        log(f"statmech: {sentence}")
+    if not room.students:
+        raise FileError(
+            f"{named(folder.folder)} holds no answers to {'that' if room.title else 'a'} lesson"
+        )
+    if csv:
+        create(csv, csv_bytes(COLUMNS, room.rows()))
+        counts = f"students: {len(room.students)}, questions: {len(room.questions)}"
+        print(f"Wrote {named(csv)} for {printable(room.title)} ({counts}).")
+    else:
+        _print(room)
+    return 0
+
+
+def _print(room: Classroom) -> None:
+    print(printable(room.title))
+    for question in room.questions:
+        asked = f"{heading_of(question)}. {' '.join(printable(question.asked.question).split())}"
+        view = view_of(question, reveals=True)
+        shown = as_text(view, WIDTH, PLOT_ROWS if isinstance(view, Chart) else ALL_ROWS)
+        print("", textwrap.fill(asked, WIDTH), *filter(None, shown.split("\n")), sep="\n")

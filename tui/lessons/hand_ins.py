@@ -1,0 +1,126 @@
+"""A folder of students' answers: which files it holds, and whose they are."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...core.files import FileError, Stamp, explained, named, stamp_of
+from ...core.parameters import quoted
+from .classroom import Classroom, Student
+from .format import built_in, read_lesson
+from .sheet import PUT_ASIDE, Sheet, describe, read_sheet
+from .steps import Lesson
+
+MOST_NAMED = 5
+"""Of the files that answer one other lesson. A folder may serve a whole course."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    classroom: Classroom
+    titles: list[str]
+    """Of all the lessons that have answers here, the commonest first."""
+    passed_over: list[str]
+    """A sentence for each file that is not counted."""
+
+
+class HandIns:
+    """Read it again and again: only the files that have changed are opened."""
+
+    def __init__(self, folder: Path, lesson: Lesson | None = None) -> None:
+        self.folder, self._given = folder, lesson
+        self.title = lesson.title if lesson else ""
+        """The lesson to show. With none, it is the one that most files answer."""
+        self._read: dict[Path, tuple[Stamp | None, Sheet]] = {}
+        self._built_in = [read_lesson(path) for path in built_in().values()]
+        with explained("read", folder):
+            os.listdir(folder)
+
+    def _files(self, passed_over: list[str]) -> Iterator[Path]:
+        def unlisted(error: OSError) -> None:
+            passed_over.append(f"cannot read {named(Path(error.filename))}: {error.strerror}")
+
+        for folder, folders, names in os.walk(self.folder, onerror=unlisted):
+            folders[:] = sorted(each for each in folders if not each.startswith((".", "__")))
+            for path in (Path(folder, name) for name in sorted(names) if name[0] != "."):
+                ending = path.suffix.lower()
+                if ending == ".json":
+                    yield path
+                elif ending == ".md" and f"{path.stem}.json" not in names:
+                    passed_over.append(f"{named(path)} is not counted without the .json beside it")
+                elif ending not in (".md", ".py"):
+                    passed_over.append(f"{named(path)} is no file of answers")
+
+    def _sheets(self, passed_over: list[str]) -> dict[Path, Sheet]:
+        earlier, self._read = self._read, {}
+        for path in self._files(passed_over):
+            try:
+                with explained("read", path):
+                    stamp = stamp_of(path)
+                is_same = stamp and path in earlier and earlier[path][0] == stamp
+                self._read[path] = earlier[path] if is_same else (stamp, read_sheet(path))
+            except FileError as error:
+                passed_over.append(str(error))
+        return {path: sheet for path, (_, sheet) in self._read.items()}
+
+    def _lesson(self, title: str, sheets: dict[Path, Sheet]) -> Lesson | None:
+        if self._given and title == self._given.title:
+            return self._given
+        # An instructor's own lesson may have taken over the title of a built-in one.
+        keys = {key for each in sheets.values() if each.lesson == title for key in each.records}
+        fitting = (each for each in self._built_in if each.title == title)
+        return next((each for each in fitting if not keys.isdisjoint(each.keys)), None)
+
+    def read(self) -> Reading:
+        passed_over: list[str] = []
+        sheets = self._sheets(passed_over)
+        titles = [title for title, _ in Counter(s.lesson for s in sheets.values()).most_common()]
+        title = self.title or next(iter(titles), "")
+        lesson = self._lesson(title, sheets)
+        own_keys = set(lesson.keys if lesson else ())
+        attempts: dict[Path, list[Sheet]] = {}
+        foreign: dict[str, list[str]] = {}
+        for path, sheet in sorted(sheets.items(), key=lambda each: _age(each[0])):
+            if sheet.lesson != title and own_keys.isdisjoint(sheet.records):
+                foreign.setdefault(sheet.lesson, []).append(named(path))
+                continue
+            try:
+                if lesson:
+                    describe(sheet, lesson, path)
+            except FileError as error:
+                passed_over.append(str(error))
+            else:
+                attempts.setdefault(_origin(path), []).append(sheet)
+        for other, names in foreign.items():
+            if len(names) > MOST_NAMED:
+                names = [f"{names[0]}, like {len(names) - 1} more files,"]
+            passed_over += [f"{name} answers another lesson, {quoted(other)}" for name in names]
+        students = [Student(path.relative_to(self.folder), each) for path, each in attempts.items()]
+        students = _without_copies(students, passed_over)
+        return Reading(Classroom(title, students, lesson), titles, passed_over)
+
+
+def _origin(path: Path) -> Path:
+    """The file that an earlier attempt was put aside from."""
+    found = PUT_ASIDE.fullmatch(path.name)
+    return path.with_name(f"{found[1]}.json") if found else path
+
+
+def _age(path: Path) -> tuple[bool, str]:
+    """Earlier attempts come first, by the times in their names."""
+    return path == _origin(path), path.name
+
+
+def _without_copies(students: list[Student], passed_over: list[str]) -> list[Student]:
+    """Of two hand-ins with one name and one seed, the one that got further counts."""
+    kept: dict[object, Student] = {}
+    for student in sorted(students, key=lambda each: (-each.work_done, each.file)):
+        first = student.attempts[0]
+        whose = (student.name.casefold(), first.seed) if student.attempts[-1].name else student.file
+        if kept.setdefault(whose, student) is not student:
+            passed_over.append(f"{named(student.file)} is a copy of {named(kept[whose].file)}")
+    return sorted(kept.values(), key=lambda each: (each.name.casefold(), each.file))
