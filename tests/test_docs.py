@@ -62,7 +62,7 @@ def test_every_package_goes_into_the_wheel():
 
 
 def test_the_lesson_in_the_docs_has_no_mistakes(statmech, tmp_path):
-    (example,) = examples("lessons.md", "toml")
+    (example,) = examples("writing-lessons.md", "toml")
     (tmp_path / "lesson.toml").write_text(example, "utf-8")
     assert statmech(f"lesson --check {tmp_path}/lesson.toml")[0] == 0
 

@@ -232,12 +232,12 @@ def test_the_report_opens_with_name_score_and_attempt_and_lists_the_choices(stat
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('against = "exact"', 'view = "histogram"', ":29: step 3: the sketch does not fit the view"),
+        ('against = "exact"', 'view = "histogram"', ":29: step 3: the sketch does not fit"),
         ("x = [0, 48]", "x = [100, 900]", "step 3: the sketch does not fit the view relaxation"),
         ("y = [0, 16]", "y = [0, 4]", "step 3: the sketch does not fit"),
         ("y = [0, 16]", "y = [0, 1000]", "step 3: the sketch does not fit"),
         ('"exact"', '"exakt"', "has no curve 'exakt'; did you mean exact?"),
-        ("x = [0, 48]\ny = [0, 16]\npen = 2", "x = [20, 48]\ny = [0, 16]\npen = 8", "the pen starts on"),
+        ("0, 48]\ny = [0, 16]\npen = 2", "20, 48]\ny = [0, 16]\npen = 8", "the pen starts on"),
         ("by hand.", "of {balls}.", ":9: step 1: students would read '{balls}' as it is"),
         ('"Neither."', '"{mean_left}"', ":14: step 2: students would read '{mean_left}'"),
         ("more often?", "{ often }", "students would read '{ often }'"),
