@@ -54,6 +54,25 @@ def run_urn(
 
 
 @kernel
+def follow_balls(
+    order: np.ndarray, left: int, visits: np.ndarray, generator: np.ndarray, moves: int
+) -> int:
+    """Make the same moves with balls that have names. `order` lists the left bag's first."""
+    stream, microstate = load(generator), 0
+    for place in range(left):
+        microstate |= 1 << order[place]
+    for _ in range(moves):
+        after, place, stream = urn_move(left, order.size, stream)
+        edge, left, ball = min(left, after), after, order[place]
+        order[place], order[edge] = order[edge], ball
+        microstate ^= 1 << ball
+        if visits.size:
+            visits[microstate] += 1
+    store(generator, stream)
+    return left
+
+
+@kernel
 def tally_moves(lefts: np.ndarray, balls: int, into: Records, now: int) -> None:
     """For moves that were made elsewhere."""
     for index in range(lefts.size):

@@ -35,6 +35,8 @@ READINGS = {
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ChemicalSnapshot(Snapshot):
     occupied: np.ndarray
+    held: tuple[int, int]
+    """The demon's energy and particles."""
     trace: Table
     """`time`, `demon_energy` and `demon_particles`."""
     distributions: np.ndarray
@@ -176,6 +178,7 @@ class ChemicalDemon(Experiment[ChemicalSnapshot]):
             estimates={name: averages.derived(reading) for name, reading in READINGS.items()},
             warnings=averages.warnings,
             occupied=self.gas.occupied.copy(),
+            held=(int(self.demon[ENERGY]), int(self.demon[PARTICLES])),
             trace=self.trace.table("time", "demon_energy", "demon_particles"),
             distributions=distributions,
             fits=np.array([fitted_values(np.arange(len(each)), each) for each in distributions]),

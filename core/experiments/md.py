@@ -49,6 +49,8 @@ TRACED = ("time", "kinetic", "potential", "total", "temperature", "pressure")
 class MdSnapshot(Snapshot):
     particles: Particles
     trace: Table
+    flux: Table
+    """`time`, and the mean `pressure` from the flux of momentum since the averages began."""
     speeds: Table
     pair_correlation: Table
     acted: bool
@@ -327,6 +329,9 @@ class Md(Experiment[MdSnapshot]):
             return "That is as far as heating and cooling go."
         self._set_temperature(temperature)
         self._after_intervention()
+        if self.parameters["thermostat"]:
+            held = self.parameters["temperature"]
+            return f"The thermostat will take T back to {held:g}. Change temperature instead."
         return f"The velocities are rescaled to T = {temperature:.3g}."
 
     def reverse(self) -> str:
@@ -366,6 +371,16 @@ class Md(Experiment[MdSnapshot]):
             "maxwell": maxwell / ((2 * t) ** (dim / 2) * math.gamma(dim / 2)),
         }
 
+    def _flux_table(self) -> Table:
+        """One measurement holds too few crossings to be worth plotting, hence the running mean."""
+        means = self.blocks.means()[:, FLUX]
+        blocks = np.arange(1, len(means) + 1)
+        later = self.blocks.samples - blocks * self.blocks.length
+        return {
+            "time": self.measured_at - later * MEASURE_STEPS * self.parameters["dt"],
+            "pressure": means.cumsum() / blocks,
+        }
+
     def snapshot(self) -> MdSnapshot:
         scenario, system, (now, _) = self._scenario, self.system, self.system.measure()
         averages = Averages(
@@ -403,6 +418,7 @@ class Md(Experiment[MdSnapshot]):
                 wall=float(system.motion.gauges[PISTON]) if scenario.walls else None,
             ),
             trace=self.trace.table(*TRACED, *scenario.watched),
+            flux=self._flux_table(),
             speeds=self._speed_table(estimates["temperature"].value),
             pair_correlation=self.correlation.table(system.fluid),
             acted=self.acted,

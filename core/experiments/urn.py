@@ -20,6 +20,7 @@ from ..results import Estimate, Table
 from ..state import State, within
 from ..steps import Step
 from .base import SEED, Experiment, Snapshot, budget
+from .urn_microstates import MOST_NUMBERED, Microstates, NumberedBalls, microstates_of
 
 COPIES = 200
 RELAXATION_POINTS = 128
@@ -33,6 +34,8 @@ class UrnSnapshot(Snapshot):
     trace: Table
     """The latest moves: `move` and `left`."""
     histogram: Table
+    microstates: Microstates | None
+    """If the balls are few enough to be numbered."""
 
 
 def relaxation_moves(balls: int) -> int:
@@ -63,7 +66,7 @@ class Urn(Experiment[UrnSnapshot]):
         budget("moves", "Stop after this many moves."),
         SEED,
     )
-    warm_ups = ({"moves": 10}, {"program": plain, "moves": 2})
+    warm_ups = ({"balls": 4, "moves": 10}, {"program": plain, "moves": 2})
 
     @classmethod
     def _automatic(cls, parameters: Values) -> dict[str, Any]:
@@ -98,11 +101,19 @@ class Urn(Experiment[UrnSnapshot]):
         self.trace = new_recent(2, rows=1024)
         self.trace.add(0, self.left)
         self._stride = math.ceil(relaxation_moves(balls) / RELAXATION_POINTS)
+        self._numbered = self._number_the_balls()
         self.reset_averages()
+
+    def _number_the_balls(self) -> NumberedBalls | None:
+        if self._balls > MOST_NUMBERED:
+            return None
+        return NumberedBalls(self._balls, self.left, self.generator)
 
     def reset_averages(self) -> str:
         self.blocks = new_blocks(2)
         self.histogram = np.zeros(2 * math.ceil(3 * math.sqrt(self._balls)) + 1, dtype=np.int64)
+        if self._numbered:
+            self._numbered.visits[:] = 0
         return "The averages and the histogram start again from here."
 
     def _move(self, moves: int) -> None:
@@ -124,9 +135,18 @@ class Urn(Experiment[UrnSnapshot]):
         self.left, self._last_ball = run_urn(
             self.left, self._balls, self._records, self.generator, self.moves, self.moves + moves
         )
+        if self._numbered:
+            self._numbered.follow(moves)
 
     def configuration(self) -> dict[str, np.ndarray]:
-        return {"left": np.arange(self._balls) < self.left}
+        is_left = self._numbered.is_left if self._numbered else np.arange(self._balls) < self.left
+        return {"left": is_left}
+
+    def _microstates(self) -> Microstates | None:
+        if self._balls > MOST_NUMBERED:
+            return None
+        visits = self._numbered.visits.copy() if self._numbered else np.zeros(0)
+        return microstates_of(self.configuration()["left"], visits if visits.size else None)
 
     def reading(self) -> dict[str, float]:
         return {"left": self.left}
@@ -158,6 +178,7 @@ class Urn(Experiment[UrnSnapshot]):
                 "left": values[possible],
                 "probability": self.histogram[possible] / (self.histogram.sum() or np.nan),
             },
+            microstates=self._microstates(),
         )
 
     def _tables(self, snapshot: UrnSnapshot) -> dict[str, Table]:
@@ -166,14 +187,20 @@ class Urn(Experiment[UrnSnapshot]):
         return {
             "relaxation": snapshot.relaxation | {"ensemble_exact": mean},
             "histogram": snapshot.histogram | {"probability_exact": probability},
-        }
+        } | (snapshot.microstates.tables() if snapshot.microstates else {})
 
     def explain(self) -> Step:
         step, left = Step(), self.left
+        order = self._numbered.order.copy() if self._numbered else None
         self.advance(1)
         step.expected, step.accepted = self._last_ball < left, self.left < left
         step.say("odds", f"{left} in {self._balls} that the ball is on the left")
-        step.say("random", f"ball {self._last_ball + 1} {'≤' if step.expected else '>'} {left}")
+        if order is None:
+            sign = "≤" if step.expected else ">"
+            step.say("random", f"ball {self._last_ball + 1} {sign} {left}")
+        else:
+            step.subject, side = int(order[self._last_ball]), "left" if step.expected else "right"
+            step.say("random", f"ball {step.subject + 1}, which is on the {side}")
         step.say("move", "from left to right" if step.accepted else "from right to left")
         step.say("n", f"{left} → {self.left}")
         return step
@@ -185,3 +212,7 @@ class Urn(Experiment[UrnSnapshot]):
         state.parts(relaxation=self.relaxation, trace=self.trace, blocks=self.blocks)
         is_possible = within([self.left, *self.copies], 0, self._balls)
         state.require(is_possible, "a bag holds an impossible number of balls")
+        if state.is_loading and self._numbered:
+            self._numbered = NumberedBalls.replayed(
+                self.parameters, self.moves, self.blocks.samples, self.left, self.generator
+            )

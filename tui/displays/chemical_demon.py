@@ -12,10 +12,11 @@ from ...core.parameters import Values
 from ..pictures.base import Picture
 from ..pictures.chart import Chart
 from ..pictures.particles import Scatter
+from ..pictures.purse import WithPurse
 from ..pictures.sparklines import Spark
 from ..style.numbers import short
 from .base import Display, Facts, Listing, Views
-from .demon import ln_probability_chart
+from .demon import holding, ln_probability_chart
 from .symbols import OF_A_DEMON
 
 LISTING = Listing(
@@ -37,9 +38,10 @@ class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
         "Each cell of phase space, a position x and a momentum p, is empty or holds one particle "
         "of energy p². A move hands a cell's particle to the demon, or fills the cell if the "
         "demon has a particle and the energy. The demon then follows Gibbs's law, P ∝ exp(−(E_d − "
-        "μN_d)/T): one line has slope −1/T and the other μ/T. The demon is usually empty-handed, "
-        "because a particle has so many more places to be in the gas. That is what a negative μ "
-        "means."
+        "μN_d)/T): one line has slope −1/T and the other μ/T. In a thin gas the demon most "
+        "often holds no particle, because each one that it gives back adds to the gas's "
+        "microstates. That is what a negative μ means. The demon cannot read a positive μ: from "
+        "a cold, crowded gas it takes particles until the rest have a μ near 0."
     )
     labels = {
         "demon_energy": "mean E_d",
@@ -73,9 +75,16 @@ class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
         p, x = (2 * np.array(np.unravel_index(cells, shape)) + 1) / np.array(shape)[
             :, np.newaxis
         ] - 1
-        return Scatter(
+        gas = Scatter(
             "phase space", "p against x", x, p, None if self.marked is None else len(x) - 1
         )
+        holdings = [
+            holding(symbol, amount, max(1, snapshot.estimates[name].value or 0))
+            for symbol, name, amount in zip(
+                ("E_d", "N_d"), ("demon_energy", "demon_particles"), snapshot.held, strict=True
+            )
+        ]
+        return WithPurse(gas, holdings)
 
     def views(self, parameters: Values) -> Views[ChemicalSnapshot]:
         return {
@@ -85,9 +94,10 @@ class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
 
     def sparks(self, snapshot: ChemicalSnapshot) -> list[Spark]:
         trace = snapshot.trace
-        held = snapshot.status.parameters["particles"] - snapshot.occupied.sum()
-        particles = Spark("N_d", trace["demon_particles"], str(held))
-        return [Spark.of("E_d", trace["demon_energy"]), particles]
+        return [
+            Spark("E_d", trace["demon_energy"], str(snapshot.held[0])),
+            Spark("N_d", trace["demon_particles"], str(snapshot.held[1])),
+        ]
 
     def facts(self, snapshot: ChemicalSnapshot) -> Facts:
         return [[("particles in the gas", short(snapshot.occupied.sum(), 7))]]

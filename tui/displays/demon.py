@@ -16,6 +16,7 @@ from ..pictures.chart import Chart, Layer, exact_line, over_time
 from ..pictures.heat_map import HeatMap
 from ..pictures.lattice import Configuration
 from ..pictures.particles import ParticleView, Scatter
+from ..pictures.purse import Holding, WithPurse
 from ..pictures.sparklines import Spark
 from ..style import palette
 from ..style.numbers import short
@@ -48,15 +49,21 @@ def ln_probability_chart(
     return Chart(f"ln P({name})", name, layers, (0, None))
 
 
+def holding(symbol: str, amount: float, mean: float) -> Holding:
+    """Its bar ends near four times the mean, at a power of three so that it seldom changes."""
+    return Holding(symbol, amount, 4 * 3.0 ** round(math.log(mean, 3)))
+
+
 class DemonDisplay(Display[DemonSnapshot]):
     experiment = Thermometer
     subject = "Thermometers"
     about = (
         "The demon holds some energy E_d. A random change to the system is made if the demon can "
         "pay for it, and any energy set free goes to the demon. No temperature is put in, yet ln "
-        "P(E_d) comes out as a straight line, whatever the system: its slope is −1/T. The demon's "
-        "mean energy gives T as well, and for moving particles so does their kinetic energy. Note "
-        "that T is not the energy per particle."
+        "P(E_d) comes out as a straight line, for any system that is large enough: its slope is "
+        "−1/T. The demon's mean energy gives T as well, and for moving particles so does their "
+        "kinetic energy. T is the energy per particle only by accident, as in the ideal gas in two "
+        "dimensions: try another system, or another dim."
     )
     labels = {
         "demon_energy": "mean E_d",
@@ -90,6 +97,10 @@ class DemonDisplay(Display[DemonSnapshot]):
         return snapshot.system if is_lattice else None
 
     def system(self, snapshot: DemonSnapshot) -> Picture:
+        mean = snapshot.estimates["demon_energy"].value or snapshot.energies[4]
+        return WithPurse(self._bath(snapshot), [holding("E_d", snapshot.demon_energy, mean)])
+
+    def _bath(self, snapshot: DemonSnapshot) -> Picture:
         state = snapshot.system
         match snapshot.status.parameters["system"]:
             case "ising":

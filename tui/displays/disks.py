@@ -44,12 +44,12 @@ class DisksDisplay(Display[DisksSnapshot]):
         "they met, by the restitution e, so they cool without end and gather in clumps. Time is "
         "counted in collisions, and colours are speeds on a fixed scale. P/ρT stands "
         "beside Henderson's equation of state for the elastic fluid, which is close but not exact. "
-        "Above a density of 0.89 the disks freeze, and it no longer applies."
+        "Above a density of 0.89 the disks begin to freeze, and it no longer applies."
     )
     labels = {}
     symbols = {
         "e": "The restitution: the share of their approach speed with which two disks part.",
-        "T": "The temperature, which is the mean kinetic energy of a disk.",
+        "T": "The temperature, which in two dimensions is the mean kinetic energy of a disk.",
         "P/ρT": "The pressure, as a multiple of an ideal gas's at the same density ρ.",
         "theory": "Henderson's formula for elastic disks, which is close but not exact.",
     }

@@ -59,6 +59,8 @@ SIDE_BY_SIDE = {
     "total_energy": "E/N",
     "speed": "speed",
 }
+FLUX_WARM_UP = 32
+"""A mean of fewer measurements than this would throw the plot's scale about."""
 STYLES = (palette.FOURTH, palette.ESTIMATE, palette.THIRD)
 
 LISTING = Listing(
@@ -83,11 +85,12 @@ class MdDisplay(Display[MdSnapshot]):
     experiment = Md
     subject = "Particles"
     about = (
-        "Each particle obeys Newton's second law under the forces of the others, and nothing else. "
+        "Each particle obeys Newton's second law under the forces of the others, and of any walls. "
         "Unless you give your own potential, it is Lennard-Jones's. "
-        "No collision loses energy: kinetic and potential energy trade back and forth while their "
-        "sum stays put, so T, which is the kinetic energy, fluctuates. Pressure is measured "
-        "twice: as the momentum that crosses a surface, and by the virial. Choose the phase drop, "
+        "No collision loses energy: without a thermostat, kinetic and potential energy trade back "
+        "and forth while their sum stays put, so T, which measures the kinetic energy, fluctuates. "
+        "Pressure is found twice: as the flux of momentum across the middle of the box, and by the "
+        "virial theorem, from T and the forces between all pairs. Choose the phase drop, "
         "then turn repulsive on to see the liquid vanish. The other scenarios let a gas loose, "
         "compress it, and bring a hot solid against a cold one."
     )
@@ -100,12 +103,15 @@ class MdDisplay(Display[MdSnapshot]):
     symbols = OF_A_FLUID | {
         "K, K/N, E/N": "The kinetic energy for each particle. E is K + U.",
         "U shifted": "U with each pair's energy raised to 0 at the cutoff, as the forces have it.",
-        "P virial, P flux": "The pressure from the forces, and from the momentum crossing a line.",
+        "P virial, P flux": "The pressure from T and the forces, and from the flux of momentum.",
+        "flux lines": "Momentum is counted across these; in 3D they are planes, seen edge on.",
+        "mean flux": "The mean of P flux since the last change to the run.",
         "σ(T), σ(P)": "The standard deviations of T and P from moment to moment.",
         "drift": "How far the total energy has strayed, through errors of the integration.",
         "work/N, gain/N": "The piston's work on each particle, and the energy that each gained.",
         "P(v)": "The distribution of the speed v.",
         "u(r)": "The potential energy of two particles a distance r apart.",
+        "F(r)": "The force between them, −du/dr. It is positive where they repel.",
     }
     featured = ("scenario", "phase", "temperature", "density", "particles", "thermostat")
 
@@ -125,14 +131,15 @@ class MdDisplay(Display[MdSnapshot]):
 
     def gist(self, parameters: Values) -> str:
         if parameters["scenario"] == "fluid" and parameters["thermostat"]:
-            return "A thermostat holds T at the temperature that you set, so K + U can change."
+            return "A thermostat keeps T near the set temperature, and soon undoes + and -."
         return GISTS[parameters["scenario"]]
 
     def prompt(self, snapshot: MdSnapshot) -> str:
         return "" if snapshot.acted else PROMPTS.get(snapshot.status.parameters["scenario"], "")
 
     def system(self, snapshot: MdSnapshot) -> Picture:
-        return ParticleView(snapshot.particles, self.marked)
+        is_fluid = snapshot.status.parameters["scenario"] == "fluid"
+        return ParticleView(snapshot.particles, self.marked, flux_lines=is_fluid)
 
     def views(self, parameters: Values) -> Views[MdSnapshot]:
         def traces(name: str, **columns: str) -> Callable[[MdSnapshot], Chart]:
@@ -160,7 +167,9 @@ class MdDisplay(Display[MdSnapshot]):
             **speeds,
             "pair_correlation": self._correlation,
             **gauges,
+            "pressure": self._pressures,
             "potential": self._potential,
+            "force": self._force,
         }
 
     def sparks(self, snapshot: MdSnapshot) -> list[Spark]:
@@ -225,6 +234,20 @@ class MdDisplay(Display[MdSnapshot]):
             )
         return Chart(name, "time", layers)
 
+    def _pressures(self, snapshot: MdSnapshot) -> Chart:
+        time, virial = snapshot.trace["time"], snapshot.trace["pressure"]
+        flux = {name: column[FLUX_WARM_UP:] for name, column in snapshot.flux.items()}
+        shown = flux["time"] >= time[0]
+        layers = [
+            Layer("virial", "line", time, virial),
+            Layer(
+                "mean flux", "line", flux["time"][shown], flux["pressure"][shown], palette.FOURTH
+            ),
+        ]
+        # From zero, or a gas's two readings would seem far apart, and a jump could not be judged.
+        lowest = min(virial.min(), flux["pressure"][shown].min(initial=0))
+        return Chart("P", "time", layers, y_limits=(0 if lowest >= 0 else None, None))
+
     def _correlation(self, snapshot: MdSnapshot) -> Chart:
         return pair_correlation_chart(snapshot.pair_correlation)
 
@@ -247,3 +270,18 @@ class MdDisplay(Display[MdSnapshot]):
             Layer("as used", "line", r[shown], used[shown]),
         ]
         return Chart("u(r)", "r", layers, (nearest, r[-1]), (-1.1 * depth, 2 * depth))
+
+    def _force(self, snapshot: MdSnapshot) -> Chart:
+        given, r = snapshot.status.parameters, np.linspace(0.9, 3, 421)
+        cutoff, table = cutoff_of(given), pair_table_of(given)
+        energy = partial(np.interp, xp=table.r, fp=table.energy) if table else potential
+        r = np.linspace(0.05, max(3, cutoff), 600) if table else r
+        used = np.where(r < cutoff, -np.gradient(energy(r), r), 0)
+        pull = max(2.5, -float(used.min()))
+        shown = used < 40 * pull
+        nearest = min(0.9, float(r[used < 4 * pull][0]) - 0.05)
+        layers = [
+            Layer("no force", "dashes", [nearest, r[-1]], [0, 0], palette.FAINT),
+            Layer("as used", "line", r[shown], used[shown]),
+        ]
+        return Chart("F(r)", "r", layers, (nearest, r[-1]), (-1.2 * pull, 3.6 * pull))

@@ -9,11 +9,14 @@ import numpy as np
 from ...core.algorithms.urn import urn_move
 from ...core.exact.particles import binomial, urn_mean
 from ...core.experiments.urn import Urn, UrnSnapshot, relaxation_moves
+from ...core.experiments.urn_microstates import MOST_LISTED
 from ...core.parameters import Values
-from ..pictures.bags import Bags
+from ..pictures.bags import Bags, NumberedBags
 from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer, exact_line, over_exact, over_time
+from ..pictures.microstates import MicrostateStacks
 from ..pictures.sparklines import Spark
+from ..pictures.text import Notice
 from ..style import palette
 from ..style.numbers import short
 from .base import Display, Facts, Listing, Views
@@ -37,17 +40,19 @@ class UrnDisplay(Display[UrnSnapshot]):
     subject = "Towards equilibrium"
     about = (
         "A ball is picked at random and moved to the other bag. Nothing pushes towards an even "
-        "split: the fuller bag is simply picked more often. One run fluctuates for ever, while "
-        "the mean of an ensemble of 200 decays smoothly. σ is the size of the fluctuations, and τ "
-        "the time constant of that decay, in moves. Double the number of balls with → a few "
-        "times: σ and τ collect on the last two plots."
+        "split: the ball is simply more often one of the fuller bag. One run fluctuates for ever, "
+        "while the mean of an ensemble of 200 runs decays almost smoothly. σ is the size of the "
+        "fluctuations, and τ the time constant of that decay, in moves. Double the number of balls "
+        "with → a few times: σ and τ collect on two plots against N. Halve it to 4, and a further "
+        "plot lists every microstate with its share of the visits."
     )
     labels = {"mean_left": "mean n", "std_left": "σ", "relaxation_time": "τ"}
     symbols = {
         "N, n": "The number of balls in all, and in the left bag.",
         "mean n": "The mean of n over the run, once it has settled.",
         "σ, σ/N": "The standard deviation of n, and that as a share of all the balls.",
-        "τ": "The moves in which the mean excess in the left bag falls by a factor e.",
+        "τ": "The area under the decay of the mean of n − N/2. That falls to about 1/e in τ moves.",
+        "microstate": "A list of which balls are on the left. Their number n is a macrostate.",
         "P(n)": "The share of time for which the left bag holds n balls.",
     }
 
@@ -73,6 +78,8 @@ class UrnDisplay(Display[UrnSnapshot]):
         self.collected[balls] = self.collected.get(balls, {}) | known
 
     def system(self, snapshot: UrnSnapshot) -> Picture:
+        if states := snapshot.microstates:
+            return NumberedBags(states.balls, states.on_left(states.present), self.marked)
         return Bags(snapshot.left, snapshot.status.parameters["balls"] - snapshot.left)
 
     def views(self, parameters: Values) -> Views[UrnSnapshot]:
@@ -82,7 +89,14 @@ class UrnDisplay(Display[UrnSnapshot]):
             "trace": self._recent,
             "relaxation_time": partial(self._against_size, "relaxation_time"),
             "spread": partial(self._against_size, "std_left"),
+            "microstates": self._microstates,
         }
+
+    def pages(self, parameters: Values) -> Views[UrnSnapshot]:
+        views = dict(self.views(parameters))
+        if parameters["balls"] > MOST_LISTED:
+            del views["microstates"]
+        return views
 
     def sparks(self, snapshot: UrnSnapshot) -> list[Spark]:
         return [Spark("n", snapshot.trace["left"], str(snapshot.left))]
@@ -108,6 +122,11 @@ class UrnDisplay(Display[UrnSnapshot]):
         if (truth := self.solve(_binomial, balls, int(left[0]), len(left))) is not None:
             layers.append(exact_line(left, truth, "binomial"))
         return Chart("P(n)", "n", layers, (left[0] - 0.5, left[-1] + 0.5), (0, None))
+
+    def _microstates(self, snapshot: UrnSnapshot) -> Picture:
+        if snapshot.microstates and snapshot.microstates.balls <= MOST_LISTED:
+            return MicrostateStacks(snapshot.microstates)
+        return Notice("microstates", f"They are listed for up to {MOST_LISTED} balls.")
 
     def _recent(self, snapshot: UrnSnapshot) -> Chart:
         trace, mean = snapshot.trace, snapshot.status.parameters["balls"] / 2

@@ -3,16 +3,58 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from rich.segment import Segment
 
+from ...core.experiments.urn_microstates import MOST_NUMBERED
 from ..style import palette
-from .base import Drawing
+from .base import MARK, Drawing, Line
 
 BALLS = (("⢠⣶⡄ ", "⠘⠿⠃ "), ("● ",), ("●",))
 """Their rows of characters, largest first."""
 NARROWEST_BAG = 13
+
+
+def _bottoms(left: int, right: int, inside: int) -> list[Line]:
+    names = (f"left: n = {left}", f"right: {right}")
+    return [
+        [Segment(" ".join([f"└{'─' * inside}┘"] * 2), palette.FAINT)],
+        [Segment(" ".join(name.center(inside + 2) for name in names), palette.TITLE)],
+    ]
+
+
+@dataclass(frozen=True)
+class NumberedBags:
+    """Each ball has a place of its own in both bags, so that the eye can follow it."""
+
+    balls: int
+    on_left: Collection[int]
+    """Their numbers, from 1."""
+    marked: int | None = None
+    """The ball that has just moved, from 0."""
+
+    def draw(self, width: int, height: int) -> Drawing:
+        wall, lines = Segment("│", palette.FAINT), []
+        for first in reversed(range(1, MOST_NUMBERED + 1, 4)):
+            left, right = (
+                [part for ball in range(first, first + 4) for part in self._place(ball, is_left)]
+                for is_left in (True, False)
+            )
+            space = Segment(" ")
+            lines.append([wall, *left, space, wall, space, wall, *right, space, wall])
+        lines += _bottoms(len(self.on_left), self.balls - len(self.on_left), NARROWEST_BAG)
+        return Drawing(lines[-height:], f"{self.balls} balls, by number", centred=True)
+
+    def _place(self, ball: int, in_left_bag: bool) -> Line:
+        if ball > self.balls or (ball in self.on_left) != in_left_bag:
+            return [Segment("   ")]
+        name = Segment(
+            str(ball), (palette.ESTIMATE if in_left_bag else palette.PLAIN) + palette.TITLE
+        )
+        lead = MARK if ball - 1 == self.marked else Segment(" ")
+        return [Segment(" " * (ball < 10)), lead, name]
 
 
 @dataclass(frozen=True)
@@ -42,9 +84,6 @@ class Bags:
                 )
                 heaps = Segment(left, palette.ESTIMATE), Segment(right, palette.FAINT)
                 lines.append([wall, heaps[0], wall, Segment(" "), wall, heaps[1], wall])
-        lines.append([Segment(" ".join([f"└{'─' * inside}┘"] * 2), palette.FAINT)])
-        names = (f"left: n = {self.left}", f"right: {self.right}")
-        named = " ".join(name.center(inside + 2) for name in names)
-        lines.append([Segment(named, palette.TITLE)])
+        lines += _bottoms(self.left, self.right, inside)
         key = f"● is {each} balls" if each > 1 else ""
         return Drawing(lines, f"{balls} balls", remark=key, centred=True)

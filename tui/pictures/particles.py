@@ -10,7 +10,7 @@ from rich.segment import Segment
 from ...core.models.configurations import Particles
 from ..style import palette
 from ..style.numbers import short
-from .base import Drawing, Line, with_mark
+from .base import Drawing, Line, with_mark, with_marks
 from .dots import Dots
 
 STYLES = (palette.FAINT, palette.THIRD, palette.ESTIMATE, palette.EXACT, palette.FOURTH)
@@ -27,10 +27,25 @@ def _disc(diameter: float) -> np.ndarray:
     return offsets[:, np.hypot(*offsets) <= across / 2 - 0.1 * (across > 1)]
 
 
-def _lines(dots: Dots, x: np.ndarray, y: np.ndarray, marked: int | None) -> list[Line]:
+def _marked(lines: list[Line], x: np.ndarray, y: np.ndarray, marked: int | None) -> list[Line]:
     if marked is None:
-        return dots.lines()
-    return with_mark(dots.lines(), int(x[marked]) // 2, (dots.height - 1 - int(y[marked])) // 4)
+        return lines
+    return with_mark(lines, int(x[marked]) // 2, len(lines) - 1 - int(y[marked]) // 4)
+
+
+def _with_cross(lines: list[Line], column: int, row: int) -> list[Line]:
+    """Two lines that pass behind the particles. Their ends always show, however dense those are."""
+    letters = ["".join(part.text for part in line) for line in lines]
+    height, width = len(letters), len(letters[0])
+    upright = {(y, column): "│" for y in range(height)}
+    cross = upright | {(row, x): "─" for x in range(width)} | {(row, column): "┼"}
+    ends = {(0, column), (height - 1, column), (row, 0), (row, width - 1)}
+    marks = {
+        (y, x): Segment(letter, palette.FOURTH)
+        for (y, x), letter in cross.items()
+        if letters[y][x] == " " or (y, x) in ends
+    }
+    return with_marks(lines, marks)
 
 
 @dataclass(frozen=True)
@@ -38,6 +53,8 @@ class ParticleView:
     particles: Particles
     marked: int | None = None
     title: str = ""
+    flux_lines: bool = False
+    """Whether to draw the lines through the middle, across which momentum is counted."""
 
     def draw(self, width: int, height: int) -> Drawing:
         shown = self.particles
@@ -56,7 +73,12 @@ class ParticleView:
             dots.add(np.array([[0], [scale * shown.box[0]]]), side[::2], WALL)
             dots.add(np.array([scale * shown.wall]), side, WALL)
         title = self.title or f"{len(x)} particles" + " in 3D" * (len(shown.box) == 3)
-        return Drawing(_lines(dots, x, y, self.marked), title, legend, centred=True)
+        lines = dots.lines()
+        if self.flux_lines:
+            middle = (int(scale * shown.box[axis] / 2) // (2, 4)[axis] for axis in (0, 1))
+            lines = _with_cross(lines, *middle)
+            legend = [[Segment("┼ flux lines", palette.FOURTH)], *legend]
+        return Drawing(_marked(lines, x, y, self.marked), title, legend, centred=True)
 
     def _colours(self) -> tuple[np.ndarray, list[Line]]:
         shown = self.particles
@@ -91,4 +113,5 @@ class Scatter:
         dots.add(middle, np.arange(0, dots.height, 4), WALL)
         x, y = (1 + self.x) * middle, (1 + self.y) * middle
         dots.add(x, y, SLOW)
-        return Drawing(_lines(dots, x, y, self.marked), self.title, remark=self.axes, centred=True)
+        lines = _marked(dots.lines(), x, y, self.marked)
+        return Drawing(lines, self.title, remark=self.axes, centred=True)

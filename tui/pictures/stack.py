@@ -43,8 +43,9 @@ class Abreast:
         room = max(1, (width + GAP) // len(self.parts) - GAP)
         drawings = [each.draw(room, max(1, height - 1)) for each in self.parts]
         columns = [
-            placed(Drawing([[Segment(each.title, palette.TITLE)], *each.lines]), each.width, rows)
+            placed(Drawing([[Segment(each.title, palette.TITLE)], *each.lines]), across, rows)
             for each in drawings
+            for across in [min(room, max(each.width, len(each.title)))]
             for rows in [1 + len(drawings[0].lines)]
         ]
         wall = Segment("│".center(GAP), palette.FRAME)

@@ -34,6 +34,9 @@ class ProgrammedUrn(Programmed[UrnSnapshot], Urn):
         self.urns = np.tile(np.arange(self._balls) < self.left, (1 + COPIES, 1))
         """This run's, and then the copies'."""
 
+    def _number_the_balls(self) -> None:
+        """The program itself says which ball is where."""
+
     def _move(self, moves: int) -> None:
         super()._move(min(moves, MOST_AT_ONCE))
 

@@ -1,0 +1,81 @@
+"""Which ball is where, in an urn that has few enough of them to be numbered."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algorithms.urn import follow_balls
+from ..compiling.rng import new_generator
+from ..parameters import Values
+from ..results import Table
+
+MOST_NUMBERED, MOST_LISTED = 16, 5
+"""Up to the first the balls are followed, and up to the second each microstate's visits too."""
+LONGEST_REPLAY = 10**8
+"""In moves, which take about a second."""
+
+
+@dataclass(frozen=True, eq=False)
+class Microstates:
+    """A microstate is a number whose bit i is set if ball i + 1 is in the left bag."""
+
+    balls: int
+    present: int
+    visits: np.ndarray | None
+    """For each microstate, if they are counted."""
+
+    def on_left(self, microstate: int) -> list[int]:
+        """The numbers of those balls."""
+        return [ball + 1 for ball in range(self.balls) if microstate >> ball & 1]
+
+    def tables(self) -> dict[str, Table]:
+        if self.visits is None:
+            return {}
+        numbers = np.arange(len(self.visits))
+        left = np.array([number.bit_count() for number in numbers.tolist()])
+        shares = self.visits / (self.visits.sum() or np.nan)
+        return {"microstates": {"microstate": numbers, "left": left, "probability": shares}}
+
+
+class NumberedBalls:
+    """It draws the same random numbers as the run, and so moves the ball that the run picked.
+
+    All that it holds follows from the seed and the number of moves, so no checkpoint stores it.
+    """
+
+    def __init__(self, balls: int, left: int, generator: np.ndarray) -> None:
+        self.order = np.arange(balls)
+        """The first `left` of these are in the left bag."""
+        self.visits = np.zeros(2**balls if balls <= MOST_LISTED else 0, dtype=np.int64)
+        self._left, self._generator = left, generator.copy()
+
+    @classmethod
+    def replayed(
+        cls, parameters: Values, moves: int, counted: int, left: int, generator: np.ndarray
+    ) -> NumberedBalls:
+        """For a run that has come to `left` and `generator`, and averages its `counted` last moves.
+
+        If it is too long to repeat, its balls are numbered afresh and their visits start from here.
+        """
+        if counted <= moves <= LONGEST_REPLAY:
+            found = cls(parameters["balls"], parameters["left"], new_generator(parameters["seed"]))
+            found.follow(moves - counted)
+            found.visits[:] = 0
+            found.follow(counted)
+            if found._left == left and np.array_equal(found._generator, generator):
+                return found
+        return cls(parameters["balls"], left, generator)
+
+    def follow(self, moves: int) -> None:
+        if moves:
+            self._left = follow_balls(self.order, self._left, self.visits, self._generator, moves)
+
+    @property
+    def is_left(self) -> np.ndarray:
+        return np.isin(np.arange(len(self.order)), self.order[: self._left])
+
+
+def microstates_of(is_left: np.ndarray, visits: np.ndarray | None) -> Microstates:
+    return Microstates(len(is_left), int(is_left @ 2 ** np.arange(len(is_left))), visits)
