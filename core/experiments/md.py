@@ -337,6 +337,8 @@ class Md(Experiment[MdSnapshot]):
     def reverse(self) -> str:
         self.system.motion.velocities[:] *= -1
         self._after_intervention()
+        if self.parameters["thermostat"]:
+            return "Every velocity is reversed, but the thermostat's noise will spoil the return."
         return "Every velocity is reversed. The past returns, until rounding errors have grown."
 
     def push_piston(self) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -29,6 +30,10 @@ LISTING = Listing(
     [exchange_moves],
     "chemical_demon",
 )
+PROVISOS = {
+    "hard_core": "but fill no cell whose position is taken",
+    "attraction": "but take no particle whose bonds the demon cannot pay for",
+}
 
 
 class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
@@ -59,7 +64,8 @@ class ChemicalDemonDisplay(Display[ChemicalSnapshot]):
 
     @classmethod
     def listing(cls, parameters: Values) -> Listing:
-        return LISTING
+        provisos = [line for name, line in PROVISOS.items() if parameters[name]]
+        return replace(LISTING, rule=(*LISTING.rule[:-1], *provisos, LISTING.rule[-1]))
 
     @classmethod
     def pace(cls, parameters: Values) -> float:

@@ -68,7 +68,8 @@ READY = (
         600,
         "",
         "A gas waits behind a barrier. Lift it, and the gas fills its box. Then reverse every "
-        "velocity, and Newton's laws take it back again.",
+        "velocity, and Newton's laws take it back again, unless you have waited so long that "
+        "rounding errors have grown.",
     ),
     Ready(
         "Vortices",

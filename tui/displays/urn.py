@@ -40,7 +40,7 @@ class UrnDisplay(Display[UrnSnapshot]):
     subject = "Towards equilibrium"
     about = (
         "A ball is picked at random and moved to the other bag. Nothing pushes towards an even "
-        "split: the ball is simply more often one of the fuller bag. One run fluctuates for ever, "
+        "split: the ball simply comes more often from the fuller bag. One run fluctuates for ever, "
         "while the mean of an ensemble of 200 runs decays almost smoothly. σ is the size of the "
         "fluctuations, and τ the time constant of that decay, in moves. Double the number of balls "
         "with → a few times: σ and τ collect on two plots against N. Halve it to 4, and a further "
@@ -51,7 +51,7 @@ class UrnDisplay(Display[UrnSnapshot]):
         "N, n": "The number of balls in all, and in the left bag.",
         "mean n": "The mean of n over the run, once it has settled.",
         "σ, σ/N": "The standard deviation of n, and that as a share of all the balls.",
-        "τ": "The area under the decay of the mean of n − N/2. That falls to about 1/e in τ moves.",
+        "τ": "The relaxation time: in τ moves the mean of n − N/2 shrinks by a factor of about e.",
         "microstate": "A list of which balls are on the left. Their number n is a macrostate.",
         "P(n)": "The share of time for which the left bag holds n balls.",
     }
