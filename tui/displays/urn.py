@@ -111,7 +111,7 @@ class UrnDisplay(Display[UrnSnapshot]):
         moves = np.union1d(np.linspace(0, relaxation_moves(balls), 200).round(), seen["move"])
         exact = exact_line(moves, urn_mean(balls, given["left"], moves))
         ensemble = Layer("ensemble", "dots", seen["move"], seen["ensemble"], palette.THIRD)
-        layers = [Layer("run", "line", seen["move"], seen["left"]), *over_exact(ensemble, exact)]
+        layers = [*over_exact(ensemble, exact), Layer("run", "line", seen["move"], seen["left"])]
         ends = (given["left"], max(0, balls / 2 - balls**0.5), min(balls, balls / 2 + balls**0.5))
         ends = (*ends, *seen["left"])
         return Chart("n", "moves", layers, (0, moves[-1]), (min(ends), max(ends)))

@@ -15,11 +15,7 @@ from .steps import LessonStep
 
 Row = list[list[float | None]]
 """A value and its error bar for each column, as a file of answers holds them."""
-FORMULAS = {
-    "line": "{y} = slope × {x} + intercept",
-    "proportional": "{y} = slope × {x}",
-    "power": "{y} = factor × {x}^exponent",
-}
+LAW_NAMES = {"line": "line", "proportional": "line through zero", "power": "power law"}
 
 
 def row_of(step: LessonStep, result: Result) -> Row:
@@ -64,12 +60,11 @@ class Measurements:
         order = np.argsort(self._x, kind="stable")
         return [[in_words(Estimate(*cell)) for cell in self.rows[index]] for index in order]
 
-    def fit_in_words(self) -> list[str]:
-        """The law, and then each of its constants."""
+    def fit_in_words(self) -> str:
         if not (fit := self.fit):
-            return []
-        formula = FORMULAS[self.law].format(x=self.headings[0], y=self.headings[1])
-        return [formula, *(f"{name} {in_words(each)}" for name, each in fit.constants.items())]
+            return ""
+        constants = (f"{name} {in_words(each)}" for name, each in fit.constants.items())
+        return f"Fitted {LAW_NAMES[self.law]}: {', '.join(constants)}."
 
     def added_to(self, result: Result) -> Result:
         """With the fit's constants among its results, so that a lesson can quote them."""

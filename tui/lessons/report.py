@@ -132,7 +132,7 @@ def _section(heading: str, record: Record, *, full: bool) -> list[str]:
     if record.rows:
         parts.append(_table(record.headings, record.table.cells()))
         if fit := record.table.fit_in_words():
-            parts.append(escaped(f"Fit of {fit[0]}: {', '.join(fit[1:])}."))
+            parts.append(escaped(fit))
     parts += _answer(record)
     if full:
         parts += [escaped(record.explanation)] if record.explanation else []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -116,6 +117,10 @@ class Sketch:
         return self._framed(chart, [*layers_of(self._x, self.heights[: self.curve + 1]), pen])
 
     def under(self, chart: Chart) -> Chart:
-        """The sketch is what is being compared, so no other difference takes rows from it."""
-        own = [replace(each, against=None) for each in chart.layers]
+        """The curves that it predicts are on top, and no other difference takes rows from it."""
+        predicted = []
+        with suppress(NoSuchCurve):
+            predicted = [_predicted(self._step, n, chart) for n in range(len(self.heights))]
+        in_order = sorted(chart.layers, key=lambda layer: any(layer is each for each in predicted))
+        own = [replace(each, against=None) for each in in_order]
         return self._framed(chart, [*layers_of(self._x, self.heights), *own])

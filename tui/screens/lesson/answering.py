@@ -84,6 +84,8 @@ class AnsweringScreen(ExploringScreen):
             self._has_left_field = False
         elif ask == "program" and key == "m":
             self._edit_program()
+        elif ask == "program" and key == "c":
+            self.notes.say("The code page holds a solution, so it waits for yours.", palette.TITLE)
         elif ask == "program" and key == "n":
             self._go_to(self.position + 1)
         else:

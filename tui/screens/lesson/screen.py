@@ -236,7 +236,8 @@ class LessonScreen(AnsweringScreen):
         if self.entry.display:
             return keys
         enlarge = [] if self._predicting else [("x", "enlarge")]
-        return [*keys, *enlarge, ("c", "code"), ("l", "hide the lesson")]
+        code = [] if self.asking == "program" else [("c", "code")]
+        return [*keys, *enlarge, *code, ("l", "hide the lesson")]
 
     def _standing_message(self) -> Paragraph:
         if self._unsaved:

@@ -26,7 +26,7 @@ def table(record: Record, *, with_rows: bool = True) -> list[Block]:
     if record.rows and with_rows:
         blocks.append(SidewaysTable(record.headings, record.table.cells()))
     if fit := record.table.fit_in_words():
-        blocks.append(Paragraph(f"Fit of {fit[0]}: {', '.join(fit[1:])}", palette.THIRD))
+        blocks.append(Paragraph(fit, palette.THIRD))
     return blocks
 
 
