@@ -13,7 +13,7 @@ from ..compiling.jit import kernel
 from ..compiling.rng import draw_trial, load, store
 from .metropolis import acceptance
 
-RULES = ("metropolis", "symmetric", "flat", "ordered", "biased")
+RULES = ("metropolis", "symmetric", "flat", "ordered", "biased", "pinned")
 
 
 def spin_table(spins: int) -> np.ndarray:
@@ -50,6 +50,8 @@ def flip_probabilities(spins: int, temperature: float, rule: str) -> np.ndarray:
     if rule == "biased":  # An up spin is proposed half as often, and nothing corrects for that.
         proposed = np.where(spin_table(spins) > 0, 0.5, 1.0)
         return proposed * acceptance(change, temperature, "metropolis")
+    if rule == "pinned":  # The last spin is never flipped: in balance, but not ergodic.
+        return (np.arange(spins) < spins - 1) * acceptance(change, temperature, "metropolis")
     # Metropolis in a fixed order is not ergodic on a ring, so `ordered` uses the symmetric rule.
     return acceptance(change, temperature, "metropolis" if rule == "metropolis" else "symmetric")
 
@@ -73,15 +75,15 @@ def transition_matrix(flips: np.ndarray, in_order: bool) -> np.ndarray:
     return matrix
 
 
-def stationary_distribution(matrix: np.ndarray) -> np.ndarray:
-    """The P with πP = P, by Grassmann, Taksar and Heyman's elimination.
+def stationary_distribution(matrix: np.ndarray) -> np.ndarray | None:
+    """The P with πP = P, by Grassmann, Taksar and Heyman's elimination; None if it is trapped.
 
     It never subtracts, so it stays accurate for a cold chain that almost never turns over.
     """
     rates = matrix.T.copy()
     for last in range(len(rates) - 1, 0, -1):
         if (leaving := rates[last, :last].sum()) < 1e-200:
-            return _long_run_from_first_state(matrix)
+            return None
         rates[:last, last] /= leaving
         rates[:last, :last] += np.outer(rates[:last, last], rates[last, :last])
     weights = np.ones(len(rates))
@@ -91,13 +93,13 @@ def stationary_distribution(matrix: np.ndarray) -> np.ndarray:
     return weights / weights.sum()
 
 
-def _long_run_from_first_state(matrix: np.ndarray) -> np.ndarray:
-    """For a rule that traps the chain, where it ends depends on where it starts."""
+def long_run_matrix(matrix: np.ndarray) -> np.ndarray:
+    """Column i is where a chain that starts in state i ends. They differ if a rule traps it."""
     power = (matrix + np.eye(len(matrix))) / 2  # Waiting half the time undoes any period.
     for _ in range(60):
         power = power @ power
         power /= power.sum(axis=0)
-    return power[:, 0]
+    return power
 
 
 @kernel

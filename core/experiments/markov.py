@@ -50,15 +50,16 @@ def distance(first: np.ndarray, second: np.ndarray) -> float:
 class Markov(Experiment[MarkovSnapshot]):
     name = "markov"
     title = "Markov chains"
-    question = "Why does detailed balance lead to Boltzmann's law?"
+    question = "When does detailed balance lead to Boltzmann's law?"
     time_unit = "steps"
     declared = (
         Code(
             "rule",
             "metropolis",
-            "The rule for flipping spins; flat and biased do not lead to Boltzmann's law.",
+            "The rule for flipping spins; flat, biased and pinned miss Boltzmann's law.",
             details="The flat rule aims at 1/g(E), where g(E) is the number of states of energy "
-            "E; ordered breaks detailed balance; biased proposes flips unevenly.",
+            "E; ordered breaks detailed balance; biased proposes flips unevenly; pinned never "
+            "flips the last spin, so it is not ergodic.",
             options=chain.RULES,
             kind="rule",
             live=True,
@@ -122,10 +123,16 @@ class Markov(Experiment[MarkovSnapshot]):
             flips = chain.flip_probabilities(spins, temperature, rule)
         self._thresholds = threshold(flips)
         self._matrix = chain.transition_matrix(flips, in_order=rule == "ordered")
-        self._stationary = chain.stationary_distribution(self._matrix)
+        only_end = chain.stationary_distribution(self._matrix)
+        self._ends = chain.long_run_matrix(self._matrix) if only_end is None else only_end
         self._boltzmann, _ = boltzmann(
             DensityOfStates(self._energy, np.zeros(2**spins)), temperature
         )
+
+    @property
+    def _stationary(self) -> np.ndarray:
+        """Where P will end. A trapped chain remembers where it was when its rule was chosen."""
+        return self._ends if self._ends.ndim == 1 else self._ends @ self.probability
 
     def _ensemble(self) -> np.ndarray:
         return np.bincount(self.copies, minlength=len(self._energy)) / len(self.copies)
@@ -180,6 +187,8 @@ class Markov(Experiment[MarkovSnapshot]):
             return ["Every flip is accepted, so the chain has period 2 and P(t) never settles."]
         if self.parameters["rule"] == "biased":
             return ["The proposal is uneven and uncorrected: P(t) settles, but not on Boltzmann."]
+        if self.parameters["rule"] == "pinned":
+            return ["The last spin never flips, so no copy can reach more than half the states."]
         energies = self._energy[self.copies]
         if np.ptp(energies) and rare_events(energies, len(energies)) < ENOUGH_INDEPENDENT:
             return [

@@ -19,6 +19,7 @@ def target(spins, temperature, rule):
         walls = sum(bits[site] != bits[site - 1] for site in range(spins))
         boltzmann = math.exp(-2 * walls / temperature)
         special = {"flat": 1 / math.comb(spins, walls), "biased": boltzmann / 2 ** sum(bits)}
+        special["pinned"] = boltzmann * (not bits[-1])
         weights.append(special.get(rule, boltzmann))
     return np.array(weights) / sum(weights)
 
@@ -43,6 +44,7 @@ def test_stationary_distribution_of_each_rule(rule, spins, temperature):
         ("ordered", "boltzmann", False),
         ("biased", "boltzmann", False),
         ("biased", "biased", True),
+        ("pinned", "boltzmann", True),
     ],
 )
 def test_detailed_balance_or_its_failure(spins, rule, against, holds):
@@ -58,6 +60,18 @@ def test_probability_settles_and_the_copies_follow_it_on_the_way(rule):
     assert_within_errors(early.results["magnetization"])
     late = run("markov", rule=rule, steps=2000, copies=10, seed=1).tables["distribution"]
     assert np.abs(late["probability"] - target(4, 2.5, rule)).max() < 1e-12
+
+
+def test_a_chain_that_is_not_ergodic_keeps_the_share_that_it_was_given():
+    experiment = Markov({"spins": 3, "copies": 2, "seed": 1})
+    experiment.advance(2 * 3)
+    down = experiment.probability[4:].sum()
+    experiment.change("rule", "pinned")
+    foretold = experiment.snapshot().stationary
+    experiment.advance(2 * 500)
+    expected = 2 * target(3, 2.5, "metropolis") * np.repeat([1 - down, down], 4)
+    assert 0.05 < down < 0.4
+    assert foretold == pytest.approx(expected) and experiment.probability == pytest.approx(expected)
 
 
 def test_a_step_applies_the_matrix_once():

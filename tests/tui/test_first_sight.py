@@ -96,7 +96,7 @@ async def test_the_advice_on_an_arrow_goes_once_that_arrow_sets_another_paramete
         assert "to cool it" not in screen_text(pilot.app)
 
 
-@pytest.mark.parametrize("rule", ["metropolis", "symmetric", "ordered", "flat", "biased"])
+@pytest.mark.parametrize("rule", ["metropolis", "symmetric", "ordered", "flat", "biased", "pinned"])
 def test_markov_promises_boltzmann_only_for_the_rules_that_reach_it(rule):
     display, run = started("markov", rule=rule, copies=2)
     run.advance(500 * run.moves_per_unit)

@@ -39,6 +39,25 @@ def _state_names(snapshot: MarkovSnapshot) -> list[str]:
     return [names[state].translate(signs) for state in _by_energy(snapshot)]
 
 
+def _is_own(snapshot: MarkovSnapshot) -> bool:
+    return not isinstance(snapshot.status.parameters["rule"], str)
+
+
+def _pair_flows(snapshot: MarkovSnapshot) -> tuple[np.ndarray, np.ndarray]:
+    """Each way, for the pairs of states that a step joins. The first way never lowers E."""
+    # Any rule of ΔE alone balances in the end, so a user's is held to Boltzmann's P.
+    flows = snapshot.matrix * snapshot.boltzmann if _is_own(snapshot) else snapshot.flows
+    by_energy = np.ix_(*[_by_energy(snapshot)] * 2)
+    flows, matrix = flows[by_energy], snapshot.matrix[by_energy]
+    pairs = np.triu(matrix + matrix.T, 1) > 0
+    return flows.T[pairs], flows[pairs]
+
+
+def _room_for(forward: np.ndarray, backward: np.ndarray) -> float:
+    """With a margin, so that the largest flow is not lost in a corner."""
+    return 1.15 * max(forward.max(initial=1e-30), backward.max(initial=0))
+
+
 def _log_distance(snapshot: MarkovSnapshot, name: str) -> np.ndarray:
     return np.log10(np.maximum(snapshot.trace[name], ROUNDING))
 
@@ -56,8 +75,11 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         "step, from the state of a column to the state of a row; states are in order of energy. "
         "Pause and press s to apply it once. P(t) is exact, and the copies scatter about it. In "
         "detailed balance each flow π(i→j)P(i) equals its reverse, so the points of the flow plot "
-        "end on the diagonal. Try ordered, which visits the sites in turn: its flows never "
-        "balance, yet it reaches Boltzmann. Then try biased, which balances and is wrong."
+        "end on the diagonal. Balance keeps Boltzmann's distribution once it is there. To get "
+        "there from any start, the chain must also be ergodic. Try pinned, which is in balance "
+        "but never flips the last spin. Try ordered, which visits the sites in turn: its flows "
+        "never balance, yet it reaches Boltzmann. Then try biased, whose flows balance for the "
+        "wrong distribution."
     )
     labels = {"energy": "E/N", "magnetization": "M/N"}
     symbols = {
@@ -67,6 +89,7 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         "E/N, M/N": "The energy and the magnetization for each spin, over the copies.",
         "distance": "How far P(t) is from where it will end, or from Boltzmann's.",
         "detailed balance": "Each flow π(i→j)P(i) equals its reverse.",
+        "ergodic": "Every state can be reached from every other, in enough steps.",
     }
 
     @classmethod
@@ -91,6 +114,7 @@ class MarkovDisplay(Display[MarkovSnapshot]):
             "distribution": self._distribution,
             "flows": self._flows,
             "distance": self._distances,
+            "pairs": self._pairs,
         }
 
     def heading(self, snapshot: MarkovSnapshot) -> str:
@@ -121,18 +145,26 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         return Chart("P", "state", layers, y_limits=(0, None), x_labels=names)
 
     def _flows(self, snapshot: MarkovSnapshot) -> Chart:
-        # Any rule of ΔE alone balances in the end, so a user's is held to Boltzmann's P.
-        is_own = not isinstance(snapshot.status.parameters["rule"], str)
-        flows = snapshot.matrix * snapshot.boltzmann if is_own else snapshot.flows
-        pairs = np.triu(flows + flows.T, 1) > 0
-        forward, backward = flows[pairs], flows.T[pairs]
-        largest = max(forward.max(initial=1e-30), backward.max(initial=0))
+        forward, backward = _pair_flows(snapshot)
+        largest = _room_for(forward, backward)
         layers = [
             exact_line([0, largest], [0, largest], "balanced"),
             Layer("a pair of states", "dots", forward, backward),
         ]
-        across = "π(i→j)P(i)" + ", P Boltzmann's" * is_own
+        across = "π(i→j)P(i)" + ", P Boltzmann's" * _is_own(snapshot)
         return Chart("π(j→i)P(j)", across, layers, (0, largest), (0, largest))
+
+    def _pairs(self, snapshot: MarkovSnapshot) -> Chart:
+        """Side by side, since on the plot of flows the pairs with equal flows hide each other."""
+        forward, backward = _pair_flows(snapshot)
+        places = np.arange(1, len(forward) + 1)
+        layers = [
+            Layer("one way", "bars", places, forward),
+            Layer("back", "dots", places, backward, palette.EXACT),
+        ]
+        across = "pair of states" + ", P Boltzmann's" * _is_own(snapshot)
+        limits = (0.5, len(places) + 0.5), (0, _room_for(forward, backward))
+        return Chart("flow", across, layers, *limits, absent="This rule makes no move.")
 
     def _distances(self, snapshot: MarkovSnapshot) -> Chart:
         steps = snapshot.trace["step"]
