@@ -62,6 +62,10 @@ def nearest_rung(temperatures: np.ndarray, temperature: float) -> int:
     return int(np.abs(temperatures - temperature).argmin())
 
 
+def _spin_moves(count: int) -> str:
+    return f"{count:,} spin move{'s' * (count != 1)}"
+
+
 def exact_thermal(parameters: Values) -> Thermodynamics | None:
     return exact.thermodynamics(magnet_of(parameters), parameters["temperatures"])
 
@@ -168,6 +172,8 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
         self.histogram = np.zeros(len(temperatures), dtype=np.int64)
         self.sums = Lately((len(temperatures), 4))
         self.trace = new_recent(2, rows=2048)
+        self._spin_move_told = -1
+        """The count of moves after the last spin move that was explained."""
         super()._prepare()
         self.schedule.fixed_moves = 100.0 * self.moves_per_unit
 
@@ -265,6 +271,18 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
         }
 
     def explain(self) -> Step:
+        """Temperature moves are rare, so after one spin move it runs on to the next of them."""
+        left = int(self.ladder.walker[LEFT])
+        if not left or self.moves != self._spin_move_told:
+            return self._explain_next()
+        before = self.moves
+        self.advance(left)
+        passed = self.moves - before
+        step = Step() if self.finished else self.explain()
+        step.lines.insert(0, ("first", f"{_spin_moves(passed)}, not shown"))
+        return step
+
+    def _explain_next(self) -> Step:
         step, ladder, ln_f = Step(), self.ladder, self.schedule.ln_f
         rung, stay, left = ladder.walker[[RUNG, STAY, LEFT]].tolist()
         temperature, ln_z = float(self._temperatures[rung]), ladder.ln_z[rung] - ladder.ln_z[0]
@@ -274,12 +292,15 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
             self.model.describe(move, step)
             explain_verdict(move, temperature, "metropolis", step)
             step.say("ln Z", growth)
-            step.say("next", f"{left - 1} moves until it tries another T")
+            step.say("next", f"a T move, after {_spin_moves(left - 1)}")
+            self._spin_move_told = self.moves
             return step
         step.say("ln Z", growth)
         if 0 <= (there := int(move.new)) < len(ladder.beta):
             gain = (ladder.beta[rung] - ladder.beta[there]) * move.cost
-            step.say("pick", f"T′ = {self._temperatures[there]:.4g}, at E − E0 = {move.cost:.6g}")
+            step.say(
+                "pick", f"T′ = {self._temperatures[there]:.4g}; E = {move.cost:.6g} above ground"
+            )
             step.say("weigh", f"E(1/T − 1/T′) = {gain:.4g}")
             step.say("", f"ln Z(T′) − ln Z(T) = {gain - move.weight:.4g}")
             step.weigh_ratio(f"{move.weight:.4g}", move.weight, move.chance)

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from support import brute_force
@@ -49,6 +51,30 @@ def test_32_by_32_gives_the_papers_curve():
     assert np.abs(table["ln_z_ratio"] - table["ln_z_ratio_exact"]).max() < 6e-4
     assert table["ln_z_ratio"][-1] == pytest.approx(0.458, abs=6e-4)
     assert not result.warnings
+
+
+@pytest.mark.parametrize("share", [1e-5, 0.01, 0.5])
+def test_every_other_step_is_a_temperature_move_and_all_moves_are_counted(share):
+    experiment = Partition({"size": 4, "temperatures": "1:3:9", "share": share, "seed": 1})
+    was_spin_move = False
+    for _ in range(60):
+        moves, before = experiment.moves, experiment.reading()["temperature"]
+        step = experiment.explain()
+        lines, after = dict(step.lines), experiment.reading()["temperature"]
+        passed = int(lines.get("first", "0").split()[0].replace(",", ""))
+        assert experiment.moves == moves + passed + 1
+        assert not (was_spin_move and "ΔE" in lines)
+        if not (was_spin_move := "ΔE" in lines):
+            assert (after != before) == step.accepted
+        if step.accepted and not was_spin_move:
+            gain = (experiment.model.energy + 32) * (1 / before - 1 / after)
+            assert math.isclose(float(lines["weigh"].split()[-1]), gain, rel_tol=1e-3)
+
+
+def test_a_step_that_runs_into_the_budget_tells_only_the_moves_made():
+    experiment = Partition({"size": 4, "share": 1e-6, "sweeps": 2, "seed": 1})
+    *_, last = (experiment.explain() for _ in range(3))
+    assert experiment.finished and last.lines == [("first", "30 spin moves, not shown")]
 
 
 def test_fixed_stages_last_their_set_length():

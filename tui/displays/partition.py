@@ -46,9 +46,9 @@ class PartitionDisplay(ScheduledDisplay[PartitionSnapshot]):
         "The walker ▲ carries a temperature as well as a lattice, which melts and freezes as T "
         "wanders. Most moves are Metropolis moves; a few try a nearby T at fixed energy, with "
         "weight exp(−E/T)/Z(T). Its estimate of Z is multiplied by f wherever it stays, until all "
-        "temperatures are visited alike. Energy is measured from the ground state, so Z counts the "
-        "states within reach of it. The error is the largest in ln Z/N. Turn refine on for error "
-        "bars."
+        "temperatures are visited alike. Energy is measured from the ground state, so Z is roughly "
+        "the number of states within reach of it. Press s for a spin move, and again to run on to "
+        "the next move in T. The error is the largest in ln Z/N. Turn refine on for error bars."
     )
     symbols = OF_A_SCHEDULE | {
         "Z, ln Z": "The partition function: the sum of exp(−E/T), with E from the ground state.",
