@@ -23,7 +23,7 @@ from .base import Display, Facts, Listing, Views
 from .lattice import system_of
 from .partition import PartitionDisplay
 from .stmc import StmcDisplay
-from .wang_landau import WALK, WangLandauDisplay, ln_states_of
+from .wang_landau import TIMED_WALK, WangLandauDisplay, ln_states_of
 
 CANONICAL_TEMPERATURES = (1.8, 2.27, 3, 6)
 KINKS_REACH = 32
@@ -69,9 +69,11 @@ class DimensionsFigure(Figure):
     about = (
         "This is the first figure of Tobochnik and Gould's paper. It has three Wang-Landau walks "
         "on the 1/t schedule, each drawn over its exact curve. All three "
-        "lattices have 2^64 states, and more neighbours only widen the range of energy. The small "
+        "lattices have 2^64 states, and more neighbours spread them over more energies. The small "
         "kinks near the ends of the square's and the cube's curves come from the few ways to flip "
-        "one or two spins of a ground state. The second plot shows them."
+        "one or two spins of a ground state. The second plot shows them. They are no sign of the "
+        "phase transition, which lies far from them: near E = −91 for the square, and −63 for the "
+        "cube."
     )
     labels = {}
     symbols = {
@@ -84,7 +86,7 @@ class DimensionsFigure(Figure):
 
     @classmethod
     def listing(cls, parameters: Values) -> Listing:
-        return WALK
+        return TIMED_WALK
 
     @classmethod
     def pace(cls, parameters: Values) -> float:
@@ -149,7 +151,7 @@ class CanonicalFigure(Figure, WangLandauDisplay):
     caption = "Which energies do 32×32 spins have at each temperature?"
     about = (
         "This is the second figure of Tobochnik and Gould's paper. One walk finds g(E), and the "
-        "distribution at any temperature is g(E) exp(−E/T), so four of them come at no cost. "
+        "distribution at any temperature is g(E) exp(−E/T)/Z, so four of them come at no cost. "
     ) + WangLandauDisplay.about
     preset = {"size": 32, "schedule": "one-over-t"}
     batch = {"sweeps": 2 * 10**6}

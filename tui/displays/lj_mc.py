@@ -15,7 +15,7 @@ from ..pictures.sparklines import Spark
 from ..style.numbers import percent
 from .base import Display, Facts, Listing, Views
 from .md import pair_correlation_chart
-from .symbols import OF_A_FLUID
+from .symbols import OF_A_FLUID, SHIFTED
 
 LISTING = Listing(
     (
@@ -34,11 +34,20 @@ class LjMcDisplay(Display[LjMcSnapshot]):
         "One particle takes a random step, which is kept with probability min(1, exp(−ΔU/T)). "
         "There are no velocities and no time, yet U, P and g(r) come out as in molecular "
         "dynamics, whose default liquid is the same as this one. Equilibrium does not depend on "
-        "how it is reached. C is the part of the heat capacity that comes from the potential "
-        "energy."
+        "how it is reached. The moves are judged by the shifted energy, which has no jump at the "
+        "cutoff; U/N leaves the shift out, as published tables do. C is the part of the heat "
+        "capacity that comes from the potential energy."
     )
-    labels = {"potential_energy": "U/N", "pressure": "P", "excess_heat_capacity": "C/N"}
-    symbols = OF_A_FLUID | {"C/N": "The heat capacity for each particle that comes from U."}
+    labels = {
+        "potential_energy": "U/N",
+        "shifted_energy": "U shifted/N",
+        "pressure": "P",
+        "excess_heat_capacity": "C/N",
+    }
+    symbols = OF_A_FLUID | {
+        "U shifted/N": SHIFTED["U shifted"],
+        "C/N": "The heat capacity for each particle that comes from U.",
+    }
     featured = ("temperature", "density", "particles", "step")
 
     @classmethod
@@ -65,6 +74,7 @@ class LjMcDisplay(Display[LjMcSnapshot]):
                 over_time("P", "sweeps", now.trace["time"], now.trace["pressure"]),
                 absent="There is no pressure yet, or none at all if the potential jumps.",
             ),
+            "results": self.readout,
         }
 
     def sparks(self, snapshot: LjMcSnapshot) -> list[Spark]:

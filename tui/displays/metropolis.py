@@ -120,10 +120,12 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     experiment = Metropolis
     subject = "Magnets"
     about = (
-        "A site is picked at random and changed with a probability that depends on ΔE/T. Nothing "
-        "steers the lattice, yet its energy settles into the Boltzmann distribution P(E). Change "
+        "A site is picked at random and changed with a probability that depends on ΔE/T. That "
+        "rule alone brings the energy to Boltzmann's distribution, P(E) = g(E) exp(−E/T)/Z, where "
+        "g(E) is the number of states with energy E. Change "
         "T and wait: each temperature leaves a point on the plots against T, drawn as a ring until "
-        "it has an error bar. Near a transition τ soars; Wolff updates cure that. "
+        "it has an error bar. Near a transition τ soars. Wolff updates nearly cure that if the "
+        "transition is continuous and the magnet is not frustrated. "
         "Checkerboard updates are the fastest way through a large Ising lattice, and exchanges "
         "show phases separating. The last view lists every result."
     )
@@ -146,7 +148,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     symbols = ON_A_LATTICE | {
         "M, M/N, |M|/N": "The magnetization for each site, and its size.",
         "χ/N": "The susceptibility: how much |M| fluctuates.",
-        "Binder U, U stag": "A cumulant that rises to 2/3 as order sets in.",
+        "Binder U, U stag": "A cumulant that tends to 2/3 where there is order.",
         "τ": "The sweeps for which E remembers its past.",
         "order": "The order, which is staggered in an antiferromagnet.",
         "h, dM/dh": "The field, and the response of M/N to it.",

@@ -25,7 +25,7 @@ from ..pictures.readout import Readout
 from ..pictures.sparklines import Spark
 from ..style import palette
 from ..style.numbers import short
-from .base import Display, Facts, Listing, Views
+from .base import Display, Facts, Listing
 from .lattice import proposal_of, with_transitions
 
 if TYPE_CHECKING:
@@ -149,14 +149,18 @@ class ScheduledDisplay(Display[ScheduledType]):
         if refining := snapshot.refining:
             walker, x, visits = snapshot.walker_energy, refining.energies, refining.visits
             x_name, limits = "E", limits if x_name == "E" else (None, None)
-        layers = [Layer("visits", "bars", x, visits)]
+        # Whoever lowers f by hand must see it, and in a lesson there may be no results in sight.
+        ln_f = (
+            "" if snapshot.schedule.automatic else f" at ln f = {short(snapshot.schedule.ln_f, 3)}"
+        )
+        layers = [Layer(f"visits{ln_f}", "bars", x, visits)]
         if (flat_enough := snapshot.schedule.flat_enough) and len(x[counted]):
             needed = flat_enough * visits[counted].mean()
             layers.append(exact_line(x[counted][[0, -1]], [needed] * 2, "flat enough"))
         layers.append(Layer("walker", "pointer", [walker], [0], palette.TITLE))
         return Chart(f"H({x_name})", x_name, layers, limits, (0, None))
 
-    def thermal_views(self) -> Views[ScheduledType]:
+    def thermal_views(self) -> dict[str, Callable[[ScheduledType], Chart]]:
         return {name: partial(self._against_temperature, name) for name in ScheduledDisplay.labels}
 
     def _against_temperature(self, name: str, snapshot: ScheduledType) -> Chart:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -21,11 +22,12 @@ from ...core.models.configurations import Particles
 from ...core.models.landmarks import landmarks_of
 from ...core.parameters import Values
 from ..pictures.chart import Chart, Layer, exact_line, over_exact
+from ..pictures.readout import Readout
 from ..style.numbers import short
 from .base import Facts, Listing, Views
 from .lattice import system_of
 from .scheduled import ScheduledDisplay
-from .symbols import OF_A_SCHEDULE
+from .symbols import OF_A_SCHEDULE, SHIFTED
 
 if TYPE_CHECKING:
     from ...core.analysis.thermodynamics import Thermodynamics
@@ -36,6 +38,20 @@ RULE = (
     "in the bin above the walker:  1/T ← 1/T − δf",
     "in the bin below the walker:  1/T ← 1/T + δf,  with δf = ln f/(2 × width)",
 )
+IN_A_FLUID = {
+    "E": "U shifted",
+    "E/N": "U shifted/N",
+    "T(E)": "T(U)",
+    "S(E)": "S(U)",
+    "H(E)": "H(U)",
+}
+"""The fluid's walker has no kinetic energy, and its U is not the one that `lj-mc` calls U."""
+
+
+def _for_a_fluid(view: Callable[[StmcSnapshot], Chart], snapshot: StmcSnapshot) -> Chart:
+    chart = view(snapshot)
+    y_name, x_name = (IN_A_FLUID.get(each, each) for each in (chart.y_name, chart.x_name))
+    return replace(chart, y_name=y_name, x_name=x_name)
 
 
 def _plotted_temperatures(system: Values, count: int) -> np.ndarray:
@@ -60,11 +76,13 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         "a move is accepted with min(1, exp(−ΔS)), where ΔS is the integral of dE/T. At first f "
         "is held while the walker digs down to t-min; then it falls as in Wang-Landau. The error "
         "is the mean of |T − exact| inside the window. Only temperatures between the marks ┊ have "
-        "been sampled: beyond them the estimates are biased. Turn refine on for error bars."
+        "been sampled: beyond them the estimates are biased. Turn refine on for error bars. "
+        "In the fluid the energy is the shifted potential energy, which lj-mc lists as U shifted/N."
     )
     symbols = OF_A_SCHEDULE | {
         "T(E), S(E)": "The temperature and the entropy that belong to energy E: 1/T = dS/dE.",
         "error": "The mean distance of T(E) from the exact values, from t-min to t-max.",
+        "U shifted, U shifted/N": SHIFTED["U shifted"],
     }
     featured = ("temperature", "size", "model", "system", "refine", "t_min", "t_max")
     view_for = {"temperature": "energy"}
@@ -78,19 +96,31 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         return 30_000
 
     def gist(self, parameters: Values) -> str:
+        if parameters["system"] == "lj":
+            return "The fluid roams in its shifted potential energy U, and learns T(U)."
         return "The lattice roams in energy and learns T(E) up to t-max. Press v for more."
 
     def counted_visits(self, snapshot: StmcSnapshot) -> np.ndarray:
         return snapshot.histogram[snapshot.counted]
 
     def views(self, parameters: Values) -> Views[StmcSnapshot]:
-        return {
+        views = {
             "temperature": self._temperature,
             "histogram": self._histogram,
             "microcanonical_entropy": self._entropy,
             "error": partial(self.error_over_time, "mean |error| of T"),
             **self.thermal_views(),
         }
+        if parameters["system"] != "lj":
+            return views
+        return {name: partial(_for_a_fluid, view) for name, view in views.items()}
+
+    def readout(self, snapshot: StmcSnapshot) -> Readout:
+        readout = super().readout(snapshot)
+        if not isinstance(snapshot.system, Particles):
+            return readout
+        rows = [(IN_A_FLUID.get(name, name), each) for name, each in readout.estimates]
+        return replace(readout, estimates=rows)
 
     def facts(self, snapshot: StmcSnapshot) -> Facts:
         facts = super().facts(snapshot)

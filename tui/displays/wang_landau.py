@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -45,6 +46,14 @@ WALK = Listing(
     [wang_landau_moves],
     "wang_landau",
 )
+TIMED_WALK = replace(
+    WALK,
+    rule=(
+        *WALK.rule[:-1],
+        "when every level has been visited:  f ← √f,  H ← 0",
+        "once ln f has come down to levels/moves, it follows that instead",
+    ),
+)
 BLIND_WALK = Listing(
     ("make a random move, whatever it costs", "H(E) ← H(E) + 1"), [wang_landau_moves], "wang_landau"
 )
@@ -75,7 +84,8 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         "g(E) is the number of states with energy E. The walker ▲ accepts a move with probability "
         "min(1, g(E)/g(E′)), using its own estimate of g, and multiplies that estimate by f "
         "wherever it lands. So it is pushed towards rare energies until its histogram of visits H "
-        "is flat; then f → √f and H starts again. Press a to judge flatness yourself, and f to "
+        "is flat; then f → √f and H starts again. The one-over-t schedule waits only for one visit "
+        "to each level, and later lets ln f fall as 1/time. Press a to judge H yourself, and f to "
         "end a stage. The error is the mean of |ln g − exact|. The walk has no temperature, yet "
         "g(E) gives the thermodynamics at every one. A single walk has no error bar. With refine "
         "on, it only maps the way for walkers that count the moves leading up and down from each "
@@ -91,7 +101,9 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
 
     @classmethod
     def own_listing(cls, parameters: Values) -> Listing:
-        return BLIND_WALK if parameters["accept_all"] else WALK
+        if parameters["accept_all"]:
+            return BLIND_WALK
+        return WALK if parameters["schedule"] == "halving" else TIMED_WALK
 
     @classmethod
     def own_pace(cls, parameters: Values) -> float:

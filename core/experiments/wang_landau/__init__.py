@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -68,7 +69,10 @@ class WangLandau(EnergyWalk):
         *lattice_parameters(16, MOST_SITES),
         _LN_F_INITIAL,
         unrefined(_LN_F_FINAL),
-        unrefined(FLATNESS),
+        replace(
+            unrefined(FLATNESS),
+            details="It has no effect with one-over-t, which waits only for a visit to each level.",
+        ),
         Switch("accept_all", False, "Accept every move, to see why a plain random walk fails."),
         program_parameter("wang-landau"),
         SWEEPS,

@@ -115,6 +115,9 @@ class EnergyWalk(ScheduledExperiment[WangLandauSnapshot]):
         return super()._diagnostics(snapshot) | {
             "peak_temperature": temperature,
             "peak_heat_capacity": height,
+            "likeliest_energy": Estimate.of(
+                _likeliest_energy(spectrum, self.parameters["temperature"])
+            ),
             "ln_g_mean_error": Estimate(
                 None if truth is None else mean_error(spectrum.ln_g, truth)
             ),
@@ -144,6 +147,11 @@ class EnergyWalk(ScheduledExperiment[WangLandauSnapshot]):
             | _distribution(spectrum, self.parameters["temperature"], "probability")
             | _distribution(spectrum, peak, "probability_at_peak"),
         }
+
+
+def _likeliest_energy(spectrum: Spectrum, temperature: float) -> float:
+    """Per site, where P(E) has its peak. That is not the mean, least of all near a transition."""
+    return spectrum.states.energy[spectrum.probability(temperature).argmax()] / spectrum.count
 
 
 def _distribution(spectrum: Spectrum, temperature: float, name: str) -> dict[str, Any]:
