@@ -75,9 +75,10 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         "t-max. After each move the walker ▲ cools the bin below it and warms the bin above, and "
         "a move is accepted with min(1, exp(−ΔS)), where ΔS is the integral of dE/T. At first f "
         "is held while the walker digs down to t-min; then it falls as in Wang-Landau. The error "
-        "is the mean of |T − exact| inside the window. Only temperatures between the marks ┊ have "
-        "been sampled: beyond them the estimates are biased. Turn refine on for error bars. "
-        "In the fluid the energy is the shifted potential energy, which lj-mc lists as U shifted/N."
+        "is the mean of |T − exact| inside the window. The walker covers only the energies that "
+        "matter between the marks ┊, so beyond them the estimates become biased. Turn refine on "
+        "for error bars. In the fluid the energy is the shifted potential energy, which lj-mc "
+        "lists as U shifted/N."
     )
     symbols = OF_A_SCHEDULE | {
         "T(E), S(E)": "The temperature and the entropy that belong to energy E: 1/T = dS/dE.",
