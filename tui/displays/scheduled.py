@@ -150,10 +150,10 @@ class ScheduledDisplay(Display[ScheduledType]):
             walker, x, visits = snapshot.walker_energy, refining.energies, refining.visits
             x_name, limits = "E", limits if x_name == "E" else (None, None)
         # Whoever lowers f by hand must see it, and in a lesson there may be no results in sight.
-        ln_f = (
-            "" if snapshot.schedule.automatic else f" at ln f = {short(snapshot.schedule.ln_f, 3)}"
+        name = (
+            "visits" if snapshot.schedule.automatic else f"ln f {short(snapshot.schedule.ln_f, 3)}"
         )
-        layers = [Layer(f"visits{ln_f}", "bars", x, visits)]
+        layers = [Layer(name, "bars", x, visits)]
         if (flat_enough := snapshot.schedule.flat_enough) and len(x[counted]):
             needed = flat_enough * visits[counted].mean()
             layers.append(exact_line(x[counted][[0, -1]], [needed] * 2, "flat enough"))
