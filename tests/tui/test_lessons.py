@@ -14,6 +14,7 @@ from statmech.tui.app import StatmechApp
 from statmech.tui.displays import DISPLAYS
 from statmech.tui.lessons.answers import Answers
 from statmech.tui.lessons.format import built_in, read_lesson
+from statmech.tui.lessons.playing import replayed
 from statmech.tui.lessons.rehearsal import false_claims, unfilled
 from statmech.tui.lessons.report import markdown
 
@@ -59,6 +60,13 @@ async def test_an_exact_curve_stays_hidden_while_it_would_give_the_next_answer_a
         assert ("hidden until" in screen_text(pilot.app)) == hidden
 
 
+@pytest.mark.parametrize("name", ["stmc", "partition"])
+def test_a_run_goes_on_from_step_to_step_when_its_window_is_automatic(name):
+    steps = f'[[step]]\nexperiment = "{name}"\ntext = "a"\nrun = 3\n[[step]]\ntext = "b"\n'
+    Path("two.toml").write_text(steps)
+    assert replayed(read_lesson(Path("two.toml")), 1, seed=1).status().time == 3
+
+
 def test_every_experiment_has_a_lesson():
     used = {step.experiment for path in built_in().values() for step in read_lesson(path).steps}
     assert used == set(EXPERIMENTS)
@@ -80,9 +88,8 @@ async def test_l_opens_an_experiments_lesson_and_escape_returns_to_its_run():
     async with opened("lj-mc") as pilot:
         beneath = pilot.app.screen
         await pilot.press("l")
-        await until(pilot, "Markov and Metropolis, 9 of 9")
-        await until(pilot, lambda: pilot.app.screen.entry.has_focus)
-        await pilot.press("escape", "escape")
+        await until(pilot, "Markov and Metropolis, 12 of 12")
+        await pilot.press("escape")
         assert pilot.app.screen is beneath and beneath.snapshot
 
 

@@ -58,6 +58,10 @@ def _of_a_prediction(step: LessonStep, record: Record) -> str:
     return f"Right{'' if record.second is None else ', at the second try'}. {said}."
 
 
+def _rounded(distance: float) -> str:
+    return short(float(f"{distance:.2g}"), 6)
+
+
 def sketch_tolerance(step: LessonStep) -> float:
     return step.tolerance or SKETCH_TOLERANCE * (step.y[1] - step.y[0])
 
@@ -86,7 +90,7 @@ def _of_a_sketch(step: LessonStep, record: Record) -> tuple[bool | None, str]:
     far = [{x: miss for x, miss in each.items() if abs(miss) > tolerance} for each in curves]
     tally = (
         f"{compared - sum(map(len, far))} of your {compared} points "
-        f"lie within {short(tolerance, 2)} of the curve"
+        f"lie within {_rounded(tolerance)} of the curve"
     )
     if max(map(len, far)) <= 1:
         return True, f"Right. {tally}."
@@ -95,7 +99,7 @@ def _of_a_sketch(step: LessonStep, record: Record) -> tuple[bool | None, str]:
         key=lambda place: abs(far[place[0]][place[1]]),
     )
     which, miss = f"“{step.curves[number]}”" if len(curves) > 1 else "it", far[number][x]
-    worst = f"at {x:.3g} {which} is {short(abs(miss), 2)} too {'high' if miss > 0 else 'low'}"
+    worst = f"at {x:.3g} {which} is {_rounded(abs(miss))} too {'high' if miss > 0 else 'low'}"
     return False, f"Not quite. {tally}; {worst}."
 
 

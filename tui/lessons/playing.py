@@ -28,8 +28,12 @@ def set_up(step: LessonStep, running: Experiment | None, seed: int) -> Experimen
     experiment = step.display.experiment
     wanted = experiment.resolve(parameters_of(step, seed))
     if running and not step.restart:
+        # An "auto" value that needs a survey of the model is None here, and known to the run.
         changes = {
-            name: value for name, value in wanted.items() if value != running.parameters[name]
+            name: value
+            for name, value in wanted.items()
+            if value != running.parameters[name]
+            and not (value is None and experiment.parameter(name).unset == "auto")
         }
         if all(experiment.parameter(name).live for name in changes):
             for change in changes.items():

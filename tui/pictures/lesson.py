@@ -13,7 +13,7 @@ from ..style.glyphs import spelled
 from .base import Drawing, Line
 from .text import Paragraph, indented
 
-GAP, LEAST_FIELD = 3, 3
+GAP, LEAST_FIELD = 2, 3
 
 
 class Block(Protocol):
@@ -45,12 +45,20 @@ class SidewaysTable:
     measurements: Sequence[Sequence[str]]
 
     def rows(self, width: int) -> list[Line]:
+        """Without the error bars, if they would make it wrap: the plot still has them."""
+        lines = self._wrapped(self.measurements, width)
+        if len(lines) <= len(self.headings):
+            return lines
+        bare = [[cell.partition(" ± ")[0] for cell in cells] for cells in self.measurements]
+        return self._wrapped(bare, width)
+
+    def _wrapped(self, measurements: Sequence[Sequence[str]], width: int) -> list[Line]:
         def column(cells: Sequence[str]) -> list[str]:
             texts = [spelled(cell) for cell in cells]
             return [text.ljust(max(map(len, texts)) + GAP) for text in texts]
 
         headings, lines, used = column(self.headings), [], width
-        for cells in map(column, self.measurements):
+        for cells in map(column, measurements):
             if used + len(cells[0]) - GAP > width:
                 lines += [[Segment(heading, palette.FAINT)] for heading in headings]
                 used = len(headings[0])
