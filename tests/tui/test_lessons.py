@@ -16,7 +16,7 @@ from statmech.tui.lessons.answers import Answers
 from statmech.tui.lessons.format import built_in, read_lesson
 from statmech.tui.lessons.playing import replayed
 from statmech.tui.lessons.rehearsal import false_claims, unfilled
-from statmech.tui.lessons.report import markdown
+from statmech.tui.lessons.report import escaped, markdown
 
 SAMPLES = ROOT / "tests" / "samples" / "lesson-1"
 LESSON = (SAMPLES / "lesson.toml").read_text()
@@ -134,6 +134,24 @@ def test_answers_to_a_question_that_was_reworded_stay_in_the_report():
     Path("new.toml").write_text(LESSON.replace("In your own words", "Explain"))
     answers = Answers(read_lesson(Path("new.toml")), SAMPLES / "answers.json")
     assert answers.first_open() == 1 and "because" in markdown(answers)
+
+
+def test_answers_to_the_first_release_of_a_built_in_lesson_stay_whole(statmech):
+    sample, folder = SAMPLES / "1-equilibrium-00c5eb27.json", Path("state/statmech/answers")
+    folder.mkdir(parents=True)
+    shutil.copy(sample, folder)
+    Answers(read_lesson(built_in()["equilibrium"])).save()
+    short, full = (
+        Path(statmech(f"lesson equilibrium --report {flag}")[1].strip()).read_text("utf-8")
+        for flag in ("", "--full")
+    )
+    for record in json.loads(sample.read_text())["records"].values():
+        if record["answer"] is not None:
+            assert escaped(record["question"]) in short
+        if isinstance(record["answer"], str):
+            assert escaped(record["answer"].removesuffix(".")) in short
+        assert escaped(record["explanation"]) in full and record["settings"] in full
+    assert len(short) < sample.stat().st_size / 6
 
 
 @pytest.mark.parametrize("content", ["{", "[]", json.dumps({"format": 3})])

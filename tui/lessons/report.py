@@ -111,7 +111,7 @@ def _answer(record: Record) -> list[str]:
     parts = [f"**Answer:** {escaped(quoted_answer(record.answer))}"]
     if record.second is not None:
         parts.append(f"second try: {escaped(quoted_answer(record.second))}")
-    if record.solution is not None:
+    if record.solution not in (None, record.answer):
         parts.append(f"expected: {escaped(quoted_answer(record.solution))}")
     elif record.right is False:
         return [parts[0], *verdict]
@@ -176,6 +176,8 @@ def markdown(answers: Answers, *, full: bool = False) -> str:
         ),
         *_sections(answers, "##", full=full),
     ]
+    if others := sum(each.has_work for each in answers.in_order() if not answers.step_of(each)):
+        parts.insert(2, f"Not scored, from earlier wordings or other windows: {others} more below.")
     for count, attempt in enumerate(earlier, 1):
         parts += [f"## Earlier attempt {count}", f"Seed {attempt.seed}, before starting over."]
         parts += _sections(attempt, "###", full=full)
