@@ -56,6 +56,7 @@ def test_the_table_has_a_row_for_each_student_and_question_marked_by_the_lesson(
     assert len(rows) == len(cells) == 2 * 5
     assert [cells["Ann", "2"], cells["Bo", "2"]] == [(NEITHER, "1"), (LEFT, "0")]
     assert [cells["Ann", "4"], cells["Bo", "4"]] == [("-2.5", "0"), ("", "")]
+    assert {(row["student"], row["score"]) for row in rows} == {("Ann", "1"), ("Bo", "0")}
     assert statmech(f"class {FOLDER} --csv out.csv")[0] == 2
 
 
@@ -101,6 +102,15 @@ def test_a_student_counts_once_and_by_the_first_attempt(statmech):
     assert "is a copy of" in told and "Attempt 2;" in markdown(again)
 
 
+def test_a_renamed_lesson_gives_no_second_first_try_and_a_name_seen_twice_is_told(statmech):
+    hand_in("Ann", {CHOICE: LEFT})
+    renamed = read_lesson(Path(shutil.copy(LESSON.path, "lesson (1).toml")))
+    assert Answers(renamed, FOLDER, "Ann").record(CHOICE).answer == LEFT
+    hand_in("Ann", {CHOICE: NEITHER}, FOLDER / "again.json")
+    rows, told = table(statmech)
+    assert len(rows) == 2 and "bear one name; both count" in told
+
+
 def test_answers_of_format_1_are_counted_with_or_without_their_lesson(statmech):
     for name in ("ann", "bo"):
         shutil.copy(SAMPLES / "lesson-1" / "answers.json", FOLDER / f"{name}.json")
@@ -126,7 +136,7 @@ async def test_the_screen_follows_the_folder_names_nobody_and_keeps_the_answer_b
         hand_in("Boris", {CHOICE: LEFT, SKETCH: [[12] * 9]})
         (FOLDER / "Carla.json").write_text("{")
         await until(pilot, "2 of 2 answered")
-        await until(pilot, "f lists 1 not counted")
+        await until(pilot, "f lists 1 odd file")
         seen = screen_text(pilot.app)
         assert seen.count("1 (50%)") == 2 and "← right" not in seen
         await pilot.press("a")
@@ -154,8 +164,8 @@ def test_no_edit_of_a_file_stops_the_class(tmp_path_factory, position, field, ju
     folder = tmp_path_factory.mktemp("class")
     (folder / "edited.json").write_text(json.dumps(stored))
     reading = HandIns(folder, LESSON if has_lesson else None).read()
-    assert len(reading.classroom.students) + len(reading.passed_over) == 1
-    assert all(len(row) == 13 for row in reading.classroom.rows())
+    assert len(reading.classroom.students) + len(reading.remarks) == 1
+    assert all(len(row) == 14 for row in reading.classroom.rows())
     for question in reading.classroom.questions:
         assert as_text(view_of(question, reveals=True), 80, 20)
         assert not has_tables(question) or as_text(pooled(question), 80, 20)

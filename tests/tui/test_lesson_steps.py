@@ -163,6 +163,36 @@ async def test_a_program_is_begun_from_its_template_and_checked(monkeypatch):
     assert stored(PROGRAM).right and stored(PROGRAM).answer == RIGHT_MOVE
 
 
+async def test_half_a_sketch_outlasts_its_window():
+    async with at(SKETCH) as pilot:
+        await pilot.press("up", "right", "up")
+    async with taking(LESSON.path, FILE) as pilot:
+        await pilot.press("down", "enter")
+        await until(pilot, lambda: stored(SKETCH).answer)
+    assert stored(SKETCH).answer == [[2, *[4] * 8]] and not stored(SKETCH).draft
+
+
+@pytest.mark.parametrize("keys", [["l", "right", "l", "2", "enter"], ["2", "enter", "z"]])
+async def test_a_run_that_the_student_has_changed_is_put_back(keys):
+    async with at(CHOICE) as pilot:
+        undisturbed, _ = await take_step(pilot, CHOICE)
+    FILE.unlink()
+    async with at(CHOICE) as pilot:
+        await pilot.press(*keys, "enter")
+        await until(pilot, lambda: pilot.app.screen.driver.set_pace(1e9) or stored(CHOICE).done)
+    assert stored(CHOICE).explanation == undisturbed.explanation
+
+
+async def test_a_mistyped_hand_in_folder_is_pointed_out():
+    async with taking(LESSON.path, Path("hnad")) as pilot:
+        await until(pilot, "There is no folder hnad")
+
+
+def test_an_answer_may_be_the_text_of_its_choice():
+    Path("worded.toml").write_text(TEXT.replace("answer = 2", 'answer = "Neither."'), "utf-8")
+    assert read_lesson(Path("worded.toml")).steps == LESSON.steps
+
+
 async def test_a_wide_screen_hides_the_plot_that_a_later_step_has_sketched():
     Path("wide.toml").write_text(
         TEXT.replace("run = 20000", 'run = 20000\nview = "trace"'), "utf-8"
@@ -251,6 +281,10 @@ def test_the_report_opens_with_name_score_and_attempt_and_lists_the_choices(stat
         ("rows = 3", "rows = 4", "gives 3 different values of balls, and rows asks for 4"),
         ('"relaxation_time"]', '"relaxation"]', "unknown quantity 'relaxation'"),
         ("answer = 0.5", "answer = 1", "step 4: the run gives 0.5"),
+        ("answer = 2", "answer = 1", "only choice 2 has no feedback, but answer is 1"),
+        ("answer = 2", 'answer = "Both."', "answer must be the number of a choice"),
+        ("by hand.", r"with \beta.", "a backslash has made the control character"),
+        ("by hand.", r"with \tau.", "a backslash has made the control character"),
         ('["step", "step"]', '["stir"]', "unknown action 'stir'"),
     ],
 )  # fmt: skip

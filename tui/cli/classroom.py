@@ -28,7 +28,7 @@ def open_folder(options: Namespace) -> HandIns:
 def without_a_screen(folder: HandIns, csv: Path | None) -> int:
     reading = folder.read()
     room = reading.classroom
-    for sentence in reading.passed_over:
+    for sentence in reading.remarks:
         log(f"statmech: {sentence}")
     if not room.students:
         raise FileError(

@@ -102,7 +102,10 @@ def pooled(question: Question) -> Chart:
     """Everyone's measurements, under one fit."""
     tables = [each for each in question.records if each and each.rows]
     rows = [row[:2] for each in tables for row in each.rows]
-    return Measurements(tables[0].headings, rows, question.asked.fit).chart()
+    table = Measurements(tables[0].headings, rows, question.asked.fit)
+    return replace(
+        table.chart(), y_name=f"{table.headings[1]}. {table.fit_in_words()}".rstrip(". ")
+    )
 
 
 def view_of(question: Question, *, reveals: bool, first: int = 0) -> Chart | Picture:

@@ -15,7 +15,7 @@ from .sheet import Sheet
 from .steps import Lesson, LessonStep
 
 COLUMNS = (
-    *("student", "account", "file", "attempt", "step", "question", "kind"),
+    *("student", "account", "file", "score", "attempt", "step", "question", "kind"),
     *("answer", "second_try", "right", "expected", "measured", "table"),
 )
 
@@ -119,7 +119,9 @@ class Classroom:
         """Under `COLUMNS`, as a spreadsheet is to read them."""
         rows = []
         for index, student in enumerate(self.students):
-            who = [student.name, student.attempts[-1].account, str(student.file)]
+            own = filter(None, (each.records[index] for each in self.questions))
+            score = sum(bool(record.right) for record in own)
+            who = [student.name, student.attempts[-1].account, str(student.file), score]
             for question in self.questions:
                 asked, record = question.asked, question.records[index] or Record("")
                 what = [asked.step or None, " ".join(asked.question.split()), asked.kind or "table"]

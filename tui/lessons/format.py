@@ -136,10 +136,18 @@ def _name_of_view(wanted: str | int, step: LessonStep) -> str:
     return wanted
 
 
+def _number_the_answer(table: dict[str, Any]) -> None:
+    """An answer in words names a choice. If it names none, the rules say what it must be."""
+    choices, answer = table.get("choices"), table.get("answer")
+    if isinstance(choices, list) and isinstance(answer, str) and re.search(r"[^\d\s.,+-]", answer):
+        table["answer"] = choices.index(answer) + 1 if answer in choices else 0
+
+
 def _read_step(
     table: dict[str, Any], lines: dict[str, int], before: LessonStep | None
 ) -> tuple[LessonStep, list[tuple[str, str]]]:
     values, wrong, given = {}, [], table.pop("set", {})
+    _number_the_answer(table)
     for key, value in table.items():
         try:
             if key not in _READERS:

@@ -6,6 +6,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from ...core.files import FileError, Stamp, explained, named, stamp_of
@@ -24,8 +25,8 @@ class Reading:
     classroom: Classroom
     titles: list[str]
     """Of all the lessons that have answers here, the commonest first."""
-    passed_over: list[str]
-    """A sentence for each file that is not counted."""
+    remarks: list[str]
+    """A sentence for each file that is not counted, or that may count a student twice."""
 
 
 class HandIns:
@@ -40,9 +41,9 @@ class HandIns:
         with explained("read", folder):
             os.listdir(folder)
 
-    def _files(self, passed_over: list[str]) -> Iterator[Path]:
+    def _files(self, remarks: list[str]) -> Iterator[Path]:
         def unlisted(error: OSError) -> None:
-            passed_over.append(f"cannot read {named(Path(error.filename))}: {error.strerror}")
+            remarks.append(f"cannot read {named(Path(error.filename))}: {error.strerror}")
 
         for folder, folders, names in os.walk(self.folder, onerror=unlisted):
             folders[:] = sorted(each for each in folders if not each.startswith((".", "__")))
@@ -51,20 +52,20 @@ class HandIns:
                 if ending == ".json":
                     yield path
                 elif ending == ".md" and f"{path.stem}.json" not in names:
-                    passed_over.append(f"{named(path)} is not counted without the .json beside it")
+                    remarks.append(f"{named(path)} is not counted without the .json beside it")
                 elif ending not in (".md", ".py"):
-                    passed_over.append(f"{named(path)} is no file of answers")
+                    remarks.append(f"{named(path)} is no file of answers")
 
-    def _sheets(self, passed_over: list[str]) -> dict[Path, Sheet]:
+    def _sheets(self, remarks: list[str]) -> dict[Path, Sheet]:
         earlier, self._read = self._read, {}
-        for path in self._files(passed_over):
+        for path in self._files(remarks):
             try:
                 with explained("read", path):
                     stamp = stamp_of(path)
                 is_same = stamp and path in earlier and earlier[path][0] == stamp
                 self._read[path] = earlier[path] if is_same else (stamp, read_sheet(path))
             except FileError as error:
-                passed_over.append(str(error))
+                remarks.append(str(error))
         return {path: sheet for path, (_, sheet) in self._read.items()}
 
     def _lesson(self, title: str, sheets: dict[Path, Sheet]) -> Lesson | None:
@@ -76,8 +77,8 @@ class HandIns:
         return next((each for each in fitting if not keys.isdisjoint(each.keys)), None)
 
     def read(self) -> Reading:
-        passed_over: list[str] = []
-        sheets = self._sheets(passed_over)
+        remarks: list[str] = []
+        sheets = self._sheets(remarks)
         titles = [title for title, _ in Counter(s.lesson for s in sheets.values()).most_common()]
         title = self.title or next(iter(titles), "")
         lesson = self._lesson(title, sheets)
@@ -92,16 +93,16 @@ class HandIns:
                 if lesson:
                     describe(sheet, lesson, path)
             except FileError as error:
-                passed_over.append(str(error))
+                remarks.append(str(error))
             else:
                 attempts.setdefault(_origin(path), []).append(sheet)
         for other, names in foreign.items():
             if len(names) > MOST_NAMED:
                 names = [f"{names[0]}, like {len(names) - 1} more files,"]
-            passed_over += [f"{name} answers another lesson, {quoted(other)}" for name in names]
+            remarks += [f"{name} answers another lesson, {quoted(other)}" for name in names]
         students = [Student(path.relative_to(self.folder), each) for path, each in attempts.items()]
-        students = _without_copies(students, passed_over)
-        return Reading(Classroom(title, students, lesson), titles, passed_over)
+        students = _without_copies(students, remarks)
+        return Reading(Classroom(title, students, lesson), titles, remarks)
 
 
 def _origin(path: Path) -> Path:
@@ -115,12 +116,16 @@ def _age(path: Path) -> tuple[bool, str]:
     return path == _origin(path), path.name
 
 
-def _without_copies(students: list[Student], passed_over: list[str]) -> list[Student]:
+def _without_copies(students: list[Student], remarks: list[str]) -> list[Student]:
     """Of two hand-ins with one name and one seed, the one that got further counts."""
     kept: dict[object, Student] = {}
     for student in sorted(students, key=lambda each: (-each.work_done, each.file)):
         first = student.attempts[0]
         whose = (student.name.casefold(), first.seed) if student.attempts[-1].name else student.file
         if kept.setdefault(whose, student) is not student:
-            passed_over.append(f"{named(student.file)} is a copy of {named(kept[whose].file)}")
-    return sorted(kept.values(), key=lambda each: (each.name.casefold(), each.file))
+            remarks.append(f"{named(student.file)} is a copy of {named(kept[whose].file)}")
+    in_order = sorted(kept.values(), key=lambda each: (each.name.casefold(), each.file))
+    for one, other in pairwise(in_order):
+        if one.attempts[-1].name and one.name.casefold() == other.name.casefold():
+            remarks.append(f"{named(one.file)} and {named(other.file)} bear one name; both count")
+    return in_order

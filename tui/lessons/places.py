@@ -39,8 +39,8 @@ def answers_file(lesson: Lesson, given: Path | None, name: str) -> Path | None:
     if given and not given.is_dir():
         return given
     parts = [lesson.path.stem[:60], _digest(lesson.title)]
-    if given:
-        parts.append(in_a_file_name(account()))
+    if given:  # By the title alone, since a second download gets another file name.
+        parts = [in_a_file_name(lesson.title), parts[1], in_a_file_name(account())]
     if (
         name
     ):  # The digest tells apart names that differ only in letters that a file name leaves out.

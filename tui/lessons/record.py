@@ -8,7 +8,7 @@ from typing import Any
 
 from ...core.sweeps.fits import LAWS
 from .measurements import Measurements, Row, headings_of
-from .sketch import POINTS, Truth
+from .sketch import POINTS, Heights, Truth
 from .steps import LessonStep
 
 LARGEST = 1e300
@@ -34,8 +34,8 @@ class Record:
     """The first: a choice's text, a number, some text or code, or the heights of each curve."""
     second: Any = None
     """The second try, after a hint."""
-    draft: str = ""
-    """A written answer that has not been handed in."""
+    draft: str | Heights = ""
+    """A written answer or a sketch that has not been handed in."""
     done: bool = False
     right: bool | None = None
     """Whether the first answer was; None if it has not been marked."""
@@ -65,7 +65,8 @@ class Record:
         given = [each for each in (self.answer, self.second) if each is not None]
         if step.ask == "choice" and not set(given) <= set(step.choices):
             raise ValueError
-        if step.ask == "sketch" and given and len(self.answer) != len(step.curves):
+        drawn = self.answer or self.draft
+        if step.ask == "sketch" and drawn and len(drawn) != len(step.curves):
             raise ValueError
 
     @property
@@ -85,7 +86,7 @@ class Record:
             other.answer in (None, self.answer)
             and other.second in (None, self.second)
             and other.rows == self.rows[: len(other.rows)]
-            and (self.draft or str(self.answer)).startswith(other.draft)
+            and str(self.draft or self.answer).startswith(str(other.draft))
         )
 
     @property
@@ -114,10 +115,11 @@ class Record:
 
     def check(self) -> None:
         """Raise ValueError or TypeError for what no lesson can have stored."""
-        texts = [self.question, self.draft, self.verdict, self.explanation, self.settings]
+        texts = [self.question, self.verdict, self.explanation, self.settings]
         texts += [self.plot, *list.copy(self.choices), *list.copy(self.headings)]
         texts += [] if self.measured is None else dict.values(self.measured)
-        curves = list.copy(self.answer) if self.kind == "sketch" and self.answer is not None else []
+        drawn = (each for each in (self.answer, self.draft) if isinstance(each, list))
+        curves = [curve for each in drawn for curve in each]
         cells = [cell for row in list.copy(self.rows) for cell in list.copy(row)]
         numbers = [number for each in (self.x, self.y, *curves) for number in list.copy(each)]
         optional = [self.answer, self.second, self.solution]
@@ -132,7 +134,8 @@ class Record:
             all(isinstance(text, str) for text in texts)
             and all(abs(number) <= LARGEST for number in numbers)
             and self.kind in _ANSWER_TYPES
-            and all(map(self.would_take, (self.answer, self.second)))
+            and all(map(self.would_take, (self.answer, self.second, self.draft or None)))
+            and isinstance(self.draft, str | list)
             and self.answer != []
             and (type(self.step), type(self.done)) == (int, bool)
             and isinstance(self.right, bool | None)

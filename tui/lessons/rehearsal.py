@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -27,6 +28,10 @@ LEAST_SHARE = 1 / 10
 def unfilled(step: LessonStep) -> Mistakes:
     texts = [("text", step.text), ("hint", step.hint)]
     texts += [(key, each) for key in ("choices", "feedback") for each in getattr(step, key)]
+    for key, text in (*texts, ("explain", step.explain)):
+        if found := re.search(r"[\b\f]\w*|(?<![\n\t])\t[a-z]+", text):
+            advice = "write Greek letters as they are, or put the text in 'single quotes'"
+            yield key, f"a backslash has made the control character in {found[0]!r}; {advice}"
     for key, text in texts:
         for found in BRACES.findall(text):
             yield key, f"students would read {quoted(found)} as it is; only explain is filled in"
@@ -45,7 +50,8 @@ def false_claims(step: LessonStep, result: Result) -> Mistakes:
             elif key == "measure" and step.ask == "number":
                 measured = number(name, result)
                 if is_right(step, measured) is False:
-                    stated = f"{step.answer:g} within {step.tolerance:g}"
+                    within = f"within {step.tolerance:g}" if step.tolerance else "with no tolerance"
+                    stated = f"{step.answer:g} {within}"
                     yield "answer", f"the run gives {measured:.4g}, not {stated}"
         except UnknownQuantity as error:
             yield key, str(error)
@@ -113,6 +119,10 @@ def _mistakes(step: LessonStep, run: Experiment, table: Measurements | None) -> 
         yield "collect", f"varying {step.vary[0]} gives {found}, and rows asks for {step.rows}"
     if table and any(value is None for row in table.rows for value, _ in row):
         yield "collect", "a measurement ends without a value; make run longer"
+    if table and step.fit and not table.fit:
+        cause = "positive values" if step.fit == "power" else "values"
+        yield "fit", f"the table has too few {cause} to fit"
+        return
     if step.ask == "sketch":
         yield from _misplaced_sketch(step, run)
     yield from false_claims(step, table.added_to(run.result()) if table else run.result())

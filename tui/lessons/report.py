@@ -98,7 +98,8 @@ def _sketch(record: Record) -> str:
 def _answer(record: Record) -> list[str]:
     verdict = [escaped(record.verdict)] if record.verdict else []
     if record.answer is None:
-        return ["**Not handed in:**", *_written(record.draft)] if record.draft else []
+        is_text = record.draft and isinstance(record.draft, str)
+        return ["**Not handed in:**", *_written(str(record.draft))] if is_text else []
     if record.choices:
         return [_choices(record)]
     if record.kind == "sketch":
@@ -108,15 +109,15 @@ def _answer(record: Record) -> list[str]:
         return [_indented("\n".join(code)), *verdict]
     if record.kind == "text":
         return _written(record.answer)
-    parts = [f"**Answer:** {escaped(quoted_answer(record.answer))}"]
+    parts = [escaped(f"Answer: {quoted_answer(record.answer)}")]
     if record.second is not None:
-        parts.append(f"second try: {escaped(quoted_answer(record.second))}")
+        parts.append(escaped(f"second try: {quoted_answer(record.second)}"))
     if record.solution not in (None, record.answer):
-        parts.append(f"expected: {escaped(quoted_answer(record.solution))}")
+        parts.append(escaped(f"expected: {quoted_answer(record.solution)}"))
     elif record.right is False:
         return [parts[0], *verdict]
     if record.measured and len(record.measured) == 1:
-        parts.append(f"measured: {escaped(*record.measured.values())}")
+        parts.append(escaped(f"measured: {''.join(record.measured.values())}"))
     return ["; ".join(parts)]
 
 

@@ -49,6 +49,13 @@ def _of_the_question(step: LessonStep) -> Mistakes:
         yield "answer", f"answer must be the number of a choice, 1 to {count}"
     if step.feedback and len(step.feedback) != count:
         yield "feedback", f'feedback must have a text for each of the {count} choices; "" will do'
+    if len(step.feedback) == count and step.answer in range(1, count + 1):
+        blank = [number for number, text in enumerate(step.feedback, 1) if not text]
+        if len(blank) == 1 and blank != [step.answer]:
+            yield (
+                "feedback",
+                f"only choice {blank[0]} has no feedback, but answer is {step.answer:g}",
+            )
     if step.hint and step.answer is None:
         yield "hint", "a hint follows a wrong choice or number, so it needs an answer"
     if step.against and (step.ask != "sketch" or len(step.against) != len(step.curves)):

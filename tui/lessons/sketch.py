@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from contextlib import suppress
 from dataclasses import replace
 
@@ -76,10 +77,14 @@ def layers_of(x: np.ndarray, heights: Heights) -> list[Layer]:
 class Sketch:
     def __init__(self, step: LessonStep, drawn: Heights | None = None) -> None:
         self._step, self.curve, self.point = step, 0, 0
-        self.heights = drawn or untouched(step)
-        self._x, self._furthest = places(step.x), 0
-        self.is_begun = False
+        self.heights = copy.deepcopy(drawn) or untouched(step)
+        self._x, self._furthest = places(step.x), self._last_change()
+        self.is_begun = bool(drawn)
         """Whether the pen has moved on the present curve."""
+
+    def _last_change(self) -> int:
+        """Beyond it the present curve is level, as if the pen had not been there."""
+        return int(max(np.flatnonzero(np.diff(self.heights[self.curve])) + 1, default=0))
 
     def move(self, direction: int) -> None:
         self.point, self.is_begun = min(max(self.point + direction, 0), POINTS - 1), True
@@ -96,7 +101,9 @@ class Sketch:
         """Return False if that was the last."""
         if self.curve + 1 == len(self.heights):
             return False
-        self.curve, self.point, self._furthest, self.is_begun = self.curve + 1, 0, 0, False
+        self.curve, self.point = self.curve + 1, 0
+        self._furthest = self._last_change()
+        self.is_begun = self._furthest > 0
         return True
 
     def _framed(self, chart: Chart, layers: list[Layer]) -> Chart:

@@ -14,7 +14,7 @@ from ..displays import DISPLAYS, Display
 from ..displays.actions import TOGGLE_AUTOMATIC, Action
 from .quantities import Condition
 
-ANSWER_KEYS = ("answer", "tolerance", "measure", "feedback", "hint", "explain", "check")
+ANSWER_KEYS = ("answer", "tolerance", "feedback", "hint", "explain", "check")
 """All that could give an answer away."""
 ONE_MOVE = "step"
 """The word for the key s, in `press`."""

@@ -116,9 +116,9 @@ class ClassScreen(Screen[None]):
 
     def action_files(self) -> None:
         """On a page of their own, since a file's name may be a student's."""
-        lines = self.reading.passed_over if self.reading else []
+        lines = self.reading.remarks if self.reading else []
         text = "\n".join(spelled(printable(line)) for line in lines) or "Every file is counted."
-        self.app.push_screen(Page("Class", "files", section("not counted", Text(text))))
+        self.app.push_screen(Page("Class", "files", section("odd files", Text(text))))
 
     def _bar(self, question: Question | None) -> Keys:
         keys = []
@@ -137,8 +137,8 @@ class ClassScreen(Screen[None]):
         question = self._questions[self._position] if self._questions else None
         count = len(room.students) if room else 0
         state = f"{count} {'student' if count == 1 else 'students'}" if room else "reading…"
-        if self.reading and (unread := len(self.reading.passed_over)):
-            state += f"; f lists {unread} not counted"
+        if self.reading and (odd := len(self.reading.remarks)):
+            state += f"; f lists {odd} odd {'file' if odd == 1 else 'files'}"
         title = printable(room.title if room else "")[:30] or "Class"
         self._heading.show(Heading(title, state, [("q", "quit")]))
         self._keys.show(KeyBar(self._bar(question)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from pathlib import Path
 
 from textual.app import ComposeResult
@@ -11,6 +12,7 @@ from ....core.files import FileError
 from ....core.parameters import AmbiguousNumber, Parameter, ParameterError, Real
 from ...lessons.answers import Answers
 from ...lessons.programs import begin_program, check_program, program_file
+from ...lessons.sketch import Heights
 from ...pictures.text import Keys
 from ...running.alarm import Alarm
 from ...running.settings import Settings
@@ -28,17 +30,16 @@ ARROWS = {"up": (0, 1), "down": (0, -1), "left": (-1, 0), "right": (1, 0)}
 BACK = "<"
 LONGEST_TEXT = 20_000
 DRAFT_SECONDS = 1
-"""A written answer is saved when the typing has paused for this long."""
+"""A written answer or a sketch is saved this long after a change."""
 
 
 class AnsweringScreen(ExploringScreen):
-    panel_is_open = True
     is_checking = False
 
     def __init__(self, answers: Answers, position: int, settings: Settings) -> None:
         super().__init__(answers, position, settings)
         self.writing = WritingArea()
-        self._draft_alarm = Alarm(self, self._save)
+        self._draft_alarm, self._has_unsaved_draft = Alarm(self, self.keep_work), False
         self._has_left_field = False
 
     def compose(self) -> ComposeResult:
@@ -49,7 +50,7 @@ class AnsweringScreen(ExploringScreen):
         super()._entered()
         self._has_left_field = self.is_checking = self.entry.was_dismissed = False
         if self.step.ask == "text":
-            self.writing.load_text(self.record.draft)
+            self.writing.load_text(str(self.record.draft))
             self.writing.move_cursor(self.writing.document.end)
 
     def _answering_keys(self) -> Keys:
@@ -80,6 +81,7 @@ class AnsweringScreen(ExploringScreen):
             self._choose(int(key) - 1)
         elif ask == "sketch" and self.sketch and key in ARROWS:
             self.sketch.move(across) if across else self.sketch.lift(up)
+            self._keep_draft(copy.deepcopy(self.sketch.heights))
         elif ask == "text" and key == "tab":
             self._has_left_field = False
         elif ask == "program" and key == "m":
@@ -104,8 +106,8 @@ class AnsweringScreen(ExploringScreen):
                 )
             case "sketch" if self.sketch and not self.sketch.next_curve():
                 self._answer(self.sketch.heights)
-            case "text" if self.record.draft.strip():
-                self._answer(self.record.draft.strip())
+            case "text" if self.writing.text.strip():
+                self._answer(self.writing.text.strip())
             case "text" | "number":
                 self._has_left_field = self.entry.was_dismissed = False
             case "program" if not self.is_checking:
@@ -148,22 +150,21 @@ class AnsweringScreen(ExploringScreen):
                 self.entry.open("Type a number, then press enter", field)
 
     def _leave_writing(self) -> None:
-        self._keep_draft()
         self._has_left_field = True
-        self._save()
+        self.keep_work()
 
-    def _keep_draft(self) -> None:
-        if self.asking != "text":
-            return
+    def _keep_draft(self, draft: str | Heights) -> None:
+        self.record.draft = draft
+        if not self._has_unsaved_draft:
+            self._has_unsaved_draft = True
+            self._draft_alarm.set(DRAFT_SECONDS)
+
+    def on_text_area_changed(self) -> None:
         if len(self.writing.text) > LONGEST_TEXT:
             self.writing.undo()
             self.notes.say(f"An answer holds {LONGEST_TEXT:,} characters at most.", palette.ERROR)
-        self.record.draft = self.writing.text
-
-    def on_text_area_changed(self) -> None:
         if self.asking == "text" and self.writing.text != self.record.draft:
-            self._keep_draft()
-            self._draft_alarm.set(DRAFT_SECONDS)
+            self._keep_draft(self.writing.text)
 
     def on_descendant_focus(self) -> None:
         if self.focused is self.writing and self._has_left_field:  # It has been clicked.
@@ -172,7 +173,8 @@ class AnsweringScreen(ExploringScreen):
 
     def keep_work(self) -> None:
         """Call it before the screen or the app goes away."""
-        if self.asking == "text" and self.record.draft:
+        if self._has_unsaved_draft:
+            self._has_unsaved_draft = False
             self._save()
 
     def on_unmount(self) -> None:

@@ -110,7 +110,7 @@ class ExploringScreen(LessonFlow):
             self.notes.say("The suggested values end here; = types any other.", palette.TITLE)
 
     def _parameter_set(self, name: str, changes: Values) -> None:
-        if self.phase == "explore" and self.step.collect:
+        if self.phase == "explore" and self.step.collect and name in self.step.vary:
             self._prepare_measurement()
         else:
             super()._parameter_set(name, changes)

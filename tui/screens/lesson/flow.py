@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import asyncio
+import os
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
 from ....core.experiments.base import Experiment
-from ....core.files import FileError
+from ....core.files import FileError, named
+from ....core.parameters import Values
 from ...lessons.answers import Answers
 from ...lessons.marking import marked, may_try_again
 from ...lessons.outcome import outcome_of
@@ -28,6 +30,7 @@ TO_THE_FOOT = 10**6
 
 class LessonFlow(ExperimentScreen):
     may_hurry = False
+    panel_is_open = True
 
     def __init__(self, answers: Answers, position: int, settings: Settings) -> None:
         self.answers, self.lesson = answers, answers.lesson
@@ -40,6 +43,8 @@ class LessonFlow(ExperimentScreen):
         self.sketch: Sketch | None = None
         self.chosen: int | None = None
         self.scroll = 0
+        self._is_disturbed = False
+        """Whether the student has changed the run, so that the lesson's words may not fit it."""
         self._unsaved, self._kept = "", KeptRuns()
         self.takes_keys = asyncio.Event()
         """Clear while a step that takes no time is under way: the next key is for what follows."""
@@ -70,6 +75,9 @@ class LessonFlow(ExperimentScreen):
         if self._opens_at_end:
             self.phase = "end"
             self._draw_controls()
+        if (path := self.answers.path) and not (path.suffix or os.path.lexists(path)):
+            stray = f"There is no folder {named(path)}, so your answers go to a file of that name."
+            self.notes.say(stray, palette.WARNING, None)
 
     def _replayed(self, position: int, _: Experiment | None) -> Experiment:
         return replayed(self.lesson, position, self.answers.seed)
@@ -79,7 +87,9 @@ class LessonFlow(ExperimentScreen):
         step, record = self.step, self.record
         self.is_review, self.chosen, self.scroll = record.done, None, 0
         self.phase = "explain" if record.done else "explore" if step.is_explored else "ask"
-        self.sketch = Sketch(step, record.answer) if step.ask == "sketch" else None
+        drawn: Any = record.answer or record.draft
+        self.sketch = Sketch(step, drawn) if step.ask == "sketch" else None
+        self._is_disturbed = False
         self.entry.action_close()
         self.form.values = parameters_of(step, self.answers.seed)
         self.form.set({})
@@ -102,7 +112,8 @@ class LessonFlow(ExperimentScreen):
         elif self.lesson.steps[position].experiment != self.step.experiment:
             self.app.switch_screen(type(self)(self.answers, position, self.settings))
         else:
-            follows_on = position == self.position + 1 and self.record.done
+            is_next = position == self.position + 1 and self.record.done
+            follows_on = is_next and not self._is_disturbed
             self.position = position
             self._enter(
                 partial(set_up, self.step, seed=self.answers.seed)
@@ -156,6 +167,9 @@ class LessonFlow(ExperimentScreen):
         self.takes_keys.set()
         if self.phase != "run":  # The student has gone to another step meanwhile.
             return
+        if self._is_disturbed:
+            self._undo_disturbance()
+            return
         record, self.phase = self.record, "explain"
         vars(record).update(outcome, done=True)
         if not self.lesson.hold_answers:
@@ -163,6 +177,18 @@ class LessonFlow(ExperimentScreen):
         self._save()
         if not (record.verdict or record.explanation or self.step.run):
             self._go_to(self.position + 1)
+
+    def _undo_disturbance(self) -> None:
+        if self._is_disturbed and self.panel_is_open and not self.record.done:
+            self._go_to(self.position)
+            self.notes.say("The lesson has put its own run back.", palette.TITLE)
+
+    def _parameter_set(self, name: str, changes: Values) -> None:
+        was_disturbed = self._is_disturbed
+        super()._parameter_set(name, changes)
+        self._is_disturbed = was_disturbed or not (
+            self.phase == "explore" and name in self.step.vary
+        )
 
     def _show_failure(self, error: Exception) -> None:
         self.takes_keys.set()
@@ -178,8 +204,9 @@ class LessonFlow(ExperimentScreen):
 
     def action_restart(self) -> None:
         super().action_restart()
-        if self.phase == "run":
-            self._run_step()
+        if self.phase == "run":  # The new run has no goal, so it would never arrive.
+            self._is_disturbed = True
+            self._undo_disturbance()
 
     def _load_file(self, name: str, file: str) -> None:
         self.notes.say("A lesson runs no file of yours; open the experiment itself.", palette.TITLE)

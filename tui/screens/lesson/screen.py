@@ -9,6 +9,7 @@ from textual.geometry import Offset
 
 from ....core.files import FileError, named
 from ...lessons.report import write_report
+from ...lessons.steps import actions_of
 from ...pictures.base import Picture
 from ...pictures.chart import Chart
 from ...pictures.lesson import Block, LessonPanel
@@ -61,7 +62,10 @@ class LessonScreen(AnsweringScreen):
         key = event.character if event.is_printable and event.key != "space" else event.key
         key = key or event.key
         if not self._is_for_the_lesson(key):
+            self._let_pass(key)
             return
+        if self.notes.shown:  # It was about what came before this key.
+            self.notes.drop()
         may_leave = key in ("enter", "y", BACK) and self.phase in ("explain", "end")
         if (may_leave and not await self.files.finished()) or self._take(key):
             self._draw_everything()
@@ -69,9 +73,19 @@ class LessonScreen(AnsweringScreen):
             why = ": a prediction comes before the run" if self._predicting else ""
             self.notes.say(f"Answer first{why}.", palette.TITLE)
         else:
+            self._let_pass(key)
             return
         event.stop()
         event.prevent_default()
+
+    def _let_pass(self, key: str) -> None:
+        """Note whether the experiment's screen will change the run in a way no step asked for."""
+        if self.focused or (self.phase == "explore" and self.panel_is_open):
+            return
+        is_invited = self.phase == "run" or (self.phase == "ask" and not self.step.ask)
+        actions = actions_of(self.display_type, self.form.values).values()
+        changing = ["r", *(each.key for each in actions), *([] if is_invited else ["space", "s"])]
+        self._is_disturbed |= key in changing
 
     def _is_for_the_lesson(self, key: str) -> bool:
         board, filled = self.dashboard, self.dashboard.attention.filled
@@ -151,6 +165,7 @@ class LessonScreen(AnsweringScreen):
 
     def action_lesson(self) -> None:
         self.panel_is_open = not self.panel_is_open
+        self._undo_disturbance()
         self._draw_everything()
 
     def action_export(self) -> None:
