@@ -301,7 +301,7 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
             step.say(
                 "pick", f"T′ = {self._temperatures[there]:.4g}; E = {move.cost:.6g} above ground"
             )
-            step.say("weigh", f"E(1/T − 1/T′) = {gain:.4g}")
+            step.say("weigh", f"E(1/T − 1/T′) = {gain + 0.0:.4g}")
             step.say("", f"ln Z(T′) − ln Z(T) = {gain - move.weight:.4g}")
             step.weigh_ratio(f"{move.weight:.4g}", move.weight, move.chance)
         else:

@@ -193,14 +193,18 @@ def test_an_answer_may_be_the_text_of_its_choice():
     assert read_lesson(Path("worded.toml")).steps == LESSON.steps
 
 
-async def test_a_wide_screen_hides_the_plot_that_a_later_step_has_sketched():
+async def test_no_key_or_wide_screen_shows_the_plot_that_a_later_step_has_sketched():
     Path("wide.toml").write_text(
         TEXT.replace("run = 20000", 'run = 20000\nview = "trace"'), "utf-8"
     )
     async with at(CHOICE, Path("wide.toml"), size=(140, 44)) as pilot:
         await pilot.press("2", "enter", "enter")
         await until(pilot, "Right.")
-        assert "until you have sketched it" in words(pilot) and "ensemble" not in words(pilot)
+        seen = words(pilot)
+        for _ in range(5):
+            await pilot.press("v")
+            seen += words(pilot)
+        assert "until you have sketched it" in seen and "ensemble" not in seen
 
 
 async def test_the_plot_gets_the_rows_that_the_panel_does_not_need():

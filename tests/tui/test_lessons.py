@@ -115,8 +115,15 @@ async def test_a_word_for_a_number_is_asked_again():
         await until(pilot, lambda: pilot.app.screen.entry.has_focus)
         await pilot.press(*"many", "enter")
         await until(pilot, "not a number")
-        await pilot.press(*"7,5", "enter", "enter")
+        await pilot.press(*"1/0", "enter", *"7,5", "enter", "enter")
         await until(pilot, "You said 7.5")
+
+
+async def test_a_number_may_be_a_fraction():
+    async with taking(SAMPLES / "lesson.toml") as pilot:
+        await until(pilot, lambda: pilot.app.screen.entry.has_focus)
+        await pilot.press(*"21 / 4", "enter", "enter")
+        await until(pilot, "Right. You said 5.25")
 
 
 def test_the_samples_of_format_1_open_whole(statmech):

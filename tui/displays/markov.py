@@ -17,6 +17,8 @@ from .base import Display, Facts, Listing, Views
 
 ROUNDING = 1e-13
 """Distances and imbalances below this are rounding, and are shown as zero."""
+MOST_RINGS = 12
+"""More would run together on a small screen."""
 TO_BOLTZMANN = ("metropolis", "symmetric", "ordered")
 """The rules that are known to lead there."""
 
@@ -138,7 +140,7 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         steps = (np.repeat(places, 2) + np.tile([-0.5, 0.5], len(places)), np.repeat(target, 2))
         layers = [
             Layer("P(t)", "bars", places, snapshot.probability[order]),
-            exact_line(*steps, "1/g(E)" if flat else "Boltzmann"),
+            exact_line(*steps, "c/g(E)" if flat else "Boltzmann"),
             Layer("copies", "dots", places, snapshot.ensemble[order], palette.PLAIN),
         ]
         names = _state_names(snapshot)
@@ -159,7 +161,7 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         forward, backward = _pair_flows(snapshot)
         places = np.arange(1, len(forward) + 1)
         layers = [
-            Layer("one way", "bars", places, forward),
+            Layer("one way", "rings" if len(places) <= MOST_RINGS else "bars", places, forward),
             Layer("back", "dots", places, backward, palette.EXACT),
         ]
         across = "pair of states" + ", P Boltzmann's" * _is_own(snapshot)

@@ -76,7 +76,7 @@ LISTING = Listing(
 
 
 def pair_correlation_chart(table: Table) -> Chart:
-    ideal = Layer("no forces", "dashes", [0, table["r"][-1]], [1, 1], palette.FAINT)
+    ideal = Layer("ideal gas", "dashes", [0, table["r"][-1]], [1, 1], palette.FAINT)
     layers = [ideal, Layer("measured", "line", table["r"], table["g"])]
     return Chart("g(r)", "r", layers, y_limits=(0, None))
 
@@ -222,6 +222,8 @@ class MdDisplay(Display[MdSnapshot]):
                 layers.append(Layer(label, "dashes", time, values, style))
                 continue
             layers.append(Layer(label, "line", time, values, style))
+            if column.startswith("count"):  # They end on top of each other, where a label would be.
+                continue
             layers.append(
                 Layer(
                     "",

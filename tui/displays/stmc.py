@@ -171,7 +171,10 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         if np.isfinite(truth).any():
             compared = replace(estimate, against=exact_line(snapshot.energies, inside))
             layers = [exact_line(snapshot.energies, truth), compared]
-        if len(held := snapshot.energies[(truth > given["t_max"]) | np.isposinf(truth)]):
+        held = snapshot.energies[(truth > given["t_max"]) | np.isposinf(truth)]
+        if (
+            len(held) and not snapshot.exploring
+        ):  # There is then a second plateau to mistake for it.
             place = [(held[0] + self._span(snapshot)[1]) / 2], [0.9 * given["t_max"]]
             layers.append(Layer("", "text", *place, labels=["capped at t-max"]))
         window = (0.85 * given["t_min"], 1.1 * given["t_max"])
@@ -189,4 +192,6 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
             entropy = entropy - entropy[middle] + np.interp(energy[middle], *truth)
         name = "estimate" if snapshot.anchored else "estimate + constant"
         layers = over_exact(Layer(name, "dots", energy, entropy), truth and exact_line(*truth))
+        if len(energy) < 2:  # One level says nothing about a difference of S.
+            layers.pop()
         return Chart("S(E)", "E", layers, self._span(snapshot))

@@ -212,6 +212,8 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
     def _at_peak(self, snapshot: WangLandauSnapshot) -> Chart:
         """It has two peaks where the transition is of first order."""
         spectrum, truth = snapshot.spectrum, self._truth(snapshot)
+        if len(spectrum.states.energy) < 2:
+            return Chart("P(E) at C's peak", "E", [])
         temperature, _ = spectrum.peak()
         name = f"T = {short(temperature)}"
         layers = [Layer(name, "bars", spectrum.states.energy, spectrum.probability(temperature))]

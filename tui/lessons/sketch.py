@@ -124,10 +124,10 @@ class Sketch:
         return self._framed(chart, [*layers_of(self._x, self.heights[: self.curve + 1]), pen])
 
     def under(self, chart: Chart) -> Chart:
-        """The curves that it predicts are on top, and no other difference takes rows from it."""
+        """The curves that the step names are on top, and no other difference takes rows from it."""
         predicted = []
         with suppress(NoSuchCurve):
-            predicted = [_predicted(self._step, n, chart) for n in range(len(self.heights))]
+            predicted = [_predicted(self._step, n, chart) for n in range(len(self._step.against))]
         in_order = sorted(chart.layers, key=lambda layer: any(layer is each for each in predicted))
         own = [replace(each, against=None) for each in in_order]
         return self._framed(chart, [*layers_of(self._x, self.heights), *own])

@@ -12,8 +12,6 @@ from ..style import palette
 from .base import Drawing, Line, with_mark
 
 SHADES = np.array(list(" ·░▒▓█"))
-EDGES = [1e-300, 0.02, 0.1, 0.2, 0.5]
-"""The least share of the whole scale that each shade stands for."""
 
 
 def shade_key(full: str) -> Line:
@@ -40,7 +38,8 @@ class HeatMap:
         room = min(width // 2, height)
         shown, block = merged(self.counts / self.full, room)
         zoom = max(1, room // len(shown))
-        rows = SHADES[np.digitize(shown, EDGES)].repeat(zoom, 0).repeat(2 * zoom, 1)
+        shades = np.ceil(np.minimum(shown, 1) * (len(SHADES) - 1) - 1e-9).astype(int)
+        rows = SHADES[shades].repeat(zoom, 0).repeat(2 * zoom, 1)
         lines = [[Segment("".join(row), palette.ESTIMATE)] for row in rows]
         if self.marked is not None:
             y, x = (index // block * zoom for index in divmod(self.marked, len(self.counts)))

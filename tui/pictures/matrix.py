@@ -11,8 +11,10 @@ from rich.segment import Segment
 from ..style import palette
 from ..style.numbers import short
 from .base import HALF_BLOCKS, Drawing, Line, styled_rows, window
-from .heat_map import EDGES, SHADES, merged, shade_key
+from .heat_map import SHADES, merged, shade_key
 
+EDGES = [1e-300, 0.02, 0.1, 0.2, 0.5]
+"""The least share of the whole scale that each shade stands for."""
 NUMBERS_FROM, WIDEST_CELL = 4, 7
 STYLES = (palette.ESTIMATE, palette.SELECTED)
 

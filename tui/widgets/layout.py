@@ -136,5 +136,6 @@ def _system_beside_plots(body: Region, needs: Needs, *, is_roomy: bool, is_bare:
         system, results = _foot(system, result_rows)
     else:
         plots, results = _foot(plots, result_rows)
-    most = 1 if needs.leads_with_plot else min(needs.plots, MOST_PLOTS)
+    # A lesson speaks of "the plot", and a second one could give a later answer away.
+    most = 1 if needs.leads_with_plot or needs.lesson_rows else min(needs.plots, MOST_PLOTS)
     return Layout({"system": system, "results": results}, _grid(plots, most), sparks_in)

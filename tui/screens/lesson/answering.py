@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from pathlib import Path
 
 from textual.app import ComposeResult
@@ -31,6 +32,16 @@ BACK = "<"
 LONGEST_TEXT = 20_000
 DRAFT_SECONDS = 1
 """A written answer or a sketch is saved this long after a change."""
+
+
+def _number(typed: str) -> float:
+    """A decimal or a fraction."""
+    above, is_fraction, below = typed.partition("/")
+    value = NUMBER.parse_typed(above.strip())
+    if not is_fraction:
+        return value
+    divisor = NUMBER.parse_typed(below.strip())
+    return NUMBER.parse(value / divisor if divisor else math.inf)
 
 
 class AnsweringScreen(ExploringScreen):
@@ -185,10 +196,14 @@ class AnsweringScreen(ExploringScreen):
             return
         event.prevent_default()
         try:
-            answer = NUMBER.parse_typed(event.value.strip())
+            answer = _number(event.value)
         except ParameterError as error:
             ambiguous = isinstance(error, AmbiguousNumber)
-            advice = str(error) if ambiguous else "That is not a number. Type one, such as 2.5"
+            advice = (
+                str(error)
+                if ambiguous
+                else "That is not a number. Work it out, and type it like 2.5 or 1/3"
+            )
             self.entry.open(advice, self.dashboard.answer_field)
         else:
             self.entry.action_close()

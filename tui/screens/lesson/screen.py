@@ -47,7 +47,7 @@ class LessonScreen(AnsweringScreen):
 
     @property
     def _to_be_sketched(self) -> set[str]:
-        """The views of this experiment that later steps ask for. A wide screen would show them."""
+        """The views of this experiment that later steps ask for, and that v could lead to."""
         views = set()
         for position, step in list(enumerate(self.lesson.steps))[self.position + 1 :]:
             if step.experiment != self.step.experiment:
