@@ -52,7 +52,7 @@ async def test_a_step_waits_for_the_keys_that_it_asks_for():
 async def test_a_wrong_choice_gets_its_reason_and_a_second_try_and_the_first_counts():
     async with at(CHOICE) as pilot:
         await pilot.press("enter")
-        await until(pilot, "Choose first")
+        await until(pilot, "Press enter again to answer 1")
         await pilot.press("3", "enter")
         await until(pilot, "Not so. Nothing carries a ball past the middle.")
         assert "Hint: Which bag is picked" in words(pilot) and "hidden until" in words(pilot)
@@ -60,7 +60,7 @@ async def test_a_wrong_choice_gets_its_reason_and_a_second_try_and_the_first_cou
         await until(pilot, "Try once more")
         await pilot.press("3")
         await until(pilot, "You have tried that one")
-        await pilot.press("up", "enter", "enter")
+        await pilot.press("down", "enter", "enter")
         await until(pilot, "Right, at the second try")
         assert "Which bag will hold more, on average?" in words(pilot)
     record = stored(CHOICE)

@@ -46,6 +46,7 @@ def test_a_schedule_by_hand_shows_its_ln_f_on_the_histogram():
     _, experiment, views = shown("wang-landau", dim=1, size=6)
     for action in ("toggle_automatic", "next_stage", "next_stage"):
         experiment.act(action)
+    experiment.advance(1)
     assert views["histogram"](experiment.snapshot()).layers[0].name == "ln f 0.25"
 
 

@@ -89,8 +89,10 @@ def square(width, height):
         sparks=st.integers(0, 2),
         extent=st.sampled_from([square, Size, lambda width, height: Size(8, min(4, height))]),
         leads_with_plot=st.booleans(),
-        lesson=st.booleans(),
-        message_rows=st.integers(1, 3),
+        lesson_rows=st.sampled_from([0, 0, 1, 8, 60]),
+        hides_plots=st.booleans(),
+        sets_parameters=st.booleans(),
+        message_rows=st.integers(0, 3),
         filled=st.sampled_from(["", "", "", "system", "parameters", "plot energy"]),
     ),
 )

@@ -150,9 +150,7 @@ class ScheduledDisplay(Display[ScheduledType]):
             walker, x, visits = snapshot.walker_energy, refining.energies, refining.visits
             x_name, limits = "E", limits if x_name == "E" else (None, None)
         if not visits.any():
-            return Chart(
-                f"H({x_name})", x_name, [], absent="No visit is counted in this stage yet."
-            )
+            return Chart(f"H({x_name})", x_name, [], absent="This stage has no visits yet.")
         # Whoever lowers f by hand must see it, and in a lesson there may be no results in sight.
         name = (
             "visits" if snapshot.schedule.automatic else f"ln f {short(snapshot.schedule.ln_f, 3)}"

@@ -107,10 +107,12 @@ class AnsweringScreen(ExploringScreen):
 
     def _hand_in(self) -> None:
         match self.asking:
-            case "choice" if self.chosen is None:
-                self.notes.say("Choose first, with ↑ and ↓ or a digit.", palette.TITLE)
+            case "choice" if self.chosen is None:  # One enter too many must not cost a first try.
+                self.chosen = self.cursor
+                again = f"Press enter again to answer {self.cursor + 1}, or choose another."
+                self.notes.say(again, palette.TITLE)
             case "choice":
-                self._answer(self.step.choices[self.chosen or 0])
+                self._answer(self.step.choices[self.cursor])
             case "sketch" if self.sketch and not self.sketch.is_begun:
                 self.notes.say(
                     "Draw first: ↑ and ↓ lift the pen, and → moves it on.", palette.TITLE
@@ -127,6 +129,12 @@ class AnsweringScreen(ExploringScreen):
 
     # A choice.
 
+    @property
+    def cursor(self) -> int:
+        if self.chosen is not None:
+            return self.chosen
+        return 1 if self.record.answer in self.step.choices[:1] else 0
+
     def _choose(self, index: int) -> None:
         if self.step.choices[index] == self.record.answer:
             self.notes.say("You have tried that one.", palette.TITLE)
@@ -136,7 +144,7 @@ class AnsweringScreen(ExploringScreen):
 
     def _choose_next(self, direction: int) -> None:
         choices = self.step.choices
-        index = (self.chosen if self.chosen is not None else min(0, -direction)) + direction
+        index = self.cursor + direction
         if choices[index % len(choices)] == self.record.answer:
             index += direction
         self._choose(index % len(choices))

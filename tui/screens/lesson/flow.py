@@ -42,6 +42,7 @@ class LessonFlow(ExperimentScreen):
         """Whether the step was done before it was entered."""
         self.sketch: Sketch | None = None
         self.chosen: int | None = None
+        """None until the student has taken the cursor from where it starts."""
         self.scroll = 0
         self._is_disturbed = False
         """Whether the student has changed the run, so that the lesson's words may not fit it."""

@@ -80,7 +80,7 @@ class LessonScreen(AnsweringScreen):
 
     def _let_pass(self, key: str) -> None:
         """Note whether the experiment's screen will change the run in a way no step asked for."""
-        if self.focused or (self.phase == "explore" and self.panel_is_open):
+        if self.focused or self.phase == "explore":
             return
         is_invited = self.phase == "run" or (self.phase == "ask" and not self.step.ask)
         actions = actions_of(self.display_type, self.form.values).values()
@@ -204,7 +204,7 @@ class LessonScreen(AnsweringScreen):
                 state = wording.programming(record, file, is_checking=busy)
                 return wording.paragraphs(step.text) + state
             case "ask":
-                return wording.asking(step, record, self.chosen)
+                return wording.asking(step, record, self.cursor)
             case "run":
                 return wording.running(step, record)
             case "explain":

@@ -30,7 +30,7 @@ def table(record: Record, *, with_rows: bool = True) -> list[Block]:
     return blocks
 
 
-def asking(step: LessonStep, record: Record, chosen: int | None) -> list[Block]:
+def asking(step: LessonStep, record: Record, chosen: int) -> list[Block]:
     blocks = paragraphs(step.question if step.is_explored else step.text) + table(record)
     for index, choice in enumerate(step.choices):
         blocks.append(Choice(index, choice, index == chosen, choice == record.answer))
