@@ -302,3 +302,13 @@ def test_check_catches(statmech, old, new, words):
 def test_check_passes_the_sample_and_a_set_in_braces(statmech):
     Path("sets.toml").write_text(TEXT.replace("by hand.", "from {a, b} or {1}."), "utf-8")
     assert statmech("lesson --check sets.toml")[0] == 0
+
+
+async def test_the_results_do_not_print_a_number_that_is_to_be_read_from_the_plot():
+    lesson = read_lesson(built_in()["thermometer"])
+    position = next(at for at, step in enumerate(lesson.steps) if step.plots and step.measure)
+    async with at(position, lesson.path, size=(120, 40)) as pilot:
+        await until(pilot, "They are hidden until you have answered")
+        assert "plots are hidden" not in words(pilot) and "±" not in words(pilot)
+        await answer(pilot, lesson.steps[position])
+        await until(pilot, lambda: "They are hidden" not in words(pilot) and "±" in words(pilot))

@@ -266,7 +266,9 @@ class LessonScreen(AnsweringScreen):
         self.form.offer_only(
             self.step.vary if self.panel_is_open and self.phase == "explore" else ()
         )
-        self.dashboard.concealed = self._concealing
+        # The results would print the number that is to be read from the plot.
+        is_reading = self.asking == "number" and self.step.plots and bool(self.step.measure)
+        self.dashboard.concealed = self._concealing or is_reading
         self.dashboard.show_lesson(self._panel() if self.panel_is_open else None)
         super()._draw_controls()
         self._place_fields()
