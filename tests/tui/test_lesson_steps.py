@@ -67,6 +67,16 @@ async def test_a_wrong_choice_gets_its_reason_and_a_second_try_and_the_first_cou
     assert (record.answer, record.second, record.right) == ("The right one.", "Neither.", False)
 
 
+@pytest.mark.parametrize(("digit", "why"), [("3", "You have tried"), ("7", "are 1 to 3")])
+async def test_enter_after_a_refused_digit_gives_no_other_answer(digit, why):
+    async with at(CHOICE) as pilot:
+        await pilot.press("3", "enter", "1", digit)
+        await until(pilot, why)
+        await pilot.press("enter")
+        await until(pilot, "Press enter again to answer 1")
+    assert stored(CHOICE).second is None
+
+
 async def test_a_second_wrong_choice_gets_its_own_reason_too():
     async with at(CHOICE) as pilot:
         await pilot.press("3", "enter", "1", "enter", "enter")
@@ -308,7 +318,7 @@ async def test_the_results_do_not_print_a_number_that_is_to_be_read_from_the_plo
     lesson = read_lesson(built_in()["thermometer"])
     position = next(at for at, step in enumerate(lesson.steps) if step.plots and step.measure)
     async with at(position, lesson.path, size=(120, 40)) as pilot:
-        await until(pilot, "They are hidden until you have answered")
+        await until(pilot, "They are hidden, as")
         assert "plots are hidden" not in words(pilot) and "±" not in words(pilot)
         await answer(pilot, lesson.steps[position])
         await until(pilot, lambda: "They are hidden" not in words(pilot) and "±" in words(pilot))

@@ -57,7 +57,7 @@ async def test_an_exact_curve_stays_hidden_while_it_would_give_the_next_answer_a
             await answer(pilot, screen.step)
             await until(pilot, lambda: screen.phase == "explain")
         await pilot.pause()
-        assert ("hidden until" in screen_text(pilot.app)) == hidden
+        assert ("plots are hidden" in screen_text(pilot.app)) == hidden
 
 
 @pytest.mark.parametrize("name", ["stmc", "partition"])

@@ -32,7 +32,7 @@ PLAIN = ("heading", "keys", "message", "cramped")
 """Later ones lie on top."""
 MOST_MESSAGE_ROWS = 4
 WAITING = Notice("", "")
-CONCEALED = Notice("results", "They are hidden until you have answered.")
+CONCEALED = Notice("results", "They are hidden, as they would give an answer away.")
 
 
 class Dashboard(Widget):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+import string
 from pathlib import Path
 
 from textual.app import ComposeResult
@@ -88,7 +89,7 @@ class AnsweringScreen(ExploringScreen):
             self._hand_in()
         elif ask == "choice" and up:
             self._choose_next(-up)
-        elif ask == "choice" and key in map(str, range(1, len(self.step.choices) + 1)):
+        elif ask == "choice" and key in list(string.digits):
             self._choose(int(key) - 1)
         elif ask == "sketch" and self.sketch and key in ARROWS:
             self.sketch.move(across) if across else self.sketch.lift(up)
@@ -136,7 +137,11 @@ class AnsweringScreen(ExploringScreen):
         return 1 if self.record.answer in self.step.choices[:1] else 0
 
     def _choose(self, index: int) -> None:
-        if self.step.choices[index] == self.record.answer:
+        choices = self.step.choices
+        self.chosen = None  # An enter after a refused digit must not give some other answer.
+        if index not in range(len(choices)):
+            self.notes.say(f"The choices are 1 to {len(choices)}.", palette.TITLE)
+        elif choices[index] == self.record.answer:
             self.notes.say("You have tried that one.", palette.TITLE)
         else:
             self.chosen = index

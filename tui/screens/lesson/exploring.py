@@ -52,12 +52,16 @@ class ExploringScreen(LessonFlow):
             return f"Measure at {values}: ← and → change it, and m measures."
         return ""
 
+    @property
+    def _space_key(self) -> tuple[str, str]:
+        return "space", "run" if self.run.paused else "pause"
+
     def _exploring_keys(self) -> Keys:
         step = self.step
         if self.is_measuring:
-            return [("enter", "hurry"), ("space", "pause"), ("v", "plots")]
+            return [("enter", "hurry"), self._space_key, ("v", "plots")]
         keys = [(self._key_of(word), word) for word in dict.fromkeys(step.press)]
-        keys += [("m", "measure")] if step.collect else [("space", "run")]
+        keys += [("m", "measure")] if step.collect else [self._space_key]
         if step.vary:
             keys += [("↑↓←→" if step.vary[1:] else "←→", "change"), ("=", "type")]
         keys += [] if self.still_to_do else [("enter", "to the question" if step.ask else "go on")]

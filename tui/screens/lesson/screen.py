@@ -20,6 +20,7 @@ from . import wording
 from .answering import ARROWS, BACK, AnsweringScreen
 
 HIDDEN = Notice("plot", "The plots are hidden until you have made your prediction.")
+STILL_HIDDEN = Notice("plot", "The plots are hidden, as they would give the next answer away.")
 TO_BE_SKETCHED = Notice("plot", "This plot is hidden until you have sketched it, in a later step.")
 FIELD_ROWS = {"number": 1, "text": 6}
 PAGES = {"pageup": -4, "pagedown": 4}
@@ -188,8 +189,10 @@ class LessonScreen(AnsweringScreen):
         if self.step.collect and is_own and not self.is_measuring:
             view = self.record.table.chart()
         shown = super()._overlay(name, view)
-        if self._predicting or (self._concealing and shown is view):
+        if self._predicting:
             return HIDDEN
+        if self._concealing and shown is view:
+            return STILL_HIDDEN
         return TO_BE_SKETCHED if shown is view and name in self._to_be_sketched else shown
 
     def _blocks(self) -> list[Block]:
@@ -238,8 +241,8 @@ class LessonScreen(AnsweringScreen):
         else:
             keys = {
                 "ask": [("enter", "go on"), ("s", "step")],
-                "run": [("enter", "hurry"), ("space", "pause"), ("v", "plots")],
-                "explain": [("enter", "go on"), ("space", "run"), ("s", "step"), ("v", "plots")],
+                "run": [("enter", "hurry"), self._space_key, ("v", "plots")],
+                "explain": [("enter", "go on"), self._space_key, ("s", "step"), ("v", "plots")],
                 "end": [("e", "report"), ("enter", "leave"), ("r", "start over")],
             }[self.phase]
         if self.focused is self.writing:
