@@ -322,3 +322,16 @@ async def test_the_results_do_not_print_a_number_that_is_to_be_read_from_the_plo
         assert "plots are hidden" not in words(pilot) and "±" not in words(pilot)
         await answer(pilot, lesson.steps[position])
         await until(pilot, lambda: "They are hidden" not in words(pilot) and "±" in words(pilot))
+
+
+async def test_a_plot_that_is_to_be_read_takes_a_click():
+    lesson = read_lesson(built_in()["thermometer"])
+    position = next(at for at, step in enumerate(lesson.steps) if step.plots and step.measure)
+    async with at(position, lesson.path, size=(120, 40)) as pilot:
+        await until(pilot, "They are hidden, as")
+        await pilot.click(offset=(80, 10))
+        await pilot.pause()
+        assert pilot.app.screen.dashboard.being_read
+        assert "enter answer" in words(pilot) and "arrows now" not in words(pilot)
+        await answer(pilot, lesson.steps[position])
+        await until(pilot, "Right.")

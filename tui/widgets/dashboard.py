@@ -49,7 +49,7 @@ class Dashboard(Widget):
         self.attention = Attention()
         self.overlay: Callable[[str, View], View] = lambda _, view: view
         """Given a view's name and the view, it returns what to show in its place."""
-        self.concealed = False
+        self.hides_plots = self.hides_results = False
         self._lesson: LessonPanel | None = None
         self._panel: ParameterPanel | None = None
         self._message = self._standing = Paragraph("")
@@ -131,7 +131,7 @@ class Dashboard(Widget):
             self._extents = {}
         if is_new or self._needs != needs:
             self._arrange(redraw=False)
-        if self.concealed:
+        if self.hides_results:
             self._shown["results"], sparks = CONCEALED, []
         if display.is_stepping:  # They are sampled once a sweep, so a single move outruns them.
             sparks = [replace(each, latest="") for each in sparks]

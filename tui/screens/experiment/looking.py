@@ -103,7 +103,7 @@ class LookingScreen(RunScreen):
             self.app.simulate_key("v")
         elif pane and name in ("parameters", "lesson"):
             self._clicked(name, pane, place)
-        elif pane and not self.dashboard.concealed:
+        elif pane and not self.dashboard.hides_plots:
             self._point(name, pane, place)
             self._attend(name, filling=attention.is_filling != (event.chain == 2))
 
@@ -118,7 +118,7 @@ class LookingScreen(RunScreen):
         attention = self.dashboard.attention
         if name in ("parameters", "lesson"):
             self._scrolled(name, up)
-        elif pane and not self.dashboard.concealed:
+        elif pane and not self.dashboard.hides_plots:
             # A zoomed plot is centred on its cursor, so the pointer sets that only at first.
             if name.startswith(PLOT) and not attention.is_zoomed(name):
                 self._point(name, pane, place)

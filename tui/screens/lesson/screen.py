@@ -57,6 +57,11 @@ class LessonScreen(AnsweringScreen):
                 views.add(step.view)
         return views - {self.step.view}
 
+    @property
+    def _is_looking(self) -> bool:
+        """Whether a pane has the keys. An open answer field keeps them, even after a click."""
+        return bool(self.dashboard.attention.focus) and not (self.asking and self.focused)
+
     # Keys. While the panel is open, it has the arrows and enter.
 
     async def on_key(self, event: Key) -> None:
@@ -230,7 +235,7 @@ class LessonScreen(AnsweringScreen):
     def _bar(self) -> Keys:
         if not self.panel_is_open:
             return [("l", "lesson"), *super()._bar()]
-        if self.dashboard.attention.focus:
+        if self._is_looking:
             return super()._bar()
         if self._is_asking_to_start_over:
             return [("y", "start over"), ("n", "stay")]
@@ -261,7 +266,7 @@ class LessonScreen(AnsweringScreen):
         if self._unsaved:
             return Paragraph(self._unsaved, palette.ERROR)
         is_halted = self.snapshot and self.snapshot.status.halted
-        if not self.panel_is_open or is_halted or self.dashboard.attention.focus:
+        if not self.panel_is_open or is_halted or self._is_looking:
             return super()._standing_message()
         return Paragraph("")
 
@@ -271,7 +276,8 @@ class LessonScreen(AnsweringScreen):
         )
         # The results would print the number that is to be read from the plot.
         is_reading = self.asking == "number" and self.step.plots and bool(self.step.measure)
-        self.dashboard.concealed = self._concealing or is_reading
+        self.dashboard.hides_plots = self._concealing
+        self.dashboard.hides_results = self.dashboard.hides_plots or is_reading
         self.dashboard.show_lesson(self._panel() if self.panel_is_open else None)
         super()._draw_controls()
         self._place_fields()
