@@ -32,7 +32,7 @@ def new(options: Namespace) -> int:
     kind, path = options.kind, options.file
     _require_python_file(path)
     name = shlex.quote(named(path))
-    create(path, template(kind).replace("FILE.py", name).encode())
+    create(path, template(kind, name).encode())
     print(f"Wrote {named(path)}. Its comments say what it must do. Edit it, and then:\n")
     print(f"    statmech check {kind} {name}")
     print(f"    statmech {FIRST_SCREENS.get(kind, kind)} --{KINDS[kind].flag} {name}")

@@ -15,7 +15,7 @@ from ..pictures.sparklines import Spark
 from ..style.numbers import percent
 from .base import Display, Facts, Listing, Views
 from .md import pair_correlation_chart
-from .symbols import OF_A_FLUID, SHIFTED
+from .symbols import OF_A_FLUID, U_SHIFTED
 
 LISTING = Listing(
     (
@@ -45,7 +45,7 @@ class LjMcDisplay(Display[LjMcSnapshot]):
         "excess_heat_capacity": "C/N",
     }
     symbols = OF_A_FLUID | {
-        "U shifted/N": SHIFTED["U shifted"],
+        "U shifted/N": U_SHIFTED,
         "C/N": "The heat capacity for each particle that comes from U.",
     }
     featured = ("temperature", "density", "particles", "step")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from ..style import palette
 from ..style.numbers import concise, estimate_cells, estimate_text, short
 from .actions import Action
 from .base import Display, Facts, Listing, Views, remark
-from .symbols import OF_A_FLUID
+from .symbols import OF_A_FLUID, U_SHIFTED
 
 ACTIONS = {
     "fluid": (
@@ -81,6 +82,17 @@ def pair_correlation_chart(table: Table) -> Chart:
     return Chart("g(r)", "r", layers, y_limits=(0, None))
 
 
+def _pair_energy(
+    given: Values, points: int, own_points: int
+) -> tuple[Callable[..., Any], np.ndarray, float]:
+    """The potential in use, the distances to plot it at, and its cutoff."""
+    cutoff = cutoff_of(given)
+    if table := pair_table_of(given):
+        energy = partial(np.interp, xp=table.r, fp=table.energy)
+        return energy, np.linspace(0.05, max(3, cutoff), own_points), cutoff
+    return potential, np.linspace(0.9, 3, points), cutoff
+
+
 class MdDisplay(Display[MdSnapshot]):
     experiment = Md
     subject = "Particles"
@@ -102,7 +114,7 @@ class MdDisplay(Display[MdSnapshot]):
     }
     symbols = OF_A_FLUID | {
         "K, K/N, E/N": "The kinetic energy for each particle. E is K + U.",
-        "U shifted": "U with each pair's energy raised to 0 at the cutoff, as the forces have it.",
+        "U shifted": U_SHIFTED,
         "P virial, P flux": "The pressure from T and the forces, and from the flux of momentum.",
         "flux lines": "Momentum is counted across these; in 3D they are planes, seen edge on.",
         "mean flux": "The mean of P flux since the last change to the run.",
@@ -224,16 +236,8 @@ class MdDisplay(Display[MdSnapshot]):
             layers.append(Layer(label, "line", time, values, style))
             if column.startswith("count"):  # They end on top of each other, where a label would be.
                 continue
-            layers.append(
-                Layer(
-                    "",
-                    "text",
-                    time[-1:],
-                    values[-1:],
-                    style,
-                    labels=[label.removesuffix(" shifted")],
-                )
-            )
+            brief = label.removesuffix(" shifted")
+            layers.append(Layer("", "text", time[-1:], values[-1:], style, labels=[brief]))
         return Chart(name, "time", layers)
 
     def _pressures(self, snapshot: MdSnapshot) -> Chart:
@@ -259,10 +263,7 @@ class MdDisplay(Display[MdSnapshot]):
         return Chart("P(v)", "v", layers, (0, speed[-1]), (0, None))
 
     def _potential(self, snapshot: MdSnapshot) -> Chart:
-        given, r = snapshot.status.parameters, np.linspace(0.9, 3, 150)
-        cutoff, table = cutoff_of(given), pair_table_of(given)
-        energy = partial(np.interp, xp=table.r, fp=table.energy) if table else potential
-        r = np.linspace(0.05, max(3, cutoff), 400) if table else r
+        energy, r, cutoff = _pair_energy(snapshot.status.parameters, 150, 400)
         used = np.where(r < cutoff, energy(r) - energy(cutoff), 0)
         depth = max(1.0, -float(used.min()))
         nearest = min(0.8, float(r[used < 2 * depth][0]) - 0.05)
@@ -274,10 +275,7 @@ class MdDisplay(Display[MdSnapshot]):
         return Chart("u(r)", "r", layers, (nearest, r[-1]), (-1.1 * depth, 2 * depth))
 
     def _force(self, snapshot: MdSnapshot) -> Chart:
-        given, r = snapshot.status.parameters, np.linspace(0.9, 3, 421)
-        cutoff, table = cutoff_of(given), pair_table_of(given)
-        energy = partial(np.interp, xp=table.r, fp=table.energy) if table else potential
-        r = np.linspace(0.05, max(3, cutoff), 600) if table else r
+        energy, r, cutoff = _pair_energy(snapshot.status.parameters, 421, 600)
         used = np.where(r < cutoff, -np.gradient(energy(r), r), 0)
         pull = max(2.5, -float(used.min()))
         shown = used < 40 * pull

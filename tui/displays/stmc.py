@@ -27,7 +27,7 @@ from ..style.numbers import short
 from .base import Facts, Listing, Views
 from .lattice import system_of
 from .scheduled import ScheduledDisplay
-from .symbols import OF_A_SCHEDULE, SHIFTED
+from .symbols import OF_A_SCHEDULE, U_SHIFTED
 
 if TYPE_CHECKING:
     from ...core.analysis.thermodynamics import Thermodynamics
@@ -83,7 +83,7 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
     symbols = OF_A_SCHEDULE | {
         "T(E), S(E)": "The temperature and the entropy that belong to energy E: 1/T = dS/dE.",
         "error": "The mean distance of T(E) from the exact values, from t-min to t-max.",
-        "U shifted, U shifted/N": SHIFTED["U shifted"],
+        "U shifted, U shifted/N": U_SHIFTED,
     }
     featured = ("temperature", "size", "model", "system", "refine", "t_min", "t_max")
     view_for = {"temperature": "energy"}
@@ -172,9 +172,8 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
             compared = replace(estimate, against=exact_line(snapshot.energies, inside))
             layers = [exact_line(snapshot.energies, truth), compared]
         held = snapshot.energies[(truth > given["t_max"]) | np.isposinf(truth)]
-        if (
-            len(held) and not snapshot.exploring
-        ):  # There is then a second plateau to mistake for it.
+        # The cap makes a second plateau, which could be mistaken for the transition.
+        if len(held) and not snapshot.exploring:
             place = [(held[0] + self._span(snapshot)[1]) / 2], [0.9 * given["t_max"]]
             layers.append(Layer("", "text", *place, labels=["capped at t-max"]))
         window = (0.85 * given["t_min"], 1.1 * given["t_max"])

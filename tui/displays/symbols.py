@@ -18,9 +18,7 @@ OF_A_FLUID = {
     "P": "The pressure.",
     "g(r)": "The density at a distance r from a particle, as a share of the mean density.",
 }
-SHIFTED = {
-    "U shifted": "The potential energy, with each pair's raised so that it is 0 at the cutoff.",
-}
+U_SHIFTED = "The potential energy, with each pair's raised so that it is 0 at the cutoff."
 OF_A_SCHEDULE = {
     **ON_A_LATTICE,
     "S/N": "The entropy for each site.",

@@ -68,7 +68,7 @@ class Measurements:
 
     def added_to(self, result: Result) -> Result:
         """With the fit's constants among its results, so that a lesson can quote them."""
-        constants = self.fit.constants if self.fit else {}
+        constants = fit.constants if (fit := self.fit) else {}
         named = {f"fit.{name}": each for name, each in constants.items()}
         return replace(result, results=result.results | named)
 

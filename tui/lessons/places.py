@@ -41,9 +41,8 @@ def answers_file(lesson: Lesson, given: Path | None, name: str) -> Path | None:
     parts = [lesson.path.stem[:60], _digest(lesson.title)]
     if given:  # By the title alone, since a second download gets another file name.
         parts = [in_a_file_name(lesson.title), parts[1], in_a_file_name(account())]
-    if (
-        name
-    ):  # The digest tells apart names that differ only in letters that a file name leaves out.
+    # The digest tells apart names that differ only in letters that a file name leaves out.
+    if name:
         parts += [in_a_file_name(name), _digest(name.casefold())]
     try:
         return (given or state_folder() / "answers") / f"{'-'.join(filter(None, parts))}.json"

@@ -30,7 +30,7 @@ def program_file(kind: str, student: str) -> Path:
 def begin_program(kind: str, path: Path) -> None:
     """Write the template, unless the file is there already."""
     if not os.path.lexists(path):
-        create(path, template(kind).replace("FILE.py", str(path)).encode())
+        create(path, template(kind, str(path)).encode())
 
 
 def check_program(kind: str, path: Path) -> Checked:

@@ -34,11 +34,7 @@ def untouched(step: LessonStep) -> Heights:
 
 def _predicted(step: LessonStep, number: int, chart: Chart) -> Layer:
     """The curve that the step names, or else the exact one, or else the first."""
-    drawn = [
-        each
-        for each in chart.layers
-        if each.mark not in ("text", "pointer", "letters") and len(each.finite()[0]) > 1
-    ]
+    drawn = [each for each in chart.layers if not each.is_annotation and len(each.finite()[0]) > 1]
     by_name = {each.name.lower(): each for each in drawn[::-1] if each.name}
     if not drawn:
         raise NoSuchCurve(f"the view {step.view} has no curve to compare a sketch with")

@@ -32,6 +32,10 @@ class Layer:
     against: Layer | None = None
     """The layer that it should agree with. A plot shows their difference too."""
 
+    @property
+    def is_annotation(self) -> bool:
+        return self.mark in ("pointer", "letters", "text")
+
     def finite(self) -> tuple[np.ndarray, np.ndarray]:
         x, y = np.asarray(self.x, dtype=float), np.asarray(self.y, dtype=float)
         kept = np.isfinite(x) & np.isfinite(y)

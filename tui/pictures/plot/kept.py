@@ -38,7 +38,7 @@ def _measured(chart: Chart) -> list[Layer]:
     for layer in chart.layers:
         x, _ = layer.finite()
         is_guide = layer.style in (palette.EXACT, palette.FAINT)
-        if len(x) and not is_guide and layer.mark not in ("pointer", "text", "letters"):
+        if len(x) and not is_guide and not layer.is_annotation:
             is_curve = len(x) > CURVE_FROM and layer.error is None and (np.diff(x) > 0).all()
             mark = "line" if layer.mark == "bars" or is_curve else layer.mark
             layers.append(Layer("", mark, layer.x, layer.y, error=layer.error))
