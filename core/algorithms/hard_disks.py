@@ -11,8 +11,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from ..compiling.jit import inlined, kernel
+from ..compiling.lanes import aligned_blocks
+from ..compiling.primitives import prefetch
 from ..state import State, are_numbers, within
 
 NOW, KINETIC, KINETIC_TIME, VIRIAL = range(4)
@@ -21,6 +24,8 @@ CONTACT_TIME = 1e-4
 """Luding and McNamara's guard against inelastic collapse: a disk that is hit again within this
 time, at unit thermal speed, is taken to be still in contact, and bounces without loss."""
 MOST_IDLE_EVENTS = 10**7
+FIT_IN_CACHE = 5000
+"""So many disks take half a megabyte."""
 
 
 class Disks(NamedTuple):
@@ -41,6 +46,8 @@ class Disks(NamedTuple):
     partner_hits: np.ndarray
     """If the partner has been hit since, the collision is off."""
     tree: np.ndarray
+    soonest: np.ndarray
+    """The time of the event at each node of the tree. Its leaves are `event_time`."""
     ledger: np.ndarray
 
     def keep(self, state: State) -> None:
@@ -57,6 +64,7 @@ class Disks(NamedTuple):
         require(self.ledger[KINETIC] > 0, "its disks have no energy")
         has_events = within(self.partner, -2, count - 1) and within(self.tree, 0, count - 1)
         require(has_events and within(self.event_time, -1, math.inf), "an event is impossible")
+        self.soonest[:count] = self.event_time[self.tree[:count]]
         require(within(self.cell, 0, self.cells - 1), "a disk is outside the box")
         # Follow the lists of all the cells at once. Each disk must turn up once, and in its own.
         cells, members, found = np.arange(self.cells**2), self.first_in_cell.ravel(), 0
@@ -68,32 +76,57 @@ class Disks(NamedTuple):
         require(not any_overlap(self), "two disks overlap")
 
 
-def new_disks(positions: np.ndarray, side: float) -> Disks:
-    count = positions.shape[1]
-    cells = max(3, min(int(side), int(math.sqrt(2 * count))))
-    positions = np.ascontiguousarray(positions.T)
-    index = np.int32  # Short, so that more of a large system stays in the processor's cache.
-    cell = (positions / side * cells).astype(index)
-    first, following = np.full((cells, cells), -1, index), np.full(count, -1, index)
-    for i, (x, y) in enumerate(cell.tolist()):
-        following[i], first[x, y] = first[x, y], i
+def _empty_disks(count: int, side: float) -> Disks:
+    cells, index = max(3, min(int(side), int(math.sqrt(2 * count)))), np.int32
+    # All that a disk needs to know of a neighbour lies in one line of the processor's cache.
+    lines, events = aligned_blocks(count, 2, 0.0).reshape(count, 8), np.zeros((count, 2))
+    soonest = np.zeros(2 * count)
     return Disks(
         side=side,
         cells=cells,
-        positions=positions,
-        velocities=np.zeros_like(positions),
-        updated=np.zeros(count),
-        last_hit=np.full(count, -1.0),
-        hits=np.zeros(count, dtype=np.int64),
-        cell=cell,
-        first_in_cell=first,
-        next_in_cell=following,
-        event_time=np.zeros(count),
-        partner=np.zeros(count, dtype=index),
-        partner_hits=np.zeros(count, dtype=np.int64),
+        positions=lines[:, 0:2],
+        velocities=lines[:, 2:4],
+        updated=lines[:, 4],
+        hits=lines.view(np.int64)[:, 5],
+        cell=lines.view(index)[:, 12:14],
+        next_in_cell=lines.view(index)[:, 14],
+        partner=lines.view(index)[:, 15],
+        last_hit=events[:, 0],
+        partner_hits=events.view(np.int64)[:, 1],
+        first_in_cell=np.full((cells, cells), -1, index),
+        event_time=soonest[count:],
         tree=np.tile(np.arange(count, dtype=index), 2),
+        soonest=soonest,
         ledger=np.zeros(4),
     )
+
+
+def new_disks(positions: np.ndarray, side: float) -> Disks:
+    disks = _empty_disks(positions.shape[1], side)
+    disks.positions[:], disks.last_hit[:] = positions.T, -1
+    disks.cell[:] = positions.T / side * disks.cells
+    _chain_cells(disks)
+    return disks
+
+
+def copy_of(disks: Disks) -> Disks:
+    copy = _empty_disks(disks.hits.size, disks.side)
+    for mine, theirs in zip(copy, disks, strict=True):
+        if isinstance(mine, np.ndarray):
+            mine[:] = theirs
+    return copy
+
+
+@inlined
+def _enter_cell(disks: Disks, i: int) -> None:
+    x, y = disks.cell[i, 0], disks.cell[i, 1]
+    disks.next_in_cell[i], disks.first_in_cell[x, y] = disks.first_in_cell[x, y], i
+
+
+@kernel
+def _chain_cells(disks: Disks) -> None:
+    for i in range(disks.hits.size):
+        _enter_cell(disks, i)
 
 
 @inlined
@@ -146,11 +179,12 @@ def predict(disks: Disks, i: int) -> None:
                 j = disks.next_in_cell[j]
     disks.event_time[i], disks.partner[i] = disks.ledger[NOW] + soonest, partner
     disks.partner_hits[i] = disks.hits[max(partner, 0)]
-    node = (i + disks.hits.size) // 2
-    while node:
-        a, b = disks.tree[2 * node], disks.tree[2 * node + 1]
-        disks.tree[node] = a if disks.event_time[a] <= disks.event_time[b] else b
-        node //= 2
+    node = uint64(i + disks.hits.size)
+    while node > 1:
+        # The winner's place is worked out, since no processor could predict a branch here.
+        winner = node ^ uint64(disks.soonest[node ^ uint64(1)] < disks.soonest[node])
+        node >>= uint64(1)
+        disks.tree[node], disks.soonest[node] = disks.tree[winner], disks.soonest[winner]
 
 
 @kernel
@@ -173,8 +207,7 @@ def _change_cell(disks: Disks, i: int, axis: int) -> None:
         disks.cell[i, axis] + (1 if disks.velocities[i, axis] > 0 else -1), disks.cells
     )
     disks.positions[i, axis] -= laps * disks.side
-    x, y = disks.cell[i, 0], disks.cell[i, 1]
-    disks.next_in_cell[i], disks.first_in_cell[x, y] = disks.first_in_cell[x, y], i
+    _enter_cell(disks, i)
 
 
 @inlined
@@ -195,6 +228,19 @@ def bounce(disks: Disks, i: int, j: int, restitution: float) -> None:
     disks.ledger[VIRIAL] += impulse * r_squared
 
 
+@inlined
+def _look_ahead(disks: Disks, i: int) -> None:
+    """Ask for all the memory that `predict` will need, which it would wait for piece by piece."""
+    for x in range(disks.cell[i, 0] - 1, disks.cell[i, 0] + 2):
+        for y in range(disks.cell[i, 1] - 1, disks.cell[i, 1] + 2):
+            j = disks.first_in_cell[x if x < disks.cells else 0, y if y < disks.cells else 0]
+            prefetch(disks.positions, j)
+    prefetch(disks.last_hit, i)
+    for level in range(6):
+        prefetch(disks.soonest, (i + disks.hits.size) >> level)
+        prefetch(disks.tree, (i + disks.hits.size) >> level)
+
+
 @kernel
 def collide(disks: Disks, restitution: float, collisions: int) -> int:
     """Run through this many collisions. Return how many there were: fewer if they have ceased."""
@@ -202,6 +248,12 @@ def collide(disks: Disks, restitution: float, collisions: int) -> int:
     while done < collisions and idle < MOST_IDLE_EVENTS:
         i = int(disks.tree[1])
         j = int(disks.partner[i])
+        if disks.hits.size > FIT_IN_CACHE:
+            for node in range(4, 8):  # The next event is probably one of these.
+                prefetch(disks.positions, disks.tree[node])
+            _look_ahead(disks, i)
+            if j >= 0:
+                _look_ahead(disks, j)
         ledger[KINETIC_TIME] += ledger[KINETIC] * (disks.event_time[i] - ledger[NOW])
         ledger[NOW] = disks.event_time[i]
         _catch_up(disks, i)

@@ -178,9 +178,14 @@ class Kernel:
 
 
 class _Primitive(Kernel):
+    def __init__(self, function: Any, needs: Callable[[], object]) -> None:
+        super().__init__(function, inline=True)
+        self._needs = needs
+
     def _new_dispatcher(self, model: type | None, for_python: bool) -> Any:
         from numba.extending import intrinsic
 
+        self._needs()
         return intrinsic(self.function)
 
 
@@ -204,9 +209,14 @@ def uncompiled(function: Function) -> Function:
     return cast(Kernel, function).function
 
 
-def primitive(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A processor instruction that Python cannot express, written as a numba intrinsic."""
-    return _Primitive(function, inline=True)
+def primitive(
+    function: Callable[..., Any], needs: Callable[[], object] = lambda: None
+) -> Callable[..., Any]:
+    """A processor instruction that Python cannot express, written as a numba intrinsic.
+
+    `needs` is called before any kernel that uses it is compiled.
+    """
+    return _Primitive(function, needs)
 
 
 def kernel(function: Function) -> Function:

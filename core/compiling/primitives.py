@@ -135,3 +135,23 @@ def claim(typing: Any, counter: Any, value: Any) -> Any:
         return builder.extract_value(outcome, 1)
 
     return types.boolean(counter, types.int64), emit
+
+
+@primitive
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start to bring array[index] into the cache. An index outside the array does no harm."""
+    from llvmlite.ir import FunctionType, IntType, VoidType
+    from numba import types
+    from numba.core.cgutils import get_or_insert_function
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        held, word = context.make_array(array)(context, builder, arguments[0]), IntType(32)
+        offset = context.cast(builder, arguments[1], index, types.int64)
+        offset = builder.mul(offset, builder.extract_value(held.strides, 0))
+        address = builder.gep(builder.bitcast(held.data, IntType(8).as_pointer()), [offset])
+        kind = FunctionType(VoidType(), [address.type, word, word, word])
+        function = get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])  # to read, to keep, as data
+        return context.get_dummy_value()
+
+    return types.void(array, index), emit

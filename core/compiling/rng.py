@@ -121,6 +121,14 @@ def draw_shift(stream: Stream, largest: float) -> tuple[float, Stream]:
 
 
 @inlined
+def draw_normal(stream: Stream) -> tuple[float, Stream]:
+    """With mean 0 and variance 1, by Box and Muller's method."""
+    share, stream = draw_shift(stream, 1.0)
+    angle, stream = draw_shift(stream, math.pi)
+    return math.sqrt(-2 * math.log(abs(share))) * math.cos(angle), stream
+
+
+@inlined
 def accepts(ln_ratio: float, chance: uint64) -> bool:
     """True with probability min(1, exp(ln_ratio)).
 
