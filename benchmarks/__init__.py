@@ -11,8 +11,14 @@ from statmech.core import Simulation
 
 ROUNDS = 9
 
-Work = Callable[[], float]
-"""Does a fixed piece of work and returns how many moves that was."""
+
+class Timed(NamedTuple):
+    moves: float
+    seconds: float
+
+
+Work = Callable[[], float | Timed]
+"""Does a fixed piece of work and returns how many moves that was, and perhaps its own timing."""
 
 
 class Row(NamedTuple):
@@ -25,7 +31,9 @@ class Row(NamedTuple):
 
 def rate(work: Work) -> float:
     started = time.perf_counter()
-    return work() / (time.perf_counter() - started)
+    done = work()
+    moves, seconds = done if isinstance(done, Timed) else (done, time.perf_counter() - started)
+    return moves / seconds
 
 
 def per_second(rate: float) -> str:

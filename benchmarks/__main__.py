@@ -3,7 +3,18 @@
 import importlib
 import sys
 
-GROUPS = ("ising", "models", "particles", "own", "refine", "sweep", "scaling", "link", "keys")
+GROUPS = (
+    "ising",
+    "models",
+    "particles",
+    "own",
+    "refine",
+    "sweep",
+    "scaling",
+    "start",
+    "link",
+    "keys",
+)
 
 if __name__ == "__main__":
     for group in sys.argv[1:] or GROUPS:

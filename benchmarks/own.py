@@ -14,15 +14,14 @@ from tests import student_code as student
 
 from . import ROUNDS, Row, advancing, race
 from .link import MOVING, SIZE
+from .particles import PLANE, SPACE
 
 POTTS = {"model": "potts", "q": 10, "size": 32, "temperature": 0.8}
-LIQUID = {"particles": 2704, "density": 0.7, "temperature": 1}
-SPACE = {"dim": 3, "particles": 4000, "density": 0.8442, "temperature": 0.72}
 TABULATED = (
     ("Potts, q = 10, `metropolis`", "model", student.POTTS, POTTS, 2 * 10**7, "0.9×"),
     ("Potts, q = 10, `wang-landau`", "model", student.POTTS, POTTS, 10**7, "0.9×"),
     ("the Metropolis rule, `metropolis`", "rule", student.METROPOLIS_RULE, {}, 2 * 10**7, ""),
-    ("Lennard-Jones in 2D, `md`", "potential", student.LENNARD_JONES, LIQUID, 3 * 10**6, "0.5×"),
+    ("Lennard-Jones in 2D, `md`", "potential", student.LENNARD_JONES, PLANE, 3 * 10**6, "0.5×"),
     ("Lennard-Jones in 3D, `md`", "potential", student.LENNARD_JONES, SPACE, 10**6, "0.5×"),
     ("Lennard-Jones, `lj-mc`", "potential", student.LENNARD_JONES, {}, 3 * 10**5, ""),
 )

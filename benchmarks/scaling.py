@@ -18,10 +18,16 @@ CASES: list[tuple[str, dict[str, Any], str, int, int, float]] = [
     ("stmc", {}, "size", 32, 102, 1e7),
     ("partition", {}, "size", 32, 102, 1e7),
     ("md", {"density": 0.7, "temperature": 1}, "particles", 2704, 27_040, 5e6),
-    ("lj-mc", {}, "particles", 200, 2000, 2e5),
+    ("lj-mc", {}, "particles", 200, 2000, 4e5),
+    ("lj-mc", {}, "particles", 2000, 20_000, 4e5),
+    ("lj-mc", {"dim": 3}, "particles", 256, 2560, 1e5),
+    ("lj-mc", {"dim": 3}, "particles", 4000, 40_000, 1.2e5),
+    ("stmc", {"system": "lj"}, "particles", 200, 2000, 5e5),
+    ("demon", {"system": "lj"}, "particles", 200, 2000, 1e6),
     ("disks", {}, "particles", 400, 4000, 3e5),
     ("disks", {}, "particles", 4000, 40_000, 3e5),
 ]
+VARIANTS = {"update": "{}", "system": "{}", "dim": "in {}D"}
 
 
 def work(experiment: str, moves: float, parameters: dict[str, Any]) -> Work:
@@ -30,10 +36,11 @@ def work(experiment: str, moves: float, parameters: dict[str, Any]) -> Work:
 
 def rows() -> Iterator[Row]:
     for experiment, given, name, usual, large, moves in CASES:
+        variant = [form.format(given[key]) for key, form in VARIANTS.items() if key in given]
         yield race(
-            f"`{experiment}` {given.get('update', '')}".strip() + f", {name} {large:,}",
+            " ".join([f"`{experiment}`", *variant]) + f", {name} {large:,}",
             work(experiment, moves, given | {name: large}),
             f"{usual:,}",
             work(experiment, moves, given | {name: usual}),
-            "0.5×" if experiment in ("md", "disks") else "",
+            "0.7×" if name == "particles" else "",
         )

@@ -72,4 +72,7 @@ CASES = [
         {"model": "potts", "coupling": "antiferro", "size": 3, "refine": True, "sweeps": 100_000},
     ),
     ("demon", {"model": "xy", "size": 4, "sweeps": 1000}),
+    ("md", {"particles": 40, "steps": 900, "nudge_at": 70, "thermostat": True}),
+    ("lj-mc", {"particles": 100, "density": 0.5, "widom": True, "sweeps": 100}),
+    ("stmc", {"system": "lj", "dynamics": "md", "particles": 20, "sweeps": 8000}),
 ]

@@ -14,6 +14,8 @@ GROUPS: dict[str, Checks] = {
     "partition": learning.partition,
     "models": models.models,
     "fluid": particles.fluid,
+    "scaled-dynamics": particles.scaled_dynamics,
+    "fluid-measurements": particles.fluid_measurements,
     "disks": particles.disks,
     "urn-and-demons": particles.urn_and_demons,
     "binder": sweeps.binder,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 from collections.abc import Iterator
 from typing import Any
 
@@ -55,6 +56,50 @@ def fluid() -> Iterator[Check]:
             energy = table["energy"][table["temperature"] == temperature][0]
             gaps.append(abs(energy - value(direct, "shifted_energy")))
     yield at_most("stmc, 30 particles, T = 0.5, 1, 1.5: U/N from lj-mc", 0.01, gaps)
+
+
+def scaled_dynamics() -> Iterator[Check]:
+    for state, temperatures, sweeps in (
+        ({"dim": 2, "particles": 30}, (0.25, 0.3, 0.4, 0.5, 0.7, 1.0, 1.5, 2.0), 2 * 10**6),
+        ({"dim": 3, "particles": 108}, (0.8, 1.0, 1.5, 2.0), 10**5),
+    ):
+        curves, gaps = runs("stmc", system="lj", dynamics="md", **state), []
+        for temperature in temperatures:
+            (direct,) = runs(
+                "lj-mc",
+                [1],
+                density=0.7,
+                temperature=temperature,
+                sweeps=sweeps // (1 if temperature < 0.5 else 4),
+                **state,
+            )
+            for table in (each.tables["thermodynamics"] for each in curves):
+                energy = table["energy"][table["temperature"] == temperature][0]
+                gaps.append(abs(energy - value(direct, "shifted_energy")))
+        what = "stmc by dynamics, {particles} particles in {dim}D".format(**state)
+        yield at_most(f"{what}, T = {temperatures[0]} to 2: U/N from lj-mc", 0.01, gaps)
+
+
+def fluid_measurements() -> Iterator[Check]:
+    saturated = {"dim": 3, "particles": 500, "density": 0.70094, "temperature": 1, "cutoff": 3}
+    results = runs("lj-mc", widom=True, tail_correction=True, **saturated)
+    gaps = (abs(value(each, "excess_chemical_potential") + 3.479) for each in results)
+    yield at_most("lj-mc, NIST's saturated liquid at T = 1: μ_ex/T from −3.479", 0.05, gaps)
+    results = runs("md", range(40), dim=3, thermostat=True)
+    gaps = (
+        apart(each.results["diffusion"], each.results["diffusion_green_kubo"]) for each in results
+    )
+    yield at_most("md, 3D liquid: the two diffusion constants apart, in errors", 4, gaps)
+    nudged = runs("md", range(40), dim=3, nudge_at=0, steps=2000)
+    for name, among in (
+        ("diffusion", results),
+        ("diffusion_green_kubo", results),
+        ("lyapunov_exponent", nudged),
+    ):
+        scatter = statistics.stdev(value(each, name) for each in among)
+        bar = statistics.fmean(each.results[name].error or math.inf for each in among)
+        what = f"the same: factor between the bars on `{name}` and its scatter over 40 seeds"
+        yield at_most(what, 1.5, [max(scatter / bar, bar / scatter)])
 
 
 def disks() -> Iterator[Check]:

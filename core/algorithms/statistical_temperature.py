@@ -46,6 +46,14 @@ def _place(curve: TemperatureCurve, energy: float) -> float:
     return (energy - curve.lowest_energy) * (1 / curve.bin_width)
 
 
+@kernel
+def temperature_at(curve: TemperatureCurve, energy: float) -> float:
+    t = curve.temperature
+    place = min(max(_place(curve, energy), 0.0), t.size - 1.0)
+    node = min(int(place), t.size - 2)
+    return t[node] + (t[node + 1] - t[node]) * (place - node)
+
+
 @inlined
 def _mean_inverse(first: float, second: float) -> float:
     """The mean of 1/T along a straight line from one temperature to another."""
@@ -77,12 +85,14 @@ def entropy_change(curve: TemperatureCurve, energy: float, new_energy: float) ->
 
 
 @inlined
-def visit(curve: TemperatureCurve, histogram: np.ndarray, energy: float, ln_f: float) -> None:
+def visit(
+    curve: TemperatureCurve, histogram: np.ndarray, energy: float, ln_f: float, times: int
+) -> None:
     """T̃ → T̃/(1 ∓ δf T̃) in the bins above and below the walker, with δf = ln f/2ΔE."""
     t, last = curve.temperature, curve.temperature.size - 1
     here = int(min(max(_place(curve, energy) + 0.5, 0), last))
-    histogram[uint64(here)] += 1
-    delta_f = ln_f / (2 * curve.bin_width)
+    histogram[uint64(here)] += times
+    delta_f = times * ln_f / (2 * curve.bin_width)
     if here < last:
         above = t[uint64(here + 1)]
         divisor = 1 - delta_f * above
@@ -119,7 +129,7 @@ def stmc_moves(
             level = level_after(model, move, levels, level)
             apply(model, move)
             here = energy(model)
-        visit(curve, histogram, here, ln_f)
+        visit(curve, histogram, here, ln_f, 1)
         visits[level] += 1
         note_energy(levels, level, here)
     store(generator, stream)

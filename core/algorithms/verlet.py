@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.diffusion import Samples, take_sample
 from ..compiling.jit import inlined, kernel, summing
-from ..models.fluid import Fluid, distance_squared, force_over_r, pair_energy, separation
-from ..models.neighbours import SKIN, PairList, list_pairs, pair_forces
+from ..models.fluid import Fluid
+from ..models.forces import pair_forces, pair_totals
+from ..models.neighbours import SKIN, PairList, list_pairs
 
 PISTON, TARGET, PUSH, WORK, CARRIED = range(5)
 """`Motion.gauges`: the right wall's place and goal, the force on it, the work that it has done,
@@ -33,30 +35,41 @@ def new_motion(fluid: Fluid, masses: np.ndarray, right_wall: float) -> Motion:
     return Motion(still, still.copy(), 1 / masses, fluid.positions.copy(), gauges)
 
 
-@kernel
-def verlet_steps(fluid: Fluid, motion: Motion, pairs: PairList, dt: float, steps: int) -> bool:
+@inlined
+def verlet_step(fluid: Fluid, motion: Motion, pairs: PairList, dt: float) -> bool:
     """Return False if the particles have flown apart or been crushed."""
-    for _ in range(steps):
-        _kick(fluid, motion, dt / 2)
-        _drift(fluid, motion, dt)
-        push, travel = motion.gauges[PUSH], _move_piston(motion, dt)
-        if not update_forces(fluid, motion, pairs):
+    kick(fluid, motion, dt / 2)
+    motion.gauges[CARRIED] += _momentum_about_to_cross(fluid, motion, dt)
+    drift(fluid, motion, dt)
+    push, travel = motion.gauges[PUSH], _move_piston(motion, dt)
+    if not update_forces(fluid, motion, pairs):
+        return False
+    kick(fluid, motion, dt / 2)
+    motion.gauges[WORK] -= travel * (push + motion.gauges[PUSH]) / 2
+    return True
+
+
+@kernel
+def verlet_steps(
+    fluid: Fluid, motion: Motion, pairs: PairList, dt: float, samples: Samples, now: int, end: int
+) -> bool:
+    """Go from step `now` to step `end`."""
+    for step in range(now + 1, end + 1):
+        if not verlet_step(fluid, motion, pairs, dt):
             return False
-        _kick(fluid, motion, dt / 2)
-        motion.gauges[WORK] -= travel * (push + motion.gauges[PUSH]) / 2
+        take_sample(samples, step, fluid.positions, motion.velocities)
     return True
 
 
 @inlined
-def _kick(fluid: Fluid, motion: Motion, dt: float) -> None:
+def kick(fluid: Fluid, motion: Motion, dt: float) -> None:
     for axis in range(len(fluid.box)):
         for i in range(fluid.binding.size):
             motion.velocities[axis, i] += dt * motion.forces[axis, i] * motion.inverse_mass[i]
 
 
 @inlined
-def _drift(fluid: Fluid, motion: Motion, dt: float) -> None:
-    motion.gauges[CARRIED] += _momentum_about_to_cross(fluid, motion, dt)
+def drift(fluid: Fluid, motion: Motion, dt: float) -> None:
     for axis in range(len(fluid.box)):
         for i in range(fluid.binding.size):
             fluid.positions[axis, i] += dt * motion.velocities[axis, i]
@@ -105,20 +118,24 @@ def _count_moved(fluid: Fluid, motion: Motion, distance: float) -> int:
 
 
 @kernel
-def update_forces(fluid: Fluid, motion: Motion, pairs: PairList) -> bool:
-    if _count_moved(fluid, motion, SKIN / 2):
-        if _count_moved(fluid, motion, SKIN + 1):
-            return False
-        for axis in range(len(fluid.box)):
-            for i in range(fluid.binding.size):
-                x = fluid.positions[axis, i]
-                x -= fluid.box[axis] * np.floor(x * fluid.wrap[axis])
-                fluid.positions[axis, i] = motion.listed_at[axis, i] = x
-        if not list_pairs(fluid, pairs, motion.listed_at):
-            return False
+def refresh_list(fluid: Fluid, motion: Motion, pairs: PairList) -> bool:
+    """Make the pair list again if that is due. False if the particles have flown apart."""
+    if not _count_moved(fluid, motion, SKIN / 2):
+        return True
+    if _count_moved(fluid, motion, SKIN + 1):
+        return False
     for axis in range(len(fluid.box)):
         for i in range(fluid.binding.size):
-            motion.forces[axis, i] = 0.0
+            x = fluid.positions[axis, i]
+            x -= fluid.box[axis] * np.floor(x * fluid.wrap[axis])
+            fluid.positions[axis, i] = motion.listed_at[axis, i] = x
+    return list_pairs(fluid, pairs, motion.listed_at)
+
+
+@kernel
+def update_forces(fluid: Fluid, motion: Motion, pairs: PairList) -> bool:
+    if not refresh_list(fluid, motion, pairs):
+        return False
     pair_forces(fluid, pairs, motion.forces)
     if fluid.wrap[0] == 0:
         motion.gauges[PUSH] = 0.0
@@ -138,32 +155,16 @@ def _wall_depths(fluid: Fluid, motion: Motion, i: int) -> tuple[float, float]:
 
 @kernel
 def measure(
-    fluid: Fluid, motion: Motion, pairs: PairList, energies: np.ndarray
+    fluid: Fluid, motion: Motion, pairs: PairList, middle: np.ndarray, energies: np.ndarray
 ) -> tuple[float, float, float]:
-    """Fill in each particle's potential energy.
-
-    Return what the shift took from their sum, the virial Σ r·F, and the force across the middle.
-    """
-    for i in range(energies.size):
-        left, right = _wall_depths(fluid, motion, i)
-        energies[i] = WALL_STIFFNESS * (left**3 + right**3) if fluid.wrap[0] == 0 else 0.0
-    shift = pair_energy(fluid, fluid.cutoff**2)
-    shifts = virial = across = 0.0
-    for pair in range(pairs.length[0]):
-        i, j = pairs.first[pair], pairs.second[pair]
-        r_squared = distance_squared(fluid, i, j)
-        epsilon = pairs.epsilon[pair] * (r_squared < fluid.cutoff**2)
-        half = epsilon * (pair_energy(fluid, r_squared) - shift) / 2
-        energies[i] += half
-        energies[j] += half
-        shifts += epsilon * shift
-        scale = epsilon * force_over_r(fluid, r_squared)
-        virial += scale * r_squared
-        for axis in range(_planes(fluid)):
-            x = fluid.positions[axis, i] - _middle(fluid, motion, axis)
-            dx = separation(fluid, axis, i, j)
-            if x * (x - dx) < 0:
-                across += scale * abs(dx)
+    """`pair_totals` with the walls, and with the mean force across a plane. `middle` is scratch."""
+    for axis in range(len(fluid.box)):
+        middle[axis] = _middle(fluid, motion, axis) if axis < _planes(fluid) else math.nan
+    shifts, virial, across = pair_totals(fluid, pairs, middle, energies)
+    if fluid.wrap[0] == 0:
+        for i in range(energies.size):
+            left, right = _wall_depths(fluid, motion, i)
+            energies[i] += WALL_STIFFNESS * (left**3 + right**3)
     return shifts, virial, across / _planes(fluid)
 
 

@@ -1,12 +1,14 @@
-"""Exact answers for the urn and the demons, and the equation of state of hard disks."""
+"""Exact answers for the urn and the demons, and the equations of state of fluids."""
 
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..analysis.thermodynamics import DensityOfStates
+from ..models.fluid import ball_volume
 
 MOST_COUNTING_WORK = 10**8
 
@@ -22,6 +24,14 @@ def urn_mean(balls: int, start: int, moves: np.ndarray) -> np.ndarray:
 def binomial(balls: int, left: np.ndarray) -> np.ndarray:
     ln = ln_factorials(balls)
     return np.exp(ln[balls] - ln[left] - ln[balls - left] - balls * math.log(2))
+
+
+def second_virial(dim: int, r: np.ndarray, energy: np.ndarray, temperature: Any) -> Any:
+    """B₂ = ½∫(1 − exp(−u/T)) dV, from u at these distances. Inside the first it is the same."""
+    with np.errstate(all="ignore"):
+        missing = 1 - np.exp(-energy / temperature)
+        volume = np.asarray(ball_volume(dim, r))
+        return (missing[0] * volume[0] + np.trapezoid(missing, volume)) / 2
 
 
 def henderson(density: float) -> float:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from dataclasses import dataclass
 from functools import partial
@@ -24,10 +23,10 @@ from ..state import State
 from ..steps import Step
 from .base import SEED, Experiment, Snapshot, budget
 from .freezing import DISKS_FREEZE_AT, disk_warnings
-from .particles import check_packing, cube, density_parameter, particles_parameter
+from .particles import MOST_PARTICLES, check_packing, cube, density_parameter, particles_parameter
+from .setting_up import setting_up
 
 TWIN_RESTITUTION = 0.5
-MOST_DISKS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +114,7 @@ class HardDisks(Experiment[DisksSnapshot]):
             factor=2,
             live=True,
         ),
-        particles_parameter(400, most=MOST_DISKS, fewest=12),
+        particles_parameter(400, most=MOST_PARTICLES, fewest=12),
         density_parameter(0.4, lowest=0.01),
         Switch(
             "twin",
@@ -149,6 +148,7 @@ class HardDisks(Experiment[DisksSnapshot]):
         with as_numpy(self.generator) as random:
             velocities = random.normal(size=(count, 2))
         positions, self.flaws = periodic_crystal(count, box)
+        setting_up.announce(positions, box)
         self.boxes = [
             Box(positions, velocities, box[0]) for _ in range(1 + self.parameters["twin"])
         ]
@@ -208,13 +208,13 @@ class HardDisks(Experiment[DisksSnapshot]):
         return DisksSnapshot(
             status=self.status(),
             estimates=estimates,
-            warnings=disk_warnings(self.flaws, self.parameters, MOST_DISKS) + warnings[0],
+            warnings=disk_warnings(self.flaws, self.parameters, MOST_PARTICLES) + warnings[0],
             boxes=views,
         )
 
     def explain(self) -> Step:
         # The box may rescale its clock and speeds just after a collision, so a copy collides too.
-        before, after = copy.deepcopy(self.boxes[0].disks), copy.deepcopy(self.boxes[0].disks)
+        before, after = (hard_disks.copy_of(self.boxes[0].disks) for _ in range(2))
         hard_disks.collide(after, self.parameters["restitution"], 1)
         self.advance(1)
         if self.halted:

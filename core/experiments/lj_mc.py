@@ -15,19 +15,22 @@ from ..analysis.thermodynamics import inverse_temperature
 from ..models.configurations import Particles
 from ..models.crystal import periodic_crystal
 from ..models.displacement import FluidModel, step_size_for
-from ..models.fluid import all_pair_totals, new_fluid
+from ..models.fluid import new_fluid
 from ..own.code import Own
 from ..own.templates import potential as own_potential
-from ..parameters import Real, Values
+from ..parameters import Real, Switch, Values
 from ..results import Estimate, Table
 from ..state import State
 from ..steps import Step
 from .base import SEED, Experiment, Snapshot, budget
+from .dilute import dilute_estimates
 from .freezing import fluid_warnings
+from .insertions import Insertions
 from .md_scenarios import PHASES
 from .particles import (
     CUTOFF,
     DIM,
+    MOST_PARTICLES,
     POTENTIAL,
     TAIL_CORRECTION,
     PairCorrelation,
@@ -41,9 +44,9 @@ from .particles import (
     potential_conditions,
     tails_of,
 )
+from .setting_up import setting_up
 
 U, P, SHIFTED, SHIFTED2 = range(4)
-MOST_PARTICLES = 5000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,6 +54,7 @@ class LjMcSnapshot(Snapshot):
     particles: Particles
     trace: Table
     pair_correlation: Table
+    insertions: Table
 
 
 class LjMc(Experiment[LjMcSnapshot]):
@@ -85,11 +89,17 @@ class LjMc(Experiment[LjMcSnapshot]):
         POTENTIAL,
         CUTOFF,
         TAIL_CORRECTION,
+        Switch(
+            "widom",
+            False,
+            "Measure the chemical potential, by trying to insert a particle at random.",
+            live=True,
+        ),
         budget("sweeps", "Stop this many sweeps after the averages were last reset."),
         SEED,
     )
     warm_ups = tuple(
-        {"dim": dim, "potential": potential, "sweeps": 1}
+        {"dim": dim, "potential": potential, "widom": True, "sweeps": 1}
         for dim in (2, 3)
         for potential in ("lj", own_potential)
     )
@@ -135,7 +145,9 @@ class LjMc(Experiment[LjMcSnapshot]):
     def _prepare(self) -> None:
         box = cube(self.parameters)
         positions, self.flaws = periodic_crystal(self.moves_per_unit, box)
-        self._table = pair_table_of(self.parameters)
+        setting_up.announce(positions, box)
+        self._table, self._tails = pair_table_of(self.parameters), tails_of(self.parameters)
+        self._jumps = bool(self._table and self._table.jumps)
         self.fluid = new_fluid(positions, box, self.parameters["cutoff"], self._table)
         self.model = FluidModel(self.fluid, self.parameters["step"])
         self.trace = new_recent(3, rows=2048)
@@ -143,6 +155,7 @@ class LjMc(Experiment[LjMcSnapshot]):
 
     def reset_averages(self) -> str:
         self.blocks, self.correlation = new_blocks(4), PairCorrelation()
+        self.insertions = Insertions()
         self._bath = bath_for(self.model, self.parameters["temperature"])
         self.accepted, self.budget_start = 0, self.moves
         return "The averages start again from here."
@@ -165,8 +178,8 @@ class LjMc(Experiment[LjMcSnapshot]):
     def _totals(self) -> tuple[float, float, float]:
         """U/N, P and the total energy with the shift."""
         given, count = self.parameters, self.moves_per_unit
-        shifted, unshifted, virial = all_pair_totals(self.fluid)
-        energy_tail, pressure_tail = tails_of(given)
+        shifted, unshifted, virial = self.model.totals()
+        energy_tail, pressure_tail = self._tails
         ideal = given["density"] * given["temperature"]
         energy = unshifted / count + energy_tail
         pressure = ideal + virial / (given["dim"] * math.prod(self.fluid.box)) + pressure_tail
@@ -176,7 +189,10 @@ class LjMc(Experiment[LjMcSnapshot]):
         (energy, pressure, shifted), count = self._totals(), self.moves_per_unit
         self.blocks.add(np.array([energy, pressure, shifted, shifted**2]))
         self.trace.add(self.moves / count, energy, math.nan if self._jumps else pressure)
-        self.correlation.sample(self.fluid)
+        if self.blocks.samples % 2:  # A sweep hardly changes the distances.
+            self.correlation.sample(self.fluid)
+        if self.parameters["widom"]:
+            self.insertions.sample(self.model, self.parameters, self.generator)
 
     def configuration(self) -> dict[str, np.ndarray]:
         return self.model.configuration()
@@ -188,10 +204,6 @@ class LjMc(Experiment[LjMcSnapshot]):
             "pressure": math.nan if self._jumps else pressure,
             "shifted_energy": shifted / self.moves_per_unit,
         }
-
-    @property
-    def _jumps(self) -> bool:
-        return bool(self._table and self._table.jumps)
 
     def _potential_warnings(self) -> list[str]:
         if self._table and self._table.collapses:
@@ -207,6 +219,11 @@ class LjMc(Experiment[LjMcSnapshot]):
         tried, temperature = self.moves - self.budget_start, self.parameters["temperature"]
         # A fluctuation over T means nothing in a quench.
         scale = self.beta**2 / count if temperature else np.nan
+        given, absent = self.parameters, math.nan if self._jumps else 0.0
+        dilute = dilute_estimates(
+            given, given["cutoff"], self._tails[1], averages, lambda m: (temperature, m[P] + absent)
+        )
+        inserted, doubts = self.insertions.measured(given) if given["widom"] else ({}, [])
         return LjMcSnapshot(
             status=self.status(),
             estimates={
@@ -217,17 +234,22 @@ class LjMc(Experiment[LjMcSnapshot]):
                     lambda m: scale * (m[SHIFTED2] - m[SHIFTED] ** 2)
                 ),
                 "acceptance_rate": Estimate(self.accepted / tried if tried else None),
+                **dilute,
+                **inserted,
             },
             warnings=self._potential_warnings()
             + fluid_warnings(self.flaws, self.parameters, temperature, MOST_PARTICLES)
+            + doubts
             + averages.warnings,
             particles=self.model.picture(),
             trace=self.trace.table("time", "potential_energy", "pressure"),
             pair_correlation=self.correlation.table(self.fluid),
+            insertions=self.insertions.table(temperature),
         )
 
     def _tables(self, snapshot: LjMcSnapshot) -> dict[str, Table]:
-        return {"pair_correlation": snapshot.pair_correlation}
+        inserted = {"insertions": snapshot.insertions} if self.parameters["widom"] else {}
+        return {"pair_correlation": snapshot.pair_correlation} | inserted
 
     def explain(self) -> Step:
         step, move = Step(), self.noted_move()
@@ -237,6 +259,6 @@ class LjMc(Experiment[LjMcSnapshot]):
 
     def _keep(self, state: State) -> None:
         state.parts(model=self.model, trace=self.trace, blocks=self.blocks)
-        state.parts(correlation=self.correlation)
+        state.parts(correlation=self.correlation, insertions=self.insertions)
         self.flaws, self.accepted = self.flaws.kept(state), state.value("accepted", self.accepted)
         state.require(self.accepted <= self.moves, "it accepted more moves than it made")

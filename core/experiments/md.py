@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.verlet import CARRIED, PISTON, TARGET, thermostat_factor, wall_thickness
+from ..analysis.diffusion import Diffusion
 from ..analysis.errors import Averages
 from ..analysis.series import new_blocks, new_recent
 from ..compiling.rng import as_numpy
@@ -22,24 +23,26 @@ from ..results import Estimate, Table
 from ..state import State, are_numbers
 from ..steps import Step
 from .base import Experiment, Snapshot
+from .chaos import Divergence
+from .dilute import dilute_estimates
 from .freezing import fluid_warnings
-from .md_parameters import DECLARED, MOST_PARTICLES, automatic_values, check_together, cutoff_of
+from .md_parameters import DECLARED, automatic_values, check_together, cutoff_of
 from .md_scenarios import SCENARIOS, Instant
 from .md_system import MovingFluid
 from .particles import (
+    MOST_PARTICLES,
     PairCorrelation,
     cutoff_warnings,
     pair_table_of,
     potential_conditions,
     tails_of,
 )
+from .speeds import Speeds
 
 MEASURE_STEPS = 20
 THERMOSTAT_TIME = 0.5
 AT_REST = 1e-12
 """Below this temperature the velocities are only rounding, and nothing to scale by."""
-SPEED_BINS, FASTEST = 40, 5.0
-"""Speeds are binned up to FASTEST times √T."""
 T, T2, U, P, P2, FLUX = range(6)
 """The columns of the averages; those that the scenario watches follow."""
 TRACED = ("time", "kinetic", "potential", "total", "temperature", "pressure")
@@ -53,6 +56,13 @@ class MdSnapshot(Snapshot):
     """`time`, and the mean `pressure` from the flux of momentum since the averages began."""
     speeds: Table
     pair_correlation: Table
+    displacement: Table
+    autocorrelation: Table
+    trail: Table
+    """The latest `x` and `y` of one particle, without its jumps across the box."""
+    divergence: Table
+    growth: Table
+    """The points of `divergence` from which the Lyapunov exponent is found."""
     acted: bool
 
 
@@ -61,7 +71,17 @@ class Md(Experiment[MdSnapshot]):
     title = "Molecular dynamics"
     question = "What are temperature and pressure, seen from inside?"
     time_unit = "steps"
-    actions = ("reset_averages", "heat", "cool", "trigger", "reverse", "push_piston", "pull_piston")
+    actions = (
+        "reset_averages",
+        "heat",
+        "cool",
+        "trigger",
+        "nudge",
+        "reverse",
+        "push_piston",
+        "pull_piston",
+    )
+    passive = ("nudge",)
     declared = DECLARED
     warm_ups = tuple(
         {"dim": dim, "potential": potential, "program": program, "steps": 20}
@@ -105,9 +125,26 @@ class Md(Experiment[MdSnapshot]):
     def _cutoff(self) -> float:
         return cutoff_of(self.parameters)
 
+    @property
+    def _tails(self) -> tuple[float, float]:
+        return (0.0, 0.0) if self._scenario.walls or self._repulsive else tails_of(self.parameters)
+
+    @property
+    def _tagged(self) -> int:
+        """The particle that is explained, trailed and nudged."""
+        return self.moves_per_unit // 2
+
+    @property
+    def _systems(self) -> list[MovingFluid]:
+        """What is done to the run is done to its twin too."""
+        return [self.system, *filter(None, [self.divergence.twin])]
+
+    def _new_system(self) -> MovingFluid:
+        return MovingFluid(self._scenario, self._cutoff, pair_table_of(self.parameters))
+
     def _prepare(self) -> None:
         self._scenario = scenario = SCENARIOS[self.parameters["scenario"]](self.parameters)
-        self.system = MovingFluid(scenario, self._cutoff, pair_table_of(self.parameters))
+        self.system, self.divergence = self._new_system(), Divergence(self._new_system)
         # A quench starts from the usual temperature: a lattice at rest would never move.
         wanted = self.parameters["temperature"]
         warmth = wanted if wanted > AT_REST else scenario.automatic(self.parameters)["temperature"]
@@ -118,33 +155,42 @@ class Md(Experiment[MdSnapshot]):
         self.colour_speed = math.sqrt(scenario.dim * warmth)
         self.acted = False
         self.trace = new_recent(len(TRACED) + len(scenario.watched), rows=1024)
+        self.reset_averages()
         self._keep_as_good()
         stages = [temperatures] if wanted > AT_REST else [temperatures, 0 * temperatures]
         if not all(self.system.settle(stage, self.parameters["dt"]) for stage in stages):
             self._go_back()
         self.system.start_account()
         self.reset_averages()
-        self._record(*self.system.measure())
+        now, (_, virial, _) = self.system.measure()
+        self.trace.add(*self._row(now, virial))
         self._keep_as_good()
 
     def reset_averages(self) -> str:
         self.blocks = new_blocks(FLUX + 1 + len(self._scenario.watched))
-        self.speed_counts = np.zeros(SPEED_BINS, dtype=np.int64)
         temperature = self.system.temperature
-        self.speed_unit = math.sqrt(temperature) if temperature > AT_REST else self.colour_speed / 4
-        self.correlation = PairCorrelation()
+        self.speeds = Speeds(
+            math.sqrt(temperature) if temperature > AT_REST else self.colour_speed / 4
+        )
+        self.correlation, self.trail = PairCorrelation(), new_recent(2, rows=512)
+        followed = 0 if self._scenario.walls else self.moves_per_unit
+        self.diffusion = Diffusion(self._scenario.dim, followed, MEASURE_STEPS)
         self.system.motion.gauges[CARRIED], self.measured_at = 0, self.time
         return "The averages start again from here."
 
     # Going forward, and going back when that fails.
 
     def _move(self, moves: int) -> None:
-        act_at = self.parameters["act_at"] if self._scenario.walls and not self.acted else None
-        if act_at is not None and self._steps >= act_at:
-            self.trigger()
-            return
         steps = min(-(-moves // self.moves_per_unit), MEASURE_STEPS - self._steps % MEASURE_STEPS)
-        steps = steps if act_at is None else min(steps, act_at - self._steps)
+        for name, act, is_done in (
+            ("act_at", self.trigger, self.acted or not self._scenario.walls),
+            ("nudge_at", self.nudge, self.divergence.has_begun),
+        ):
+            if self.parameters[name] is not None and not is_done:
+                if self._steps >= self.parameters[name]:
+                    act()
+                    return
+                steps = min(steps, self.parameters[name] - self._steps)
         if not self._integrate(steps):
             self._go_back()
             return
@@ -155,41 +201,45 @@ class Md(Experiment[MdSnapshot]):
             self._measure()
 
     def _integrate(self, steps: int) -> bool:
-        return self.system.integrate(self.parameters["dt"], steps)
+        dt, twin = self.parameters["dt"], self.divergence.twin
+        if twin and not twin.integrate(dt, steps):
+            self.divergence.twin = None
+        return self.system.integrate(dt, steps, self.diffusion.samples, self._steps)
 
     def _measure(self) -> None:
         now, totals = self.system.measure()
-        kinetic, error = float(now.kinetic.sum()), self.system.unexplained_energy(now)
+        kinetic, error = now.total_kinetic, self.system.unexplained_energy(now)
         if not self._is_tolerable(error):
             self._go_back()
             return
-        self._average(now, totals)
-        self._record(now, totals)
+        self.trace.add(*(row := self._row(now, totals[1])))
+        self._average(now, totals, row)
+        self.divergence.measure(self.system, self.time)
         if self.parameters["thermostat"] and kinetic > AT_REST**2:
             memory = math.exp(-MEASURE_STEPS * self.parameters["dt"] / THERMOSTAT_TIME)
             with as_numpy(self.generator) as random:
                 bath = (self.parameters["temperature"], self.system.freedom, memory, random)
-                self.system.scale_velocities(thermostat_factor(kinetic, *bath), kinetic)
+                self._scale_velocities(thermostat_factor(kinetic, *bath), kinetic)
         self._keep_as_good(error, kinetic)
+
+    def _scale_velocities(self, factor: float, kinetic: float) -> None:
+        for system in self._systems:
+            system.scale_velocities(factor, kinetic)
 
     def _is_tolerable(self, error: float) -> bool:
         """Of the change in E/N that nothing accounts for. NaN is not."""
         return abs(error - self.good_error) < 0.1 + 0.05 * self.good_kinetic
 
-    def _state_arrays(self) -> tuple[np.ndarray, ...]:
-        motion = self.system.motion
-        return self.system.fluid.positions, motion.velocities, motion.listed_at, motion.gauges
-
     def _keep_as_good(self, error: float = 0.0, kinetic: float | None = None) -> None:
-        self.good_arrays = [array.copy() for array in self._state_arrays()]
+        self.good_arrays = [array.copy() for array in self.system.arrays]
         self.good_moves, self.good_time, self.good_error = self.moves, self.time, error
         self.good_kinetic = float(kinetic or self.system.kinetic().sum()) / self.moves_per_unit
 
     def _go_back(self) -> None:
-        for array, good in zip(self._state_arrays(), self.good_arrays, strict=True):
-            array[:] = good
+        self.system.restore(self.good_arrays)
+        self.diffusion.drop_samples()
+        self.divergence.twin = None
         self.moves, self.time = self.good_moves, self.good_time
-        self.system.relist()
         self.halted = self._last_words()
 
     def _last_words(self) -> str:
@@ -207,9 +257,6 @@ class Md(Experiment[MdSnapshot]):
 
     # Measurements.
 
-    def _tails(self) -> tuple[float, float]:
-        return (0.0, 0.0) if self._scenario.walls or self._repulsive else tails_of(self.parameters)
-
     def _pressure(self, kinetic: float, virial: float) -> float:
         """ρT and the virial term, as in Monte Carlo, so that the two agree at any N."""
         length, temperature = self.system.motion.gauges[PISTON], 2 * kinetic / self.system.freedom
@@ -217,46 +264,45 @@ class Md(Experiment[MdSnapshot]):
             length -= min(length / 2, 2 * wall_thickness(temperature))
         volume = length * math.prod(self.system.fluid.box[1:])
         ideal = self._scenario.count * temperature
-        return (ideal + virial / self._scenario.dim) / volume + self._tails()[1]
+        return (ideal + virial / self._scenario.dim) / volume + self._tails[1]
 
-    def _average(self, now: Instant, totals: tuple[float, float, float]) -> None:
-        (shifts, virial, across), gauges = totals, self.system.motion.gauges
-        kinetic, pressure_tail = now.kinetic.sum(), self._tails()[1]
-        temperature, pressure = 2 * kinetic / self.system.freedom, self._pressure(kinetic, virial)
-        potential = self._potential_energy(now, shifts)
+    def _average(self, now: Instant, totals: tuple[float, float, float], row: list[float]) -> None:
+        (shifts, _, across), gauges = totals, self.system.motion.gauges
+        temperature, pressure, *watched = row[TRACED.index("temperature") :]
         # Momentum crosses the plane with the particles, and through the forces that span it.
         force = gauges[CARRIED] / (self.time - self.measured_at) + across
-        flux = force / math.prod(now.fluid.box[1:]) + pressure_tail
+        flux = force / math.prod(now.fluid.box[1:]) + self._tails[1]
         if not self._scenario.walls:  # The centre of mass is held still, or it would carry T/V.
             flux += temperature / math.prod(now.fluid.box)
         gauges[CARRIED], self.measured_at = 0, self.time
-        row = [temperature, temperature**2, potential, pressure, pressure**2, flux]
-        self.blocks.add(np.array(row + self._scenario.watch(now)))
-        bins = np.sqrt(2 * now.kinetic) * (SPEED_BINS / FASTEST / self.speed_unit)
-        self.speed_counts += np.bincount(
-            np.minimum(bins.astype(int), SPEED_BINS - 1), minlength=SPEED_BINS
+        potential = self._potential_energy(now, shifts)
+        self.blocks.add(
+            np.array(
+                [temperature, temperature**2, potential, pressure, pressure**2, flux, *watched]
+            )
         )
-        if self.blocks.samples % 4 == 1 and not self._scenario.walls:
-            self.correlation.sample(now.fluid)
+        self.speeds.sample(now.kinetic)
+        if not self._scenario.walls:
+            self.diffusion.accept_samples(now.fluid.box[0])
+            self.trail.add(*now.fluid.positions[:2, self._tagged])
+            if self.blocks.samples % 4 == 1:
+                self.correlation.sample(now.fluid)
 
     def _row(self, now: Instant, virial: float) -> list[float]:
         """Of the columns TRACED, and then of those that the scenario watches."""
-        kinetic, potential, count = now.kinetic.sum(), now.potential.sum(), len(now.kinds)
+        kinetic, potential, count = now.total_kinetic, now.total_potential, len(now.kinds)
         return [
             self.time,
-            *np.array([kinetic, potential, kinetic + potential]) / count,
+            *(each / count for each in (kinetic, potential, kinetic + potential)),
             2 * kinetic / self.system.freedom,
             self._pressure(kinetic, virial),
             *self._scenario.watch(now),
         ]
 
-    def _record(self, now: Instant, totals: tuple[float, float, float]) -> None:
-        self.trace.add(*self._row(now, totals[1]))
-
     def _potential_energy(self, now: Instant, shifts: float) -> float:
         """Per particle, as it is reported: without the shift, and with any tail."""
-        unshifted = now.potential.sum() + (0 if self._repulsive else shifts)
-        return unshifted / len(now.kinds) + self._tails()[0]
+        unshifted = now.total_potential + (0 if self._repulsive else shifts)
+        return unshifted / len(now.kinds) + self._tails[0]
 
     def reading(self) -> dict[str, float]:
         now, (shifts, virial, _) = self.system.measure()
@@ -283,24 +329,27 @@ class Md(Experiment[MdSnapshot]):
     def _after_intervention(self) -> None:
         self.halted = ""
         self.reset_averages()
+        self.divergence.note_intervention(self.time)
         self._keep_as_good(self.system.unexplained_energy(self.system.measure()[0]))
 
     def _set_temperature(self, wanted: float) -> None:
         system = self.system
         if system.temperature > AT_REST:
             kinetic = float(system.kinetic().sum())
-            system.scale_velocities(math.sqrt(wanted / system.temperature), kinetic)
+            self._scale_velocities(math.sqrt(wanted / system.temperature), kinetic)
             return
+        self.divergence.twin = None
         with system.intervention(), as_numpy(self.generator) as random:
             system.draw_velocities(np.full(len(self._scenario.masses), wanted), random)
 
     def _after_change(self, name: str) -> None:
         if name == "repulsive":
-            with self.system.intervention():
-                self.system.set_cutoff(self._cutoff)
+            for system in self._systems:
+                with system.intervention():
+                    system.set_cutoff(self._cutoff)
         if name == "temperature":
             self._set_temperature(self.parameters["temperature"])
-        if name != "steps":
+        if name not in ("steps", "nudge"):
             self._after_intervention()
 
     def trigger(self) -> str:
@@ -309,8 +358,10 @@ class Md(Experiment[MdSnapshot]):
             return "A plain fluid has no barrier, piston or second solid."
         if self.acted:
             return "That has been done; only a new run can do it again."
-        with self.system.intervention():
-            said = self._scenario.act(self.system.fluid, self.system.motion, self.system.kinds)
+        said = ""
+        for system in self._systems:
+            with system.intervention():
+                said = self._scenario.act(system.fluid, system.motion, system.kinds)
         self.acted = True
         self._after_intervention()
         return said
@@ -334,11 +385,20 @@ class Md(Experiment[MdSnapshot]):
             return f"The thermostat will take T back to {held:g}. Change temperature instead."
         return f"The velocities are rescaled to T = {temperature:.3g}."
 
+    def nudge(self) -> str:
+        size = self.parameters["nudge"]
+        self.divergence.begin(self.system, self._tagged, size, self.time)
+        self._after_intervention()
+        return f"One particle is moved by {size:g}; a twin run goes on without that."
+
     def reverse(self) -> str:
-        self.system.motion.velocities[:] *= -1
+        for system in self._systems:
+            system.motion.velocities[:] *= -1
         self._after_intervention()
         if self.parameters["thermostat"]:
             return "Every velocity is reversed, but the thermostat's noise will spoil the return."
+        if self.divergence.twin:
+            return "Every velocity is reversed. The past returns, until the nudge has grown."
         return "Every velocity is reversed. The past returns, until rounding errors have grown."
 
     def push_piston(self) -> str:
@@ -353,7 +413,9 @@ class Md(Experiment[MdSnapshot]):
         gauges, length = self.system.motion.gauges, self._scenario.box[0]
         # A move that opposes the piston's travel turns it round at once.
         ahead = gauges[TARGET] if (gauges[TARGET] - gauges[PISTON]) * share > 0 else gauges[PISTON]
-        gauges[TARGET] = np.clip(ahead + share * length, 0.01 * length, length)
+        target = np.clip(ahead + share * length, 0.01 * length, length)
+        for system in self._systems:
+            system.motion.gauges[TARGET] = target
         self.acted = True
         self._after_intervention()
         return f"The piston is going to {gauges[TARGET] / length:.0%} of the volume."
@@ -361,17 +423,12 @@ class Md(Experiment[MdSnapshot]):
     # Reports.
 
     def _speed_table(self, temperature: float | None) -> Table:
-        width, dim = FASTEST * self.speed_unit / SPEED_BINS, self._scenario.dim
-        speed, t = (np.arange(SPEED_BINS - 1) + 0.5) * width, np.nan
-        if temperature and temperature > AT_REST:
-            # The particles share the energy of fewer degrees of freedom than they have components.
-            t = temperature * self.system.freedom / self.system.motion.velocities.size
-        maxwell = 2 * speed ** (dim - 1) * np.exp(-(speed**2) / (2 * t))
-        return {
-            "speed": speed,
-            "density": self.speed_counts[:-1] / (self.speed_counts.sum() or np.nan) / width,
-            "maxwell": maxwell / ((2 * t) ** (dim / 2) * math.gamma(dim / 2)),
-        }
+        # The particles share the energy of fewer degrees of freedom than they have components.
+        share = self.system.freedom / self.system.motion.velocities.size
+        is_moving = temperature and temperature > AT_REST
+        return self.speeds.table(
+            self._scenario.dim, share * temperature if temperature and is_moving else np.nan
+        )
 
     def _flux_table(self) -> Table:
         """One measurement holds too few crossings to be worth plotting, hence the running mean."""
@@ -403,6 +460,17 @@ class Md(Experiment[MdSnapshot]):
             estimates[name] = (
                 averages.mean(FLUX + 1 + column) if scenario.averaged else Estimate.of(latest)
             )
+        spreading = self.diffusion.spreading(self.parameters["dt"])
+        if not scenario.walls:
+            estimates |= {
+                "diffusion": spreading.einstein,
+                "diffusion_green_kubo": spreading.green_kubo,
+            }
+            estimates |= dilute_estimates(
+                self.parameters, self._cutoff, self._tails[1], averages, lambda m: (m[T], m[P])
+            )
+        if self.divergence.has_begun or self.parameters["nudge_at"] is not None:
+            estimates["lyapunov_exponent"] = self.divergence.exponent()
         most = 0 if scenario.walls else MOST_PARTICLES  # No number is suggested between walls.
         defects = fluid_warnings(
             system.flaws, self.parameters, estimates["temperature"].value, most
@@ -423,17 +491,32 @@ class Md(Experiment[MdSnapshot]):
             flux=self._flux_table(),
             speeds=self._speed_table(estimates["temperature"].value),
             pair_correlation=self.correlation.table(system.fluid),
+            displacement=spreading.displacement,
+            autocorrelation=spreading.autocorrelation,
+            trail={
+                axis: np.unwrap(path, period=system.fluid.box[0])
+                for axis, path in self.trail.table("x", "y").items()
+            },
+            divergence=self.divergence.table(),
+            growth=self.divergence.growth(),
             acted=self.acted,
         )
 
     def _tables(self, snapshot: MdSnapshot) -> dict[str, Table]:
+        parting = {"divergence": snapshot.divergence} if self.divergence.has_begun else {}
         if self._scenario.walls:
-            return {"trace": snapshot.trace}
-        return {"speeds": snapshot.speeds, "pair_correlation": snapshot.pair_correlation}
+            return {"trace": snapshot.trace, **parting}
+        return {
+            "speeds": snapshot.speeds,
+            "pair_correlation": snapshot.pair_correlation,
+            "mean_square_displacement": snapshot.displacement,
+            "velocity_autocorrelation": snapshot.autocorrelation,
+            **parting,
+        }
 
     def explain(self) -> Step:
         fluid, motion, dt = self.system.fluid, self.system.motion, self.parameters["dt"]
-        step = Step(subject=(i := self.moves_per_unit // 2))
+        step = Step(subject=(i := self._tagged))
         x, v, force = (
             float(array[0, i]) for array in (fluid.positions, motion.velocities, motion.forces)
         )
@@ -452,24 +535,16 @@ class Md(Experiment[MdSnapshot]):
 
     def _keep(self, state: State) -> None:
         state.parts(system=self.system, trace=self.trace, blocks=self.blocks)
-        state.parts(correlation=self.correlation)
+        state.parts(correlation=self.correlation, diffusion=self.diffusion, trail=self.trail)
+        state.parts(divergence=self.divergence)
         self.time, self.measured_at, self.acted = state.values(
             time=self.time, measured_at=self.measured_at, acted=self.acted
         )
-        self.colour_speed, self.speed_unit = state.values(
-            colour_speed=self.colour_speed, speed_unit=self.speed_unit
-        )
-        state.array("speed_counts", self.speed_counts)
+        self.colour_speed = state.value("colour_speed", self.colour_speed)
+        self.speeds.keep(state)
         good = state.part("good")
-        good.arrays(
-            **dict(
-                zip(
-                    ("positions", "velocities", "listed_at", "gauges"),
-                    self.good_arrays,
-                    strict=True,
-                )
-            )
-        )
+        names = ("positions", "velocities", "listed_at", "gauges")
+        good.arrays(**dict(zip(names, self.good_arrays, strict=True)))
         self.good_moves, self.good_time, self.good_error, self.good_kinetic = good.values(
             moves=self.good_moves,
             time=self.good_time,

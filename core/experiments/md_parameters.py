@@ -15,6 +15,7 @@ from .md_scenarios import PHASES, SCENARIOS
 from .particles import (
     CUTOFF,
     DIM,
+    MOST_PARTICLES,
     POTENTIAL,
     TAIL_CORRECTION,
     check_cutoff,
@@ -23,7 +24,7 @@ from .particles import (
     particles_parameter,
 )
 
-MOST_PARTICLES, MOST_PAIRS = 200_000, 6 * 10**7
+MOST_PAIRS = 6 * 10**7
 IN_A_FLUID = ("scenario", "fluid")
 
 DECLARED = (
@@ -91,6 +92,24 @@ DECLARED = (
         step=500,
         unset="key",
         only_if=("scenario", "release", "compress", "contact"),
+    ),
+    Real(
+        "nudge",
+        1e-6,
+        "The distance by which a nudge moves one particle, to show chaos.",
+        low=1e-12,
+        high=0.01,
+        factor=10,
+        live=True,
+    ),
+    Integer(
+        "nudge_at",
+        None,
+        "The step at which one particle is nudged, and a twin run goes on without that.",
+        low=0,
+        high=10**12,
+        step=500,
+        unset="key",
     ),
     program_parameter("md"),
     budget("steps", "Stop after this many time steps."),

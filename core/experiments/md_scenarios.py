@@ -35,6 +35,8 @@ class Instant(NamedTuple):
     kinds: np.ndarray
     kinetic: np.ndarray
     potential: np.ndarray
+    total_kinetic: float
+    total_potential: float
     energy_gained: float
 
 

@@ -3,30 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 
 from ..algorithms import verlet
 from ..algorithms.verlet import WORK
+from ..analysis.diffusion import NO_SAMPLES, Samples
+from ..compiling.lanes import WIDTH
 from ..models.fluid import new_fluid
 from ..models.neighbours import list_pairs, new_pair_list
 from ..models.pair_table import PairTable
 from ..state import State, are_numbers
 from .md_scenarios import Instant, Scenario
+from .setting_up import setting_up
 
 
 class MovingFluid:
     def __init__(self, scenario: Scenario, cutoff: float, table: PairTable | None) -> None:
         positions, right_wall, self._kinds, self.flaws = scenario.start()
+        setting_up.announce(positions, scenario.box)
         self.fluid = new_fluid(positions, scenario.box, cutoff, table, walls=scenario.walls)
         self.fluid.binding[:] = np.sqrt(scenario.epsilons)[self._kinds]
         self.motion = verlet.new_motion(
             self.fluid, np.array(scenario.masses)[self._kinds], right_wall
         )
         self.pairs = new_pair_list(self.fluid)
-        self._potential = np.zeros(scenario.count)
+        self._potential, self._middle = np.zeros(scenario.count), np.zeros(WIDTH)
         self.starting_energy = self.added_energy = 0.0
         self.relist()
 
@@ -37,7 +41,7 @@ class MovingFluid:
     @property
     def freedom(self) -> int:
         """Momentum along each periodic axis is conserved, and stays zero."""
-        return self.fluid.positions.size - int(np.count_nonzero(self.fluid.wrap))
+        return self.fluid.positions.size - sum(map(bool, self.fluid.wrap))
 
     @property
     def temperature(self) -> float:
@@ -56,14 +60,8 @@ class MovingFluid:
         self.starting_energy, self.added_energy = state.values(
             starting_energy=self.starting_energy, added_energy=self.added_energy
         )
-        moving = (
-            fluid.positions,
-            fluid.binding,
-            motion.velocities,
-            motion.listed_at,
-            motion.gauges,
-        )
-        state.require(are_numbers(*moving), "a velocity or a position is not a number")
+        is_sound = are_numbers(fluid.binding, *self.arrays)
+        state.require(is_sound, "a velocity or a position is not a number")
         if state.is_loading:
             self.relist()
 
@@ -71,20 +69,35 @@ class MovingFluid:
         self.fluid = self.fluid._replace(cutoff=cutoff)
         self.pairs = new_pair_list(self.fluid)
 
-    def integrate(self, dt: float, steps: int) -> bool:
-        return verlet.verlet_steps(self.fluid, self.motion, self.pairs, dt, steps)
+    @property
+    def arrays(self) -> tuple[np.ndarray, ...]:
+        """All that a step changes, but for what `relist` finds from them."""
+        motion = self.motion
+        return self.fluid.positions, motion.velocities, motion.listed_at, motion.gauges
+
+    def restore(self, arrays: Sequence[np.ndarray]) -> None:
+        for array, saved in zip(self.arrays, arrays, strict=True):
+            array[:] = saved
+        self.relist()
+
+    def integrate(
+        self, dt: float, steps: int, samples: Samples = NO_SAMPLES, done: int = 0
+    ) -> bool:
+        """`done` counts the steps so far, by which the samples are spaced."""
+        return verlet.verlet_steps(
+            self.fluid, self.motion, self.pairs, dt, samples, done, done + steps
+        )
 
     def kinetic(self) -> np.ndarray:
         return (self.motion.velocities**2).sum(axis=0) / (2 * self.motion.inverse_mass)
 
     def measure(self) -> tuple[Instant, tuple[float, float, float]]:
         """The energies, and what `verlet.measure` returns."""
-        totals = verlet.measure(self.fluid, self.motion, self.pairs, self._potential)
+        totals = verlet.measure(self.fluid, self.motion, self.pairs, self._middle, self._potential)
         kinetic = self.kinetic()
-        gained = float(kinetic.sum() + self._potential.sum()) - self.starting_energy
-        return Instant(
-            self.fluid, self.motion, self._kinds, kinetic, self._potential, gained
-        ), totals
+        sums = float(kinetic.sum()), float(self._potential.sum())
+        each = (self.fluid, self.motion, self._kinds, kinetic, self._potential)
+        return Instant(*each, *sums, sum(sums) - self.starting_energy), totals
 
     def unexplained_energy(self, now: Instant) -> float:
         """Per particle: what neither the piston, the thermostat nor the user put in."""
@@ -101,7 +114,8 @@ class MovingFluid:
         """For any change to the state from outside. The energy that it brings is booked."""
         before = self.measure()[0].energy_gained
         yield
-        self.motion.listed_at[:] = self.fluid.positions
+        if not self.fluid.wrap[0]:  # Between walls, a whole solid may have been moved.
+            self.motion.listed_at[0] = self.fluid.positions[0]
         self.relist()
         self.added_energy += self.measure()[0].energy_gained - before
 
@@ -133,11 +147,13 @@ class MovingFluid:
         It ends with the mean energy of its last half, so that T stays put without a thermostat.
         """
         wanted, potentials = self.kinetic_energies_at(temperatures), []
-        for _ in range(min(100, max(10, math.ceil(300_000 / len(self._kinds))))):
+        rounds = min(100, max(10, math.ceil(300_000 / len(self._kinds))))
+        for done in range(rounds):
             self.set_kinetic_energies(wanted)
             if not self.integrate(dt, 10):
                 return False
             potentials.append(np.bincount(self._kinds, self.measure()[0].potential))
+            setting_up.announce(self.fluid.positions, self.fluid.box, (done + 1) / rounds)
         excess = potentials[-1] - np.mean(potentials[len(potentials) // 2 :], axis=0)
         self.set_kinetic_energies(np.clip(wanted - excess, wanted / 2, 2 * wanted))
         return True

@@ -7,18 +7,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..models.crystal import flaws_of, roomiest
-from ..models.fluid import Fluid, ball_volume, count_distances, tail_corrections
+from ..models.crystal import crystal, flaws_of, roomiest
+from ..models.displacement import step_size_for
+from ..models.fluid import Fluid, ball_volume, count_distances, new_fluid, tail_corrections
 from ..models.pair_table import PairTable
 from ..own.code import Code, Own
 from ..parameters import Integer, ParameterError, Real, Switch, Values
 from ..results import Table
 from ..state import State
 from .freezing import fluid_warnings
+from .setting_up import setting_up
 
 CLOSEST = 0.85
 """Lennard-Jones particles may not start closer than this, where a pair's energy is already 17."""
-LJ_CUTOFF, MOST_IN_SMALL_FLUID = 2.5, 2000
+LJ_CUTOFF, MOST_PARTICLES = 2.5, 200_000
 
 DIM = Integer("dim", 2, "The number of dimensions of space.", low=2, high=3)
 CUTOFF = Real(
@@ -134,17 +136,25 @@ def check_small_fluid(given: Values) -> None:
     if dim == 1:
         raise ParameterError("dim must be 2 or 3 for the Lennard-Jones fluid, not 1")
     fewest = max(2, math.ceil(given["density"] * (2 * LJ_CUTOFF) ** dim))
-    if not fewest <= count <= MOST_IN_SMALL_FLUID:
-        limits = f"from {fewest} to {MOST_IN_SMALL_FLUID}"
+    if not fewest <= count <= MOST_PARTICLES:
+        limits = f"from {fewest} to {MOST_PARTICLES}"
         raise ParameterError(f"particles must be {limits} for this fluid, not {count}")
     check_packing(given, cube(given))
+
+
+def starting_fluid(given: Values, temperature: float) -> tuple[Fluid, float]:
+    """For those methods: the crystal, and a size of step that suits this temperature."""
+    box = cube(given)
+    setting_up.announce(positions := crystal(given["particles"], box), box)
+    step_size = step_size_for(given["dim"], given["density"], temperature, box[0])
+    return new_fluid(positions, box, LJ_CUTOFF), step_size
 
 
 def small_fluid_warnings(given: Values, temperature: float | None) -> list[str]:
     if given["system"] != "lj":
         return []
     flaws = flaws_of(given["particles"], cube(given))
-    return fluid_warnings(flaws, given, temperature, MOST_IN_SMALL_FLUID)
+    return fluid_warnings(flaws, given, temperature, MOST_PARTICLES)
 
 
 class PairCorrelation:

@@ -72,6 +72,21 @@ def crystal(count: int, box: Sequence[float]) -> np.ndarray:
     return np.ascontiguousarray(points[:, np.arange(count) * points.shape[1] // count])
 
 
+def pair_distances(count: int, box: Sequence[float], reach: float) -> Iterator[tuple[float, float]]:
+    """Those of a periodic `crystal` below `reach`, each with its number of pairs.
+
+    The sites lie on a grid of half cells, which is compared with shifted copies of itself.
+    """
+    shape = 2 * np.array(roomiest(count, box)[0])
+    spacing, is_taken = np.array(box) / shape, np.zeros(shape, dtype=bool)
+    is_taken[tuple((crystal(count, box).T / spacing).astype(int).T)] = True
+    for shift in itertools.product(
+        *(range(-most, most + 1) for most in (reach / spacing).astype(int))
+    ):
+        if sum(shift) % 2 == 0 and 0 < (r := math.hypot(*spacing * shift)) < reach:
+            yield r, np.count_nonzero(is_taken & np.roll(is_taken, shift, range(len(box)))) / 2
+
+
 def flaws_of(count: int, box: Sequence[float]) -> Flaws:
     """Those of `crystal`."""
     cells, spacing = roomiest(count, box)

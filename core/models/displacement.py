@@ -9,17 +9,20 @@ from numpy import uint64
 
 from ..compiling.jit import inlined
 from ..compiling.rng import Stream, draw_shift, draw_trial
-from ..state import State, are_numbers
+from ..state import State, are_numbers, within
 from ..steps import Noted, Step
-from .configurations import Particles
-from .fluid import (
-    Fluid,
-    TabulatedFluid,
-    all_pair_totals,
-    particle_energy,
-    particles_of,
-    tabulated_energy,
+from .cells import (
+    NEW,
+    OLD,
+    Cells,
+    cell_totals,
+    energies_at_probes,
+    fill_cells,
+    move_particle,
+    new_cells,
 )
+from .configurations import Particles
+from .fluid import Fluid, TabulatedFluid, particles_of, tabulated_energy
 from .gases import IdealGas, Velocities, mean_square, propose_kick
 from .interface import Model, Move
 
@@ -31,39 +34,28 @@ def step_size_for(dim: int, density: float, temperature: float, side: float) -> 
 
 
 @inlined
-def _swap_places(model: Positions, i: int) -> None:
-    positions, elsewhere = model.fluid.positions, model.elsewhere
-    for axis in range(len(model.fluid.box)):
-        positions[axis, i], elsewhere[axis] = elsewhere[axis], positions[axis, i]
-
-
-@inlined
 def propose_step(model: Positions, stream: Stream) -> tuple[Move, uint64, Stream]:
     """Its `old` and `new` are the particle's energies with all the others."""
-    fluid = model.fluid
+    fluid, probes = model.fluid, model.cells.probes
     pick, chance, stream = draw_trial(stream, fluid.binding.size)
-    i = int(np.int64(pick))
     for axis in range(len(fluid.box)):
         shift, stream = draw_shift(stream, model.step_size)
-        model.elsewhere[axis] = (fluid.positions[axis, i] + shift) % fluid.box[axis]
-    before = particle_energy(fluid, i)
-    _swap_places(model, i)
-    after = particle_energy(fluid, i)
-    _swap_places(model, i)
+        probes[OLD, axis] = fluid.positions[axis, pick]
+        probes[NEW, axis] = fluid.positions[axis, pick] + shift
+    before, after = energies_at_probes(fluid, model.cells)
     return Move(pick, before, after, after - before), chance, stream
 
 
 @inlined
 def apply_step(model: Positions, move: Move) -> None:
-    _swap_places(model, int(np.int64(move.site)))
+    move_particle(model.fluid, model.cells, int(np.int64(move.site)))
     model.potential_energy[0] += move.cost
 
 
 class Positions(NamedTuple):
     fluid: Fluid
     step_size: float
-    elsewhere: np.ndarray
-    """Where the last particle was to go, or, if it went, where it had been."""
+    cells: Cells
     potential_energy: np.ndarray
     """With the shift."""
 
@@ -82,9 +74,14 @@ class TabulatedPositions(Positions):
 class FluidModel(Model):
     def __init__(self, fluid: Fluid, step_size: float) -> None:
         self.fluid, self.count = fluid, fluid.binding.size
-        energy = np.array([all_pair_totals(fluid)[0]])
+        self.cells = new_cells(fluid)
+        energy = np.array([self.totals()[0]])
         kind = TabulatedPositions if isinstance(fluid, TabulatedFluid) else Positions
-        self.compiled = kind(fluid, float(step_size), np.zeros(len(fluid.box)), energy)
+        self.compiled = kind(fluid, float(step_size), self.cells, energy)
+
+    def totals(self) -> tuple[float, float, float]:
+        """The energy, the same without the shift, and the virial Σ r·F."""
+        return cell_totals(self.fluid, self.cells)
 
     def set_step_size(self, step_size: float) -> None:
         self.compiled = self.compiled._replace(step_size=float(step_size))
@@ -96,9 +93,8 @@ class FluidModel(Model):
         return self.picture().arrays()
 
     def describe(self, move: Noted, step: Step) -> None:
-        shifts = self.compiled.elsewhere - self.fluid.positions[:, move.site]
-        shifts -= self.fluid.box * np.rint(shifts / self.fluid.box)
-        by = ", ".join(f"{-shift if move.accepted else shift:.2f}" for shift in shifts)
+        shifts = self.cells.probes[NEW] - self.cells.probes[OLD]
+        by = ", ".join(f"{shift:.2f}" for shift in shifts[: len(self.fluid.box)])
         step.subject = move.site
         step.say("pick", f"particle {move.site}, by ({by})")
         step.say("ΔU", f"{move.new:.4g} − ({move.old:.4g}) = {move.cost:.4g}")
@@ -108,7 +104,12 @@ class FluidModel(Model):
         state.require(are_numbers(self.fluid.positions), "a position is not a number")
         running = self.compiled.potential_energy
         if state.is_loading:
-            running[0] = all_pair_totals(self.fluid)[0]
+            state.require(
+                within(self.fluid.positions, -1e-9, max(self.fluid.box)),
+                "a particle is outside the box",
+            )
+            fill_cells(self.fluid, self.cells)
+            running[0] = self.totals()[0]
         # The running total is kept for its rounding, without which the path would differ.
         summed, running[0] = running[0], state.part("running").value("energy", float(running[0]))
         is_close = abs(running[0] - summed) < 1e-3 * (1 + abs(summed))

@@ -3,7 +3,7 @@
     u(r) = 4(r⁻¹² − r⁻⁶) − u_c for r below the cutoff, and 0 beyond
 
 The shift u_c makes the energy continuous, so that dynamics conserves it. The loops over all pairs
-here are slow and obvious; `neighbours.py` holds the fast one.
+here are slow and obvious. They are the test of the fast ones in `forces.py` and `cells.py`.
 """
 
 from __future__ import annotations
@@ -13,9 +13,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64
 
 from ..compiling.jit import inlined, kernel, summing, supplied
+from ..compiling.lanes import look_up
 from .configurations import Particles
 from .pair_table import PairTable
 
@@ -39,24 +39,16 @@ class Fluid(NamedTuple):
 
 
 @inlined
-def _cubic_at(fluid: Fluid, r_squared: float) -> tuple[np.ndarray, float]:
-    place, last = r_squared * fluid.nodes_per_unit, len(fluid.cubics) - 1.0
-    place = place if place < last else last
-    node = np.int64(place)
-    return fluid.cubics[uint64(node)], place - node
-
-
-@inlined
 def tabulated_energy(fluid: Fluid, r_squared: float) -> float:
-    cubic, t = _cubic_at(fluid, r_squared)
-    return cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3]))
+    a, b, c, d, t = look_up(fluid.cubics, r_squared * fluid.nodes_per_unit)
+    return a + t * (b + t * (c + t * d))
 
 
 @inlined
 def tabulated_force_over_r(fluid: Fluid, r_squared: float) -> float:
     """−u′(r)/r is −2 du/d(r²)."""
-    cubic, t = _cubic_at(fluid, r_squared)
-    return -2 * fluid.nodes_per_unit * (cubic[1] + t * (2 * cubic[2] + t * 3 * cubic[3]))
+    _, b, c, d, t = look_up(fluid.cubics, r_squared * fluid.nodes_per_unit)
+    return -2 * fluid.nodes_per_unit * (b + t * (2 * c + 3 * t * d))
 
 
 class TabulatedFluid(Fluid):
@@ -91,16 +83,17 @@ def particles_of(fluid: Fluid, **more: Any) -> Particles:
 @supplied
 def pair_energy(fluid: Fluid, r_squared: float) -> float:
     """u(r) before it is cut or shifted."""
-    r6 = (1 / r_squared) ** 3
-    return 4 * r6 * (r6 - 1)
+    r2 = 1 / r_squared
+    r6 = r2 * r2 * r2
+    return r6 * (4 * r6 - 4)
 
 
 @supplied
 def force_over_r(fluid: Fluid, r_squared: float) -> float:
     """−u′(r)/r: multiplied by the separation, it gives the force."""
     r2 = 1 / r_squared
-    r6 = r2 * r2 * r2
-    return 24 * r2 * r6 * (2 * r6 - 1)
+    r4 = r2 * r2
+    return r4 * r4 * (48 * r2 * r4 - 24)
 
 
 def potential(r: np.ndarray | float) -> np.ndarray | float:
@@ -151,20 +144,6 @@ def all_pair_totals(fluid: Fluid) -> tuple[float, float, float]:
             virial += r_squared * force_over_r(fluid, r_squared) if inside else 0.0
             pairs += 1.0 if inside else 0.0
     return unshifted - pairs * pair_energy(fluid, fluid.cutoff**2), unshifted, virial
-
-
-@summing
-def particle_energy(fluid: Fluid, i: int) -> float:
-    """The energy of one particle with all its like neighbours."""
-    shift, total = pair_energy(fluid, fluid.cutoff**2), 0.0
-    for j in range(fluid.binding.size):
-        r_squared = distance_squared(fluid, i, j)
-        total += (
-            pair_energy(fluid, r_squared) - shift
-            if (r_squared < fluid.cutoff**2) & (j != i)
-            else 0.0
-        )
-    return total
 
 
 @kernel

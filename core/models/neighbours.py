@@ -1,7 +1,9 @@
-"""Forces in a time proportional to N.
+"""Which particles are near which, in a time proportional to N.
 
-A list holds the pairs within the cutoff plus a skin. It stays good until some particle has moved
-half the skin, and is rebuilt by sorting the particles into cells as wide as that reach.
+The box is cut into columns along its last axis. Each column's particles, in order of height, are
+taken four at a time as blocks, which are about as tall as they are wide. For each block a list
+holds the particles within the cutoff plus a skin of any of its four. It stays good until some
+particle has moved half the skin. The columns are those of Páll and Hess's cluster pair list.
 """
 
 from __future__ import annotations
@@ -11,136 +13,204 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64
+from numpy import uint32, uint64
 
 from ..compiling.jit import inlined, kernel
-from .fluid import Fluid, ball_volume, force_over_r, nearest_image
+from ..compiling.lanes import WIDTH, Lanes, aligned_blocks, any_below, block_at, dot, point_at
+from .fluid import Fluid, ball_volume
 
 SKIN = 0.4
 DENSEST = 3.0
 """The list has room for this density. Only a crushed system exceeds it."""
-BLOCK = 512
+SHELVES_PER_BLOCK = 4
+FAR = 1e9
+BLOCKS, RUNS, UNLIKE = range(3)
+"""`PairList.counts`. The last are the particles whose binding is not 1."""
+BLOCK, IMAGE, END = range(3)
+"""The columns of `PairList.runs`."""
+BINDING = 3
+"""The column of `PairList.points` after the coordinates."""
 
 
 class PairList(NamedTuple):
-    first: np.ndarray
-    second: np.ndarray
-    epsilon: np.ndarray
-    length: np.ndarray
-    cells: tuple[int, ...]
-    adjacent: np.ndarray
-    """For each cell, those that touch it and come later, padded with −1."""
-    cell_start: np.ndarray
-    cell_of: np.ndarray
-    by_cell: np.ndarray
-    sorted_positions: np.ndarray
-    block: np.ndarray
+    """A slot is a place in a block: 4 × the block, plus the lane."""
+
+    columns: tuple[int, int]
+    """Along x, and along y if there is a z."""
+    shelves: int
+    """A column is sorted only as finely as this."""
+    shelf_slots: np.ndarray
+    """For each column, the first slot of each shelf, and then the end of the last."""
+    slot_of: np.ndarray
+    blocks: np.ndarray
+    """The positions, as lanes. An empty slot is so many times `FAR` away as its lane says."""
+    points: np.ndarray
+    """The same, with a row for each slot."""
+    bindings: np.ndarray
+    images: np.ndarray
+    """No shift, and one of each two opposite shifts of the periodic box."""
+    runs: np.ndarray
+    """A block, the image of it that is meant, and where its share of `others` ends."""
+    others: np.ndarray
+    counts: np.ndarray
+    on_blocks: np.ndarray
+    on_points: np.ndarray
+    """Sums for each slot as one of a block, and as one of the `others`; zero between uses."""
 
 
 def room_for_pairs(dim: int, count: int, cutoff: float) -> int:
-    return count * min(count, math.ceil(DENSEST * ball_volume(dim, cutoff + SKIN) / 2)) + count
+    return (
+        count * min(2**dim * count, math.ceil(DENSEST * ball_volume(dim, cutoff + SKIN) / 2))
+        + count
+    )
 
 
 def new_pair_list(fluid: Fluid) -> PairList:
     dim, count = fluid.positions.shape
-    width = max(fluid.cutoff + SKIN, (math.prod(fluid.box) / count) ** (1 / dim))
-    cells = tuple(max(1, int(side / width)) for side in fluid.box)
-    grid = np.arange(math.prod(cells)).reshape(cells)
-    shifts = itertools.product(*([0, 1, -1][:along] for along in cells))
-    touching = np.column_stack([np.roll(grid, shift, range(dim)).ravel() for shift in shifts])
-    adjacent = -np.sort(-np.where(touching > grid.reshape(-1, 1), touching, -1), axis=1)
-    room = room_for_pairs(dim, count, fluid.cutoff)
+    side = (WIDTH * math.prod(fluid.box) / count) ** (1 / dim)
+    *across, tall = (max(1, round(length / side)) for length in fluid.box)
+    columns, shelves = (across[0], math.prod(across[1:])), SHELVES_PER_BLOCK * tall
+    blocks = count // WIDTH + math.prod(columns)
+    laps = itertools.product(*((0, 1, -1) if wrap else (0,) for wrap in fluid.wrap))
+    shifts = np.array([lap for lap in laps if lap >= (0,) * dim]) * fluid.box
     return PairList(
-        first=np.empty(room, dtype=np.uint32),
-        second=np.empty(room, dtype=np.uint32),
-        epsilon=np.empty(room),
-        length=np.zeros(1, dtype=np.int64),
-        cells=cells,
-        adjacent=adjacent,
-        cell_start=np.zeros(grid.size + 1, dtype=np.uint32),
-        cell_of=np.zeros(count, dtype=np.uint32),
-        by_cell=np.zeros(count, dtype=np.uint32),
-        sorted_positions=np.zeros((dim, count)),
-        block=np.zeros((dim, BLOCK)),
+        columns=columns,
+        shelves=shelves,
+        shelf_slots=np.zeros((math.prod(columns), shelves + 1), dtype=uint32),
+        slot_of=np.zeros(count, dtype=uint32),
+        blocks=aligned_blocks(blocks, dim, np.nan),
+        points=aligned_blocks(blocks, WIDTH, np.nan).reshape(-1, WIDTH),
+        bindings=aligned_blocks(blocks, 1, 0.0).reshape(-1),
+        images=np.pad(shifts, ((0, 0), (0, WIDTH - dim))),
+        runs=np.empty((blocks * len(shifts), 3), dtype=uint32),
+        others=np.empty(room_for_pairs(dim, count, fluid.cutoff), dtype=uint32),
+        counts=np.zeros(3, dtype=np.int64),
+        on_blocks=aligned_blocks(blocks, dim, 0.0),
+        on_points=aligned_blocks(blocks * WIDTH, dim, 0.0),
     )
 
 
 @inlined
-def _sort_into_cells(fluid: Fluid, pairs: PairList, positions: np.ndarray) -> None:
-    start = pairs.cell_start
-    start[:] = 0
-    for i in range(fluid.binding.size):
-        cell = 0
+def _part(coordinate: float, side: float, parts: int) -> int:
+    """Whatever sticks out of the box belongs to the part at that end."""
+    return min(max(int(coordinate * (parts / side)), 0), parts - 1)
+
+
+@inlined
+def _sort_into_blocks(fluid: Fluid, pairs: PairList, positions: np.ndarray) -> None:
+    box, slots, slot_of = fluid.box, pairs.shelf_slots.reshape(-1), pairs.slot_of
+    slots[:] = 0
+    for i in range(slot_of.size):
+        column = _part(positions[0, i], box[0], pairs.columns[0]) * pairs.columns[1]
+        column += _part(positions[1, i], box[1], pairs.columns[1])
+        shelf = _part(positions[len(box) - 1, i], box[-1], pairs.shelves)
+        slot_of[i] = column * (pairs.shelves + 1) + shelf
+    for i in range(slot_of.size):
+        slots[slot_of[i]] += 1
+    end = 0
+    for column in range(len(pairs.shelf_slots)):
+        for shelf in range(pairs.shelves + 1):
+            end += pairs.shelf_slots[column, shelf]
+            pairs.shelf_slots[column, shelf] = end
+        for empty in range(end, end + -end % WIDTH):
+            for axis in range(len(box)):
+                far = FAR * (empty % WIDTH)
+                pairs.blocks[empty // WIDTH, axis, empty % WIDTH] = pairs.points[empty, axis] = far
+        end += -end % WIDTH
+    pairs.counts[BLOCKS], pairs.counts[UNLIKE] = end // WIDTH, 0
+    for i in range(slot_of.size):
+        slots[slot_of[i]] -= 1
+        slot_of[i] = slot = slots[slot_of[i]]
+        pairs.points[slot, BINDING] = pairs.bindings[slot] = fluid.binding[i]
+        pairs.counts[UNLIKE] += fluid.binding[i] != 1
+
+
+@inlined
+def fill_blocks(fluid: Fluid, pairs: PairList, positions: np.ndarray) -> None:
+    for i in range(pairs.slot_of.size):
+        block, lane = divmod(uint64(pairs.slot_of[i]), uint64(WIDTH))
         for axis in range(len(fluid.box)):
-            along = int(positions[axis, i] / fluid.box[axis] * pairs.cells[axis])
-            cell = cell * pairs.cells[axis] + min(max(along, 0), pairs.cells[axis] - 1)
-        pairs.cell_of[i] = cell
-        start[cell] += 1
-    for cell in range(1, start.size):
-        start[cell] += start[cell - 1]
-    for i in range(fluid.binding.size):
-        start[pairs.cell_of[i]] -= 1
-        slot = start[pairs.cell_of[i]]
-        pairs.by_cell[slot] = i
-        for axis in range(len(fluid.box)):
-            pairs.sorted_positions[axis, slot] = positions[axis, i]
+            x = positions[axis, i]
+            pairs.blocks[block, axis, lane] = pairs.points[block * uint64(WIDTH) + lane, axis] = x
+
+
+@inlined
+def _span(pairs: PairList, block: int, axis: int, reach: float) -> tuple[float, float]:
+    """From `reach` before a block to `reach` after it."""
+    low = high = pairs.blocks[block, axis, 0]
+    for lane in range(1, WIDTH):
+        x = pairs.blocks[block, axis, lane]
+        low, high = x if x < low else low, x if high < x < FAR else high
+    return low - reach, high + reach
+
+
+@inlined
+def _parts_between(
+    fluid: Fluid, axis: int, span: tuple[float, float], shift: float, parts: int
+) -> tuple[int, int]:
+    low, high, side = span[0] + shift, span[1] + shift, fluid.box[axis]
+    return _part(low, side, parts), _part(high, side, parts) + 1
+
+
+@inlined
+def _touches_box(fluid: Fluid, axis: int, span: tuple[float, float], shift: float) -> bool:
+    return (shift == 0) | ((span[1] + shift > 0) & (span[0] + shift < fluid.box[axis]))
+
+
+@inlined
+def _list_near(
+    fluid: Fluid, pairs: PairList, here: Lanes, first: uint64, end: uint64, length: uint64
+) -> uint64:
+    """Append the slots of this range that are near the block, and return the list's new length."""
+    for other in range(first, end):
+        gap = here - point_at(pairs.points, other, fluid.box)
+        # Always write, and keep the entry only if it is near: no branch to mispredict.
+        pairs.others[length] = other
+        length += uint64(any_below(dot(gap, gap), (fluid.cutoff + SKIN) ** 2))
+    return length
 
 
 @kernel
 def list_pairs(fluid: Fluid, pairs: PairList, positions: np.ndarray) -> bool:
     """List the near pairs of these positions, which must be inside the box. False if too many."""
-    _sort_into_cells(fluid, pairs, positions)
-    start, places, length = pairs.cell_start, pairs.sorted_positions, uint64(0)
-    pairs.length[0] = 0
-    for cell in range(start.size - 1):
-        other, turn = cell, 0
-        while other >= 0:
-            for a in range(uint64(start[cell]), uint64(start[cell + 1])):
-                if length + uint64(fluid.binding.size) > uint64(pairs.first.size):
-                    return False
-                begin = a + uint64(1) if other == cell else uint64(start[other])
-                for b in range(begin, uint64(start[other + 1])):
-                    r_squared = 0.0
-                    for axis in range(len(fluid.box)):
-                        r_squared += (
-                            nearest_image(fluid, axis, places[axis, a] - places[axis, b]) ** 2
-                        )
-                    # Always write, and keep the entry only if it is near: no branch to mispredict.
-                    pairs.first[length], pairs.second[length] = pairs.by_cell[a], pairs.by_cell[b]
-                    length += uint64(r_squared < (fluid.cutoff + SKIN) ** 2)
-            other, turn = pairs.adjacent[cell, turn], turn + 1
-    for pair in range(length):
-        pairs.epsilon[pair] = fluid.binding[pairs.first[pair]] * fluid.binding[pairs.second[pair]]
-    pairs.length[0] = length
+    _sort_into_blocks(fluid, pairs, positions)
+    fill_blocks(fluid, pairs, positions)
+    reach, up, length = fluid.cutoff + SKIN, len(fluid.box) - 1, uint64(0)
+    pairs.counts[RUNS] = runs = 0
+    for block in range(pairs.counts[BLOCKS]):
+        x, y, z = (
+            _span(pairs, block, 0, reach),
+            _span(pairs, block, 1, reach),
+            _span(pairs, block, up, reach),
+        )
+        for image in range(len(pairs.images)):
+            dx, dy, dz = pairs.images[image, 0], pairs.images[image, 1], pairs.images[image, up]
+            if not (
+                _touches_box(fluid, 0, x, dx)
+                & _touches_box(fluid, 1, y, dy)
+                & _touches_box(fluid, up, z, dz)
+            ):
+                continue
+            if length + uint64(pairs.slot_of.size) > uint64(pairs.others.size):
+                return False
+            here = block_at(pairs.blocks, block, fluid.box) + point_at(
+                pairs.images, image, fluid.box
+            )
+            left, right = _parts_between(fluid, 0, x, dx, pairs.columns[0])
+            front, back = _parts_between(fluid, 1, y, dy, pairs.columns[1])
+            bottom, top = _parts_between(fluid, up, z, dz, pairs.shelves)
+            # A pair is listed once: with the earlier of its blocks, if no image comes into it.
+            earliest, begin = uint64(0 if image else WIDTH * (block + 1)), length
+            if not image:
+                left = _part(pairs.blocks[block, 0, 0], fluid.box[0], pairs.columns[0])
+            for row in range(left, right):
+                for column in range(row * pairs.columns[1] + front, row * pairs.columns[1] + back):
+                    first = uint64(pairs.shelf_slots[uint64(column), uint64(bottom)])
+                    end = uint64(pairs.shelf_slots[uint64(column), uint64(top)])
+                    length = _list_near(fluid, pairs, here, max(first, earliest), end, length)
+            if length > begin or not image:
+                pairs.runs[runs, BLOCK], pairs.runs[runs, IMAGE] = block, image
+                pairs.runs[runs, END] = length
+                runs += 1
+    pairs.counts[RUNS] = runs
     return True
-
-
-@kernel
-def pair_forces(fluid: Fluid, pairs: PairList, forces: np.ndarray) -> None:
-    """Add the force of every listed pair.
-
-    Pairs go in blocks, through three loops: fetch, compute, add. The middle one then reads and
-    writes memory in order, so the compiler can work on eight pairs at once.
-    """
-    positions, block = fluid.positions, pairs.block
-    for begin in range(0, pairs.length[0], BLOCK):
-        size = min(BLOCK, pairs.length[0] - begin)
-        first, second, epsilon = pairs.first[begin:], pairs.second[begin:], pairs.epsilon[begin:]
-        for pair in range(size):
-            i, j = first[pair], second[pair]
-            for axis in range(len(fluid.box)):
-                block[axis, pair] = positions[axis, i] - positions[axis, j]
-        for pair in range(size):
-            r_squared = 0.0
-            for axis in range(len(fluid.box)):
-                r_squared += nearest_image(fluid, axis, block[axis, pair]) ** 2
-            scale = epsilon[pair] * force_over_r(fluid, r_squared)
-            scale = scale if r_squared < fluid.cutoff**2 else 0.0
-            for axis in range(len(fluid.box)):  # Finding the image again is faster than storing it.
-                block[axis, pair] = scale * nearest_image(fluid, axis, block[axis, pair])
-        for pair in range(size):
-            i, j = first[pair], second[pair]
-            for axis in range(len(fluid.box)):
-                force = block[axis, pair]
-                forces[axis, i] += force
-                forces[axis, j] -= force

@@ -25,7 +25,7 @@ from . import migrations
 from .loading import Arrays, Loading
 from .own_code import named_again, own_from, record_of
 
-FORMAT = 3
+FORMAT = 4
 KIND = "statmech checkpoint"
 DOCUMENT = "checkpoint.json"
 LARGEST_DOCUMENT = 2**23

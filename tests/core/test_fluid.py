@@ -1,23 +1,31 @@
 import itertools
 import math
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import SIGMAS, assert_within_errors, reference_rows
 
 from statmech.core import ParameterError, run
 from statmech.core.algorithms import verlet
-from statmech.core.models import neighbours
-from statmech.core.models.crystal import crystal, roomiest
+from statmech.core.algorithms.metropolis import bath_for, metropolis_moves
+from statmech.core.compiling.rng import new_generator
+from statmech.core.models import forces, neighbours
+from statmech.core.models.cells import cell_totals, new_cells
+from statmech.core.models.crystal import crystal, pair_distances, roomiest
+from statmech.core.models.displacement import FluidModel
 from statmech.core.models.fluid import (
     all_pair_forces,
     all_pair_totals,
     new_fluid,
-    particle_energy,
+    potential,
     tail_corrections,
 )
+from statmech.core.steps import NO_RECORD
 
 
 def jostled(dim, count, density, seed):
@@ -31,8 +39,8 @@ def by_list(fluid):
     pairs, energies = neighbours.new_pair_list(fluid), np.zeros(fluid.binding.size)
     motion = verlet.new_motion(fluid, np.ones(len(energies)), fluid.box[0])
     assert neighbours.list_pairs(fluid, pairs, fluid.positions)
-    neighbours.pair_forces(fluid, pairs, motion.forces)
-    shifts, virial, _ = verlet.measure(fluid, motion, pairs, energies)
+    forces.pair_forces(fluid, pairs, motion.forces)
+    shifts, virial, _ = verlet.measure(fluid, motion, pairs, np.zeros(4), energies)
     return motion.forces, energies.sum() + shifts, virial
 
 
@@ -43,7 +51,8 @@ def test_nist_configurations_to_five_digits():
         positions = np.array(reference_rows(f"nist_lj_config{config}.csv"), dtype=float).T
         fluid = new_fluid(positions % float(side), (float(side),) * 3, float(cutoff))
         tail = int(count) * tail_corrections(3, int(count) / float(side) ** 3, float(cutoff))[0]
-        for energy, virial in (all_pair_totals(fluid)[1:], by_list(fluid)[1:]):
+        by_cells = cell_totals(fluid, new_cells(fluid))
+        for _, energy, virial in (all_pair_totals(fluid), by_list(fluid), by_cells):
             assert [f"{value:.4E}" for value in (energy, virial, tail)] == published
 
 
@@ -56,18 +65,79 @@ def test_listed_forces_equal_the_plain_loop(dim, count, density, seed):
     np.testing.assert_allclose(by_list(fluid)[0], plain, rtol=1e-9, atol=1e-9)
 
 
+@st.composite
+def scattered(draw, walls=False):
+    """Any box from the smallest allowed, and particles anywhere that is not on top of another."""
+    dim, cutoff = draw(st.integers(2, 3)), draw(st.floats(1.2, 4))
+    box = [2 * cutoff + draw(st.sampled_from([0, 0.3, 2, 9, 30])) for _ in range(dim)]
+    random = np.random.default_rng(draw(st.integers(0, 999)))
+    grid = np.indices([int(side / 1.1) for side in box]).reshape(dim, -1)
+    grid = random.permutation(grid, axis=1)[:, : draw(st.sampled_from([2, 3, 5, 40, 700]))]
+    positions = (1.1 * grid + random.uniform(-0.1, 0.1, grid.shape)) % np.c_[box]
+    return new_fluid(positions, box, cutoff, walls=walls and draw(st.booleans()))
+
+
+@settings(max_examples=150)
+@given(scattered(walls=True))
+def test_the_list_has_each_pair_once_until_a_particle_has_moved_half_the_skin(fluid):
+    pairs, found = neighbours.new_pair_list(fluid), np.zeros_like(fluid.positions)
+    assert neighbours.list_pairs(fluid, pairs, fluid.positions.copy())
+    steps = np.random.default_rng(1).normal(size=found.shape)
+    fluid.positions[:] += neighbours.SKIN / 2 * steps / np.linalg.norm(steps, axis=0)
+    energy = forces.pair_forces_and_energy(fluid, pairs, found)
+    all_pair_forces(fluid, plain := np.zeros_like(found))
+    np.testing.assert_allclose(found, plain, rtol=1e-9, atol=1e-9 * (1 + np.abs(plain).max()))
+    assert energy == pytest.approx(all_pair_totals(fluid)[0], rel=1e-9, abs=1e-9)
+
+
+@settings(max_examples=100)
+@given(scattered(), st.sampled_from([0.05, 0.5, 10]))
+def test_moves_through_cells_cost_what_the_plain_loop_says(fluid, step_size):
+    model, generator = FluidModel(fluid, step_size), new_generator(1)
+    metropolis_moves(model.compiled, bath_for(model, 2), NO_RECORD, generator, 3000)
+    plain = all_pair_totals(fluid)
+    assert model.energy == pytest.approx(plain[0], abs=1e-7)
+    assert model.totals() == pytest.approx(plain, abs=1e-7)
+    # To the last bit, the cells are those that the positions alone give, as a checkpoint needs.
+    assert model.totals() == cell_totals(fluid, new_cells(fluid))
+
+
+def test_cells_hold_a_whole_fluid_that_has_collapsed_into_one():
+    fluid = new_fluid(np.random.default_rng(1).uniform(10, 11, (2, 300)), (60, 60), 2.5)
+    assert cell_totals(fluid, new_cells(fluid)) == pytest.approx(all_pair_totals(fluid))
+
+
+@given(st.integers(2, 3), st.integers(200, 600), st.floats(0.05, 1.1))
+def test_the_distances_of_a_crystal_give_its_energy(dim, count, density):
+    box = ((count / density) ** (1 / dim),) * dim
+    energy = sum(pairs * potential(r) for r, pairs in pair_distances(count, box, 2.5))
+    assert energy == pytest.approx(all_pair_totals(new_fluid(crystal(count, box), box, 2.5))[1])
+
+
+def test_the_kernels_give_the_same_on_a_processor_without_wide_instructions():
+    program = (
+        "from statmech.core import run;"
+        "print(run('md', particles=100, steps=20, seed=1).results['pressure'].value)"
+    )
+    plainest = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    printed = subprocess.check_output([sys.executable, "-c", program], env=os.environ | plainest)
+    here = run("md", particles=100, steps=20, seed=1).results["pressure"].value
+    # Rounding differs, and grows e^(3t) times in the 5 time units of settling.
+    assert float(printed) == pytest.approx(here, abs=1e-5)
+
+
 @pytest.mark.parametrize("dim", [2, 3])
 def test_forces_are_the_gradient_of_the_energy(dim):
     fluid, step = jostled(dim, 108, 0.7, 1), 1e-6
-    forces = by_list(fluid)[0]
+    force = by_list(fluid)[0]
     for axis, i in itertools.product(range(dim), range(0, 108, 17)):
         energies = []
         for shift in (step, -2 * step):
             fluid.positions[axis, i] += shift
-            energies.append([all_pair_totals(fluid)[0], particle_energy(fluid, i)])
+            energies.append([all_pair_totals(fluid)[0], cell_totals(fluid, new_cells(fluid))[0]])
         fluid.positions[axis, i] += step
         slopes = np.subtract(*energies) / (2 * step)
-        assert -slopes == pytest.approx([forces[axis, i]] * 2, rel=1e-5, abs=1e-5)
+        assert -slopes == pytest.approx([force[axis, i]] * 2, rel=1e-5, abs=1e-5)
 
 
 @pytest.mark.parametrize("dim", [2, 3])

@@ -30,6 +30,7 @@ from statmech.core.own.plain import (
     metropolis,
     partition,
     stmc,
+    stmd,
     urn,
     wang_landau,
     wolff,
@@ -259,7 +260,7 @@ def test_statistical_temperature_changes_its_curve_as_the_tuned_one_does(rng):
     tuned = statistical_temperature.new_curve(-200, 200, 4, stmc.T_MIN, stmc.T_MAX)
     histogram = np.zeros(len(tuned.temperature), dtype=np.int64)
     for energy in energies_under(lambda: stmc.step(spins, curve, 0.5, rng), spins, 1000):
-        statistical_temperature.visit(tuned, histogram, float(energy), 0.5)
+        statistical_temperature.visit(tuned, histogram, float(energy), 0.5, 1)
     assert [curve[energy] for energy in tuned.energies] == pytest.approx(tuned.temperature)
     assert min(curve.values()) == pytest.approx(stmc.T_MIN)
 
@@ -325,6 +326,20 @@ def test_verlet_follows_the_tuned_trajectory():
     apart = positions - system.fluid.positions.T
     assert np.abs(apart - box * np.rint(apart / box)).max() < 1e-9
     assert velocities == pytest.approx(system.motion.velocities.T, abs=1e-9)
+
+
+def test_scaled_forces_give_the_positions_of_the_learnt_temperature(rng):
+    """With T(U) = (1 + U)/5, exp(−S) is (1 + U)⁻⁵. For a spring on a line, ⟨U⟩ is then 1/7."""
+
+    def look(places):
+        return -400 * places, 0.2 + 0.2 * 200 * float(places[0, 0]) ** 2
+
+    positions, velocities, energies = np.zeros((1, 1)), np.zeros((1, 1)), []
+    for _ in range(BLOCKS * 3000):
+        stmd.step(positions, velocities, look, rng)
+        energies.append(200 * positions[0, 0] ** 2)
+    means = np.reshape(energies, (BLOCKS, -1)).mean(axis=1)
+    assert_within_errors(Estimate(means.mean(), means.std(ddof=1) / math.sqrt(BLOCKS)), 1 / 7)
 
 
 @pytest.mark.parametrize("restitution", [1.0, 0.7])

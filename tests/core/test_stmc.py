@@ -23,7 +23,7 @@ def test_entropy_is_the_integral_of_the_inverse_temperature(temperatures, start,
 
 def test_a_visit_moves_the_inverse_temperature_on_either_side():
     curve, histogram = curve_of([2.0] * 5), np.zeros(5, dtype=np.int64)
-    method.visit(curve, histogram, 4.5, 0.08)
+    method.visit(curve, histogram, 4.5, 0.08, 1)
     assert 1 / curve.temperature == pytest.approx([0.5, 0.5, 0.51, 0.5, 0.49])
     assert histogram.tolist() == [0, 0, 0, 1, 0]
 
@@ -31,7 +31,7 @@ def test_a_visit_moves_the_inverse_temperature_on_either_side():
 @given(TEMPERATURES, st.floats(-15, 10), st.floats(0, 100))
 def test_temperatures_stay_in_the_window(temperatures, energy, ln_f):
     curve = curve_of(temperatures)
-    method.visit(curve, np.zeros(4, dtype=np.int64), energy, ln_f)
+    method.visit(curve, np.zeros(4, dtype=np.int64), energy, ln_f, 1)
     assert (curve.temperature >= 0.5).all() and (curve.temperature <= 5).all()
 
 

@@ -1,6 +1,15 @@
+import re
+import threading
+
 import numpy as np
 import pytest
 from support import choose, opened, screen_text, type_value, until
+
+from statmech.core.experiments.md_system import MovingFluid
+from statmech.tui.app import StatmechApp
+from statmech.tui.displays import DISPLAYS
+from statmech.tui.displays.base import solve_now
+from statmech.tui.pictures.plot import as_text
 
 
 @pytest.mark.parametrize(
@@ -17,6 +26,45 @@ async def test_each_scenario_names_its_key_and_obeys_it(scenario, keys, words):
         assert "phase" not in screen_text(pilot.app)
         await pilot.press(*keys)
         await until(pilot, words)
+
+
+async def test_a_nudge_brings_up_the_plot_of_chaos_and_reversal_names_it():
+    async with opened("md") as pilot:
+        await pilot.press("n")
+        await until(pilot, "exp(λt), λ")
+        await pilot.press("n", "t")
+        await until(pilot, "until the nudge has grown")
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "view", "words"),
+    [
+        ("md", {"steps": 20_000}, "mean_square_displacement", r"D 0\.0\d+ ± "),
+        ("md", {"steps": 20_000}, "velocity_autocorrelation", r"D 0\.0\d+ ± "),
+        ("md", {"steps": 2000}, "trail", r"\d from its start"),
+        ("md", {"steps": 2000, "phase": "gas"}, "virial", r"B2 0\.\d"),
+        ("md", {"steps": 20}, "chaos", "Press n to nudge"),
+        ("lj-mc", {"sweeps": 200, "widom": True}, "insertions", "weighted"),
+        ("lj-mc", {"sweeps": 1}, "insertions", "Turn widom on"),
+        ("lj-mc", {"sweeps": 9, "temperature": 0}, "virial", "no second virial"),
+    ],
+)
+def test_each_measurement_of_a_fluid_has_a_view_from_the_start(name, given, view, words):
+    experiment = DISPLAYS[name].experiment(given | {"seed": 1})
+    draw = DISPLAYS[name](solve_now).views(experiment.parameters)[view]
+    assert "nan" not in as_text(draw(experiment.snapshot()), 80, 20)
+    experiment.advance(10**9)
+    assert re.search(words, as_text(draw(experiment.snapshot()), 80, 20))
+
+
+async def test_a_large_system_shows_its_picture_and_a_bar_while_it_is_set_up(monkeypatch):
+    seen, settle = threading.Event(), MovingFluid.settle
+    monkeypatch.setattr(MovingFluid, "settle", lambda *given: seen.wait(90) and settle(*given))
+    async with StatmechApp("md", {"particles": 10_000}).run_test() as pilot:
+        await until(pilot, "Setting up: ░")
+        await until(pilot, "10000 particles")
+        seen.set()
+        await until(pilot, "P virial")
 
 
 async def test_a_blow_up_pauses_with_its_reason_and_a_better_value_resumes():

@@ -17,6 +17,10 @@ class Action:
     help: str
     advice: str = ""
     """Follows what the experiment says it did. Only a screen may name a key."""
+    view: str = ""
+    """The view that its key brings up."""
+    is_spare: bool = False
+    """Whether the key bar has it only after the keys that every experiment has."""
 
     def __call__(self, experiment: Experiment) -> str:
         experiment.edited = True

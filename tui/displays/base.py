@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any, ClassVar, Generic
 
@@ -61,6 +61,8 @@ class Display(ABC, Generic[SnapshotType]):
     """A paragraph for the help screen."""
     labels: ClassVar[dict[str, str]]
     """The estimates to list, and their short names."""
+    more_labels: ClassVar[dict[str, str]] = {}
+    """Those that are listed only when the results fill the screen."""
     symbols: ClassVar[dict[str, str]]
     """What each symbol on its screen means, in a sentence."""
     featured: ClassVar[tuple[str, ...]] = ()
@@ -187,16 +189,20 @@ class Display(ABC, Generic[SnapshotType]):
         exact = self.solve(self.experiment.exact_values, snapshot.status.parameters)
         return self.experiment.compared(snapshot, exact or {})
 
-    def readout(self, snapshot: SnapshotType) -> Readout:
+    def _rows(self, labels: dict[str, str], snapshot: SnapshotType) -> list[tuple[str, Estimate]]:
         estimates = self.estimates(snapshot)
-        rows = [
-            (label, estimates[name]) for name, label in self.labels.items() if name in estimates
-        ]
+        return [(label, estimates[name]) for name, label in labels.items() if name in estimates]
+
+    def readout(self, snapshot: SnapshotType) -> Readout:
+        rows = self._rows(self.labels, snapshot)
         return Readout(self.heading(snapshot), rows, self.facts(snapshot), remark=remark(snapshot))
 
     def whole_readout(self, snapshot: SnapshotType) -> Readout:
         """For when it fills the screen."""
-        return self.readout(snapshot)
+        readout = self.readout(snapshot)
+        return replace(
+            readout, estimates=[*readout.estimates, *self._rows(self.more_labels, snapshot)]
+        )
 
 
 def remark(snapshot: Snapshot) -> str:

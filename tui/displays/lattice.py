@@ -55,7 +55,7 @@ def with_spoken_states(configuration: Configuration, parameters: Values) -> Conf
 def proposal_of(parameters: Values) -> list[Callable]:
     """The functions by which this model proposes a move."""
     if parameters.get("system") == "lj":
-        return [propose_step]
+        return [] if parameters.get("dynamics") == "md" else [propose_step]
     magnet = magnet_of(parameters)
     if magnet.is_continuous:
         return [Rotors.propose, turn_to]

@@ -13,8 +13,8 @@ from ..pictures.chart import over_time
 from ..pictures.particles import ParticleView
 from ..pictures.sparklines import Spark
 from ..style.numbers import percent
+from . import fluid
 from .base import Display, Facts, Listing, Views
-from .md import pair_correlation_chart
 from .symbols import OF_A_FLUID, U_SHIFTED
 
 LISTING = Listing(
@@ -36,19 +36,26 @@ class LjMcDisplay(Display[LjMcSnapshot]):
         "dynamics, whose default liquid is the same as this one. Equilibrium does not depend on "
         "how it is reached. The moves are judged by the shifted energy, which has no jump at the "
         "cutoff; U/N leaves the shift out, as published tables do. C is the part of the heat "
-        "capacity that comes from the potential energy."
+        "capacity that comes from the potential energy. With widom on, a ghost particle is tried "
+        "at random points, and the mean of its exp(−ΔU/T) gives the chemical potential."
     )
     labels = {
         "potential_energy": "U/N",
         "shifted_energy": "U shifted/N",
         "pressure": "P",
         "excess_heat_capacity": "C/N",
+        "excess_chemical_potential": "μ excess",
     }
+    more_labels = fluid.DILUTE_LABELS
     symbols = OF_A_FLUID | {
         "U shifted/N": U_SHIFTED,
         "C/N": "The heat capacity for each particle that comes from U.",
+        **fluid.DILUTE_SYMBOLS,
+        "μ excess": "The chemical potential, less that of an ideal gas of the same density.",
+        "tried, weighted": "The shares of the insertions, and of their sum of exp(−ΔU/T).",
     }
-    featured = ("temperature", "density", "particles", "step")
+    featured = ("temperature", "density", "particles", "step", "widom")
+    view_for = {"widom": "insertions"}
 
     @classmethod
     def listing(cls, parameters: Values) -> Listing:
@@ -66,7 +73,7 @@ class LjMcDisplay(Display[LjMcSnapshot]):
 
     def views(self, parameters: Values) -> Views[LjMcSnapshot]:
         return {
-            "pair_correlation": lambda now: pair_correlation_chart(now.pair_correlation),
+            "pair_correlation": lambda now: fluid.pair_correlation_chart(now.pair_correlation),
             "energy": lambda now: over_time(
                 "U/N", "sweeps", now.trace["time"], now.trace["potential_energy"]
             ),
@@ -75,6 +82,8 @@ class LjMcDisplay(Display[LjMcSnapshot]):
                 absent="There is no pressure yet, or none at all if the potential jumps.",
             ),
             "results": self.readout,
+            "virial": fluid.virial_chart,
+            "insertions": fluid.insertions_chart,
         }
 
     def sparks(self, snapshot: LjMcSnapshot) -> list[Spark]:

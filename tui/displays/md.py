@@ -9,33 +9,40 @@ from typing import Any
 
 import numpy as np
 
-from ...core.algorithms.verlet import verlet_steps
+from ...core.algorithms.verlet import verlet_step
 from ...core.experiments.md import Md, MdSnapshot
 from ...core.experiments.md_parameters import cutoff_of
 from ...core.experiments.particles import pair_table_of
 from ...core.models.fluid import force_over_r, potential
 from ...core.own.code import Own
 from ...core.parameters import Values
-from ...core.results import Table
 from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer, exact_line, over_time
-from ..pictures.particles import ParticleView
+from ..pictures.particles import ParticleView, Trail
 from ..pictures.readout import Readout
 from ..pictures.sparklines import Spark
 from ..style import palette
 from ..style.numbers import concise, estimate_cells, estimate_text, short
+from . import fluid
 from .actions import Action
 from .base import Display, Facts, Listing, Views, remark
 from .symbols import OF_A_FLUID, U_SHIFTED
 
+NUDGE = Action(
+    "nudge", "n", "nudge", "nudge one particle, to see chaos", view="chaos", is_spare=True
+)
+REVERSE = Action("reverse", "t", "reverse", "reverse every velocity")
 ACTIONS = {
     "fluid": (
         Action("heat", "+", "heat", "raise T by a tenth"),
         Action("cool", "-", "cool", "lower T by a tenth"),
+        replace(NUDGE, advice="Try t too."),
+        replace(REVERSE, is_spare=True),
     ),
     "release": (
         Action("trigger", "b", "lift", "lift the barrier", "Press t to reverse every velocity."),
-        Action("reverse", "t", "reverse", "reverse every velocity"),
+        REVERSE,
+        replace(NUDGE, advice="Now press t.", view=""),
     ),
     "compress": (
         Action("push_piston", "i", "in", "push the piston in"),
@@ -71,15 +78,9 @@ LISTING = Listing(
         "find every force F at the new positions",
         "for every particle:  v ← v + F dt/2m",
     ),
-    [verlet_steps, force_over_r],
+    [verlet_step, force_over_r],
     "md",
 )
-
-
-def pair_correlation_chart(table: Table) -> Chart:
-    ideal = Layer("ideal gas", "dashes", [0, table["r"][-1]], [1, 1], palette.FAINT)
-    layers = [ideal, Layer("measured", "line", table["r"], table["g"])]
-    return Chart("g(r)", "r", layers, y_limits=(0, None))
 
 
 def _pair_energy(
@@ -104,13 +105,20 @@ class MdDisplay(Display[MdSnapshot]):
         "Pressure is found twice: as the flux of momentum across the middle of the box, and by the "
         "virial theorem, from T and the forces between all pairs. Choose the phase drop, "
         "then turn repulsive on to see the liquid vanish. The other scenarios let a gas loose, "
-        "compress it, and bring a hot solid against a cold one."
+        "compress it, and bring a hot solid against a cold one. The motion is chaotic: nudge one "
+        "particle, and the run soon parts from its twin, so that reversing time fails."
     )
     labels = {
         "temperature": "T",
         "potential_energy": "U/N",
         "pressure": "P virial",
         "pressure_flux": "P flux",
+    }
+    more_labels = {
+        **fluid.DILUTE_LABELS,
+        "diffusion": "D from Δr²",
+        "diffusion_green_kubo": "D from v",
+        "lyapunov_exponent": "λ",
     }
     symbols = OF_A_FLUID | {
         "K, K/N, E/N": "The kinetic energy for each particle. E is K + U.",
@@ -124,6 +132,15 @@ class MdDisplay(Display[MdSnapshot]):
         "P(v)": "The distribution of the speed v.",
         "u(r)": "The potential energy of two particles a distance r apart.",
         "F(r)": "The force between them, −du/dr. It is positive where they repel.",
+        **fluid.DILUTE_SYMBOLS,
+        "⟨Δr²⟩": "The mean square of the distance that a particle goes in a time.",
+        "⟨v(0)·v(t)⟩": "The velocity autocorrelation: how much of its velocity a particle keeps.",
+        "D": "The diffusion constant. In d dimensions ⟨Δr²⟩ comes to grow as 2dDt.",
+        "D from Δr²": "The diffusion constant, from the late slope of ⟨Δr²⟩.",
+        "D from v": "The diffusion constant, from the area under ⟨v(0)·v(t)⟩.",
+        "trail": "The latest path of one particle, without its jumps across the box.",
+        "distance": "How far all the particles together are from those of the twin run.",
+        "λ": "The Lyapunov exponent: a small difference grows as exp(λt).",
     }
     featured = ("scenario", "phase", "temperature", "density", "particles", "thermostat")
 
@@ -160,20 +177,28 @@ class MdDisplay(Display[MdSnapshot]):
         energy = {"energy": traces("energy/N", potential="U shifted", kinetic="K", total="K + U")}
         speeds = {"speeds": self._speeds}
         gauges = {"temperature": traces("T", temperature=""), "pressure": traces("P", pressure="")}
+        chaos = {"chaos": fluid.chaos_chart}
+        nudged = chaos if parameters["nudge_at"] is not None else {}
         match parameters["scenario"]:
             case "release":
                 counts = {
                     f"count_{part}": f"part {part}" for part in range(1, parameters["parts"] + 1)
                 }
-                return {"counts": traces("particles", **counts), **energy, **speeds, **gauges}
+                return {
+                    "counts": traces("particles", **counts),
+                    **energy,
+                    **speeds,
+                    **gauges,
+                    **chaos,
+                }
             case "compress":
                 work = traces("energy/N", energy_gained="gain", work="work")
-                return {"work": work, **gauges, **energy}
+                return {"work": work, **gauges, **energy, **nudged}
             case "contact":
                 return {
                     name: traces(label, **{f"{name}_left": "left", f"{name}_right": "right"})
                     for name, label in SIDE_BY_SIDE.items()
-                }
+                } | nudged
         return {
             **energy,
             **speeds,
@@ -182,6 +207,11 @@ class MdDisplay(Display[MdSnapshot]):
             "pressure": self._pressures,
             "potential": self._potential,
             "force": self._force,
+            "trail": lambda now: Trail(**now.trail),
+            "mean_square_displacement": fluid.displacement_chart,
+            "velocity_autocorrelation": fluid.autocorrelation_chart,
+            "virial": fluid.virial_chart,
+            **chaos,
         }
 
     def sparks(self, snapshot: MdSnapshot) -> list[Spark]:
@@ -255,7 +285,7 @@ class MdDisplay(Display[MdSnapshot]):
         return Chart("P", "time", layers, y_limits=(0 if lowest >= 0 else None, None))
 
     def _correlation(self, snapshot: MdSnapshot) -> Chart:
-        return pair_correlation_chart(snapshot.pair_correlation)
+        return fluid.pair_correlation_chart(snapshot.pair_correlation)
 
     def _speeds(self, snapshot: MdSnapshot) -> Chart:
         speed, measured, maxwell = snapshot.speeds.values()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...core.algorithms.scaled_dynamics import scaled_steps
 from ...core.algorithms.statistical_temperature import stmc_moves, visit
 from ...core.experiments.lattice import magnet_of
 from ...core.experiments.stmc.walk import (
@@ -21,8 +22,11 @@ from ...core.experiments.stmc.walk import (
 from ...core.models.configurations import Particles
 from ...core.models.landmarks import landmarks_of
 from ...core.parameters import Values
+from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer, exact_line, over_exact
+from ..pictures.particles import ParticleView
 from ..pictures.readout import Readout
+from ..style import palette
 from ..style.numbers import short
 from .base import Facts, Listing, Views
 from .lattice import system_of
@@ -37,6 +41,11 @@ RULE = (
     "make it with probability min(1, exp(−ΔS))",
     "in the bin above the walker:  1/T ← 1/T − δf",
     "in the bin below the walker:  1/T ← 1/T + δf,  with δf = ln f/(2 × width)",
+)
+BY_DYNAMICS = (
+    "multiply every force by T0/T(U), where U is the potential energy",
+    "take a Verlet step, in a heat bath at T0 = t-max",
+    *RULE[2:],
 )
 IN_A_FLUID = {
     "E": "U shifted",
@@ -78,28 +87,39 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         "is the mean of |T − exact| inside the window. The walker covers only the energies that "
         "matter between the marks ┊, so beyond them the estimates become biased. Turn refine on "
         "for error bars. In the fluid the energy is the shifted potential energy, which lj-mc "
-        "lists as U shifted/N."
+        "lists as U shifted/N. With dynamics md the fluid moves by Newton's laws in a bath at "
+        "T0 = t-max, with every force multiplied by T0/T(U)."
     )
     symbols = OF_A_SCHEDULE | {
         "T(E), S(E)": "The temperature and the entropy that belong to energy E: 1/T = dS/dE.",
         "error": "The mean distance of T(E) from the exact values, from t-min to t-max.",
         "U shifted, U shifted/N": U_SHIFTED,
     }
-    featured = ("temperature", "size", "model", "system", "refine", "t_min", "t_max")
+    featured = ("temperature", "size", "model", "system", "dynamics", "refine", "t_min", "t_max")
     view_for = {"temperature": "energy"}
 
     @classmethod
     def own_listing(cls, parameters: Values) -> Listing:
+        if parameters["dynamics"] == "md":
+            return Listing(BY_DYNAMICS, [visit, scaled_steps], "stmd")
         return Listing(RULE, [visit, stmc_moves], "stmc")
 
     @classmethod
     def own_pace(cls, parameters: Values) -> float:
-        return 30_000
+        return 10_000 if parameters["dynamics"] == "md" else 30_000
 
     def gist(self, parameters: Values) -> str:
+        if parameters["dynamics"] == "md":
+            return "With its forces scaled by T0/T(U), the fluid freezes, melts and learns T(U)."
         if parameters["system"] == "lj":
             return "The fluid roams in its shifted potential energy U, and learns T(U)."
         return "The lattice roams in energy and learns T(E) up to t-max. Press v for more."
+
+    def system(self, snapshot: StmcSnapshot) -> Picture:
+        if snapshot.status.parameters["dynamics"] != "md":
+            return super().system(snapshot)
+        felt = np.interp(snapshot.walker_energy, snapshot.energies, snapshot.learnt)
+        return ParticleView(snapshot.system, self.marked, f"now at T(U) = {felt:.2f}")
 
     def counted_visits(self, snapshot: StmcSnapshot) -> np.ndarray:
         return snapshot.histogram[snapshot.counted]
@@ -177,6 +197,10 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
             place = [(held[0] + self._span(snapshot)[1]) / 2], [0.9 * given["t_max"]]
             layers.append(Layer("", "text", *place, labels=["capped at t-max"]))
         window = (0.85 * given["t_min"], 1.1 * given["t_max"])
+        if given["dynamics"] == "md":
+            layers.append(
+                Layer("now", "pointer", [snapshot.walker_energy], window[:1], palette.TITLE)
+            )
         return Chart("T(E)", "E", layers, self._span(snapshot), window)
 
     def _histogram(self, snapshot: StmcSnapshot) -> Chart:

@@ -12,6 +12,7 @@ from ..style import palette
 from ..style.numbers import short
 from .base import Drawing, Line, with_mark, with_marks
 from .dots import Dots
+from .text import Notice
 
 STYLES = (palette.FAINT, palette.THIRD, palette.ESTIMATE, palette.EXACT, palette.FOURTH)
 WALL, STILL, SLOW, FAST, LIGHT = range(5)
@@ -115,3 +116,33 @@ class Scatter:
         dots.add(x, y, SLOW)
         lines = _marked(dots.lines(), x, y, self.marked)
         return Drawing(lines, self.title, remark=self.axes, centred=True)
+
+
+@dataclass(frozen=True)
+class Trail:
+    """The path of one particle, with the particle itself at its end to give the scale."""
+
+    x: np.ndarray
+    y: np.ndarray
+
+    def draw(self, width: int, height: int) -> Drawing:
+        if not len(self.x):
+            return Notice("trail", "Nothing has been measured yet.").draw(width, height)
+        dots = Dots(width, height, STYLES)
+        scale = min(
+            (dots.width - 1) / (np.ptp(self.x) + 1), (dots.height - 1) / (np.ptp(self.y) + 1)
+        )
+        x, y = (
+            room / 2 + scale * (path - (path.min() + path.max()) / 2)
+            for path, room in ((self.x, dots.width), (self.y, dots.height))
+        )
+        along = np.append(0, np.hypot(np.diff(x), np.diff(y)).cumsum())
+        places, turn = (
+            np.append(np.arange(0, along[-1], 0.7), along[-1]),
+            np.linspace(0, 2 * np.pi, 200),
+        )
+        dots.add(np.interp(places, along, x), np.interp(places, along, y), SLOW)
+        dots.add(x[-1] + scale / 2 * np.cos(turn), y[-1] + scale / 2 * np.sin(turn), FAST)
+        legend = [[Segment("⠒⠒ path", STYLES[SLOW])], [Segment("⠪⠂ its size", STYLES[FAST])]]
+        gone = np.hypot(self.x[-1] - self.x[0], self.y[-1] - self.y[0])
+        return Drawing(dots.lines(), "trail", legend, f"{short(gone, 2)} from its start")

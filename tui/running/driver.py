@@ -15,6 +15,7 @@ from typing import Any, Protocol
 from ...core.compiling.jit import compilation
 from ...core.experiments.base import Experiment, Snapshot
 from ...core.experiments.chunks import ChunkSize
+from ...core.experiments.setting_up import Progress, setting_up
 from ...core.own.declaring import own_code
 from ...core.steps import Step
 
@@ -67,7 +68,7 @@ class Goal(Protocol):
     def reached(self, experiment: Experiment) -> bool: ...
 
 
-Report = Frame | Note | Step | Arrival | Failure | Compiling
+Report = Frame | Note | Step | Arrival | Failure | Compiling | Progress
 
 
 class Driver:
@@ -178,6 +179,7 @@ class Driver:
 
     def run(self) -> None:
         compilation.listener = lambda under_way: self._report(Compiling(under_way))
+        setting_up.listener = self._report
         while not self._stopped:
             try:
                 self._take_commands()

@@ -10,6 +10,7 @@ from textual.dom import DOMNode
 from textual.message import Message
 
 from ...core.experiments.base import Experiment, Snapshot
+from ...core.experiments.setting_up import Progress
 from ...core.parameters import Values
 from ...core.steps import Step
 from ..displays import Display
@@ -43,6 +44,8 @@ class LiveRun:
         self.pace = Pace(display_type.experiment.time_unit, budget)
         self.snapshot: Snapshot | None = None
         self.paused, self.compiling = False, False
+        self.set_up: float | None = None
+        """The share of the setting up that is done, if the run tells."""
         self.explained: Step | None = None
         self.is_stepping = False
         """From the key that asks for a step, which may take a while, until it is put away."""
@@ -67,6 +70,7 @@ class LiveRun:
 
     def start(self, build: Build, parameters: Values, *, paused: bool) -> None:
         self._number += 1
+        self.set_up = None
         self._frames.begin_run()
         self.display, self.snapshot = type(self.display)(self._solutions, self.display), None
         self.explain(None)
@@ -128,6 +132,8 @@ class LiveRun:
                 self.paused = True
             case Failure():
                 self.paused, self.compiling = True, False
+            case Progress(share=share):
+                self.set_up = share
             case Compiling(under_way):
                 self.compiling = under_way
         return True

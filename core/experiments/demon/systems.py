@@ -11,16 +11,16 @@ import numpy as np
 
 from ...exact import magnets
 from ...exact import particles as exact
-from ...models.crystal import crystal
-from ...models.displacement import FluidWithVelocities, step_size_for
-from ...models.fluid import new_fluid, potential
+from ...models.crystal import pair_distances
+from ...models.displacement import FluidWithVelocities
+from ...models.fluid import potential
 from ...models.gases import EinsteinSolid, IdealGas
 from ...models.interface import Model
 from ...models.landmarks import Landmarks, landmarks_of
 from ...models.tables import GRAIN
 from ...parameters import ParameterError, Values
 from ..lattice import check_lattice, magnet_of, model_defaults, ordered_model
-from ..particles import LJ_CUTOFF, check_small_fluid, cube
+from ..particles import LJ_CUTOFF, check_small_fluid, cube, starting_fluid
 
 MOST_PARTICLES = 2**20
 Solution = tuple[float, np.ndarray]
@@ -192,12 +192,10 @@ class OnLattice(System):
 @lru_cache(maxsize=16)
 def _crystal_energy(count: int, box: tuple[float, ...]) -> float:
     """Of the starting positions. In numpy, since checking a parameter must compile nothing."""
-    positions, total = crystal(count, box), 0.0
-    for i in range(1, count):
-        gaps = positions[:, :i] - positions[:, i : i + 1]
-        r = np.sqrt(((gaps - box[0] * np.rint(gaps / box[0])) ** 2).sum(axis=0))
-        total += float(np.sum(potential(r[r < LJ_CUTOFF]) - potential(LJ_CUTOFF)))
-    return total
+    return sum(
+        pairs * float(potential(r) - potential(LJ_CUTOFF))
+        for r, pairs in pair_distances(count, box, LJ_CUTOFF)
+    )
 
 
 class Liquid(System):
@@ -221,9 +219,7 @@ class Liquid(System):
         return (self._energy - self._at_rest) / (self._dim * self._count) / 3
 
     def start(self) -> tuple[Model, float]:
-        box = cube(self._given)
-        step_size = step_size_for(self._dim, self._given["density"], 4 * self.bin_width, box[0])
-        fluid = new_fluid(crystal(self._count, box), box, LJ_CUTOFF)
+        fluid, step_size = starting_fluid(self._given, 4 * self.bin_width)
         return FluidWithVelocities(fluid, step_size, self._energy), 0.0
 
 

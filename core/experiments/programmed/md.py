@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...algorithms.verlet import CARRIED, update_forces
+from ...analysis.diffusion import take_sample
 from ...models.fluid import all_pair_forces
 from ...own.moves import MdMove
 from ...parameters import ParameterError, Values
@@ -27,7 +28,7 @@ class ProgrammedMd(Programmed[MdSnapshot], Md):
 
     @classmethod
     def _check(cls, parameters: Values) -> None:
-        cls._require(parameters, scenario="fluid")
+        cls._require(parameters, scenario="fluid", nudge_at=None)
         if (count := parameters["particles"]) > MOST_PARTICLES:
             limit = f"at most {MOST_PARTICLES} for a program"
             raise ParameterError(f"particles must be {limit}, not {count}")
@@ -64,7 +65,11 @@ class ProgrammedMd(Programmed[MdSnapshot], Md):
         motion.gauges[CARRIED] += np.abs(travel[has_crossed]).sum() / dt / len(fluid.box)
         is_whole = update_forces(fluid, motion, system.pairs)
         self.unwrapping += before + travel - fluid.positions
+        take_sample(self.diffusion.samples, self._steps + 1, fluid.positions, motion.velocities)
         return is_whole
+
+    def nudge(self) -> str:
+        return "A program cannot run twice at once, so there is no twin to compare with."
 
     def _is_tolerable(self, error: float) -> bool:
         return abs(error) < RUNAWAY_GAIN * max(1, self.parameters["temperature"])
@@ -86,7 +91,7 @@ class ProgrammedMd(Programmed[MdSnapshot], Md):
 
     def explain(self) -> Step:
         fluid, motion, dt = self.system.fluid, self.system.motion, self.parameters["dt"]
-        step = Step(subject=(i := self.moves_per_unit // 2))
+        step = Step(subject=(i := self._tagged))
         x, v, force = fluid.positions[0, i], motion.velocities[0, i], motion.forces[0, i]
         self.advance(1)
         if self.halted:

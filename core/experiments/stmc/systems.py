@@ -7,15 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...models.crystal import crystal
-from ...models.displacement import FluidModel, step_size_for
-from ...models.fluid import new_fluid
+from ...models.displacement import FluidModel
 from ...models.interface import Model
 from ...models.landmarks import landmarks_of
 from ...models.levels import Levels, bins
 from ...parameters import ParameterError, Values
 from ..lattice import check_lattice, magnet_of, model_defaults, model_of, random_states
-from ..particles import LJ_CUTOFF, check_small_fluid, cube
+from ..particles import check_small_fluid, starting_fluid
 from ..refinement import check_refining
 from ..survey import survey_of
 
@@ -100,7 +98,9 @@ class InFluid:
 
     @staticmethod
     def window(given: Values) -> dict[str, float]:
-        return _window(given, 0.4 if given["dim"] == 2 else 0.8, 2.0, usual=1.0)
+        """Dynamics goes on down to where 30 particles in a plane have frozen."""
+        coldest = 0.8 if given["dim"] == 3 else 0.25 if given["dynamics"] == "md" else 0.4
+        return _window(given, coldest, 2.0, usual=1.0)
 
     @staticmethod
     def check(given: Values) -> None:
@@ -110,6 +110,8 @@ class InFluid:
             raise ParameterError(
                 f"bin-width must be at least {count / 200:g} for this fluid, not {width:g}"
             )
+        if given["refine"] and given["dynamics"] == "md":
+            raise ParameterError("refine needs dynamics mc, not md")
         if given["refine"] and count > MOST_REFINED_PARTICLES:
             raise ParameterError(
                 f"particles must be at most {MOST_REFINED_PARTICLES} with refine, not {count}"
@@ -117,9 +119,11 @@ class InFluid:
 
     @staticmethod
     def start(given: Values, generator: np.ndarray) -> Start:
-        count, box, dim, width = given["particles"], cube(given), given["dim"], given["bin_width"]
-        step_size = step_size_for(dim, given["density"], given["t_min"], box[0])
-        model = FluidModel(new_fluid(crystal(count, box), box, LJ_CUTOFF), step_size)
+        return InFluid.start_of(given, FluidModel(*starting_fluid(given, given["t_min"])))
+
+    @staticmethod
+    def start_of(given: Values, model: Model) -> Start:
+        count, dim, width = given["particles"], given["dim"], given["bin_width"]
         # Below any crystal, and above anything that t-max can reach.
         lowest = -(3.5 if dim == 2 else 8.5) * count
         highest = max(0, model.energy) + dim * (count + 20) * given["t_max"] / 2

@@ -22,7 +22,7 @@ from ..anchoring import ln_z_when_hot
 from ..base import SEED
 from ..lattice import lattice_parameters, magnet_of
 from ..particles import (
-    MOST_IN_SMALL_FLUID,
+    MOST_PARTICLES,
     density_parameter,
     particles_parameter,
     small_fluid_warnings,
@@ -37,12 +37,10 @@ from ..scheduled import (
     schedule_parameter,
 )
 from ..spectrum import Spectrum
-from .systems import MOST_SITES, SYSTEMS
+from .systems import MOST_SITES, SYSTEMS, Start
 
 EXPLORING_MOVES = 25_600
 """The time between low-energy flattenings."""
-GENTLE_LN_F = 2e-5
-"""Visits made at a larger ln f are too far from equilibrium to keep once their stage has ended."""
 
 _LN_F_INITIAL, _LN_F_FINAL = ln_f_parameters(initial=None, final=1e-7)
 _NEED_THE_CONSTANT = ("entropy", "free_energy")
@@ -106,6 +104,8 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
     name = "stmc"
     title = "Statistical T"
     question = "What temperature belongs to each energy?"
+    gentle_ln_f = 2e-5
+    """Visits made at a larger ln f are too far from equilibrium to keep after their stage."""
     declared = (
         Real(
             "temperature",
@@ -127,8 +127,17 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
             "The system to simulate: any lattice (ising) or a Lennard-Jones fluid (lj).",
             options=tuple(SYSTEMS),
         ),
+        Choice(
+            "dynamics",
+            "mc",
+            "Move the fluid by Monte Carlo (mc), or by molecular dynamics (md).",
+            details="A sweep of molecular dynamics is one time step.",
+            options=("mc", "md"),
+            only_if=("system", "lj"),
+            strict=True,
+        ),
         *lattice_parameters(16, MOST_SITES, only_if=("system", "ising")),
-        replace(particles_parameter(None, MOST_IN_SMALL_FLUID), only_if=("system", "lj")),
+        replace(particles_parameter(None, MOST_PARTICLES), only_if=("system", "lj")),
         replace(density_parameter(0.7), only_if=("system", "lj")),
         _LN_F_INITIAL,
         unrefined(_LN_F_FINAL),
@@ -153,6 +162,7 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
         *({"model": model, "size": 4, "sweeps": 1} for model in ("ising", "potts", "xy")),
         {"system": "lj", "dim": 2, "refine": True, "sweeps": 30_000},
         {"system": "lj", "dim": 3, "refine": True, "sweeps": 1},
+        *({"system": "lj", "dim": dim, "dynamics": "md", "sweeps": 1} for dim in (2, 3)),
     )
 
     @classmethod
@@ -176,11 +186,13 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
         truth = exact_thermal(parameters, parameters["temperature"])
         return truth.row() if truth else {}
 
+    def _start(self) -> Start:
+        return SYSTEMS[self.parameters["system"]].start(self.parameters, self.generator)
+
     def _prepare(self) -> None:
-        system = SYSTEMS[self.parameters["system"]]
         given = self.parameters
-        given.update(system.window(given))
-        self.model, self.levels, lowest, highest = system.start(given, self.generator)
+        given.update(SYSTEMS[given["system"]].window(given))
+        self.model, self.levels, lowest, highest = self._start()
         self.curve = method.new_curve(
             lowest, highest, given["bin_width"], given["t_min"], given["t_max"]
         )
@@ -221,7 +233,11 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
 
     def _begin_stage(self) -> None:
         self.visited |= self.histogram > 0
-        if self.schedule.ln_f > GENTLE_LN_F and not self.schedule.finished and not self.exploring:
+        if (
+            self.schedule.ln_f > self.gentle_ln_f
+            and not self.schedule.finished
+            and not self.exploring
+        ):
             self.visits[:], self.beta_sums[:], self.last_review = 0, 0, self.moves
         super()._begin_stage()
 
@@ -330,8 +346,8 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
             | {f"{name}_error": errors for name, errors in bars.items()},
         }
 
-    def explain(self) -> Step:
-        step, curve, start = Step(), self.curve, self.model.energy
+    def _explain_move(self, step: Step) -> None:
+        curve, start = self.curve, self.model.energy
         before = curve._replace(temperature=curve.temperature.copy())
         move = self.noted_move()
         self.model.describe(move, step)
@@ -341,13 +357,14 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
         step.say("ΔS", f"sum of dE/T(E) on the way = {gain:.4g}")
         step.weigh_ratio(f"{0 - gain:.4g}", -gain, move.chance)
         step.conclude(move.accepted)
+
+    def explain(self) -> Step:
+        step, curve, before = Step(), self.curve, self.curve.temperature.copy()
+        self._explain_move(step)
         here = int(np.abs(curve.energies - self.model.energy - 1e-9).argmin())
         for word, side in (("below", here - 1), ("above", here + 1)):
             if 0 <= side < len(curve.temperature):
-                was, moved = (
-                    before.temperature[side],
-                    (curve.temperature - before.temperature)[side],
-                )
+                was, moved = before[side], curve.temperature[side] - before[side]
                 step.say(word, f"T({curve.energies[side]:g}) = {was:.5f} {moved:+.2g}")
         return step
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from .from_1 import Arrays, Document, to_format_2
 from .from_2 import parameters_of_format_3, state_of_format_3
+from .from_3 import state_of_format_4
 
 
 def update_parameters(document: Document, arrays: Arrays) -> None:
@@ -20,6 +21,7 @@ def update_parameters(document: Document, arrays: Arrays) -> None:
 def present_state(document: Document, arrays: Arrays) -> dict[str, Any]:
     if document["format"] == 1:
         to_format_2(document, arrays)
-    if document["format"] < 3:
-        return state_of_format_3(document, arrays)
-    return dict(document["state"])
+    state = state_of_format_3(document, arrays) if document["format"] < 3 else document["state"]
+    if document["format"] < 4:
+        return state_of_format_4(document["experiment"], state)
+    return dict(state)

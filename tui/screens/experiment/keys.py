@@ -65,7 +65,9 @@ def key_bar(display: type[Display], parameters: Values) -> Keys:
     # The f schedule is its methods' point, so its keys come before a full screen; a reset does not.
     shared = [*shared, "x"] if "f" in shared else ["x", *shared]
     edit = ("m",) if own_code(parameters) else ()
-    keys = ("space", *edit, *own, *BAR_KEYS, *shared, *SPARE_KEYS)
+    spare = [action.key for action in display.actions(parameters) if action.is_spare]
+    leading = (key for key in own if key not in spare)
+    keys = ("space", *edit, *leading, *BAR_KEYS, *spare, *shared, *SPARE_KEYS)
     return [(key, (KEY_WORDS | own)[key]) for key in keys]
 
 

@@ -147,6 +147,8 @@ class ExperimentScreen(LookingScreen):
         for action in self.display_type.actions(self.form.values):
             if event.character == action.key:
                 self.driver.apply(action)
+                if action.view:
+                    self.dashboard.attention.bring_up(action.view)
 
     def action_view(self) -> None:
         if self.run.is_stepping:

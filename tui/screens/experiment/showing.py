@@ -8,12 +8,14 @@ from textual.app import ComposeResult
 from textual.screen import Screen
 
 from ....core.experiments.base import Snapshot
+from ....core.experiments.setting_up import Progress
 from ....core.files import FileError
 from ....core.own.declaring import own_code
 from ....core.parameters import Values
 from ...displays import Display
 from ...pictures.base import Picture
 from ...pictures.chart import Chart
+from ...pictures.particles import ParticleView
 from ...pictures.plot.kept import KeptRuns, RunName
 from ...pictures.step import StepCard
 from ...pictures.text import Heading, KeyBar, Keys, Paragraph
@@ -94,6 +96,8 @@ class RunScreen(Screen[None]):
                 if self.is_active:
                     self.dashboard.show_run(self.run.display, snapshot)
                     self.run.frame_drawn()
+            case Progress(particles) if not self.snapshot:
+                self.dashboard.panes["system"].show(ParticleView(particles))
             case Note(text):
                 self.notes.say(text, palette.TITLE)
             case Arrival(outcome):

@@ -9,6 +9,8 @@ from ...running.live_run import LiveRun
 from ...style import palette
 from ...style.numbers import abbreviated
 
+BAR = 40
+
 
 def state_of(run: LiveRun) -> str:
     if run.compiling:
@@ -25,6 +27,9 @@ def state_of(run: LiveRun) -> str:
 def standing_message(run: LiveRun, gist: str) -> Paragraph:
     """The most pressing thing to say, which at the least is what there is to see."""
     if not (snapshot := run.snapshot):
+        if run.set_up is not None and not run.compiling:
+            done = round(BAR * run.set_up)
+            return Paragraph(f"Setting up: {'█' * done}{'░' * (BAR - done)} {run.set_up:.0%}")
         return Paragraph(
             "Kernels are compiling. That takes seconds once; then they are cached."
             if run.compiling

@@ -1,0 +1,40 @@
+"""Widom's insertion: μ_ex = −T ln⟨exp(−ΔU/T)⟩, for a particle that is tried at random points."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..compiling.jit import kernel
+from ..compiling.rng import draw_shift, load, store
+from ..models.cells import NEW, OLD, energy_of_newcomer
+from ..models.displacement import Positions
+
+LOWEST, BIN_WIDTH, BINS = -30.0, 0.5, 100
+"""Of ΔU/T, in the histogram."""
+TRIES, WEIGHTS = range(2)
+LARGEST_EXPONENT = 300.0
+"""The square of such a weight still fits a float."""
+
+
+@kernel
+def insert(
+    model: Positions, beta: float, with_shift: bool, histogram: np.ndarray, generator: np.ndarray
+) -> tuple[float, float]:
+    """Try as many points as there are particles. Return the mean weight, and its mean square."""
+    fluid, probes, stream = model.fluid, model.cells.probes, load(generator)
+    weights = squares = 0.0
+    for _ in range(fluid.binding.size):
+        for axis in range(len(fluid.box)):
+            offset, stream = draw_shift(stream, fluid.box[axis] / 2)
+            probes[OLD, axis] = probes[NEW, axis] = fluid.box[axis] / 2 + offset
+        shifted, unshifted = energy_of_newcomer(fluid, model.cells)
+        cost = beta * (shifted if with_shift else unshifted)
+        weight = math.exp(min(-cost, LARGEST_EXPONENT))
+        weights, squares = weights + weight, squares + weight * weight
+        place = int(min(max((cost - LOWEST) / BIN_WIDTH, 0), BINS - 1))
+        histogram[TRIES, place] += 1
+        histogram[WEIGHTS, place] += weight
+    store(generator, stream)
+    return weights / fluid.binding.size, squares / fluid.binding.size

@@ -1,0 +1,177 @@
+"""How far particles go, and how long they remember their velocity, in bounded memory.
+
+Level 0 keeps the latest samples, level 1 every second one, level 2 every fourth, and so on, as in
+Frenkel and Smit's order-n scheme. Each new sample is compared with those that its levels hold.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiling.jit import kernel, summing
+from ..results import Estimate, Table
+from ..state import State, are_numbers
+from .errors import jackknife_error
+from .series import new_blocks
+
+SAMPLE_STEPS = 4
+MOST_FOLLOWED = 512
+LEVELS, KEPT = 11, 12
+LAGS = np.concatenate(
+    [np.arange(KEPT // 2), *(np.arange(KEPT // 2, KEPT) << level for level in range(LEVELS))]
+)
+"""In samples. Each level adds those that the one before cannot reach."""
+POSITION, VELOCITY = range(2)
+SQUARES, PRODUCTS, ORIGINS = range(3)
+WAITING, TAKEN = range(2)
+SHORTEST_LAG, MEMORIES = 2.0, 8
+"""D is read from a lag by which a liquid's particle has left its cage, and which is at least this
+many times D/⟨v²⟩, the time for which it remembers its velocity."""
+STRETCHES = 12
+"""The error bars compare at least this many stretches of the run."""
+
+
+class Samples(NamedTuple):
+    """Those since the last measurement. They wait until that has found the run to be sound."""
+
+    followed: np.ndarray
+    waiting: np.ndarray
+    counters: np.ndarray
+
+
+NO_SAMPLES = Samples(np.zeros(0, np.uint32), np.zeros((0, 2, 0, 0)), np.zeros(2, np.int64))
+
+
+@kernel
+def take_sample(samples: Samples, step: int, positions: np.ndarray, velocities: np.ndarray) -> None:
+    """If one is due after this step."""
+    row = samples.counters[WAITING]
+    if step % SAMPLE_STEPS == 0 and row < len(samples.waiting):
+        for axis in range(len(positions)):
+            for place in range(samples.followed.size):
+                i = samples.followed[place]
+                samples.waiting[row, POSITION, axis, place] = positions[axis, i]
+                samples.waiting[row, VELOCITY, axis, place] = velocities[axis, i]
+        samples.counters[WAITING] += 1
+
+
+@summing
+def _correlate(samples: Samples, side: float, history: np.ndarray, sums: np.ndarray) -> None:
+    """Move the waiting samples into the history, and sum what they say about each lag."""
+    sums[:] = 0
+    for row in range(samples.counters[WAITING]):
+        taken = samples.counters[TAKEN]
+        x, v = (
+            samples.waiting[row, POSITION].reshape(-1),
+            samples.waiting[row, VELOCITY].reshape(-1),
+        )
+        if taken:  # Undo any jump across the periodic box.
+            before = history[0, (taken - 1) % KEPT, POSITION]
+            for k in range(x.size):
+                x[k] += side * np.rint((before[k] - x[k]) * (1 / side))
+        for level in range(LEVELS):
+            if taken % (1 << level):
+                break
+            now = taken >> level
+            latest = history[level, now % KEPT]
+            for k in range(x.size):
+                latest[POSITION, k], latest[VELOCITY, k] = x[k], v[k]
+            for back in range(KEPT // 2 if level else 0, min(now + 1, KEPT)):
+                then, squares, products = history[level, (now - back) % KEPT], 0.0, 0.0
+                for k in range(x.size):
+                    squares += (x[k] - then[POSITION, k]) ** 2
+                    products += v[k] * then[VELOCITY, k]
+                lag = level * (KEPT // 2) + back
+                sums[SQUARES, lag] += squares / samples.followed.size
+                sums[PRODUCTS, lag] += products / samples.followed.size
+                sums[ORIGINS, lag] += 1
+        samples.counters[TAKEN] += 1
+    samples.counters[WAITING] = 0
+
+
+class Spreading(NamedTuple):
+    displacement: Table
+    autocorrelation: Table
+    einstein: Estimate
+    green_kubo: Estimate
+
+
+class Diffusion:
+    def __init__(self, dim: int, count: int, steps_between_measurements: int) -> None:
+        followed = min(count, MOST_FOLLOWED)
+        rows = steps_between_measurements // SAMPLE_STEPS
+        self.samples = Samples(
+            np.linspace(0, count, followed, endpoint=False).astype(np.uint32),
+            np.zeros((rows, 2, dim, followed)),
+            np.zeros(2, dtype=np.int64),
+        )
+        self._dim, self._history = dim, np.zeros((LEVELS, KEPT, 2, dim * followed))
+        self._sums = np.zeros((3, len(LAGS)))
+        self._blocks = new_blocks(self._sums.size, rows=2 * STRETCHES)
+
+    def accept_samples(self, side: float) -> None:
+        _correlate(self.samples, side, self._history, self._sums)
+        self._blocks.add(self._sums.reshape(-1))
+
+    def drop_samples(self) -> None:
+        self.samples.counters[WAITING] = 0
+
+    def spreading(self, dt: float) -> Spreading:
+        """Each lag is shown once the run is four times as long, and has an error bar once a
+        stretch is as long as it."""
+        blocks, taken = self._blocks, self.samples.counters[TAKEN]
+        count = int(np.count_nonzero(taken > 4 * LAGS))
+        sums = blocks.sums.reshape(-1, 3, len(LAGS))[..., :count]
+        full = sums[: blocks.samples // blocks.length]
+        # Row 0 is from the whole run, and each of the others leaves out one stretch.
+        sums = sums.sum(axis=0) - np.concatenate([np.zeros((1, 3, count)), full])
+        with np.errstate(invalid="ignore"):
+            squares, products = (sums[:, each] / sums[:, ORIGINS] for each in (SQUARES, PRODUCTS))
+        time = LAGS[:count] * SAMPLE_STEPS * dt
+        areas = np.diff(time, prepend=0) * (products + np.roll(products, 1, axis=1)) / 2
+        integrals = areas.cumsum(axis=1) / self._dim
+        has_error = (LAGS[:count] <= blocks.length * len(self.samples.waiting)) & (
+            len(full) >= STRETCHES
+        )
+
+        def errors(values: np.ndarray, is_known: np.ndarray) -> np.ndarray:
+            return np.where(is_known, jackknife_error(values[1:]) if len(full) else np.nan, np.nan)
+
+        einstein = green_kubo = Estimate(None)
+        is_late = (time >= SHORTEST_LAG) & (2 * time**2 * products[0, :1] >= MEMORIES * squares[0])
+        if is_late.any() and (last := (first := int(is_late.argmax())) + KEPT // 2) < count:
+            # Both are the mean, from that lag to twice it, of a slope that has levelled off.
+            span, between = time[last] - time[first], slice(first, last + 1)
+            slopes = (squares[:, last] - squares[:, first]) / (2 * self._dim * span)
+            levels = np.trapezoid(integrals[:, between], time[between]) / span
+            einstein, green_kubo = (
+                Estimate.of(each[0], float(errors(each, has_error[last])))
+                for each in (slopes, levels)
+            )
+        return Spreading(
+            {
+                "time": time,
+                "mean_square_displacement": squares[0],
+                "error": errors(squares, has_error),
+            },
+            {
+                "time": time,
+                "velocity_autocorrelation": products[0],
+                "error": errors(products, has_error),
+                "integral": integrals[0],
+            },
+            einstein,
+            green_kubo,
+        )
+
+    def keep(self, state: State) -> None:
+        waiting, counters = self.samples.waiting, self.samples.counters
+        state.arrays(waiting=waiting, counters=counters, history=self._history)
+        state.parts(blocks=self._blocks)
+        state.require(
+            are_numbers(waiting, self._history), "a velocity or a position is not a number"
+        )
+        fits = counters.min() >= 0 and counters[WAITING] <= len(waiting) and counters[TAKEN] < 2**53
+        state.require(fits, "its count of samples is impossible")

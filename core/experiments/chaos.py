@@ -1,0 +1,98 @@
+"""Two runs that differ by one tiny nudge, and how fast they part."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..analysis.series import new_recent
+from ..results import Estimate, Table
+from ..state import State
+from .md_system import MovingFluid
+
+KEPT = 2048
+APART = 0.1
+"""Beyond this distance the two runs have different collisions, and it grows no more as e^(λt)."""
+STRETCHES = 6
+"""The growth is cut into this many. The first is left out, since the difference has yet to find
+the direction that grows fastest, and the rates of the others give the error bar."""
+LEAST_GROWTH = 1000
+"""Any distance grows for a while as the runs drift apart; only chaos keeps multiplying it."""
+
+
+class Divergence:
+    """The twin is the run as it would have gone without the nudge. It is dropped when the two have
+    parted, or when something is done that it cannot share."""
+
+    def __init__(self, new_system: Callable[[], MovingFluid]) -> None:
+        self._new_system = new_system
+        self.twin: MovingFluid | None = None
+        self._trace = new_recent(2, KEPT)
+        self._turned_at = 0.0
+
+    def begin(self, system: MovingFluid, particle: int, size: float, time: float) -> None:
+        self.twin, self._trace, self._turned_at = self._new_system(), new_recent(2, KEPT), time
+        self.twin.restore(system.arrays)
+        with system.intervention():
+            system.fluid.positions[0, particle] += size
+        self.measure(system, time)
+
+    @property
+    def has_begun(self) -> bool:
+        return bool(self._trace.counters.any())
+
+    def note_intervention(self, time: float) -> None:
+        """The growth is measured afresh from here, unless it is over."""
+        if self.twin and self._trace.rows()[-1, 1] < APART:
+            self._turned_at = time
+
+    def measure(self, system: MovingFluid, time: float) -> None:
+        if not self.twin:
+            return
+        box, wrap = (
+            np.array(each)[:, np.newaxis] for each in (system.fluid.box, system.fluid.wrap)
+        )
+        gaps = system.fluid.positions - self.twin.fluid.positions
+        self._trace.add(time, math.sqrt(((gaps - box * np.rint(gaps * wrap)) ** 2).sum()))
+        # It goes on for long enough to show that the growth has ended.
+        if np.mean(self._trace.rows()[:, 1] > APART) > 1 / 3:
+            self.twin = None
+
+    def table(self) -> Table:
+        """`distance` is the root of the sum, over the particles, of their squared separations."""
+        return self._trace.table("time", "distance")
+
+    def growth(self) -> Table:
+        """The part of the table in which the distance grows exponentially, if there is one yet."""
+        time, distance = self._trace.rows().T
+        end = int(np.argmax(np.append(distance, np.inf) > APART))
+        # After a reversal the runs first come together again.
+        start = int(np.searchsorted(time[:end], self._turned_at))
+        start += int(distance[start:end].argmin()) if end > start else 0
+        is_plain = (
+            end - start > STRETCHES and distance[end - 1] > LEAST_GROWTH * distance[start] > 0
+        )
+        places = (
+            np.linspace(start, end - 1, STRETCHES + 1).round().astype(int)[1:] if is_plain else []
+        )
+        return {"time": time[places], "distance": distance[places]}
+
+    def exponent(self) -> Estimate:
+        """The largest Lyapunov exponent."""
+        time, distance = self.growth().values()
+        if not len(time):
+            return Estimate(None)
+        rates = np.diff(np.log(distance)) / np.diff(time)
+        mean = math.log(distance[-1] / distance[0]) / (time[-1] - time[0])
+        return Estimate.of(mean, rates.std(ddof=1) / math.sqrt(len(rates)))
+
+    def keep(self, state: State) -> None:
+        state.parts(trace=self._trace)
+        state.require(self._trace.ring[:, 1] >= 0, "a distance is impossible")
+        self._turned_at = state.value("turned_at", self._turned_at)
+        if state.value("has_twin", self.twin is not None):
+            self.twin = self.twin or self._new_system()
+            state.parts(twin=self.twin)
+            state.require(self.has_begun, "its twin has no start")

@@ -1,0 +1,72 @@
+"""The chemical potential of a fluid, from Widom's insertions."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..algorithms import widom
+from ..analysis.errors import Averages
+from ..analysis.series import new_blocks
+from ..models.displacement import FluidModel
+from ..parameters import Values
+from ..results import Estimate, Table
+from ..state import State, are_numbers
+from .particles import tails_of
+
+WEIGHT, SQUARE, ENERGY = range(3)
+ENOUGH = 400
+"""Insertions of equal weight. With fewer, μ/T is uncertain by 0.05 or more, and probably too high:
+the best holes have not been found yet."""
+
+
+class Insertions:
+    def __init__(self) -> None:
+        self._blocks = new_blocks(3)
+        self._histogram = np.zeros((2, widom.BINS))
+
+    def sample(self, model: FluidModel, given: Values, generator: np.ndarray) -> None:
+        """With a tail the whole potential is meant, so the newcomer's pairs have no shift."""
+        if given["temperature"]:
+            how = (1 / given["temperature"], not given["tail_correction"], self._histogram)
+            self._blocks.add(
+                np.array([*widom.insert(model.compiled, *how, generator), model.energy])
+            )
+
+    def measured(self, given: Values) -> tuple[dict[str, Estimate], list[str]]:
+        """The estimates, and any warning."""
+        averages, temperature = Averages(self._blocks, watched=(ENERGY,)), given["temperature"]
+        # The newcomer has the whole tail of each of its pairs, where U/N counts half.
+        tail = 2 * tails_of(given)[0]
+        excess = averages.derived(lambda means: tail - temperature * np.log(means[WEIGHT]))
+        (weight, square, _), tried = averages.all_means(), averages.samples * given["particles"]
+        counting = tried * weight**2 / square if square > 0 else 0.0
+        warnings = []
+        if not temperature or tried * square > math.exp(2 * widom.LARGEST_EXPONENT - 1):
+            excess, counting, warnings = (
+                Estimate(None),
+                0.0,
+                ["It is too cold to insert particles."],
+            )
+        elif tried and counting < ENOUGH:
+            warnings.append(
+                f"Only about {counting:.0f} of {tried:,} insertions count, so the chemical "
+                "potential is unreliable. Run for longer, or lower the density."
+            )
+        return {
+            "excess_chemical_potential": excess,
+            "insertions_that_count": Estimate.of(counting),
+        }, warnings
+
+    def table(self, temperature: float) -> Table:
+        """The end bins hold all that lies beyond them."""
+        sums = self._histogram.sum(axis=1, keepdims=True)
+        tries, weights = self._histogram / np.where(sums > 0, sums, np.nan)
+        energy = temperature * (widom.LOWEST + widom.BIN_WIDTH * (np.arange(widom.BINS) + 0.5))
+        return {"energy": energy, "share": tries, "share_of_weight": weights}
+
+    def keep(self, state: State) -> None:
+        state.parts(blocks=self._blocks)
+        state.array("histogram", self._histogram)
+        state.require(are_numbers(self._histogram), "a sum is not a number")
