@@ -150,6 +150,8 @@ class Diffusion:
                 Estimate.of(each[0], float(errors(each, has_error[last])))
                 for each in (slopes, levels)
             )
+            if slopes[0] < -4 * (einstein.error or np.inf):  # A few particles are in an orbit.
+                einstein = green_kubo = Estimate(None)
         return Spreading(
             {
                 "time": time,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -20,24 +19,24 @@ STRETCHES = 6
 the direction that grows fastest, and the rates of the others give the error bar."""
 LEAST_GROWTH = 1000
 """Any distance grows for a while as the runs drift apart; only chaos keeps multiplying it."""
+NO_EXPONENT = "There is no Lyapunov exponent: that needs a smaller nudge, or more steps after it."
 
 
 class Divergence:
     """The twin is the run as it would have gone without the nudge. It is dropped when the two have
     parted, or when something is done that it cannot share."""
 
-    def __init__(self, new_system: Callable[[], MovingFluid]) -> None:
-        self._new_system = new_system
+    def __init__(self, system: MovingFluid) -> None:
+        self._system = system
         self.twin: MovingFluid | None = None
         self._trace = new_recent(2, KEPT)
         self._turned_at = 0.0
 
-    def begin(self, system: MovingFluid, particle: int, size: float, time: float) -> None:
-        self.twin, self._trace, self._turned_at = self._new_system(), new_recent(2, KEPT), time
-        self.twin.restore(system.arrays)
-        with system.intervention():
-            system.fluid.positions[0, particle] += size
-        self.measure(system, time)
+    def begin(self, particle: int, size: float, time: float) -> None:
+        self.twin, self._trace, self._turned_at = self._system.copy(), new_recent(2, KEPT), time
+        with self._system.intervention():
+            self._system.fluid.positions[0, particle] += size
+        self.measure(time)
 
     @property
     def has_begun(self) -> bool:
@@ -48,13 +47,12 @@ class Divergence:
         if self.twin and self._trace.rows()[-1, 1] < APART:
             self._turned_at = time
 
-    def measure(self, system: MovingFluid, time: float) -> None:
+    def measure(self, time: float) -> None:
         if not self.twin:
             return
-        box, wrap = (
-            np.array(each)[:, np.newaxis] for each in (system.fluid.box, system.fluid.wrap)
-        )
-        gaps = system.fluid.positions - self.twin.fluid.positions
+        fluid = self._system.fluid
+        box, wrap = (np.array(each)[:, np.newaxis] for each in (fluid.box, fluid.wrap))
+        gaps = fluid.positions - self.twin.fluid.positions
         self._trace.add(time, math.sqrt(((gaps - box * np.rint(gaps * wrap)) ** 2).sum()))
         # It goes on for long enough to show that the growth has ended.
         if np.mean(self._trace.rows()[:, 1] > APART) > 1 / 3:
@@ -93,6 +91,6 @@ class Divergence:
         state.require(self._trace.ring[:, 1] >= 0, "a distance is impossible")
         self._turned_at = state.value("turned_at", self._turned_at)
         if state.value("has_twin", self.twin is not None):
-            self.twin = self.twin or self._new_system()
+            self.twin = self.twin or self._system.copy()
             state.parts(twin=self.twin)
             state.require(self.has_begun, "its twin has no start")

@@ -17,6 +17,7 @@ from ..results import Estimate
 from .particles import pair_table_of
 
 NAMES = ("second_virial", "second_virial_measured", "pressure_dilute")
+QUENCHED = 1e-6
 
 
 def crowding(given: Values) -> float:
@@ -42,7 +43,7 @@ def dilute_estimates(
 ) -> dict[str, Estimate]:
     """`state` gives T and P from the means. Where T is measured, its error is passed on."""
     centre = float(state(averages.all_means())[0])
-    if not centre > 0:
+    if not centre > QUENCHED:
         return dict.fromkeys(NAMES, Estimate(None))
     # One complex step gives the integral and its slope at once.
     found = second_virial_of(given, cutoff, pressure_tail, centre + 1e-20j)

@@ -16,6 +16,8 @@ from ..state import State, are_numbers
 from .particles import tails_of
 
 WEIGHT, SQUARE, ENERGY = range(3)
+FEWEST = 10
+"""With fewer insertions that count, μ is only that of the best hole so far."""
 ENOUGH = 400
 """Insertions of equal weight. With fewer, μ/T is uncertain by 0.05 or more, and probably too high:
 the best holes have not been found yet."""
@@ -42,22 +44,18 @@ class Insertions:
         excess = averages.derived(lambda means: tail - temperature * np.log(means[WEIGHT]))
         (weight, square, _), tried = averages.all_means(), averages.samples * given["particles"]
         counting = tried * weight**2 / square if square > 0 else 0.0
-        warnings = []
+        warning, advice = "", "Run for longer, or lower the density."
         if not temperature or tried * square > math.exp(2 * widom.LARGEST_EXPONENT - 1):
-            excess, counting, warnings = (
-                Estimate(None),
-                0.0,
-                ["It is too cold to insert particles."],
-            )
+            counting, warning = 0.0, "It is too cold to insert particles."
+        elif tried and counting < FEWEST:
+            warning = f"Hardly any of {tried:,} insertions count, so there is no μ yet. {advice}"
         elif tried and counting < ENOUGH:
-            warnings.append(
-                f"Only about {counting:.0f} of {tried:,} insertions count, so the chemical "
-                "potential is unreliable. Run for longer, or lower the density."
-            )
-        return {
-            "excess_chemical_potential": excess,
+            warning = f"Only {counting:.0f} of {tried:,} insertions count, so μ is rough. {advice}"
+        estimates = {
+            "excess_chemical_potential": excess if counting >= FEWEST else Estimate(None),
             "insertions_that_count": Estimate.of(counting),
-        }, warnings
+        }
+        return estimates, [warning] if warning else []
 
     def table(self, temperature: float) -> Table:
         """The end bins hold all that lies beyond them."""

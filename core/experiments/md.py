@@ -8,10 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.verlet import CARRIED, PISTON, TARGET, thermostat_factor, wall_thickness
-from ..analysis.diffusion import Diffusion
-from ..analysis.errors import Averages
-from ..analysis.series import new_blocks, new_recent
+from ..algorithms.verlet import PISTON, TARGET, thermostat_factor
+from ..analysis.series import new_recent
 from ..compiling.rng import as_numpy
 from ..models.configurations import Particles
 from ..models.fluid import particles_of
@@ -19,33 +17,24 @@ from ..own.code import Own
 from ..own.plain import md as plain
 from ..own.templates import potential as own_potential
 from ..parameters import Values
-from ..results import Estimate, Table
+from ..results import Table
 from ..state import State, are_numbers
 from ..steps import Step
 from .base import Experiment, Snapshot
-from .chaos import Divergence
-from .dilute import dilute_estimates
+from .chaos import NO_EXPONENT, Divergence
 from .freezing import fluid_warnings
+from .md_averages import MEASURE_STEPS, TRACED, MdAverages
 from .md_parameters import DECLARED, automatic_values, check_together, cutoff_of
-from .md_scenarios import SCENARIOS, Instant
-from .md_system import MovingFluid
+from .md_scenarios import SCENARIOS
+from .md_system import AT_REST, MovingFluid
 from .particles import (
     MOST_PARTICLES,
-    PairCorrelation,
     cutoff_warnings,
     pair_table_of,
     potential_conditions,
-    tails_of,
 )
-from .speeds import Speeds
 
-MEASURE_STEPS = 20
 THERMOSTAT_TIME = 0.5
-AT_REST = 1e-12
-"""Below this temperature the velocities are only rounding, and nothing to scale by."""
-T, T2, U, P, P2, FLUX = range(6)
-"""The columns of the averages; those that the scenario watches follow."""
-TRACED = ("time", "kinetic", "potential", "total", "temperature", "pressure")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -118,40 +107,23 @@ class Md(Experiment[MdSnapshot]):
         return self.moves // self.moves_per_unit
 
     @property
-    def _repulsive(self) -> bool:
-        return self.parameters["repulsive"] and self.parameters["scenario"] == "fluid"
-
-    @property
-    def _cutoff(self) -> float:
-        return cutoff_of(self.parameters)
-
-    @property
-    def _tails(self) -> tuple[float, float]:
-        return (0.0, 0.0) if self._scenario.walls or self._repulsive else tails_of(self.parameters)
-
-    @property
-    def _tagged(self) -> int:
-        """The particle that is explained, trailed and nudged."""
-        return self.moves_per_unit // 2
-
-    @property
     def _systems(self) -> list[MovingFluid]:
         """What is done to the run is done to its twin too."""
         return [self.system, *filter(None, [self.divergence.twin])]
 
-    def _new_system(self) -> MovingFluid:
-        return MovingFluid(self._scenario, self._cutoff, pair_table_of(self.parameters))
-
     def _prepare(self) -> None:
         self._scenario = scenario = SCENARIOS[self.parameters["scenario"]](self.parameters)
-        self.system, self.divergence = self._new_system(), Divergence(self._new_system)
+        self.system = MovingFluid(
+            scenario, cutoff_of(self.parameters), pair_table_of(self.parameters)
+        )
+        self.divergence = Divergence(self.system)
         # A quench starts from the usual temperature: a lattice at rest would never move.
         wanted = self.parameters["temperature"]
         warmth = wanted if wanted > AT_REST else scenario.automatic(self.parameters)["temperature"]
         temperatures = warmth * np.array(scenario.coolness)
         with as_numpy(self.generator) as random:
             self.system.draw_velocities(temperatures, random)
-        self.time = self.measured_at = 0.0
+        self.time = 0.0
         self.colour_speed = math.sqrt(scenario.dim * warmth)
         self.acted = False
         self.trace = new_recent(len(TRACED) + len(scenario.watched), rows=1024)
@@ -163,19 +135,13 @@ class Md(Experiment[MdSnapshot]):
         self.system.start_account()
         self.reset_averages()
         now, (_, virial, _) = self.system.measure()
-        self.trace.add(*self._row(now, virial))
+        self.trace.add(*self.averages.row(self.time, now, virial))
         self._keep_as_good()
 
     def reset_averages(self) -> str:
-        self.blocks = new_blocks(FLUX + 1 + len(self._scenario.watched))
-        temperature = self.system.temperature
-        self.speeds = Speeds(
-            math.sqrt(temperature) if temperature > AT_REST else self.colour_speed / 4
+        self.averages = MdAverages(
+            self.system, self._scenario, self.parameters, self.time, self.colour_speed
         )
-        self.correlation, self.trail = PairCorrelation(), new_recent(2, rows=512)
-        followed = 0 if self._scenario.walls else self.moves_per_unit
-        self.diffusion = Diffusion(self._scenario.dim, followed, MEASURE_STEPS)
-        self.system.motion.gauges[CARRIED], self.measured_at = 0, self.time
         return "The averages start again from here."
 
     # Going forward, and going back when that fails.
@@ -204,7 +170,7 @@ class Md(Experiment[MdSnapshot]):
         dt, twin = self.parameters["dt"], self.divergence.twin
         if twin and not twin.integrate(dt, steps):
             self.divergence.twin = None
-        return self.system.integrate(dt, steps, self.diffusion.samples, self._steps)
+        return self.system.integrate(dt, steps, self.averages.diffusion.samples, self._steps)
 
     def _measure(self) -> None:
         now, totals = self.system.measure()
@@ -212,9 +178,8 @@ class Md(Experiment[MdSnapshot]):
         if not self._is_tolerable(error):
             self._go_back()
             return
-        self.trace.add(*(row := self._row(now, totals[1])))
-        self._average(now, totals, row)
-        self.divergence.measure(self.system, self.time)
+        self.trace.add(*self.averages.add(self.time, now, totals))
+        self.divergence.measure(self.time)
         if self.parameters["thermostat"] and kinetic > AT_REST**2:
             memory = math.exp(-MEASURE_STEPS * self.parameters["dt"] / THERMOSTAT_TIME)
             with as_numpy(self.generator) as random:
@@ -237,7 +202,7 @@ class Md(Experiment[MdSnapshot]):
 
     def _go_back(self) -> None:
         self.system.restore(self.good_arrays)
-        self.diffusion.drop_samples()
+        self.averages.diffusion.drop_samples()
         self.divergence.twin = None
         self.moves, self.time = self.good_moves, self.good_time
         self.halted = self._last_words()
@@ -255,60 +220,19 @@ class Md(Experiment[MdSnapshot]):
             return "the forces are too strong at the start. Lower dt or the density."
         return f"dt = {given['dt']:g} is too long for these speeds. Lower it."
 
-    # Measurements.
-
-    def _pressure(self, kinetic: float, virial: float) -> float:
-        """ρT and the virial term, as in Monte Carlo, so that the two agree at any N."""
-        length, temperature = self.system.motion.gauges[PISTON], 2 * kinetic / self.system.freedom
-        if self._scenario.walls:
-            length -= min(length / 2, 2 * wall_thickness(temperature))
-        volume = length * math.prod(self.system.fluid.box[1:])
-        ideal = self._scenario.count * temperature
-        return (ideal + virial / self._scenario.dim) / volume + self._tails[1]
-
-    def _average(self, now: Instant, totals: tuple[float, float, float], row: list[float]) -> None:
-        (shifts, _, across), gauges = totals, self.system.motion.gauges
-        temperature, pressure, *watched = row[TRACED.index("temperature") :]
-        # Momentum crosses the plane with the particles, and through the forces that span it.
-        force = gauges[CARRIED] / (self.time - self.measured_at) + across
-        flux = force / math.prod(now.fluid.box[1:]) + self._tails[1]
-        if not self._scenario.walls:  # The centre of mass is held still, or it would carry T/V.
-            flux += temperature / math.prod(now.fluid.box)
-        gauges[CARRIED], self.measured_at = 0, self.time
-        potential = self._potential_energy(now, shifts)
-        self.blocks.add(
-            np.array(
-                [temperature, temperature**2, potential, pressure, pressure**2, flux, *watched]
-            )
-        )
-        self.speeds.sample(now.kinetic)
-        if not self._scenario.walls:
-            self.diffusion.accept_samples(now.fluid.box[0])
-            self.trail.add(*now.fluid.positions[:2, self._tagged])
-            if self.blocks.samples % 4 == 1:
-                self.correlation.sample(now.fluid)
-
-    def _row(self, now: Instant, virial: float) -> list[float]:
-        """Of the columns TRACED, and then of those that the scenario watches."""
-        kinetic, potential, count = now.total_kinetic, now.total_potential, len(now.kinds)
-        return [
-            self.time,
-            *(each / count for each in (kinetic, potential, kinetic + potential)),
-            2 * kinetic / self.system.freedom,
-            self._pressure(kinetic, virial),
-            *self._scenario.watch(now),
-        ]
-
-    def _potential_energy(self, now: Instant, shifts: float) -> float:
-        """Per particle, as it is reported: without the shift, and with any tail."""
-        unshifted = now.total_potential + (0 if self._repulsive else shifts)
-        return unshifted / len(now.kinds) + self._tails[0]
+    # The present moment.
 
     def reading(self) -> dict[str, float]:
         now, (shifts, virial, _) = self.system.measure()
         names = ("time", "kinetic_energy", "shifted_energy", "total_energy", *TRACED[4:])
-        row = dict(zip((*names, *self._scenario.watched), self._row(now, virial), strict=True))
-        return row | {"potential_energy": self._potential_energy(now, shifts)}
+        row = dict(
+            zip(
+                (*names, *self._scenario.watched),
+                self.averages.row(self.time, now, virial),
+                strict=True,
+            )
+        )
+        return row | {"potential_energy": self.averages.potential_energy(now, shifts)}
 
     def configuration(self) -> dict[str, np.ndarray]:
         system = self.system
@@ -346,7 +270,7 @@ class Md(Experiment[MdSnapshot]):
         if name == "repulsive":
             for system in self._systems:
                 with system.intervention():
-                    system.set_cutoff(self._cutoff)
+                    system.set_cutoff(cutoff_of(self.parameters))
         if name == "temperature":
             self._set_temperature(self.parameters["temperature"])
         if name not in ("steps", "nudge"):
@@ -387,7 +311,7 @@ class Md(Experiment[MdSnapshot]):
 
     def nudge(self) -> str:
         size = self.parameters["nudge"]
-        self.divergence.begin(self.system, self._tagged, size, self.time)
+        self.divergence.begin(self.system.tagged, size, self.time)
         self._after_intervention()
         return f"One particle is moved by {size:g}; a twin run goes on without that."
 
@@ -422,55 +346,14 @@ class Md(Experiment[MdSnapshot]):
 
     # Reports.
 
-    def _speed_table(self, temperature: float | None) -> Table:
-        # The particles share the energy of fewer degrees of freedom than they have components.
-        share = self.system.freedom / self.system.motion.velocities.size
-        is_moving = temperature and temperature > AT_REST
-        return self.speeds.table(
-            self._scenario.dim, share * temperature if temperature and is_moving else np.nan
-        )
-
-    def _flux_table(self) -> Table:
-        """One measurement holds too few crossings to be worth plotting, hence the running mean."""
-        means = self.blocks.means()[:, FLUX]
-        blocks = np.arange(1, len(means) + 1)
-        later = self.blocks.samples - blocks * self.blocks.length
-        return {
-            "time": self.measured_at - later * MEASURE_STEPS * self.parameters["dt"],
-            "pressure": means.cumsum() / blocks,
-        }
-
     def snapshot(self) -> MdSnapshot:
         scenario, system, (now, _) = self._scenario, self.system, self.system.measure()
-        averages = Averages(
-            self.blocks, watched=(T, U, P, *range(FLUX + 1, FLUX + 1 + len(scenario.watched)))
-        )
-        estimates = {
-            "temperature": averages.mean(T),
-            "potential_energy": averages.mean(U),
-            "pressure": averages.mean(P),
-            "pressure_flux": averages.mean(FLUX),
-            "temperature_spread": averages.spread(T, T2),
-            "pressure_spread": averages.spread(P, P2),
-            "energy_drift": Estimate.of(abs(system.unexplained_energy(now))),
-        }
-        for column, (name, latest) in enumerate(
-            zip(scenario.watched, scenario.watch(now), strict=True)
-        ):
-            estimates[name] = (
-                averages.mean(FLUX + 1 + column) if scenario.averaged else Estimate.of(latest)
-            )
-        spreading = self.diffusion.spreading(self.parameters["dt"])
-        if not scenario.walls:
-            estimates |= {
-                "diffusion": spreading.einstein,
-                "diffusion_green_kubo": spreading.green_kubo,
-            }
-            estimates |= dilute_estimates(
-                self.parameters, self._cutoff, self._tails[1], averages, lambda m: (m[T], m[P])
-            )
+        estimates, tables, warnings = self.averages.report(now)
         if self.divergence.has_begun or self.parameters["nudge_at"] is not None:
             estimates["lyapunov_exponent"] = self.divergence.exponent()
+            is_over = self.finished or (self.divergence.has_begun and not self.divergence.twin)
+            if is_over and estimates["lyapunov_exponent"].value is None:
+                warnings.append(NO_EXPONENT)
         most = 0 if scenario.walls else MOST_PARTICLES  # No number is suggested between walls.
         defects = fluid_warnings(
             system.flaws, self.parameters, estimates["temperature"].value, most
@@ -479,7 +362,7 @@ class Md(Experiment[MdSnapshot]):
         return MdSnapshot(
             status=self.status(),
             estimates=estimates,
-            warnings=cutoff_warnings(self.parameters) + defects + averages.warnings,
+            warnings=cutoff_warnings(self.parameters) + defects + warnings,
             particles=particles_of(
                 system.fluid,
                 speeds=None if two_kinds else np.sqrt(2 * now.kinetic),
@@ -488,15 +371,7 @@ class Md(Experiment[MdSnapshot]):
                 wall=float(system.motion.gauges[PISTON]) if scenario.walls else None,
             ),
             trace=self.trace.table(*TRACED, *scenario.watched),
-            flux=self._flux_table(),
-            speeds=self._speed_table(estimates["temperature"].value),
-            pair_correlation=self.correlation.table(system.fluid),
-            displacement=spreading.displacement,
-            autocorrelation=spreading.autocorrelation,
-            trail={
-                axis: np.unwrap(path, period=system.fluid.box[0])
-                for axis, path in self.trail.table("x", "y").items()
-            },
+            **tables,
             divergence=self.divergence.table(),
             growth=self.divergence.growth(),
             acted=self.acted,
@@ -516,7 +391,7 @@ class Md(Experiment[MdSnapshot]):
 
     def explain(self) -> Step:
         fluid, motion, dt = self.system.fluid, self.system.motion, self.parameters["dt"]
-        step = Step(subject=(i := self._tagged))
+        step = Step(subject=(i := self.system.tagged))
         x, v, force = (
             float(array[0, i]) for array in (fluid.positions, motion.velocities, motion.forces)
         )
@@ -534,14 +409,11 @@ class Md(Experiment[MdSnapshot]):
         return step
 
     def _keep(self, state: State) -> None:
-        state.parts(system=self.system, trace=self.trace, blocks=self.blocks)
-        state.parts(correlation=self.correlation, diffusion=self.diffusion, trail=self.trail)
-        state.parts(divergence=self.divergence)
-        self.time, self.measured_at, self.acted = state.values(
-            time=self.time, measured_at=self.measured_at, acted=self.acted
+        state.parts(system=self.system, trace=self.trace, divergence=self.divergence)
+        self.averages.keep(state)
+        self.time, self.acted, self.colour_speed = state.values(
+            time=self.time, acted=self.acted, colour_speed=self.colour_speed
         )
-        self.colour_speed = state.value("colour_speed", self.colour_speed)
-        self.speeds.keep(state)
         good = state.part("good")
         names = ("positions", "velocities", "listed_at", "gauges")
         good.arrays(**dict(zip(names, self.good_arrays, strict=True)))

@@ -19,9 +19,13 @@ from ..state import State, are_numbers
 from .md_scenarios import Instant, Scenario
 from .setting_up import setting_up
 
+AT_REST = 1e-12
+"""Below this temperature the velocities are only rounding, and nothing to scale by."""
+
 
 class MovingFluid:
     def __init__(self, scenario: Scenario, cutoff: float, table: PairTable | None) -> None:
+        self._scenario, self._table = scenario, table
         positions, right_wall, self._kinds, self.flaws = scenario.start()
         setting_up.announce(positions, scenario.box)
         self.fluid = new_fluid(positions, scenario.box, cutoff, table, walls=scenario.walls)
@@ -37,6 +41,11 @@ class MovingFluid:
     @property
     def kinds(self) -> np.ndarray:
         return self._kinds
+
+    @property
+    def tagged(self) -> int:
+        """The particle that is explained, trailed and nudged."""
+        return len(self._kinds) // 2
 
     @property
     def freedom(self) -> int:
@@ -74,6 +83,12 @@ class MovingFluid:
         """All that a step changes, but for what `relist` finds from them."""
         motion = self.motion
         return self.fluid.positions, motion.velocities, motion.listed_at, motion.gauges
+
+    def copy(self) -> MovingFluid:
+        """Of the particles and their motion, without the account."""
+        copy = MovingFluid(self._scenario, self.fluid.cutoff, self._table)
+        copy.restore(self.arrays)
+        return copy
 
     def restore(self, arrays: Sequence[np.ndarray]) -> None:
         for array, saved in zip(self.arrays, arrays, strict=True):

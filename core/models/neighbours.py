@@ -23,6 +23,7 @@ SKIN = 0.4
 DENSEST = 3.0
 """The list has room for this density. Only a crushed system exceeds it."""
 SHELVES_PER_BLOCK = 4
+"""Twice as many made the list no shorter."""
 FAR = 1e9
 BLOCKS, RUNS, UNLIKE = range(3)
 """`PairList.counts`. The last are the particles whose binding is not 1."""
@@ -30,6 +31,8 @@ BLOCK, IMAGE, END = range(3)
 """The columns of `PairList.runs`."""
 BINDING = 3
 """The column of `PairList.points` after the coordinates."""
+
+Span = tuple[float, float]
 
 
 class PairList(NamedTuple):
@@ -59,10 +62,9 @@ class PairList(NamedTuple):
 
 
 def room_for_pairs(dim: int, count: int, cutoff: float) -> int:
-    return (
-        count * min(2**dim * count, math.ceil(DENSEST * ball_volume(dim, cutoff + SKIN) / 2))
-        + count
-    )
+    """In a small box, two particles may be near through several of their images."""
+    each = min(2**dim * count, math.ceil(DENSEST * ball_volume(dim, cutoff + SKIN) / 2))
+    return count * (each + 1)
 
 
 def new_pair_list(fluid: Fluid) -> PairList:
@@ -135,7 +137,7 @@ def fill_blocks(fluid: Fluid, pairs: PairList, positions: np.ndarray) -> None:
 
 
 @inlined
-def _span(pairs: PairList, block: int, axis: int, reach: float) -> tuple[float, float]:
+def _span(pairs: PairList, block: int, axis: int, reach: float) -> Span:
     """From `reach` before a block to `reach` after it."""
     low = high = pairs.blocks[block, axis, 0]
     for lane in range(1, WIDTH):
@@ -145,16 +147,14 @@ def _span(pairs: PairList, block: int, axis: int, reach: float) -> tuple[float, 
 
 
 @inlined
-def _parts_between(
-    fluid: Fluid, axis: int, span: tuple[float, float], shift: float, parts: int
-) -> tuple[int, int]:
-    low, high, side = span[0] + shift, span[1] + shift, fluid.box[axis]
-    return _part(low, side, parts), _part(high, side, parts) + 1
+def _parts_in(fluid: Fluid, axis: int, span: Span, shift: float, parts: int) -> tuple[int, int]:
+    side = fluid.box[axis]
+    return _part(span[0] + shift, side, parts), _part(span[1] + shift, side, parts) + 1
 
 
 @inlined
-def _touches_box(fluid: Fluid, axis: int, span: tuple[float, float], shift: float) -> bool:
-    return (shift == 0) | ((span[1] + shift > 0) & (span[0] + shift < fluid.box[axis]))
+def _is_outside(fluid: Fluid, axis: int, span: Span, shift: float) -> bool:
+    return (shift != 0) & ((span[1] + shift < 0) | (span[0] + shift > fluid.box[axis]))
 
 
 @inlined
@@ -172,37 +172,32 @@ def _list_near(
 
 @kernel
 def list_pairs(fluid: Fluid, pairs: PairList, positions: np.ndarray) -> bool:
-    """List the near pairs of these positions, which must be inside the box. False if too many."""
+    """List the near pairs of these positions, which must be inside the box. False if too many.
+
+    In two dimensions, y serves as the height too.
+    """
     _sort_into_blocks(fluid, pairs, positions)
     fill_blocks(fluid, pairs, positions)
-    reach, up, length = fluid.cutoff + SKIN, len(fluid.box) - 1, uint64(0)
+    box, reach, up, length = fluid.box, fluid.cutoff + SKIN, len(fluid.box) - 1, uint64(0)
     pairs.counts[RUNS] = runs = 0
     for block in range(pairs.counts[BLOCKS]):
-        x, y, z = (
-            _span(pairs, block, 0, reach),
-            _span(pairs, block, 1, reach),
-            _span(pairs, block, up, reach),
-        )
+        x, y = _span(pairs, block, 0, reach), _span(pairs, block, 1, reach)
+        z = _span(pairs, block, up, reach)
         for image in range(len(pairs.images)):
             dx, dy, dz = pairs.images[image, 0], pairs.images[image, 1], pairs.images[image, up]
-            if not (
-                _touches_box(fluid, 0, x, dx)
-                & _touches_box(fluid, 1, y, dy)
-                & _touches_box(fluid, up, z, dz)
-            ):
+            is_beside = _is_outside(fluid, 0, x, dx) | _is_outside(fluid, 1, y, dy)
+            if is_beside | _is_outside(fluid, up, z, dz):
                 continue
             if length + uint64(pairs.slot_of.size) > uint64(pairs.others.size):
                 return False
-            here = block_at(pairs.blocks, block, fluid.box) + point_at(
-                pairs.images, image, fluid.box
-            )
-            left, right = _parts_between(fluid, 0, x, dx, pairs.columns[0])
-            front, back = _parts_between(fluid, 1, y, dy, pairs.columns[1])
-            bottom, top = _parts_between(fluid, up, z, dz, pairs.shelves)
-            # A pair is listed once: with the earlier of its blocks, if no image comes into it.
-            earliest, begin = uint64(0 if image else WIDTH * (block + 1)), length
-            if not image:
-                left = _part(pairs.blocks[block, 0, 0], fluid.box[0], pairs.columns[0])
+            here = block_at(pairs.blocks, block, box) + point_at(pairs.images, image, box)
+            left, right = _parts_in(fluid, 0, x, dx, pairs.columns[0])
+            front, back = _parts_in(fluid, 1, y, dy, pairs.columns[1])
+            bottom, top = _parts_in(fluid, up, z, dz, pairs.shelves)
+            earliest, begin = uint64(0), length
+            if not image:  # A pair within the box is listed once, with the earlier of its blocks.
+                earliest = uint64(WIDTH * (block + 1))
+                left = _part(pairs.blocks[block, 0, 0], box[0], pairs.columns[0])
             for row in range(left, right):
                 for column in range(row * pairs.columns[1] + front, row * pairs.columns[1] + back):
                     first = uint64(pairs.shelf_slots[uint64(column), uint64(bottom)])

@@ -95,7 +95,7 @@ def corrections(stored):
     volume = system.motion.gauges[0] * np.prod(system.fluid.box[1:])
     share = np.count_nonzero(system.fluid.wrap) / given["dim"] / volume
     names = ("pressure", "pressure_flux") if given["scenario"] == "fluid" else ("pressure",)
-    shift = share * experiment.blocks.means()[:, 0].mean()  # T/V, with the mean of every T
+    shift = share * experiment.averages.blocks.means()[:, 0].mean()  # T/V, with the mean of every T
     return {name: pytest.approx(values[name] + shift, abs=1e-9) for name in names}
 
 

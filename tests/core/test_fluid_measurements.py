@@ -60,8 +60,12 @@ def test_a_liquid_has_one_diffusion_constant_by_both_routes():
     assert result.tables["velocity_autocorrelation"]["velocity_autocorrelation"].min() < -0.1
 
 
-def test_a_short_run_and_a_free_flight_have_no_diffusion_constant():
-    for given in ({"steps": 400}, {"phase": "gas", "density": 0.001, "steps": 8000}):
+def test_a_short_run_a_free_flight_and_an_orbit_have_no_diffusion_constant():
+    for given in (
+        {"steps": 400},
+        {"phase": "gas", "density": 0.001, "steps": 8000},
+        {"particles": 2, "density": 0.05},
+    ):
         assert run("md", seed=1, **given).results["diffusion"].value is None
 
 
@@ -79,7 +83,7 @@ def test_the_state_of_diffusion_does_not_grow_with_the_run_or_the_system():
     def size(particles, length):
         experiment = Md({"particles": particles, "seed": 1})
         steps(experiment, length)
-        experiment.diffusion.keep(state := State({}))
+        experiment.averages.diffusion.keep(state := State({}))
         return sum(array.nbytes for array in state.entries.values())
 
     assert size(600, 20) == size(600, 4000) == size(6000, 20)
@@ -133,6 +137,12 @@ def test_a_nudge_before_the_reversal_spoils_the_return():
 def test_a_gas_that_hardly_collides_has_no_exponent():
     result = run("md", particles=2, density=0.001, nudge_at=0, steps=400, seed=1)
     assert result.results["lyapunov_exponent"].value is None
+    assert any("no Lyapunov exponent" in each for each in result.warnings)
+
+
+def test_a_quench_has_no_second_virial_coefficient():
+    found = run("md", phase="solid", temperature=0, thermostat=True, seed=1).results
+    assert found["second_virial_measured"].value is None
 
 
 def pair_integral(temperature, dim=2):
@@ -161,13 +171,17 @@ def test_the_chemical_potential_of_nists_saturated_liquid():
 @pytest.mark.parametrize(
     ("given", "words"),
     [
-        ({"dim": 3, "density": 1.0}, "insertions count, so the chemical potential is unreliable"),
+        ({"dim": 3, "density": 1.0}, "insertions count, so there is no μ yet"),
+        ({"density": 0.95}, "insertions count, so there is no μ yet"),
+        ({"density": 0.6, "temperature": 1}, "insertions count, so μ is rough"),
         ({"temperature": 0}, "too cold to insert"),
         ({"temperature": 0.001, "density": 0.3}, "too cold to insert"),
     ],
 )
 def test_too_few_insertions_are_warned_of(given, words):
-    assert words in " ".join(run("lj-mc", widom=True, sweeps=100, seed=1, **given).warnings)
+    result = run("lj-mc", widom=True, sweeps=100, seed=1, **given)
+    assert words in " ".join(result.warnings)
+    assert (result.results["excess_chemical_potential"].value is None) == ("rough" not in words)
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,11 @@ import pytest
 from support import choose, opened, screen_text, type_value, until
 
 from statmech.core.experiments.md_system import MovingFluid
+from statmech.core.models.configurations import Particles
 from statmech.tui.app import StatmechApp
 from statmech.tui.displays import DISPLAYS
 from statmech.tui.displays.base import solve_now
+from statmech.tui.pictures.particles import ParticleView
 from statmech.tui.pictures.plot import as_text
 
 
@@ -39,10 +41,10 @@ async def test_a_nudge_brings_up_the_plot_of_chaos_and_reversal_names_it():
 @pytest.mark.parametrize(
     ("name", "given", "view", "words"),
     [
-        ("md", {"steps": 20_000}, "mean_square_displacement", r"D 0\.0\d+ ± "),
-        ("md", {"steps": 20_000}, "velocity_autocorrelation", r"D 0\.0\d+ ± "),
+        ("md", {"steps": 20_000}, "mean_square_displacement", r"D = 0\.0\d+ ± "),
+        ("md", {"steps": 20_000}, "velocity_autocorrelation", r"D = 0\.0\d+ ± "),
         ("md", {"steps": 2000}, "trail", r"\d from its start"),
-        ("md", {"steps": 2000, "phase": "gas"}, "virial", r"B2 0\.\d"),
+        ("md", {"steps": 2000, "phase": "gas"}, "virial", r"B2 = 0\.\d"),
         ("md", {"steps": 20}, "chaos", "Press n to nudge"),
         ("lj-mc", {"sweeps": 200, "widom": True}, "insertions", "weighted"),
         ("lj-mc", {"sweeps": 1}, "insertions", "Turn widom on"),
@@ -55,6 +57,24 @@ def test_each_measurement_of_a_fluid_has_a_view_from_the_start(name, given, view
     assert "nan" not in as_text(draw(experiment.snapshot()), 80, 20)
     experiment.advance(10**9)
     assert re.search(words, as_text(draw(experiment.snapshot()), 80, 20))
+
+
+async def test_widom_opens_on_its_plot_and_the_words_follow_the_view():
+    async with opened("lj-mc", widom=True, density=0.3, temperature=2) as pilot:
+        await until(pilot, "Only the rare insertions")
+        await pilot.press("v")
+        await until(pilot, "Peaks in g(r)")
+
+
+def test_a_crowd_is_sampled_so_that_its_dense_part_shows():
+    positions = np.random.default_rng(1).uniform(0, 100, (2, 100_000))
+    positions[0, 10_000:] /= 2
+    heading, *rows = as_text(ParticleView(Particles(positions, (100, 100))), 40, 21).splitlines()
+    left, right = (
+        sum((ord(each) - 0x2800).bit_count() for row in rows for each in row[half] if each != " ")
+        for half in (slice(20), slice(20, None))
+    )
+    assert "1 in " in heading and left > 5 * right > 0
 
 
 async def test_a_large_system_shows_its_picture_and_a_bar_while_it_is_set_up(monkeypatch):

@@ -71,6 +71,8 @@ class Display(ABC, Generic[SnapshotType]):
     """What its lattice is, if that is no sample at the temperature shown."""
     leads_with_plot: ClassVar[bool] = False
     """Whether its first plot gets the room, rather than its system."""
+    captions: ClassVar[dict[str, str]] = {}
+    """By the name of a view: what takes the place of the gist while that view is in sight."""
     view_for: ClassVar[dict[str, str]] = {}
     """The view to bring up when a parameter is changed."""
 

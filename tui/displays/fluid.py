@@ -25,10 +25,18 @@ DILUTE_SYMBOLS = {
     "P dilute": "The pressure ρT(1 + B2 ρ), which holds while only pairs of particles meet.",
     "B2 from P": "The measured (P/ρT − 1)/ρ. It tends to B2 as the density ρ falls.",
 }
+CAPTIONS = {
+    "trail": "One particle wanders as its neighbours jostle it. The ring shows its diameter.",
+    "mean_square_displacement": "A particle flies freely at first, as t², and then diffuses, as t.",
+    "velocity_autocorrelation": "A particle forgets its velocity. The area under this gives D too.",
+    "virial": "The line counts only pairs. Lower the density, and the point comes onto it.",
+    "chaos": "Press n: in chaos the distance from a twin run rises on a straight line here.",
+    "insertions": "Only the rare insertions into a hole, at a low ΔU, have any weight in μ.",
+}
 
 
 def _named(name: str, estimate: Estimate, otherwise: str) -> str:
-    return otherwise if estimate.value is None else f"{name} {estimate_text(estimate)}"
+    return otherwise if estimate.value is None else f"{name} = {estimate_text(estimate)}"
 
 
 def _log10(values: np.ndarray) -> np.ndarray:
@@ -55,7 +63,7 @@ def virial_chart(snapshot: Snapshot) -> Chart:
         exact_line(
             given["density"] * ends,
             1 + integral * others * ends,
-            f"1 + B2 ρ, B2 {short(integral, 3)}",
+            f"1 + B2 ρ, B2 = {short(integral, 3)}",
         )
     ]
     if measured.value is not None:
@@ -101,7 +109,7 @@ def autocorrelation_chart(snapshot: MdSnapshot) -> Chart:
 
 def chaos_chart(snapshot: MdSnapshot) -> Chart:
     time, distance = snapshot.divergence.values()
-    layers = [Layer("from the twin", "line", time, _log10(distance))]
+    layers = [Layer("", "line", time, _log10(distance))]
     if len(grown := snapshot.growth["time"]):
         name = _named("exp(λt), λ", snapshot.estimates["lyapunov_exponent"], "")
         ends = _log10(snapshot.growth["distance"][[0, -1]])

@@ -55,6 +55,7 @@ class LjMcDisplay(Display[LjMcSnapshot]):
         "tried, weighted": "The shares of the insertions, and of their sum of exp(−ΔU/T).",
     }
     featured = ("temperature", "density", "particles", "step", "widom")
+    captions = fluid.CAPTIONS
     view_for = {"widom": "insertions"}
 
     @classmethod
@@ -85,6 +86,10 @@ class LjMcDisplay(Display[LjMcSnapshot]):
             "virial": fluid.virial_chart,
             "insertions": fluid.insertions_chart,
         }
+
+    def pages(self, parameters: Values) -> Views[LjMcSnapshot]:
+        first = {"insertions": fluid.insertions_chart} if parameters["widom"] else {}
+        return {**first, **self.views(parameters)}
 
     def sparks(self, snapshot: LjMcSnapshot) -> list[Spark]:
         return [

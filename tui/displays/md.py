@@ -36,7 +36,7 @@ ACTIONS = {
     "fluid": (
         Action("heat", "+", "heat", "raise T by a tenth"),
         Action("cool", "-", "cool", "lower T by a tenth"),
-        replace(NUDGE, advice="Try t too."),
+        NUDGE,
         replace(REVERSE, is_spare=True),
     ),
     "release": (
@@ -57,7 +57,7 @@ PROMPTS = {
 }
 GISTS = {
     "fluid": "Kinetic K and potential U jitter, but K + U stays put. Press + to heat it.",
-    "release": "The gas spreads out by Newton's laws alone. Press t to reverse every velocity.",
+    "release": "The gas obeys Newton's laws. Press t to reverse time, or n and t to spoil that.",
     "compress": "The piston's work goes into the gas. Press i to push it in, o to pull it out.",
     "contact": "Energy flows until K/N is alike on both sides. Press v to see what is not.",
 }
@@ -142,6 +142,7 @@ class MdDisplay(Display[MdSnapshot]):
         "distance": "How far all the particles together are from those of the twin run.",
         "λ": "The Lyapunov exponent: a small difference grows as exp(λt).",
     }
+    captions = fluid.CAPTIONS
     featured = ("scenario", "phase", "temperature", "density", "particles", "thermostat")
 
     @classmethod

@@ -87,13 +87,15 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         "is the mean of |T − exact| inside the window. The walker covers only the energies that "
         "matter between the marks ┊, so beyond them the estimates become biased. Turn refine on "
         "for error bars. In the fluid the energy is the shifted potential energy, which lj-mc "
-        "lists as U shifted/N. With dynamics md the fluid moves by Newton's laws in a bath at "
-        "T0 = t-max, with every force multiplied by T0/T(U)."
+        "lists as U shifted/N. With dynamics md there are no trial moves, and no refining: the "
+        "fluid follows Newton's laws in a bath at T0, with every force multiplied by T0/T(U)."
     )
     symbols = OF_A_SCHEDULE | {
         "T(E), S(E)": "The temperature and the entropy that belong to energy E: 1/T = dS/dE.",
         "error": "The mean distance of T(E) from the exact values, from t-min to t-max.",
         "U shifted, U shifted/N": U_SHIFTED,
+        "T(U)": "The temperature that belongs to the fluid's potential energy U.",
+        "T0": "The temperature of the fluid's speeds with dynamics md. It is t-max.",
     }
     featured = ("temperature", "size", "model", "system", "dynamics", "refine", "t_min", "t_max")
     view_for = {"temperature": "energy"}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,8 @@ STYLES = (palette.FAINT, palette.THIRD, palette.ESTIMATE, palette.EXACT, palette
 WALL, STILL, SLOW, FAST, LIGHT = range(5)
 SPEED_EDGES = (0.1, 1.2)
 """Between the three colours, in units of the root-mean-square speed at the start."""
+CROWD, FULLEST = 2000, 0.5
+"""Of more particles than that, at most about this many are drawn for each dot."""
 
 
 def _disc(diameter: float) -> np.ndarray:
@@ -67,18 +70,23 @@ class ParticleView:
         inks, legend = self._colours()
         # Drawn a little small, so that neighbours in a liquid stay apart.
         across, up = _disc(scale * (0.7 if len(shown.box) == 2 else 0.25))[:, :, np.newaxis]
+        # A crowd would set every dot. A fixed, scattered sample of it shows where it is dense.
+        one_in = math.ceil(len(x) / (FULLEST * dots.width * dots.height)) if len(x) > CROWD else 1
+        is_drawn = np.random.default_rng(0).integers(one_in, size=len(x)) == 0
         for ink in np.unique(inks).tolist():
-            dots.add(x[inks == ink] + across, y[inks == ink] + up, ink)
+            chosen = is_drawn & (inks == ink)
+            dots.add(x[chosen] + across, y[chosen] + up, ink)
         if shown.wall is not None:
             side = top - np.arange(scale * shown.box[1])
             dots.add(np.array([[0], [scale * shown.box[0]]]), side[::2], WALL)
             dots.add(np.array([scale * shown.wall]), side, WALL)
         title = self.title or f"{len(x)} particles" + " in 3D" * (len(shown.box) == 3)
         lines = dots.lines()
+        legend = [[Segment(f"1 in {one_in} drawn", palette.FAINT)]] * (one_in > 1) + legend
         if self.flux_lines:
             middle = (int(scale * shown.box[axis] / 2) // (2, 4)[axis] for axis in (0, 1))
             lines = _with_cross(lines, *middle)
-            legend = [[Segment("┼ flux lines", palette.FOURTH)], *legend]
+            legend.insert(one_in > 1, [Segment("┼ flux lines", palette.FOURTH)])
         return Drawing(_marked(lines, x, y, self.marked), title, legend, centred=True)
 
     def _colours(self) -> tuple[np.ndarray, list[Line]]:
@@ -143,6 +151,6 @@ class Trail:
         )
         dots.add(np.interp(places, along, x), np.interp(places, along, y), SLOW)
         dots.add(x[-1] + scale / 2 * np.cos(turn), y[-1] + scale / 2 * np.sin(turn), FAST)
-        legend = [[Segment("⠒⠒ path", STYLES[SLOW])], [Segment("⠪⠂ its size", STYLES[FAST])]]
+        legend = [[Segment("⠒⠒ path", STYLES[SLOW])], [Segment("⠪⠂ diameter 1", STYLES[FAST])]]
         gone = np.hypot(self.x[-1] - self.x[0], self.y[-1] - self.y[0])
         return Drawing(dots.lines(), "trail", legend, f"{short(gone, 2)} from its start")

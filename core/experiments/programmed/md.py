@@ -65,7 +65,9 @@ class ProgrammedMd(Programmed[MdSnapshot], Md):
         motion.gauges[CARRIED] += np.abs(travel[has_crossed]).sum() / dt / len(fluid.box)
         is_whole = update_forces(fluid, motion, system.pairs)
         self.unwrapping += before + travel - fluid.positions
-        take_sample(self.diffusion.samples, self._steps + 1, fluid.positions, motion.velocities)
+        take_sample(
+            self.averages.diffusion.samples, self._steps + 1, fluid.positions, motion.velocities
+        )
         return is_whole
 
     def nudge(self) -> str:
@@ -91,7 +93,7 @@ class ProgrammedMd(Programmed[MdSnapshot], Md):
 
     def explain(self) -> Step:
         fluid, motion, dt = self.system.fluid, self.system.motion, self.parameters["dt"]
-        step = Step(subject=(i := self._tagged))
+        step = Step(subject=(i := self.system.tagged))
         x, v, force = fluid.positions[0, i], motion.velocities[0, i], motion.forces[0, i]
         self.advance(1)
         if self.halted:

@@ -83,6 +83,10 @@ class StmcByDynamics(Stmc):
     def _automatic(cls, parameters: Values) -> dict[str, Any]:
         return super()._automatic(parameters) | {"ln_f_initial": 1e-4}
 
+    @classmethod
+    def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
+        return {"sweeps": 3 * 10**7}
+
     def _start(self) -> Start:
         return InFluid.start_of(self.parameters, ScaledFluid(self.parameters, self.generator))
 

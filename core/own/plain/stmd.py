@@ -11,7 +11,7 @@ T0, DT = 2.0, 0.007
 def step(
     positions: ndarray, velocities: ndarray, look: Callable, rng: Generator
 ) -> None:
-    """`look(positions)` gives the forces, and the T(U) learnt so far."""
+    """`look(positions)` gives the forces and T(U), learnt as for spins."""
     # Forces that are T0/T times stronger make a bath at T0 act like one at T.
     forces, temperature = look(positions)
     velocities += T0 / temperature * forces * DT / 2
