@@ -32,9 +32,9 @@ dt = 0.005
 nsteps = {steps}
 rvdw = 2.5
 rcoulomb = 2.5
-nstlist = 20
+nstlist = 40
 """
-"""It chooses its own skin. Of 10, 20 and 40 steps between lists, 20 was the fastest."""
+"""It chooses its own skin. Of 10, 20 and 40 steps between lists, 40 was the fastest."""
 
 
 def _run(folder: Path, *command: str) -> str:

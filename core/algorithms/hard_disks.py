@@ -8,7 +8,7 @@ tree finds the earliest, and a disk's position is brought up to date only when i
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
@@ -139,7 +139,7 @@ def _catch_up(disks: Disks, i: int) -> None:
 
 
 @inlined
-def _relative(disks: Disks, i: int, j: int, axis: int) -> tuple[float, float]:
+def _relative(disks: Disks, i: int, j: Any, axis: int) -> tuple[float, float]:
     """Position and velocity of i, which is up to date, as seen from the nearest image of j."""
     lag = disks.ledger[NOW] - disks.updated[j]
     gap = disks.positions[i, axis] - disks.positions[j, axis] - disks.velocities[j, axis] * lag
@@ -149,7 +149,7 @@ def _relative(disks: Disks, i: int, j: int, axis: int) -> tuple[float, float]:
 
 
 @inlined
-def time_to_touch(disks: Disks, i: int, j: int) -> float:
+def time_to_touch(disks: Disks, i: int, j: Any) -> float:
     """The first root of |r + vt| = 1."""
     (x, vx), (y, vy) = _relative(disks, i, j, 0), _relative(disks, i, j, 1)
     approach, clearance = -(x * vx + y * vy), x * x + y * y - 1
@@ -173,18 +173,20 @@ def predict(disks: Disks, i: int) -> None:
         for y in range(disks.cell[i, 1] - 1, disks.cell[i, 1] + 2):
             j = disks.first_in_cell[x if x < disks.cells else 0, y if y < disks.cells else 0]
             while j >= 0:
-                wait = time_to_touch(disks, i, int(j)) if j != i else math.inf
+                wait = time_to_touch(disks, i, uint64(j)) if j != i else math.inf
                 if wait < soonest:
                     soonest, partner = wait, j
-                j = disks.next_in_cell[j]
+                j = disks.next_in_cell[uint64(j)]
     disks.event_time[i], disks.partner[i] = disks.ledger[NOW] + soonest, partner
     disks.partner_hits[i] = disks.hits[max(partner, 0)]
     node = uint64(i + disks.hits.size)
+    time = disks.soonest[node]
     while node > 1:
         # The winner's place is worked out, since no processor could predict a branch here.
-        winner = node ^ uint64(disks.soonest[node ^ uint64(1)] < disks.soonest[node])
+        rival = disks.soonest[node ^ uint64(1)]
+        winner, time = node ^ uint64(rival < time), rival if rival < time else time
         node >>= uint64(1)
-        disks.tree[node], disks.soonest[node] = disks.tree[winner], disks.soonest[winner]
+        disks.tree[node], disks.soonest[node] = disks.tree[winner], time
 
 
 @kernel

@@ -31,7 +31,7 @@ from ..compiling.lanes import (
 from ..compiling.primitives import rarely
 from .fluid import Fluid, ball_volume, force_over_r, pair_energy
 
-IN_A_CELL = 6
+IN_A_CELL = 4
 """On average. Smaller cells leave more lanes empty; larger ones reach further past the cutoff."""
 WORTH_CELLS = 2
 """A box is one cell unless it holds this many times the particles of the cells in reach."""

@@ -34,7 +34,8 @@ class Fluid(NamedTuple):
     binding: np.ndarray
     """A pair's ε is the product of its two entries."""
     cubics: np.ndarray
-    """A `PairTable`'s. The Lennard-Jones fluid has no rows here."""
+    force_quadratics: np.ndarray
+    """A `PairTable`'s. The Lennard-Jones fluid has no rows in these."""
     nodes_per_unit: float
 
 
@@ -46,9 +47,8 @@ def tabulated_energy(fluid: Fluid, r_squared: float) -> float:
 
 @inlined
 def tabulated_force_over_r(fluid: Fluid, r_squared: float) -> float:
-    """−u′(r)/r is −2 du/d(r²)."""
-    _, b, c, d, t = look_up(fluid.cubics, r_squared * fluid.nodes_per_unit)
-    return -2 * fluid.nodes_per_unit * (b + t * (2 * c + 3 * t * d))
+    _, b, c, d, t = look_up(fluid.force_quadratics, r_squared * fluid.nodes_per_unit)
+    return b + t * (c + t * d)
 
 
 class TabulatedFluid(Fluid):
@@ -71,8 +71,8 @@ def new_fluid(
     positions = np.ascontiguousarray(positions, dtype=float)
     state = (tuple(map(float, box)), wrap, float(cutoff), positions, np.ones(positions.shape[1]))
     if table:
-        return TabulatedFluid(*state, table.cubics, table.scale)
-    return Fluid(*state, np.zeros((0, 4)), 0.0)
+        return TabulatedFluid(*state, table.cubics, table.force_quadratics, table.scale)
+    return Fluid(*state, np.zeros((0, 4)), np.zeros((0, 4)), 0.0)
 
 
 def particles_of(fluid: Fluid, **more: Any) -> Particles:

@@ -11,6 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..compiling.lanes import aligned_blocks
+
 NODES_PER_UNIT = 256
 """Of r². That gives the Lennard-Jones force to a part in 10⁴ of its largest pull."""
 FEWEST_NODES = 8
@@ -73,7 +75,16 @@ class PairTable:
         slope = np.concatenate([_slopes(piece) for piece in np.split(u, self._steps + 1)])
         rise, leaving, arriving = np.diff(u), slope[:-1], slope[1:]
         higher = (3 * rise - 2 * leaving - arriving, leaving + arriving - 2 * rise)
-        return np.column_stack([u, slope, *(np.append(each, 0) for each in higher)])
+        cubics = aligned_blocks(len(u), 1, 0.0)[:, 0]
+        cubics[:] = np.column_stack([u, slope, *(np.append(each, 0) for each in higher)])
+        return cubics
+
+    @cached_property
+    def force_quadratics(self) -> np.ndarray:
+        """−u′(r)/r, which is −2 du/d(r²), in the last three columns."""
+        quadratics = aligned_blocks(len(self.cubics), 1, 0.0)[:, 0]
+        quadratics[:] = -2 * self.scale * np.arange(4) * self.cubics
+        return quadratics
 
     @property
     def _reachable(self) -> int:
