@@ -25,7 +25,7 @@ from .statistical_temperature import TemperatureCurve, temperature_at, visit
 from .verlet import Motion, drift, kick, refresh_list
 
 FREE_STEPS = 50
-"""A particle meets the bath about once in this many steps."""
+"""A particle meets the bath at least once in this many steps, on average."""
 
 
 class Scaled(NamedTuple):

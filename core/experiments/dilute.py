@@ -18,6 +18,7 @@ from .particles import pair_table_of
 
 NAMES = ("second_virial", "second_virial_measured", "pressure_dilute")
 QUENCHED = 1e-6
+"""Below this temperature, P/ρT is only rounding."""
 
 
 def crowding(given: Values) -> float:

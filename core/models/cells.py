@@ -61,6 +61,7 @@ class Cells(NamedTuple):
 def new_cells(fluid: Fluid) -> Cells:
     dim, count = fluid.positions.shape
     width = (IN_A_CELL * math.prod(fluid.box) / count) ** (1 / dim)
+    # A cell that the cutoff touches reaches about 0.7 of its width beyond it, on average.
     in_reach = IN_A_CELL * ball_volume(dim, fluid.cutoff / width + 0.7)
     shape = [round(side / width) if count > WORTH_CELLS * in_reach else 1 for side in fluid.box]
     cells = Cells(
