@@ -59,6 +59,22 @@ def test_each_measurement_of_a_fluid_has_a_view_from_the_start(name, given, view
     assert re.search(words, as_text(draw(experiment.snapshot()), 80, 20))
 
 
+async def test_the_words_are_about_chaos_when_its_plot_shares_a_page():
+    async with opened("md", (120, 40)) as pilot:
+        await pilot.press("space", "n")
+        await until(pilot, "P/ρT")
+        assert "twin run rises" in pilot.app.screen._standing_message().text
+
+
+def test_the_plot_of_t_reaches_as_low_as_the_digging_walker_has_been():
+    walk = DISPLAYS["stmc"].experiment({"system": "lj", "dynamics": "md", "seed": 1})
+    draw, lowest = DISPLAYS["stmc"](solve_now).views(walk.parameters)["temperature"], 0
+    for _ in range(100):
+        walk.advance(30 * 300)
+        lowest = min(lowest, walk.model.energy)
+        assert walk.exploring and draw(walk.snapshot()).x_limits[0] < lowest
+
+
 async def test_widom_opens_on_its_plot_and_the_words_follow_the_view():
     async with opened("lj-mc", widom=True, density=0.3, temperature=2) as pilot:
         await until(pilot, "Only the rare insertions")

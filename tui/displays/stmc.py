@@ -178,9 +178,10 @@ class StmcDisplay(ScheduledDisplay[StmcSnapshot]):
         if isinstance(snapshot.system, Particles):
             width = snapshot.energies[1] - snapshot.energies[0]
             busy = snapshot.energies[snapshot.histogram >= 1e-3 * snapshot.histogram.max()]
-            return max(busy[0], snapshot.spectrum.states.energy[0]) - width, min(
-                busy[-1], snapshot.spectrum.states.energy[-1]
-            ) + width
+            seen = snapshot.spectrum.states.energy
+            # While the walker digs down, H is cleared too often to say how far it has been.
+            lowest = seen[0] if snapshot.exploring else max(busy[0], seen[0])
+            return lowest - width, min(busy[-1], seen[-1]) + width
         hottest = landmarks_of(magnet_of(snapshot.status.parameters)).hot_energy
         return snapshot.energies[0], max(hottest, snapshot.energies[1])
 

@@ -41,6 +41,11 @@ class Attention:
         return (2 * self.views)[first : first + min(self.at_once, len(self.views))]
 
     @property
+    def views_by_interest(self) -> list[str]:
+        """Those that are shown, but first the one for which their page was brought up."""
+        return sorted(self.views_shown, key=lambda view: self.views.index(view) != self.first_view)
+
+    @property
     def filled(self) -> str:
         return self.focus if self.is_filling else ""
 

@@ -149,7 +149,7 @@ class RunScreen(Screen[None]):
     def _standing_message(self) -> Paragraph:
         if self.dashboard.attention.filled == "parameters":
             return Paragraph(self.form.chosen.explanation)
-        captions = map(self.display_type.captions.get, self.dashboard.attention.views_shown)
+        captions = map(self.display_type.captions.get, self.dashboard.attention.views_by_interest)
         gist = next(filter(None, captions), self.gist)
         if self.dashboard.being_read:
             gist = "The arrows now move a cursor in this pane. Press esc to set parameters again."
