@@ -130,7 +130,7 @@ def check_cutoff(cutoff: float, periodic_sides: Sequence[float]) -> None:
         )
 
 
-def check_small_fluid(given: Values) -> None:
+def check_fluid_system(given: Values) -> None:
     """For the methods that take the fluid as one of several systems, with a fixed cutoff."""
     dim, count = given["dim"], given["particles"]
     if dim == 1:
@@ -150,7 +150,7 @@ def starting_fluid(given: Values, temperature: float) -> tuple[Fluid, float]:
     return new_fluid(positions, box, LJ_CUTOFF), step_size
 
 
-def small_fluid_warnings(given: Values, temperature: float | None) -> list[str]:
+def fluid_system_warnings(given: Values, temperature: float | None) -> list[str]:
     if given["system"] != "lj":
         return []
     flaws = flaws_of(given["particles"], cube(given))

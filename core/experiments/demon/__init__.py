@@ -19,7 +19,7 @@ from ...state import State
 from ...steps import Step
 from ..base import SEED, Experiment, Snapshot, budget
 from ..lattice import lattice_parameters
-from ..particles import density_parameter, particles_parameter, small_fluid_warnings
+from ..particles import density_parameter, fluid_system_warnings, particles_parameter
 from .systems import MOST_PARTICLES, SYSTEMS, System
 
 FEWEST_MOVES_A_SAMPLE = 200
@@ -189,7 +189,7 @@ class Thermometer(Experiment[DemonSnapshot]):
         return DemonSnapshot(
             status=self.status(),
             estimates=estimates,
-            warnings=small_fluid_warnings(self.parameters, estimates["temperature"].value)
+            warnings=fluid_system_warnings(self.parameters, estimates["temperature"].value)
             + self._unevenness_warnings(estimates)
             + averages.warnings,
             system=self.model.picture(),

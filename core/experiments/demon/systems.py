@@ -20,7 +20,7 @@ from ...models.landmarks import Landmarks, landmarks_of
 from ...models.tables import GRAIN
 from ...parameters import ParameterError, Values
 from ..lattice import check_lattice, magnet_of, model_defaults, ordered_model
-from ..particles import LJ_CUTOFF, check_small_fluid, cube, starting_fluid
+from ..particles import LJ_CUTOFF, check_fluid_system, cube, starting_fluid
 
 MOST_PARTICLES = 2**20
 Solution = tuple[float, np.ndarray]
@@ -210,7 +210,7 @@ class Liquid(System):
         return _crystal_energy(self._count, cube(self._given))
 
     def check(self) -> None:
-        check_small_fluid(self._given)
+        check_fluid_system(self._given)
         if self._energy < (lowest := math.floor(self._at_rest) + 2):
             raise self._refusal(f"at least {lowest}")
 

@@ -13,7 +13,7 @@ from ...models.landmarks import landmarks_of
 from ...models.levels import Levels, bins
 from ...parameters import ParameterError, Values
 from ..lattice import check_lattice, magnet_of, model_defaults, model_of, random_states
-from ..particles import check_small_fluid, starting_fluid
+from ..particles import check_fluid_system, starting_fluid
 from ..refinement import check_refining
 from ..survey import survey_of
 
@@ -104,7 +104,7 @@ class InFluid:
 
     @staticmethod
     def check(given: Values) -> None:
-        check_small_fluid(given)
+        check_fluid_system(given)
         count, width = given["particles"], given["bin_width"]
         if width < count / 200:
             raise ParameterError(

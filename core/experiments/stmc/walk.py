@@ -24,8 +24,8 @@ from ..lattice import lattice_parameters, magnet_of
 from ..particles import (
     MOST_PARTICLES,
     density_parameter,
+    fluid_system_warnings,
     particles_parameter,
-    small_fluid_warnings,
 )
 from ..refinement import ERROR_GOAL, REFINE, unrefined, usual_error_goal
 from ..scheduled import (
@@ -299,7 +299,7 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
         if not self.exploring and not low <= self.parameters["temperature"] <= high:
             where = f"outside T = {low:g} to {high:g}" if high < math.inf else f"below T = {low:g}"
             warnings.append(f"Estimates are biased {where}.")
-        return warnings + small_fluid_warnings(self.parameters, self.parameters["temperature"])
+        return warnings + fluid_system_warnings(self.parameters, self.parameters["temperature"])
 
     def snapshot(self) -> StmcSnapshot:
         spectrum, temperature = self._spectrum(), self.parameters["temperature"]
