@@ -17,6 +17,7 @@ from statmech.tui.lessons.format import built_in, read_lesson
 from statmech.tui.lessons.playing import replayed
 from statmech.tui.lessons.rehearsal import false_claims, unfilled
 from statmech.tui.lessons.report import escaped, markdown
+from statmech.tui.pictures.lesson import LessonPanel
 
 SAMPLES = ROOT / "tests" / "samples" / "lesson-1"
 LESSON = (SAMPLES / "lesson.toml").read_text()
@@ -38,6 +39,21 @@ async def test_every_lesson_plays_to_its_end_and_what_it_says_is_true(name):
         await until(pilot, "Your report is")
     (report,) = Path("statmech-results").glob("*.md")
     assert "seed 1," in report.read_text("utf-8") and report.stat().st_size < 9000
+
+
+async def test_a_panel_that_grows_is_never_drawn_at_its_old_size(monkeypatch):
+    legends, draw = [], LessonPanel.draw
+
+    def watched(panel, width, height):
+        drawing = draw(panel, width, height)
+        legends.append(drawing.legend)
+        return drawing
+
+    monkeypatch.setattr(LessonPanel, "draw", watched)
+    async with taking(built_in()["partition"]) as pilot:
+        await take_step(pilot, 0)
+        await take_step(pilot, 1)
+    assert legends and not any(legends)
 
 
 @pytest.mark.parametrize("name", built_in())

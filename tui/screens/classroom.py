@@ -8,6 +8,7 @@ from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding
+from textual.geometry import Region
 from textual.screen import Screen
 
 from ..lessons.class_views import has_tables, heading_of, pooled, view_of
@@ -150,7 +151,8 @@ class ClassScreen(Screen[None]):
         place = f"{heading_of(question)}: question {self._position + 1} of {len(self._questions)}"
         words = " ".join(question.asked.question.split())
         panel = LessonPanel(place, [Paragraph(words, palette.TITLE, self.size.height // 3 or 1)])
-        self._asked.styles.height = panel.height(self.size.width - FRAME) + FRAME
+        width = self.size.width
+        self._asked.move_to(Region(0, 0, width, panel.height(width - FRAME) + FRAME))
         self._asked.show(panel)
         view = view_of(question, reveals=self._reveals, first=self._first_text)
         if self._shows_tables and has_tables(question):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import zip_longest
 
 from rich.segment import Segment
-from textual.geometry import Region
+from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -27,16 +27,26 @@ class Canvas(Widget):
         super().__init__(id=id)
         self.picture = picture
         self._lines: list[Line] = []
+        self._given: Size | None = None
+
+    @property
+    def room(self) -> Size:
+        """Textual's `size` follows a move only at its next layout, too late for the picture."""
+        return self.size if self._given is None else self._given
+
+    def move_to(self, region: Region) -> None:
+        place(self, region)
+        self._given = region.size
 
     def show(self, picture: Picture | None) -> None:
         self.picture, earlier = picture, self._lines
-        self._lines = self._drawn(picture) if picture and self.display and self.size.area else []
+        self._lines = self._drawn(picture) if picture and self.display and self.room.area else []
         for row, (old, new) in enumerate(zip_longest(earlier, self._lines)):
             if old != new:
-                self.refresh(Region(0, row, self.size.width, 1))
+                self.refresh(Region(0, row, self.room.width, 1))
 
     def _drawn(self, picture: Picture) -> list[Line]:
-        return [spelled_line(line) for line in picture.draw(*self.size).lines[: self.size.height]]
+        return [spelled_line(line) for line in picture.draw(*self.room).lines[: self.room.height]]
 
     def on_resize(self) -> None:
         self.show(self.picture)
@@ -58,13 +68,13 @@ class Pane(Canvas):
     @property
     def inside(self) -> Region:
         """Where its picture is, within the pane."""
-        is_rule = self.size.height == 1
-        return self.size.region.shrink((0, RULE_REMARK, 0, RULE_TITLE) if is_rule else (1, 1, 1, 1))
+        is_rule = self.room.height == 1
+        return self.room.region.shrink((0, RULE_REMARK, 0, RULE_TITLE) if is_rule else (1, 1, 1, 1))
 
     def _drawn(self, picture: Picture) -> list[Line]:
         if not self.inside.area:
             return []
         drawing = picture.draw(*self.inside.size)
-        if self.size.height == 1:
-            return [collapsed(drawing, self.size.width)]
-        return framed(drawing, *self.size, focused=self.is_attended, corner=self.corner)
+        if self.room.height == 1:
+            return [collapsed(drawing, self.room.width)]
+        return framed(drawing, *self.room, focused=self.is_attended, corner=self.corner)

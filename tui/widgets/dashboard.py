@@ -24,7 +24,7 @@ from ..pictures.stack import Over
 from ..pictures.text import Notice, Paragraph
 from ..style import palette
 from .attention import PLOT, Attention, View
-from .canvas import Canvas, Pane, place
+from .canvas import Canvas, Pane
 from .layout import FRAME, LEAST, MOST_PLOTS, Layout, Needs, arrange
 
 FRAMED = ("system", "results", "parameters", "lesson")
@@ -61,7 +61,7 @@ class Dashboard(Widget):
         self._needs = Needs(1, 1, 0, self._extent)
         self._extents: dict[tuple[int, int], Size] = {}
         self._layout = Layout({}, [])
-        self._regions: dict[Widget, Region] = {}
+        self._regions: dict[Canvas, Region] = {}
 
     def compose(self) -> ComposeResult:
         yield from self.slots
@@ -218,7 +218,7 @@ class Dashboard(Widget):
                 sets_parameters=lesson.sets_parameters,
             )
         earlier, self._layout = self._layout, arrange(size, needs)
-        regions: dict[Widget, Region] = dict.fromkeys((*self.slots, *self.parts.values()), Region())
+        regions: dict[Canvas, Region] = dict.fromkeys((*self.slots, *self.parts.values()), Region())
         regions |= zip(self.slots, self._layout.plots, strict=False)
         regions |= {self.parts[name]: region for name, region in self._layout.parts.items()}
         message = self.parts["message"]
@@ -230,7 +230,7 @@ class Dashboard(Widget):
             self.parts["cramped"].show(Paragraph(plea, palette.TITLE))
         for widget, region in regions.items():
             if region != self._regions.get(widget):
-                place(widget, region)
+                widget.move_to(region)
         self._regions = regions
         if self._layout.plots:
             self.attention.at_once = len(self._layout.plots)
