@@ -173,6 +173,24 @@ async def test_leaving_waits_for_the_checkpoint(leave, monkeypatch, tmp_path):
         assert {path.name for path in tmp_path.glob("*.ckpt")} == {"urn.ckpt", "urn_2.ckpt"}
 
 
+async def test_a_key_that_is_still_under_way_when_the_app_closes_is_no_error():
+    app = StatmechApp()
+
+    async def release_once_the_screens_are_gone():
+        while app.screen_stack:
+            await asyncio.sleep(0)
+        takes_keys.set()
+
+    async with app.run_test() as pilot:
+        await pilot.pause()
+        app.screen.takes_keys = takes_keys = asyncio.Event()
+        app.post_message(events.Key("down", None))
+        await pilot.pause(0.1)
+        releasing = asyncio.create_task(release_once_the_screens_are_gone())
+    await releasing
+    assert not app.return_code
+
+
 @pytest.mark.parametrize("column", [1, 95, 96, 128, 223])
 def test_an_old_mouse_report_is_a_click_at_any_column(column):
     place = bytes([32 + column, 0x30])

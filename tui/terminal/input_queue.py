@@ -10,7 +10,7 @@ import asyncio
 from contextlib import suppress
 
 from textual import events
-from textual.app import App
+from textual.app import App, ScreenStackError
 from textual.errors import NoWidget
 from textual.message_pump import MessagePump
 from textual.screen import Screen
@@ -40,12 +40,13 @@ class InputQueue:
         await self._waiting.join()
 
     async def run(self) -> None:
-        await self._settle(None)
-        while True:
-            self._admitted, screen = await self._waiting.get(), self._app.screen
-            self._app.post_message(self._admitted)
-            await self._settle(screen)
-            self._waiting.task_done()
+        with suppress(ScreenStackError):  # An app that is closing drops its screens first.
+            await self._settle(None)
+            while True:
+                self._admitted, screen = await self._waiting.get(), self._app.screen
+                self._app.post_message(self._admitted)
+                await self._settle(screen)
+                self._waiting.task_done()
 
     async def _settle(self, screen: Screen | None) -> None:
         """Follow the event, and every message that it gives rise to, until none is left."""
