@@ -27,16 +27,17 @@ class Canvas(Widget):
         super().__init__(id=id)
         self.picture = picture
         self._lines: list[Line] = []
-        self._given: Size | None = None
+        self._given: Region | None = None
 
     @property
     def room(self) -> Size:
         """Textual's `size` follows a move only at its next layout, too late for the picture."""
-        return self.size if self._given is None else self._given
+        return self.size if self._given is None else self._given.size
 
     def move_to(self, region: Region) -> None:
-        place(self, region)
-        self._given = region.size
+        if region != self._given:
+            place(self, region)
+            self._given = region
 
     def show(self, picture: Picture | None) -> None:
         self.picture, earlier = picture, self._lines

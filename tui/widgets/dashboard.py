@@ -61,7 +61,6 @@ class Dashboard(Widget):
         self._needs = Needs(1, 1, 0, self._extent)
         self._extents: dict[tuple[int, int], Size] = {}
         self._layout = Layout({}, [])
-        self._regions: dict[Canvas, Region] = {}
 
     def compose(self) -> ComposeResult:
         yield from self.slots
@@ -229,9 +228,7 @@ class Dashboard(Widget):
             plea = f"The terminal is too small: make it {needed} or larger. The run goes on."
             self.parts["cramped"].show(Paragraph(plea, palette.TITLE))
         for widget, region in regions.items():
-            if region != self._regions.get(widget):
-                widget.move_to(region)
-        self._regions = regions
+            widget.move_to(region)
         if self._layout.plots:
             self.attention.at_once = len(self._layout.plots)
             self.attention.follow_page()
