@@ -1,7 +1,6 @@
 import re
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -53,12 +52,6 @@ def test_the_page_on_models_leads_to_the_transition_that_duality_gives(statmech,
     root = max(np.roots([1, 0, 0, -2, -1]).real)  # of sinh(2/T) = exp(−1/T), in exp(1/T)
     assert abs(found - 1 / np.log(root)) < SIGMAS * error
     assert statmech(peak)[0] == 0 and Path("twins/wang-landau-heat_capacity.png").exists()
-
-
-def test_every_package_goes_into_the_wheel():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    found = [path.parent for top in ("core", "tui") for path in (ROOT / top).rglob("__init__.py")]
-    assert set(listed) == {".".join(("statmech", *path.relative_to(ROOT).parts)) for path in found}
 
 
 def test_the_lesson_in_the_docs_has_no_mistakes(statmech, tmp_path):

@@ -25,7 +25,7 @@ _IN_ORDER = (
     "stmc:Stmc",
     "partition:Partition",
 )
-"""A new experiment needs its module and class here, and nothing else in `core`."""
+"""The one list of experiments. The commands and the home screen follow it."""
 
 BY_NAME: dict[str, type[Experiment]] = {
     each.name: each for each in (resolve_name(f"{__name__}.{place}") for place in _IN_ORDER)

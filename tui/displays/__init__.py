@@ -1,39 +1,28 @@
 """What each experiment shows. A display turns snapshots into pictures; the screen places them."""
 
+from importlib import import_module
+
+from ...core.experiments import BY_NAME
 from ...core.storage.checkpoint import Checkpoint
 from .base import Display
-from .chemical_demon import ChemicalDemonDisplay
-from .demon import DemonDisplay
-from .disks import DisksDisplay
 from .figures import FIGURES
-from .lj_mc import LjMcDisplay
-from .markov import MarkovDisplay
-from .md import MdDisplay
-from .metropolis import MetropolisDisplay
-from .partition import PartitionDisplay
-from .stmc import StmcDisplay
-from .urn import UrnDisplay
-from .wang_landau import WangLandauDisplay
 
 __all__ = ["DISPLAYS", "FIGURES", "Display", "display_of"]
 
-_EXPERIMENTS = (
-    UrnDisplay,
-    MdDisplay,
-    DisksDisplay,
-    DemonDisplay,
-    ChemicalDemonDisplay,
-    MarkovDisplay,
-    MetropolisDisplay,
-    LjMcDisplay,
-    WangLandauDisplay,
-    StmcDisplay,
-    PartitionDisplay,
-)
-"""In the order of the home screen. Nothing else in `tui` lists the experiments."""
+
+def _display_named(name: str) -> type[Display]:
+    """The display of `wang-landau` is the one that `wang_landau.py` defines, and so on."""
+    module = import_module(f"{__name__}.{name.replace('-', '_')}")
+    (display,) = (
+        each
+        for each in vars(module).values()
+        if isinstance(each, type) and vars(each).get("experiment") is BY_NAME[name]
+    )
+    return display
+
 
 DISPLAYS: dict[str, type[Display]] = {
-    display.key(): display for display in (*_EXPERIMENTS, *FIGURES.values())
+    display.key(): display for display in (*map(_display_named, BY_NAME), *FIGURES.values())
 }
 
 
