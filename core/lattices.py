@@ -108,16 +108,25 @@ class Lattice:
 
     def neighbours(self) -> np.ndarray:
         """A row for each site. The number `sites` stands for a neighbour beyond an open edge."""
-        table = np.full((self.sites, self.coordination), self.sites, dtype=np.uint32)
+        return self.by_site(*self.bonds()[::-1], beyond=self.sites)
+
+    def by_site(self, at_first: np.ndarray, at_second: np.ndarray, beyond: int = 0) -> np.ndarray:
+        """A value for each end of each of the `bonds`, laid out like `neighbours`."""
+        table, start = np.full((self.sites, self.coordination), beyond, dtype=at_first.dtype), 0
         for direction, (first, second) in enumerate(self._ends()):
-            table[first, direction] = second
-            table[second, (direction + len(self._bonds_of_cell)) % self.coordination] = first
+            these, start = slice(start, start + len(first)), start + len(first)
+            backwards = (direction + len(self._bonds_of_cell)) % self.coordination
+            table[first, direction], table[second, backwards] = at_first[these], at_second[these]
         return table
 
     def bond_vectors(self) -> np.ndarray:
         """A row for each bond of a cell, in the order of its first site's `neighbours`."""
         ends = self._bonds_of_cell
         return np.array([self._place(other) - self._place(one) for one, other in ends], dtype=float)
+
+    def bond_shifts(self) -> np.ndarray:
+        """A row for each bond of a cell: the step from the cell of one end to that of the other."""
+        return np.array([shift for _, (shift, _) in self._bonds_of_cell], dtype=np.int8)
 
     def _place(self, corner: Corner) -> np.ndarray:
         shift, place = corner

@@ -45,6 +45,8 @@ class Addition(NamedTuple):
     site: int
     sublattice: int
     neighbours: list[int]
+    reversed_bonds: list[bool]
+    """One for each neighbour. Across a reversed bond, an Ising spin counts as its opposite."""
     open_sites: list[int]
     """The frontier with the new site, before any is summed over."""
     frontier: list[int]
@@ -67,7 +69,7 @@ class Plan:
     def steps(self, chosen: slice = slice(None)) -> Iterator[Step]:
         pinned = dict(zip(self.pinned, self.patterns[chosen].T[:, :, None, None], strict=True))
         before: list[int] = []
-        for site, sublattice, neighbours, open_sites, frontier in self.additions:
+        for site, sublattice, neighbours, reversed_bonds, open_sites, frontier in self.additions:
             # With an axis for each open site, those to be summed over first.
             axes = [each for each in open_sites if each not in frontier] + frontier
             shape = (self.q,) * len(axes)
@@ -78,6 +80,10 @@ class Plan:
                 pinned[each] if each in pinned else self._flat(grid[each], shape, frontier)
                 for each in (site, *neighbours)
             )
+            others = [
+                1 - each if is_reversed else each
+                for each, is_reversed in zip(others, reversed_bonds, strict=True)
+            ]
             yield Step(sublattice, self._flat(source, shape, frontier)[0], state, others)
             before = frontier
 
@@ -89,11 +95,12 @@ def plan_for(magnet: Magnet, energy_only: bool = False) -> Plan | None:
     """The energy alone may have one more symmetry: moving every site on to its next state."""
     bond, site = magnet.tables.bond, magnet.tables.site
     is_cyclic = (np.roll(bond, 1, (0, 1)) == bond).all() and (site == site[0]).all()
-    return _plan(magnet.lattice, magnet.tables.q, bool(energy_only and is_cyclic))
+    glass = magnet if magnet.disorder else None
+    return _plan(magnet.lattice, magnet.tables.q, bool(energy_only and is_cyclic), glass)
 
 
 @lru_cache(maxsize=4)
-def _plan(lattice: Lattice, q: int, is_cyclic: bool) -> Plan | None:
+def _plan(lattice: Lattice, q: int, is_cyclic: bool, glass: Magnet | None) -> Plan | None:
     width = lattice.size ** (lattice.dim - 1)
     if lattice.sites > MOST_SITES or q**width > (MOST_PATTERNS if lattice.periodic else MOST_TERMS):
         return None
@@ -103,28 +110,36 @@ def _plan(lattice: Lattice, q: int, is_cyclic: bool) -> Plan | None:
     pinned = order[:width] if lattice.periodic else []
     patterns, copies = np.zeros((1, 0), dtype=int), np.ones(1)
     if pinned:
-        patterns, copies = _distinct_patterns(lattice, q, is_cyclic)
-    plan = Plan(q, _additions(lattice, order, pinned), pinned, patterns, copies)
+        patterns, copies = _distinct_patterns(lattice, q, is_cyclic, can_slide=not glass)
+    is_reversed = glass.reversed_bonds() if glass else np.zeros_like(lattice.bonds()[0])
+    plan = Plan(q, _additions(lattice, order, pinned, is_reversed), pinned, patterns, copies)
     return plan if max(plan.terms) <= MOST_TERMS else None
 
 
-def _additions(lattice: Lattice, order: list[int], pinned: list[int]) -> list[Addition]:
+def _additions(
+    lattice: Lattice, order: list[int], pinned: list[int], is_reversed: np.ndarray
+) -> list[Addition]:
     turn = np.argsort(order).tolist()
     earlier: list[list[int]] = [[] for _ in order]
+    reversed_bonds: list[list[bool]] = [[] for _ in order]
     last_needed = list(turn)
-    for ends in np.column_stack(lattice.bonds()).tolist():
+    for *ends, reverses in np.column_stack([*lattice.bonds(), is_reversed]).tolist():
         first, second = sorted(ends, key=turn.__getitem__)
         earlier[second].append(first)
+        reversed_bonds[second].append(bool(reverses))
         last_needed[first] = max(last_needed[first], turn[second])
     additions, frontier, sublattice = [], [], lattice.sublattice().tolist()
     for site in order:
         open_sites = frontier if site in pinned else [*frontier, site]
         frontier = [each for each in open_sites if last_needed[each] > turn[site]]
-        additions.append(Addition(site, sublattice[site], earlier[site], open_sites, frontier))
+        bonds = earlier[site], reversed_bonds[site]
+        additions.append(Addition(site, sublattice[site], *bonds, open_sites, frontier))
     return additions
 
 
-def _distinct_patterns(lattice: Lattice, q: int, is_cyclic: bool) -> tuple[np.ndarray, np.ndarray]:
+def _distinct_patterns(
+    lattice: Lattice, q: int, is_cyclic: bool, can_slide: bool
+) -> tuple[np.ndarray, np.ndarray]:
     """One of each family of first rows that slide into each other, and the size of the family.
 
     A slide may swap the sublattices. That turns a staggered sum's sign, but keeps its size.
@@ -134,7 +149,7 @@ def _distinct_patterns(lattice: Lattice, q: int, is_cyclic: bool) -> tuple[np.nd
     values = q ** np.arange(width)
     patterns = np.arange(q**width)[:, None] // values % q
     family = np.arange(q**width)
-    for slide in np.ndindex(shape):
+    for slide in np.ndindex(shape if can_slide else (1,) * len(shape)):
         slid = np.roll(values.reshape(shape), slide, tuple(range(len(shape)))) if shape else values
         for turn in range(q if is_cyclic else 1):
             family = np.minimum(family, (patterns + turn) % q @ slid.ravel())

@@ -14,9 +14,8 @@ def averages(
     magnet: Magnet, beta: np.ndarray, quantities: Quantities, highest: int, seconds: float
 ) -> Ensemble | None:
     """By whichever transfer matrix suits the lattice."""
-    if magnet.lattice.dim == 1 and (
-        found := chain.averages(magnet, beta, quantities, highest, seconds)
-    ):
+    is_uniform_chain = magnet.lattice.dim == 1 and not magnet.disorder
+    if is_uniform_chain and (found := chain.averages(magnet, beta, quantities, highest, seconds)):
         return found
     return transfer.averages(magnet, beta, quantities, highest, seconds)
 

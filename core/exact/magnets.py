@@ -206,7 +206,7 @@ def _at_fixed_counts(
 def correlation(magnet: Magnet, temperature: float, distances: Any) -> np.ndarray | None:
     """⟨order(s₀)·order(sᵣ)⟩ on a ring or an open XY chain, neither connected nor staggered."""
     lattice = magnet.lattice
-    if lattice.dim != 1 or not (lattice.periodic or magnet.is_continuous):
+    if lattice.dim != 1 or magnet.disorder or not (lattice.periodic or magnet.is_continuous):
         return None
     steps = np.abs(np.rint(distances)).astype(np.int64)
     steps = steps % lattice.sites if lattice.periodic else steps
@@ -229,7 +229,7 @@ def correlation_length(magnet: Magnet, temperature: float) -> float | None:
     """Of the infinite chain. None also if rounding hides the ratio of the two eigenvalues."""
     if _is_solved_xy(magnet, temperature):
         return xy_chain.correlation_length(magnet, float(temperature))
-    if magnet.is_continuous or magnet.lattice.dim != 1:
+    if magnet.is_continuous or magnet.disorder or magnet.lattice.dim != 1:
         return None
     return chain_correlations.correlation_length(magnet, beta_of(temperature).item())
 

@@ -55,6 +55,8 @@ _SQUARE_BLUME_CAPEL = {
 
 def transitions(magnet: Magnet) -> list[Transition]:
     """In order of rising temperature. It is empty if there are none, or none is known."""
+    if magnet.disorder:
+        return []
     lattice, model = magnet.lattice, magnet.model
     shape = "cubic" if lattice.dim == 3 else lattice.kind
     if lattice.dim not in (2, 3) or (magnet.coupling < 0 and not _maps_to_ferromagnet(magnet)):

@@ -11,6 +11,7 @@ import numpy as np
 from ..compiling.rng import as_numpy
 from ..fast_ising.spins import IsingModel
 from ..lattices import KINDS, Lattice
+from ..models.glass import GlassModel
 from ..models.landmarks import landmarks_of
 from ..models.magnet import Magnet
 from ..models.on_lattice import LatticeModel
@@ -30,6 +31,27 @@ DIM = Integer(
     "The number of dimensions: 1 is a ring or a chain, 2 a plane and 3 a cube.",
     low=1,
     high=3,
+)
+DISORDER_PARAMETERS = (
+    Real(
+        "disorder",
+        0,
+        "The share of the bonds that have their sign reversed; 0.5 makes a spin glass.",
+        low=0,
+        high=1,
+        step=0.1,
+        only_if=("model", "ising"),
+        strict=True,
+    ),
+    Integer(
+        "disorder_seed",
+        1,
+        "The seed that picks which bonds are reversed. Each gives another sample.",
+        low=0,
+        high=2**64 - 1,
+        only_if=("model", "ising"),
+        strict=True,
+    ),
 )
 
 
@@ -130,7 +152,9 @@ def magnet_of(parameters: Values) -> Magnet:
     own = Tables.of(model.tables) if isinstance(model, Own) else None
     if own and own.opposes:  # It is some ferromagnet's antiferromagnet, so its order is staggered.
         own, coupling = own.with_forces(-1, 0), -coupling
-    return Magnet(str(model), lattice, options, coupling, field, own)
+    disorder = parameters.get("disorder", 0.0)
+    sample = (disorder, parameters["disorder_seed"]) if disorder else ()
+    return Magnet(str(model), lattice, options, coupling, field, own, *sample)
 
 
 def check_lattice(parameters: Values, most_sites: int, condition: str = "") -> None:
@@ -159,6 +183,8 @@ def check_lattice(parameters: Values, most_sites: int, condition: str = "") -> N
 def model_of(magnet: Magnet, states: np.ndarray) -> LatticeModel:
     if magnet.is_continuous:
         return XyModel(magnet, states)
+    if magnet.disorder:
+        return GlassModel(magnet, states)
     return (IsingModel if magnet.is_plain_ising else TableModel)(magnet, states)
 
 

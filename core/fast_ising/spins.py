@@ -113,6 +113,8 @@ def spins_of(states: np.ndarray) -> np.ndarray:
 
 
 class IsingModel(LatticeModel):
+    changing = ("spins", "neighbour_sum", "totals")
+
     def states(self) -> np.ndarray:
         return states_of(self.compiled.spins)
 

@@ -210,6 +210,8 @@ class Landmarks:
         if not self.step:
             return self._bins(lowest, highest)
         uniform = self._bonds * self._tables.bond[0, 0] + self._lattice.sites * self._tables.site[0]
+        if self._magnet.disorder:
+            uniform -= 2 * self._tables.bond[0, 0] * self._magnet.reversed_bonds().sum()
         lowest = round(uniform - self.step * math.floor((uniform - lowest) / self.step + 0.01), 6)
         return exact_levels(lowest, self.step, math.floor((highest - lowest) / self.step + 1.01))
 

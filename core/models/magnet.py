@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ..lattices import Lattice
 from .tables import Tables, simple_models, tables_of
 
@@ -23,6 +25,9 @@ class Magnet:
     field: float = 0.0
     own: Tables | None = None
     """Those of a user's model, whose file `model` then names."""
+    disorder: float = 0.0
+    """The share of an Ising model's bonds whose sign is reversed."""
+    disorder_seed: int = 0
 
     @property
     def is_continuous(self) -> bool:
@@ -30,8 +35,9 @@ class Magnet:
 
     @property
     def is_plain_ising(self) -> bool:
-        """Whether it is the Ising model on a periodic ring, square or cube."""
-        return self.model == "ising" and self.lattice.kind == "square" and self.lattice.periodic
+        """Whether it is the Ising model on a periodic ring, square or cube, with no disorder."""
+        is_ising = self.model == "ising" and not self.disorder
+        return is_ising and self.lattice.kind == "square" and self.lattice.periodic
 
     @property
     def has_order(self) -> bool:
@@ -41,6 +47,13 @@ class Magnet:
     @property
     def is_staggered(self) -> bool:
         return self.coupling < 0 and self.has_order
+
+    def reversed_bonds(self) -> np.ndarray:
+        """Whether each of the lattice's `bonds` is reversed. The seed gives each a rank, and the
+        lowest ranks are reversed, so more disorder only adds to them."""
+        count = len(self.lattice.bonds()[0])
+        ranks = np.random.SFC64(self.disorder_seed).random_raw(count).argsort().argsort()
+        return ranks < round(self.disorder * count)
 
     @cached_property
     def tables(self) -> Tables:

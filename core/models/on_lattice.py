@@ -6,6 +6,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -28,6 +29,9 @@ def listed_neighbours(lattice: Lattice) -> np.ndarray:
 class LatticeModel(Model):
     """A site's state is an index into the magnet's tables, unless the model says otherwise."""
 
+    changing: ClassVar[tuple[str, ...]]
+    """The arrays of `compiled` that moves write to. Copies of a model differ only in these."""
+
     def __init__(self, magnet: Magnet, states: np.ndarray) -> None:
         self.magnet, self.lattice, self.count = magnet, magnet.lattice, magnet.lattice.sites
         self.set_states(states)
@@ -38,6 +42,10 @@ class LatticeModel(Model):
 
     @abstractmethod
     def set_states(self, states: np.ndarray) -> None: ...
+
+    def changing_bytes(self) -> tuple[np.ndarray, ...]:
+        """The memory of those arrays, as bytes, so that one kernel can copy any of them."""
+        return tuple(getattr(self.compiled, each).ravel().view(np.uint8) for each in self.changing)
 
     def set_field(self, field: float) -> None:
         self.magnet = replace(self.magnet, field=field)

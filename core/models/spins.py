@@ -108,6 +108,7 @@ def _costs(tables: Tables) -> np.ndarray:
 
 class TableModel(LatticeModel):
     compiled_type: type[Spins] = Spins
+    changing = ("states", "counts", "total_energy")
 
     def states(self) -> np.ndarray:
         return self.compiled.states[:-1].copy()

@@ -174,6 +174,8 @@ class Rotors(NamedTuple):
 class XyModel(LatticeModel):
     """A site's state is its angle."""
 
+    changing = ("angles", "vectors", "totals")
+
     def states(self) -> np.ndarray:
         return self.compiled.angles.copy()
 

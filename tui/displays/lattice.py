@@ -43,6 +43,7 @@ def model_name(parameters: Values) -> str:
         if isinstance(model, str)
         else ""
     )
+    name += " glass" * bool(parameters.get("disorder"))
     return name + " antiferro" * (parameters.get("coupling") == "antiferro")
 
 

@@ -236,8 +236,9 @@ def read_lesson(path: Path) -> Lesson:
 
 
 def built_in() -> dict[str, Path]:
-    """By name, in the order of the paper's sections."""
-    return {path.stem.partition("-")[2]: path for path in sorted(BUILT_IN.glob("*.toml"))}
+    """By name, in the order of the numbers that their files begin with."""
+    paths = sorted(BUILT_IN.glob("*.toml"), key=lambda path: int(path.stem.partition("-")[0]))
+    return {path.stem.partition("-")[2]: path for path in paths}
 
 
 def find_lesson(name: str) -> Lesson:

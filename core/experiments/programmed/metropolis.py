@@ -17,7 +17,9 @@ class ProgrammedMetropolis(Programmed[MetropolisSnapshot], Metropolis):
     @classmethod
     def _check(cls, parameters: Values) -> None:
         cls._require_spins(parameters)
-        cls._require(parameters, update="random", rule="metropolis", field=0, ramp=False)
+        cls._require(
+            parameters, update="random", rule="metropolis", field=0, ramp=False, disorder=0
+        )
         super()._check(parameters)
 
     @classmethod
