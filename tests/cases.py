@@ -75,4 +75,10 @@ CASES = [
     ("md", {"particles": 40, "steps": 900, "nudge_at": 70, "thermostat": True}),
     ("lj-mc", {"particles": 100, "density": 0.5, "widom": True, "sweeps": 100}),
     ("stmc", {"system": "lj", "dynamics": "md", "particles": 20, "sweeps": 8000}),
+    ("tempering", {"size": 4, "sweeps": 400, "tuning": 64}),
+    ("tempering", {"dim": 3, "size": 3, "disorder": 0.4, "temperatures": "1:4:3", "sweeps": 300}),
+    ("tempering", {"model": "xy", "size": 3, "temperatures": "0.5,1", "sweeps": 300}),
+    ("metropolis", {"disorder": 0.3, "lattice": "honeycomb", "size": 3, "sweeps": 500}),
+    ("percolation", {"size": 6, "samples": 101}),
+    ("percolation", {"size": 2, "kind": "bond", "lattice": "honeycomb", "samples": 301}),
 ]

@@ -24,6 +24,8 @@ _IN_ORDER = (
     "wang_landau:WangLandau",
     "stmc:Stmc",
     "partition:Partition",
+    "tempering:Tempering",
+    "percolation:Percolation",
 )
 """The one list of experiments. The commands and the home screen follow it."""
 

@@ -100,7 +100,7 @@ class Experiment(ABC, Generic[SnapshotType]):
     time_unit: ClassVar[str] = "sweeps"
     """What the length of a run is counted in; also the name of the budget parameter."""
     passive: ClassVar[tuple[str, ...]] = ()
-    """The live parameters that do not alter the trajectory."""
+    """The live parameters and the actions that do not alter the trajectory."""
     actions: ClassVar[tuple[str, ...]] = ()
     """What a user may do to a run: the names of methods that do it and say what they did."""
     warm_ups: ClassVar[tuple[dict[str, Any], ...]]
@@ -263,11 +263,11 @@ class Experiment(ABC, Generic[SnapshotType]):
             raise ValueError(f"{self.name} has no action {quoted(action)}")
         return getattr(self, action)()
 
-    def noted_move(self) -> Noted:
-        """Make one move, and return what the kernel noted of it."""
+    def noted_move(self, moves: int = 1) -> Noted:
+        """Make one move, or go on to a rarer kind of move, and return what the kernel noted."""
         self.notes = new_record()
         try:
-            self.advance(1)
+            self.advance(moves)
             return Noted.of(self.notes)
         finally:
             self.notes = NO_RECORD

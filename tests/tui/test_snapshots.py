@@ -26,6 +26,8 @@ RUNS = {
     "wang-landau": {"sweeps": 100_000},
     "stmc": {"sweeps": 30_000},
     "partition": {"sweeps": 20_000},
+    "tempering": {"sweeps": 4000},
+    "percolation": {"samples": 500},
     "figure dimensions": {"sweeps": 20_000},
     "figure canonical": {"sweeps": 20_000, "size": 8},
     "figure temperature": {"sweeps": 20_000, "size": 8},

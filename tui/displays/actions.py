@@ -23,7 +23,7 @@ class Action:
     """Whether the key bar has it only after the keys that every experiment has."""
 
     def __call__(self, experiment: Experiment) -> str:
-        experiment.edited = True
+        experiment.edited |= self.name not in experiment.passive
         return f"{experiment.act(self.name)} {self.advice}".rstrip()
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,18 +13,26 @@ from ...core.algorithms.wolff import cluster_move
 from ...core.exact.kaufman import spontaneous_magnetization
 from ...core.experiments.known import hottest_of_interest
 from ...core.experiments.lattice import magnet_of
-from ...core.experiments.metropolis import Metropolis, MetropolisSnapshot, solutions
+from ...core.experiments.metropolis import (
+    Metropolis,
+    MetropolisSnapshot,
+    has_block_spins,
+    solutions,
+)
 from ...core.fast_ising import checkerboard, wolff
 from ...core.models.exchange import ExchangingSpins
 from ...core.own.declaring import own_code
 from ...core.parameters import Values
+from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer, bulk_limits, exact_line, over_time
-from ..pictures.lattice import Configuration
+from ..pictures.lattice import Configuration, picture_of
 from ..pictures.readout import Readout
 from ..pictures.sparklines import Spark
 from ..style import palette
 from ..style.numbers import MISSING, abbreviated, percent, short
+from .actions import Action
 from .base import Display, Facts, Listing, Views, remark
+from .blocks import RENORMALISE, flow_chart
 from .lattice import proposal_of, system_of, with_transitions
 from .symbols import ON_A_LATTICE
 
@@ -127,7 +136,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         "it has an error bar. Near a transition τ soars. Wolff updates nearly cure that if the "
         "transition is continuous and the magnet is not frustrated. "
         "Checkerboard updates are the fastest way through a large Ising lattice, and exchanges "
-        "show phases separating. The last view lists every result."
+        "show phases separating. The key b replaces each block of sites by its commonest state."
     )
     labels = {
         "energy": "E/N",
@@ -160,6 +169,11 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     }
     featured = ("temperature", "size", "model", "update", "field")
     view_for = {"ramp": "hysteresis"}
+    captions = {"flow": "Larger blocks look hotter above Tc, colder below it, and the same at Tc."}
+
+    @classmethod
+    def actions(cls, parameters: Values) -> Sequence[Action]:
+        return (replace(RENORMALISE, is_spare=True),) if has_block_spins(parameters) else ()
 
     def _label(self, name: str, given: Values) -> str:
         return RENAMED.get(given["model"], {}).get(name, self.labels[name])
@@ -186,8 +200,8 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
             return "Does your code bring P(E) to Boltzmann's distribution? Press ← to cool it."
         return "Random moves bring P(E) to Boltzmann's distribution. Press ← to cool it."
 
-    def configuration(self, snapshot: MetropolisSnapshot) -> Configuration:
-        return snapshot.system
+    def configuration(self, snapshot: MetropolisSnapshot) -> Configuration | None:
+        return snapshot.system if snapshot.block_side == 1 else None
 
     def views(self, parameters: Values) -> Views[MetropolisSnapshot]:
         helicity = {"helicity_modulus": self._helicity} if parameters["model"] == "xy" else {}
@@ -203,7 +217,16 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
             "correlation": self._correlation,
             **helicity,
             "results": self.whole_readout,
+            **({"flow": self._flow} if has_block_spins(parameters) else {}),
         }
+
+    def system(self, snapshot: MetropolisSnapshot) -> Picture:
+        if snapshot.block_side == 1:
+            return super().system(snapshot)
+        return picture_of(snapshot.system, model=f"Blocks of {snapshot.block_side}:")
+
+    def _flow(self, snapshot: MetropolisSnapshot) -> Chart:
+        return flow_chart("like neighbours", snapshot.flow, snapshot.block_side)
 
     def readout(self, snapshot: MetropolisSnapshot) -> Readout:
         estimates, given = self.estimates(snapshot), snapshot.status.parameters

@@ -42,6 +42,8 @@ STATES = tuple(map(_tile, (
 """The first two are those of SPINS. The first eight differ in lightness as well as in hue."""
 SHADES = tuple(map(_tile, (214, 179, 102, 60, 24)))
 """From the first of two states to the second, for the mean of a block of sites."""
+CLUSTERS = tuple(map(_tile, (233, 214, 25, 30, 61, 32, 96, 65, 67, 24)))
+"""For an empty site, a cluster that wraps, and then the others, which are all dull beside that."""
 HUES = tuple(map(_tile, (
     203, 209, 215, 221, 227, 191, 155, 119, 83, 84, 85, 86,
     87, 81, 75, 69, 63, 99, 135, 171, 207, 206, 205, 204,

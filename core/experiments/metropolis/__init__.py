@@ -18,8 +18,10 @@ from ...results import Estimate, Table
 from ...state import State
 from ...steps import Step
 from ..base import SEED, Experiment, Snapshot, budget
+from ..blocks import block_sides, majority_flow, next_side, share_alike
 from ..lattice import (
     BOUNDARIES,
+    DISORDER_PARAMETERS,
     MOST_LISTED_SITES,
     check_lattice,
     lattice_parameters,
@@ -42,6 +44,10 @@ _RAMPED: dict[str, Any] = {"live": True, "only_if": ("ramp", True), "strict": Tr
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MetropolisSnapshot(Snapshot):
     system: States | Angles
+    """The sites, or the blocks that stand for them."""
+    block_side: int
+    flow: Table
+    """The share of like neighbours among blocks of each side. It is empty while sites are shown."""
     field: float
     """As it is now, if it is being ramped."""
     trace: Table
@@ -50,6 +56,12 @@ class MetropolisSnapshot(Snapshot):
     hysteresis: Table | None
     points: tuple[Point, ...]
     sweeps_averaged: float
+
+
+def has_block_spins(parameters: Values) -> bool:
+    """A majority would wipe out a staggered order, and means nothing for angles."""
+    magnet = magnet_of(parameters)
+    return magnet.coupling > 0 and magnet.tables.angle is None
 
 
 def why_no_crossing(parameters: Values) -> str:
@@ -74,7 +86,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
     name = "metropolis"
     title = "Metropolis"
     question = "How do random flips bring a magnet to equilibrium?"
-    actions = ("reset_averages",)
+    actions = ("reset_averages", "renormalise")
     declared = (
         Real(
             "temperature",
@@ -115,6 +127,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             live=True,
         ),
         *lattice_parameters(32, MOST_SITES),
+        *DISORDER_PARAMETERS,
         Choice(
             "start",
             "cold",
@@ -153,7 +166,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         budget("sweeps", "Stop this many sweeps after the averages were last reset."),
         SEED,
     )
-    passive = ("threads",)
+    passive = ("threads", "renormalise")
     warm_ups = (
         *(
             {"model": model, "update": update, "size": 4, "sweeps": 1}
@@ -161,6 +174,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             for update in ("random", "wolff")
         ),
         *({"update": update, "size": 4, "sweeps": 1} for update in ("checkerboard", "exchange")),
+        {"disorder": 0.5, "size": 4, "sweeps": 1},
         {"size": 3, "field": 0.1, "sweeps": 1},  # Its exact values are enumerated.
         *({"program": plain, "boundary": each, "size": 4, "sweeps": 1} for each in BOUNDARIES),
     )
@@ -189,6 +203,8 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             raise ParameterError(
                 f"a rule of your own needs update random or exchange, not {parameters['update']}"
             )
+        if parameters["disorder"] and parameters["update"] != "random":
+            raise ParameterError(f"disorder needs update random, not {parameters['update']}")
         check_lattice(parameters, MOST_SITES)
         if parameters["update"] == "exchange":
             check_lattice(parameters, MOST_LISTED_SITES, "with update exchange")
@@ -225,7 +241,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         self._set_update(
             random_states(magnet, self.generator) if is_hot else ordered_states(magnet)
         )
-        self.trace, self.points = new_recent(len(TRACED)), Points()
+        self.trace, self.points, self.block_side = new_recent(len(TRACED)), Points(), 1
         self.reset_averages()
 
     def _set_update(self, states: np.ndarray) -> None:
@@ -242,6 +258,19 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         self.ramp = Ramp(self.parameters, model.count) if self.parameters["ramp"] else None
         self.accepted, self.budget_start = 0, self.moves
         return "The averages and the histogram start again from here."
+
+    def renormalise(self) -> str:
+        if not has_block_spins(self.parameters):
+            return "Block spins need a ferromagnet whose sites have a few states and no angle."
+        self.block_side, said = next_side(self.block_side, self.parameters["size"])
+        return said
+
+    def _shown(self) -> tuple[States | Angles, Table]:
+        shown, flow = self.update.model.picture(), {}
+        if self.block_side > 1 and isinstance(shown, States):
+            flow = dict(zip(block_sides(shown.lattice.size), majority_flow(shown), strict=True))
+        shares = np.array([*map(share_alike, flow.values())])
+        return flow.get(self.block_side, shown), {"side": np.array([*flow]), "share": shares}
 
     def _before_change(self, name: str) -> None:
         if name == "temperature":
@@ -294,6 +323,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         return model.reading() | ({"field": model.magnet.field} if self.ramp else {})
 
     def explain(self) -> Step:
+        self.block_side = 1  # The move is one of the original sites.
         return self.update.explain(self)
 
     @property
@@ -326,11 +356,14 @@ class Metropolis(Experiment[MetropolisSnapshot]):
 
     def snapshot(self) -> MetropolisSnapshot:
         (estimates, warnings), model = self._estimates(), self.update.model
+        shown, flow = self._shown()
         return MetropolisSnapshot(
             status=self.status(),
             estimates=estimates,
             warnings=warnings,
-            system=model.picture(),
+            system=shown,
+            block_side=self.block_side,
+            flow=flow,
             field=model.magnet.field,
             trace=self.trace.table(*TRACED),
             histogram=self.observations.histogram(),

@@ -1,0 +1,100 @@
+"""From averages at each count of filled sites or bonds, to averages at a probability p.
+
+If each of M elements is filled with probability p, the count has the binomial distribution. So an
+average at p is a weighted sum over the counts near pM.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ..results import Estimate
+from .errors import FEWEST_INDEPENDENT
+
+WIDTHS = 9
+"""Counts further from the mean than this many standard deviations have weights below 1e-17."""
+
+
+def binomial_weights(elements: int, p: float) -> tuple[np.ndarray, np.ndarray]:
+    """The counts that matter, and the probability of each."""
+    if p in (0, 1):
+        return np.array([round(p * elements)]), np.ones(1)
+    reach = WIDTHS * math.sqrt(elements * p * (1 - p)) + 20
+    counts = np.arange(
+        max(0, int(p * elements - reach)), min(elements, int(p * elements + reach)) + 1
+    )
+    ln_ratios = np.log((elements - counts[:-1]) / counts[1:]) + math.log(p) - math.log1p(-p)
+    ln_weights = np.cumsum(np.append(0, ln_ratios))
+    weights = np.exp(ln_weights - ln_weights.max())
+    return counts, weights / weights.sum()
+
+
+_weights_kept = lru_cache(maxsize=256)(binomial_weights)
+
+
+def at_probability(by_count: np.ndarray, p: float) -> float:
+    counts, weights = _weights_kept(len(by_count) - 1, p)
+    return round(float(weights @ by_count[counts[0] : counts[-1] + 1]), 12)
+
+
+def _chances_to_reach(weights: np.ndarray) -> np.ndarray:
+    """For each count, the probability that at least so many elements are filled."""
+    return weights[::-1].cumsum()[::-1]
+
+
+def _error(values: np.ndarray, samples: int, times: np.ndarray | None = None) -> float:
+    """The standard error of a mean of independent samples, which scatter as these values do.
+
+    Each value counts so many `times`. Far from pc a few odd samples make all the scatter, and then
+    there is no error bar.
+    """
+    times = np.ones(len(values)) if times is None else times
+    squares, count = (values - np.average(values, weights=times)) ** 2, times.sum()
+    if count < FEWEST_INDEPENDENT or (scatter := times @ squares) < 1e-24 * count:
+        return math.nan
+    contributing = scatter**2 / (times @ squares**2)  # A third of the count, for a Gaussian.
+    is_typical = contributing >= min(FEWEST_INDEPENDENT, count / 8)
+    return math.sqrt(scatter / (count - 1) / samples) if is_typical else math.nan
+
+
+def wrapping(wrapped: np.ndarray, samples: int, p: float) -> Estimate:
+    """`wrapped` is the share of the samples that have wrapped by each count."""
+    counts, weights = _weights_kept(len(wrapped) - 1, p)
+    chances = np.append(_chances_to_reach(weights), 0)
+    times = samples * np.diff(wrapped[counts], prepend=0, append=1)
+    return Estimate.of(at_probability(wrapped, p), _error(chances, samples, times.round()))
+
+
+def largest_cluster(
+    mean: np.ndarray, marks: np.ndarray, latest: np.ndarray, samples: int, p: float
+) -> Estimate:
+    """`mean` is by count, and `latest` has a row for each recent sample, at the counts `marks`."""
+    counts, weights = _weights_kept(len(mean) - 1, p)
+    nearest = np.rint(np.interp(counts, marks, np.arange(len(marks)))).astype(int)
+    each = latest @ np.bincount(nearest, weights, len(marks))
+    return Estimate.of(at_probability(mean, p), _error(each, samples))
+
+
+def balance_point(directions: np.ndarray) -> float:
+    """The p at which wrapping in two directions is as likely as not wrapping at all.
+
+    `directions` is the mean number of directions of wrapping at each count, which is 1 there. This
+    p nears pc as 1/L⁴, and needs no known constant (Scullard and Jacobsen; Mertens and Ziff).
+    """
+    low, high = 0.0, 1.0
+    while high - low > 1e-10:
+        counts, weights = binomial_weights(len(directions) - 1, p := (low + high) / 2)
+        low, high = (p, high) if weights @ directions[counts] < 1 else (low, p)
+    return (low + high) / 2
+
+
+def threshold(directions: np.ndarray, first_wraps: np.ndarray, samples: int) -> Estimate:
+    """`first_wraps` has a row for each recent sample: the counts at its first and second wrap."""
+    elements, p = len(directions) - 1, balance_point(directions)
+    counts, weights = binomial_weights(elements, p)
+    slope = (weights * (counts - p * elements)) @ directions[counts] / (p * (1 - p))
+    each = np.interp(first_wraps, counts, _chances_to_reach(weights), right=0).sum(axis=1)
+    return Estimate.of(p, _error(each, samples) / slope if slope > 0 else math.nan)
