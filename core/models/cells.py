@@ -1,8 +1,9 @@
 """The energy of one particle, in a time that does not grow with N.
 
-The box is cut into cells, and only those within the cutoff of a point are looked at. A cell's
+The box is cut into cells, and only the cells within the cutoff of a point are looked at. A cell's
 particles are chained in order of their numbers, so that every sum follows from the positions alone.
-Each fourth one leads a block, which holds its position and those of the next three.
+Every fourth particle of a chain leads a block, which holds its position and those of the next three
+in four lanes. The processor works on all four lanes at once.
 """
 
 from __future__ import annotations
@@ -32,9 +33,10 @@ from ..compiling.primitives import rarely
 from .fluid import Fluid, ball_volume, force_over_r, pair_energy
 
 IN_A_CELL = 4
-"""On average. Smaller cells leave more lanes empty; larger ones reach further past the cutoff."""
+"""The mean number of particles in a cell.
+Smaller cells leave more lanes empty, and larger ones reach further past the cutoff."""
 WORTH_CELLS = 2
-"""A box is one cell unless it holds this many times the particles of the cells in reach."""
+"""The box is cut into cells only if it holds this many times as many particles as are in reach."""
 NONE = -1
 OLD, NEW = range(2)
 """The rows of `Cells.probes`."""
@@ -46,9 +48,9 @@ class Cells(NamedTuple):
     """For each particle the next one of its cell, and then for each cell its first. So the cells
     are numbered from N on."""
     slot_of: np.ndarray
-    """4 × the particle that leads its block, plus its lane."""
+    """The place of each particle: 4 × the particle that leads its block, plus its lane."""
     blocks: np.ndarray
-    """By the leading particle. An empty lane holds NaN, which is near nothing."""
+    """The positions, indexed by each block's leader. An empty lane holds NaN, near to nothing."""
     next_block: np.ndarray
     queue: np.ndarray
     slices: np.ndarray
@@ -125,7 +127,7 @@ def _link_before(cells: Cells, cell: int, i: int) -> int:
 
 @inlined
 def move_particle(fluid: Fluid, cells: Cells, i: int) -> None:
-    """To the probe NEW."""
+    """Move particle i to the probe NEW, and into another cell if that is where the probe lies."""
     left = _cell_of(fluid, cells, i)
     leader, lane = divmod(uint64(cells.slot_of[i]), uint64(WIDTH))
     for axis in range(len(fluid.box)):
@@ -163,7 +165,7 @@ def _survey(fluid: Fluid, cells: Cells, axis: int) -> int:
 
 @inlined
 def _queue_near(fluid: Fluid, cells: Cells, after: int) -> uint64:
-    """Queue the first block of each cell in reach that comes after this one. Return how many."""
+    """Queue the first block of each cell in reach whose number is above `after`, and count them."""
     wide, deep = _survey(fluid, cells, 0), _survey(fluid, cells, 1)
     tall, length = _survey(fluid, cells, 2) if len(fluid.box) == 3 else 1, uint64(0)
     for x in range(wide):
@@ -181,7 +183,8 @@ def _queue_near(fluid: Fluid, cells: Cells, after: int) -> uint64:
 
 @inlined
 def _take(fluid: Fluid, cells: Cells, turn: uint64, length: uint64) -> tuple[Lanes, uint64]:
-    """The block whose turn it is, and the length of the queue once its successor has joined."""
+    """Return the block whose turn it is and the queue's new length.
+    Its successor joins the queue."""
     leader = uint64(cells.queue[turn])
     cells.queue[length] = successor = cells.next_block[leader]
     return block_at(cells.blocks, leader, fluid.box), length + uint64(successor != NONE)
@@ -194,10 +197,11 @@ def _nearest(fluid: Fluid, gap: Lanes) -> Lanes:
 
 @inlined
 def energies_at_probes(fluid: Fluid, cells: Cells) -> tuple[float, float]:
-    """Of the particle at the probe OLD with all the others: as it is, and if it were at NEW."""
+    """Return the energy of the particle at OLD with all the others, as it
+    is and if it were at NEW."""
     old = point_at(cells.probes, OLD, fluid.box)
     step = point_at(cells.probes, NEW, fluid.box) - old
-    # After a short step, no image is in reach but the one that was nearest before.
+    # After a short step, the only periodic image in reach is the one that was nearest before.
     is_long = any_below(min(fluid.box) / 2 - fluid.cutoff, magnitude(step))
     limit, shift = fluid.cutoff**2, pair_energy(fluid, fluid.cutoff**2)
     before = after = repeated(0.0)
@@ -216,7 +220,7 @@ def energies_at_probes(fluid: Fluid, cells: Cells) -> tuple[float, float]:
 
 @inlined
 def _sums_of_block(fluid: Fluid, point: Lanes, block: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """The energy without the shift, r·F, and 1, for each other particle that is in reach."""
+    """Return the unshifted energy, r·F and a count of 1 for each particle of the block in reach."""
     gap = _nearest(fluid, point - block)
     r_squared = dot(gap, gap)
     reach = if_below(0.0, r_squared, fluid.cutoff**2)
@@ -241,15 +245,16 @@ def _sums_of_queue(fluid: Fluid, cells: Cells, length: uint64) -> tuple[Lanes, L
 
 @inlined
 def energy_of_newcomer(fluid: Fluid, cells: Cells) -> tuple[float, float]:
-    """Of one more particle, at the point that both probes are at: with the shift, and without."""
+    """Return the energy that a new particle at the probes would have,
+    with and without the shift."""
     energy, _, pairs = _sums_of_queue(fluid, cells, _queue_near(fluid, cells, NONE))
     return total(energy - pairs * pair_energy(fluid, fluid.cutoff**2)), total(energy)
 
 
 @kernel
 def cell_totals(fluid: Fluid, cells: Cells) -> tuple[float, float, float]:
-    """What `all_pair_totals` returns. A pair counts in its earlier cell, or else in its earlier
-    block, or else by halves."""
+    """Return the same sums as `all_pair_totals`. To count once, a pair belongs to the earlier of
+    its cells or blocks. A pair within one block counts half from each end."""
     energy = virial = pairs = repeated(0.0)
     for cell in range(cells.slot_of.size, cells.links.size):
         i = cells.links[cell]

@@ -1,4 +1,4 @@
-"""A lattice or particles at one moment, as a screen needs them. They share no memory with a run."""
+"""Copies of a lattice or of particles at one moment, in the form that a screen needs."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ..lattices import Lattice
 class States:
     lattice: Lattice
     states: np.ndarray
-    """In the lattice's shape: an index into `names`."""
+    """The state of each site, as an index into `names`. The array has the lattice's shape."""
     names: tuple[str, ...]
     staggered: bool = False
     """Whether neighbours prefer to differ, so that an average must keep the sublattices apart."""
@@ -24,13 +24,14 @@ class States:
 class Angles:
     lattice: Lattice
     angles: np.ndarray
-    """In the lattice's shape: radians, anticlockwise from 0 to 2π."""
+    """The angle of each site in radians, anticlockwise from 0 to 2π, in the lattice's shape."""
     staggered: bool = False
-    """Whether neighbours prefer to be opposite, so that a vortex is one of the staggered angles."""
+    """Whether neighbours prefer to be opposite. Vortices are then found in the staggered angles."""
 
     @cached_property
     def vortices(self) -> tuple[np.ndarray, np.ndarray]:
-        """The faces around which the angle makes a whole turn, as rows of sites, and each sign."""
+        """The faces around which the angle makes a whole turn, as rows of
+        sites, and their charges."""
         faces, angles = _faces(self.lattice), self.angles.ravel()
         around = angles[faces] + np.pi * self.staggered * np.arange(faces.shape[1])
         if self.staggered and not self.lattice.is_bipartite:
@@ -55,7 +56,7 @@ class Particles:
     wall: float | None = None
 
     def arrays(self) -> dict[str, np.ndarray]:
-        """With a row for each particle."""
+        """Return the box, and the positions with a row for each particle."""
         return {"positions": self.positions.T.copy(), "box": np.array(self.box)}
 
 

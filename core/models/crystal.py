@@ -15,14 +15,16 @@ BASES = {
     2: np.array([[0, 0], [0.5, 0.5]]),
     3: np.array([[0, 0, 0], [0.5, 0.5, 0], [0.5, 0, 0.5], [0, 0.5, 0.5]]),
 }
-"""Centred cells: triangular when their sides are as 1 to √3, face-centred cubic when equal."""
+"""The sites of a centred cell. Such cells make a triangular lattice if their sides are as 1 to √3,
+and a face-centred cubic lattice if they are cubes."""
 SLIGHT_STRAIN = 0.01
 """A lattice counts as fitting its box if no bond is shorter than a perfect one by this share."""
 
 
 @dataclass
 class Flaws:
-    """What a starting lattice lacks of a perfect crystal. A solid cannot get rid of it."""
+    """How a starting lattice differs from a perfect crystal.
+    A solid cannot get rid of these flaws."""
 
     vacancies: int = 0
     strain: float = 0.0
@@ -33,7 +35,7 @@ class Flaws:
 
 
 def perfect_spacing(count: int, box: Sequence[float]) -> float:
-    """Between neighbours, if this many sites made a triangular or a face-centred cubic lattice."""
+    """Return the bond length of a triangular or face-centred cubic lattice of this density."""
     room_each = math.prod(box) / count
     return (room_each * (2 / math.sqrt(3) if len(box) == 2 else math.sqrt(2))) ** (1 / len(box))
 
@@ -43,7 +45,7 @@ def _nearest(sides: Sequence[float]) -> float:
 
 
 def roomiest(count: int, box: Sequence[float]) -> tuple[tuple[int, ...], float]:
-    """The cells along each axis that keep this many particles furthest apart, and how far."""
+    """Return the numbers of cells that keep the particles furthest apart, and that distance."""
     dim = len(box)
     needed = math.ceil(count / len(BASES[dim]))
     side = (math.prod(box) / needed) ** (1 / dim)
@@ -59,7 +61,7 @@ def roomiest(count: int, box: Sequence[float]) -> tuple[tuple[int, ...], float]:
 
 
 def sites(cells: Sequence[int], box: Sequence[float]) -> np.ndarray:
-    """Every site, as a row for each axis, in order of x."""
+    """Return every site of the lattice in order of x, with a row for each axis."""
     corners = np.indices(cells).reshape(len(box), -1, 1)
     fractions = (corners + BASES[len(box)].T[:, np.newaxis] + 0.25).reshape(len(box), -1)
     points = fractions * (np.array(box) / cells)[:, np.newaxis]
@@ -73,7 +75,7 @@ def crystal(count: int, box: Sequence[float]) -> np.ndarray:
 
 
 def pair_distances(count: int, box: Sequence[float], reach: float) -> Iterator[tuple[float, float]]:
-    """Those of a periodic `crystal` below `reach`, each with its number of pairs.
+    """Yield each distance below `reach` in a periodic `crystal`, with its number of pairs.
 
     The sites lie on a grid of half cells, which is compared with shifted copies of itself.
     """
@@ -88,14 +90,15 @@ def pair_distances(count: int, box: Sequence[float], reach: float) -> Iterator[t
 
 
 def flaws_of(count: int, box: Sequence[float]) -> Flaws:
-    """Those of `crystal`."""
+    """Return the flaws of the lattice that `crystal` builds."""
     cells, spacing = roomiest(count, box)
     places = math.prod(cells) * len(BASES[len(box)])
     return Flaws(places - count, 1 - spacing / perfect_spacing(places, box))
 
 
 def _turned_lattices(count: int) -> Iterator[tuple[float, tuple[int, int, int, int]]]:
-    """The triangular lattices of exactly this many sites that nearly fit a square, with strains.
+    """Yield each triangular lattice of exactly `count` sites that nearly
+    fits a square, with its strain.
 
     The sides of the square are the lattice vectors (a, b) and (c, d), counted in bonds along two
     directions 60° apart, so it holds ad − bc sites.

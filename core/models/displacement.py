@@ -28,14 +28,15 @@ from .interface import Model, Move
 
 
 def step_size_for(dim: int, density: float, temperature: float, side: float) -> float:
-    """About the free room of a particle, so that a fair share of the moves is accepted."""
+    """Return a step about as long as a particle's free room, so that many moves are accepted."""
     room = 0.65 * (density ** (-1 / dim) - 0.88) * temperature**0.25
     return float(f"{min(max(room, 0.03), 1.0, side / 2):.2g}")
 
 
 @inlined
 def propose_step(model: Positions, stream: Stream) -> tuple[Move, uint64, Stream]:
-    """Its `old` and `new` are the particle's energies with all the others."""
+    """Propose a random step. The move's `old` and `new` are the
+    particle's energies with the rest."""
     fluid, probes = model.fluid, model.cells.probes
     pick, chance, stream = draw_trial(stream, fluid.binding.size)
     for axis in range(len(fluid.box)):
@@ -57,7 +58,7 @@ class Positions(NamedTuple):
     step_size: float
     cells: Cells
     potential_energy: np.ndarray
-    """With the shift."""
+    """The total energy of the shifted potential, in an array of one entry."""
 
     propose = propose_step
     apply = apply_step
@@ -110,14 +111,16 @@ class FluidModel(Model):
             )
             fill_cells(self.fluid, self.cells)
             running[0] = self.totals()[0]
-        # The running total is kept for its rounding, without which the path would differ.
+        # The running total is saved too.
+        # A fresh sum rounds differently, which would change the path.
         summed, running[0] = running[0], state.part("running").value("energy", float(running[0]))
         is_close = abs(running[0] - summed) < 1e-3 * (1 + abs(summed))
         state.require(is_close, "its energy is not that of its particles")
 
 
 class PhasePoint(NamedTuple):
-    """A move's site counts the particles first, and then the components of their velocities."""
+    """Positions and velocities together. A move's `site` is a particle if it is below N, and
+    otherwise N plus the index of a component of a velocity."""
 
     positions: Positions
     velocities: Velocities
@@ -146,7 +149,7 @@ class PhasePoint(NamedTuple):
 
 
 class FluidWithVelocities(Model):
-    """Equipartition then gives a second thermometer."""
+    """A fluid whose particles have velocities too, so that equipartition gives a thermometer."""
 
     def __init__(self, fluid: Fluid, step_size: float, energy: float) -> None:
         self._fluid = FluidModel(fluid, step_size)

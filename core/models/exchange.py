@@ -47,7 +47,7 @@ class ExchangingSpins(Spins):
 
 
 def counts_at(filling: float, sites: int, q: int) -> tuple[int, ...]:
-    """A share `filling` is in the first state, and the rest is spread evenly over the others."""
+    """Count the sites in each state: a share `filling` in the first, and the rest spread evenly."""
     first = round(filling * sites)
     each, rest = divmod(sites - first, q - 1)
     return (first, *(each + (state < rest) for state in range(q - 1)))

@@ -25,17 +25,18 @@ MINIMUM = 2 ** (1 / 6)
 
 class Fluid(NamedTuple):
     box: tuple[float, ...]
-    """The sides. Its length is part of its type, so each dimension gets its own machine code."""
+    """The sides of the box. A tuple's length is part of its type, so 2D
+    and 3D compile separately."""
     wrap: tuple[float, ...]
     """1/side along a periodic axis, and 0 between walls."""
     cutoff: float
     positions: np.ndarray
-    """A row for each axis."""
+    """The coordinates, with a row for each axis and a column for each particle."""
     binding: np.ndarray
-    """A pair's ε is the product of its two entries."""
+    """A number for each particle. A pair's ε is the product of its two numbers."""
     cubics: np.ndarray
     force_quadratics: np.ndarray
-    """A `PairTable`'s. The Lennard-Jones fluid has no rows in these."""
+    """The coefficients of a `PairTable`. For the Lennard-Jones fluid both arrays are empty."""
     nodes_per_unit: float
 
 
@@ -52,7 +53,7 @@ def tabulated_force_over_r(fluid: Fluid, r_squared: float) -> float:
 
 
 class TabulatedFluid(Fluid):
-    """With a user's potential in the place of Lennard-Jones's."""
+    """A fluid with a user's potential in place of the Lennard-Jones potential."""
 
     pair_energy = tabulated_energy
     force_over_r = tabulated_force_over_r
@@ -66,7 +67,7 @@ def new_fluid(
     *,
     walls: bool = False,
 ) -> Fluid:
-    """With `walls`, the first axis is not periodic."""
+    """Build a fluid in a periodic box. With `walls`, the first axis is not periodic."""
     wrap = tuple(0.0 if walls and not axis else 1 / side for axis, side in enumerate(box))
     positions = np.ascontiguousarray(positions, dtype=float)
     state = (tuple(map(float, box)), wrap, float(cutoff), positions, np.ones(positions.shape[1]))
@@ -97,7 +98,7 @@ def force_over_r(fluid: Fluid, r_squared: float) -> float:
 
 
 def potential(r: np.ndarray | float) -> np.ndarray | float:
-    """`pair_energy` for arrays of r, without compiling anything."""
+    """Return the Lennard-Jones u(r), as `pair_energy` does, but without compiling anything."""
     return 4 * (r**-12 - r**-6)
 
 
@@ -134,7 +135,7 @@ def all_pair_forces(fluid: Fluid, forces: np.ndarray) -> None:
 
 @summing
 def all_pair_totals(fluid: Fluid) -> tuple[float, float, float]:
-    """For like particles: the energy, the same without the shift, and the virial Σ r·F."""
+    """Return the energy with and without the shift, and the virial Σ r·F. Every ε must be 1."""
     unshifted = virial = pairs = 0.0
     for i in range(fluid.binding.size):
         for j in range(i):
@@ -161,7 +162,8 @@ def ball_volume(dim: int, radius: np.ndarray | float) -> np.ndarray | float:
 
 
 def tail_corrections(dim: int, density: float, cutoff: float) -> tuple[float, float]:
-    """What lies beyond the cutoff adds to U/N and to P, if the fluid is uniform there."""
+    """Return what the pairs beyond the cutoff add to U/N and to P, if
+    the fluid is uniform there."""
     within = density * dim * float(ball_volume(dim, cutoff))
     repulsion, attraction = cutoff**-12 / (12 - dim), cutoff**-6 / (6 - dim)
     energy = 2 * within * (repulsion - attraction)

@@ -1,4 +1,4 @@
-"""The sums over a `PairList`. One particle at a time meets all four of a block at once.
+"""Forces and energies summed over a `PairList`. A particle meets all four of a block at once.
 
 `all_pair_forces` in `fluid.py` is the same physics in a few plain lines.
 """
@@ -33,7 +33,8 @@ block count once."""
 
 @inlined
 def _run(fluid: Fluid, pairs: PairList, run: int) -> tuple[uint64, Lanes, uint64, uint64]:
-    """The block, its image's positions, where its `others` end, and the end of its own lanes."""
+    """Unpack a run of the list: its block, the positions of the block's image, the end of its
+    `others`, and the number of lanes to pair within the block (none, for a shifted image)."""
     block, image = uint64(pairs.runs[run, BLOCK]), pairs.runs[run, IMAGE]
     here = block_at(pairs.blocks, block, fluid.box) + point_at(pairs.images, image, fluid.box)
     return block, here, uint64(pairs.runs[run, END]), uint64(0 if image else WIDTH)
@@ -48,7 +49,8 @@ def _epsilon(pairs: PairList, block: uint64, other: uint64) -> Lanes:
 def _push(
     fluid: Fluid, pairs: PairList, here: Lanes, other: uint64, epsilon: Lanes, limit: Lanes
 ) -> tuple[Lanes, Lanes]:
-    """Return the forces of one particle on a block and their energies, and book the reaction."""
+    """Return the forces of one particle on a block, and their energies.
+    The opposite forces, on the particle, are added to `pairs.on_points`."""
     gap = here - point_at(pairs.points, other, fluid.box)
     r_squared = dot(gap, gap)
     force = if_below(r_squared, limit, epsilon * force_over_r(fluid, r_squared)) * gap
@@ -59,7 +61,7 @@ def _push(
 
 @inlined
 def _collect(fluid: Fluid, pairs: PairList, slot: uint64, axis: int) -> float:
-    """Take out all that was booked for a slot."""
+    """Return the sum that has been gathered for a slot along an axis, and set it back to zero."""
     block, lane = divmod(slot, uint64(WIDTH))
     row = slot * uint64(len(fluid.box)) + uint64(axis)
     booked = pairs.on_blocks[block, axis, lane] + total(row_at(pairs.on_points, row))
@@ -70,8 +72,8 @@ def _collect(fluid: Fluid, pairs: PairList, slot: uint64, axis: int) -> float:
 
 @inlined
 def _forces_and_energy(fluid: Fluid, pairs: PairList, forces: np.ndarray, is_mixed: bool) -> float:
-    """Unless the particles are mixed, every ε is 1. Each caller gives a constant for that, and the
-    compiler leaves out whatever that caller does not need."""
+    """Fill in the forces and return the energy. Unless `is_mixed`, every ε is 1. Each caller passes
+    a constant for it, so the compiler leaves out what that caller does not need."""
     fill_blocks(fluid, pairs, fluid.positions)
     begin, limit, energy = uint64(0), fluid.cutoff**2, repeated(0.0)
     for run in range(pairs.counts[RUNS]):
@@ -107,7 +109,7 @@ def pair_forces(fluid: Fluid, pairs: PairList, forces: np.ndarray) -> None:
 
 @kernel
 def pair_forces_and_energy(fluid: Fluid, pairs: PairList, forces: np.ndarray) -> float:
-    """For like particles."""
+    """Fill in the force on each particle and return the potential energy. Every ε must be 1."""
     keep_apart()
     return _forces_and_energy(fluid, pairs, forces, False)
 
@@ -149,8 +151,8 @@ def pair_totals(
 ) -> tuple[float, float, float]:
     """Fill in each particle's half of the energy of its pairs.
 
-    Return what the shift took from their sum, the virial Σ r·F, and the force across the planes
-    through the point `middle`. An axis along which that is NaN has no plane.
+    Return the energy that the shift removed, the virial Σ r·F, and the force across the planes
+    through the point `middle`. There is no plane across an axis for which `middle` is NaN.
     """
     keep_apart()
     fill_blocks(fluid, pairs, fluid.positions)

@@ -17,7 +17,7 @@ from .interface import Model, Move
 
 @inlined
 def propose_kick(gas: Velocities, stream: Stream) -> tuple[Move, uint64, Stream]:
-    """Change one component of one velocity."""
+    """Propose a random change to one component of one velocity."""
     index, chance, stream = draw_trial(stream, gas.components.size)
     change, stream = draw_shift(stream, gas.kick)
     old, new = gas.components[index], gas.components[index] + change
@@ -34,7 +34,7 @@ def mean_square(gas: Velocities) -> float:
 
 class Velocities(NamedTuple):
     components: np.ndarray
-    """All those along x, then all along y, then z."""
+    """The velocities of all particles along x, then along y, then along z."""
     kick: float
 
     propose = propose_kick
@@ -47,7 +47,7 @@ class Velocities(NamedTuple):
 
 class IdealGas(Model):
     def __init__(self, count: int, dim: int, energy: float) -> None:
-        """Every component starts with the same size: nothing like Maxwell's distribution."""
+        """Start every component at the same speed, which is far from Maxwell's distribution."""
         speed = math.sqrt(2 * energy / (dim * count))
         self.count = count
         self.compiled = Velocities(speed * (-1.0) ** np.arange(dim * count), 2 * speed)
@@ -80,7 +80,7 @@ class Oscillators(NamedTuple):
 
     @inlined
     def propose(self, stream: Stream) -> tuple[Move, uint64, Stream]:
-        """Give an oscillator some quanta, or take them."""
+        """Propose to give a random oscillator some quanta, or to take some away."""
         index, chance, stream = draw_trial(stream, self.quanta.size)
         shift, stream = draw_shift(stream, self.largest_trade)
         old = self.quanta[index]

@@ -33,7 +33,8 @@ class Move(NamedTuple):
 
 @supplied
 def propose(model: Any, stream: Stream) -> tuple[Move, uint64, Stream]:
-    """A move that is as likely as its reverse, a chance to judge it by, and the stream."""
+    """Propose a move that is as likely as its reverse. Return the move, a random `chance` with
+    which to accept or reject it, and the advanced stream of random numbers."""
     raise NotImplementedError
 
 
@@ -44,13 +45,13 @@ def apply(model: Any, move: Move) -> None:
 
 @supplied
 def mostly_rejects(model: Any) -> bool:
-    """If not, no processor can predict the verdict, and code without an `if` is faster."""
+    """Whether most moves fail. If not, the verdict is hard to predict and an `if` would be slow."""
     return True
 
 
 @supplied
 def apply_if(model: Any, move: Move, accepted: bool) -> int:
-    """Return the number of moves made."""
+    """Apply the move if it was accepted. Return the number of moves made, which is 1 or 0."""
     if not accepted:
         return 0
     apply(model, move)
@@ -64,32 +65,34 @@ def energy(model: Any) -> float:
 
 @supplied
 def level_after(model: Any, move: Move, levels: Levels, here: uint64) -> uint64:
-    """The level that the move would lead to from this one."""
+    """Return the energy level to which the move would lead from the level `here`."""
     return level_of(levels, energy(model) + move.cost)
 
 
 @supplied
 def kinetic_temperature(model: Any) -> float:
-    """By equipartition; 0 for a model without velocities."""
+    """Return the temperature that equipartition gives, or 0 for a model without velocities."""
     return 0.0
 
 
-# What a lattice supplies besides, for a heat bath to measure it.
+# A lattice model also supplies these functions, so that it can be measured in a heat bath.
 
 
 @supplied
 def magnetizations(model: Any) -> tuple[float, float, float]:
-    """M along the field, and the squares of the uniform and of the model's own order."""
+    """Return M along the field, and the squares of the uniform order and
+    of the model's own order."""
     raise NotImplementedError
 
 
 @supplied
 def measure_texture(model: Any, into: Blocks) -> None:
-    """Add a sample of whatever takes a pass over the whole lattice. Most models have nothing."""
+    """Sample whatever takes a pass over the whole lattice, such as vortices.
+    Most models skip it."""
 
 
-# And for clusters. A mirror is a move. It stands for the symmetry of the bonds that exchanges its
-# old state with its new one.
+# Wolff's clusters need these functions too. A `mirror` is given as a move, and stands for the
+# symmetry of the bonds that exchanges the move's old state with its new one.
 
 
 @supplied
@@ -114,21 +117,22 @@ class Model(ABC):
         return float(uncompiled(type(self.compiled).energy)(self.compiled))
 
     def reading(self) -> dict[str, float]:
-        """Per site or particle."""
+        """Return the present values of the model's quantities, per site or particle."""
         return {"energy": self.energy / self.count}
 
     @property
     def listed_costs(self) -> np.ndarray:
-        """A model whose moves have only a few costs may list them, to have their odds tabulated."""
+        """The possible values of ΔE, if the model lists them so that
+        acceptances can be tabulated."""
         return np.zeros(0)
 
     @abstractmethod
     def picture(self) -> Any:
-        """What a screen needs to draw it. It shares no memory with the model."""
+        """Return what a screen needs to draw the model, in arrays that the model does not share."""
 
     @abstractmethod
     def configuration(self) -> dict[str, np.ndarray]:
-        """Its state as a user would write it down, in fresh arrays."""
+        """Return the model's state as a user would write it down, in fresh arrays."""
 
     @abstractmethod
     def describe(self, move: Noted, step: Step) -> None:

@@ -14,9 +14,11 @@ from .magnet import Magnet
 
 MOST_STEPS_IN_A_MOVE = 64
 MOST_EXACT_LEVELS = 2**19
-"""A finer ladder of energies than these two allow is binned."""
+"""If a move spans more steps, or the range more levels, than these two
+allow, energies are binned."""
 HOT_DEVIATIONS = 6
-"""At no positive temperature does the energy stray further above its mean at T = ∞."""
+"""At any positive temperature, E stays below its mean at T = ∞ plus this
+many standard deviations."""
 
 
 class Landmarks:
@@ -37,7 +39,7 @@ class Landmarks:
 
     @property
     def ln_states(self) -> float:
-        """An angle counts with the measure dθ."""
+        """The logarithm of the number of states. A continuous angle counts as 2π states."""
         each = 2 * math.pi if self._magnet.is_continuous else self._tables.q
         return self._lattice.sites * math.log(each)
 
@@ -53,15 +55,16 @@ class Landmarks:
 
     @cached_property
     def step(self) -> float:
-        """What every ΔE is a multiple of; 0 if nothing is, or only something very small."""
+        """The step that every ΔE is a multiple of, or 0 if there is none or it is very small."""
         if self._magnet.is_continuous:
             return 0.0
         bond, site = self._tables.bond - self._tables.bond[0], self._tables.site
-        # A move among neighbours that are all in the first state, and what changing one adds.
+        # Any ΔE is that of a move among neighbours in the first state, plus a term for each
+        # neighbour that is in another state.
         alike = [count * bond[:, 0] + site - site[0] for count in self._sites_by_neighbours]
         costs = np.abs(np.concatenate([*alike, (bond - bond[:, :1]).ravel()]))
         if not len(costs := costs[costs > 1e-7]):
-            return 1.0  # There is one level.
+            return 1.0  # All states have the same energy.
         for parts in range(1, MOST_STEPS_IN_A_MOVE + 1):
             step = float(f"{costs.min() / parts:.8g}")
             if np.abs(costs / step - np.rint(costs / step)).max() < 1e-5:
@@ -77,7 +80,7 @@ class Landmarks:
 
     @property
     def bounds(self) -> tuple[float, float]:
-        """No state lies outside them. A frustrated lattice does not reach them."""
+        """A lower and an upper bound on the energy. A frustrated lattice does not reach them."""
         bond, site, sites = self._tables.bond, self._tables.site, self._lattice.sites
         lowest = self._bonds * bond.min() + sites * site.min()
         return float(lowest), float(self._bonds * bond.max() + sites * site.max())
@@ -89,7 +92,8 @@ class Landmarks:
         yield self._lattice.colouring(3)
 
     def _best_pattern(self, sign: int) -> tuple[float, np.ndarray]:
-        """The lowest of `sign`·E among patterns of up to three states, and the states of that."""
+        """Return the lowest `sign`·E among regular patterns of up to three
+        states, and that pattern."""
         bond, site = sign * self._tables.bond, sign * self._tables.site
         (first, second), best = self._lattice.bonds(), (math.inf, np.zeros(0))
         for colours in self._patterns():
@@ -109,7 +113,7 @@ class Landmarks:
     def _mended(
         self, energy: float, states: np.ndarray, bond: np.ndarray, site: np.ndarray
     ) -> tuple[float, np.ndarray]:
-        """A pattern may not fit at the edges. Each site there takes its own best state."""
+        """Let each site at an edge take its own best state, since a pattern may not fit there."""
         lattice = self._lattice
         is_inside = np.zeros(lattice.shape, dtype=np.bool_)
         is_inside[(slice(1, -1),) * lattice.dim] = True
@@ -131,7 +135,7 @@ class Landmarks:
 
     @cached_property
     def opposed_energy(self) -> float:
-        """That of the pattern with the most energy."""
+        """The energy of the regular pattern that has the most energy."""
         return round(-self._best_pattern(-1)[0], 6) + 0.0
 
     @cached_property
@@ -140,7 +144,7 @@ class Landmarks:
         if self._magnet.is_continuous:
             return 0.0
         size = self._lattice.size
-        small = replace(self._lattice, size=min(size, 6 + size % 6))  # Its patterns fit alike.
+        small = replace(self._lattice, size=min(size, 6 + size % 6))  # The same patterns fit it.
         states = landmarks_of(replace(self._magnet, lattice=small)).ordered_states()
         around = np.append(states, self._tables.q)[small.neighbours()]
         bond = np.pad(self._tables.bond, ((0, 1), (0, 0)))
@@ -151,7 +155,8 @@ class Landmarks:
 
     @cached_property
     def ground_states(self) -> int | None:
-        """Their number, if every bond can be at its best and one site then fixes all the others."""
+        """The number of ground states, or None. It is known only if every bond can be at its lowest
+        energy, and the state of one site then fixes all the others."""
         site = self._tables.site
         if self._magnet.is_continuous or (np.ptp(site) and not self._lattice.periodic):
             return None
@@ -165,7 +170,7 @@ class Landmarks:
             return None
         return int(best.sum() if self._lattice.is_bipartite else best.trace())
 
-    # Infinite temperature, where every site is in every state alike.
+    # Infinite temperature, where all the states of a site are equally likely.
 
     @property
     def hot_energy(self) -> float:
@@ -177,7 +182,7 @@ class Landmarks:
         bond, site = self._tables.bond, self._tables.site
         by_state = bond.mean(axis=1)
         pair = (bond - np.add.outer(by_state, by_state)).var()
-        # On a periodic side of 2, the two bonds of a pair move together.
+        # On a periodic side of 2 a pair is joined twice, which doubles the variance per bond.
         twice = 2 if self._lattice.size == 2 and self._lattice.periodic else 1
         singles = self._sites_by_neighbours.items()
         return float(
@@ -189,7 +194,8 @@ class Landmarks:
 
     @property
     def bin_width(self) -> float:
-        """Where there is no step. Averages hold down to a temperature of about a third of it."""
+        """The bin for energies with no common step.
+        Averages hold down to T of about a third of it."""
         sites = self._lattice.sites
         usual = self.unit * (0.25 if sites <= 64 else 0.5 if sites <= 1024 else 1.0)
         is_too_fine = self._magnet.own and np.ptp(self.bounds) / usual > self._most_levels
@@ -201,11 +207,11 @@ class Landmarks:
         if not (own := self._magnet.own):
             return 1.0
         bond, site = float(np.ptp(own.bond)) / 2, float(np.ptp(own.site)) / 2
-        forbids = bond >= 5 and 0 < site < bond / 10  # Such a bond only keeps a pair of states out.
+        forbids = bond >= 5 and 0 < site < bond / 10  # Such a bond only forbids a pair of states.
         return 2.0 ** round(math.log2((site if forbids else bond) or site or 1))
 
     def levels(self) -> Levels:
-        """They span every energy that there can be."""
+        """Return levels that span every possible energy."""
         lowest, highest = self.bounds
         if not self.step:
             return self._bins(lowest, highest)
@@ -214,10 +220,11 @@ class Landmarks:
         return exact_levels(lowest, self.step, math.floor((highest - lowest) / self.step + 1.01))
 
     def levels_to_walk(self, *, only_positive_temperatures: bool = False) -> Levels:
-        """For a walk that must visit every level that has a state.
+        """Return the levels for a walk that must visit every level that has a state.
 
-        Where the energies are continuous, g vanishes at both ends of the range as a power of about
-        N/2. The end bins begin where it still changes by no more than e⁴ from bin to bin.
+        Where the energies are continuous, g vanishes at both ends of the range as a
+        power of about N/2. So the end bins begin where g still changes by no more than
+        a factor e⁴ from bin to bin.
         """
         width, hottest = self.bin_width, self.hot_energy + HOT_DEVIATIONS * self.hot_variance**0.5
         if self.step:

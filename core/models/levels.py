@@ -1,4 +1,4 @@
-"""Evenly spaced energies, by which a method keeps its tables.
+"""Evenly spaced energies, which index the tables of a method, such as ln g and the histogram.
 
 If every move changes the energy by a multiple of one step, the levels are exact. Otherwise they are
 bins, and the first and the last take in all that lies beyond them.
@@ -25,8 +25,8 @@ class Levels(NamedTuple):
     width: float
     size: int
     within: np.ndarray
-    """For each bin: its visits, and the sums of their distance from its centre and of the square
-    of that. Exact levels have no rows here."""
+    """A row for each bin: its visits, Σ(E − centre) and Σ(E − centre)² over those visits.
+    For exact levels the array is empty."""
 
     @property
     def is_binned(self) -> bool:
@@ -48,17 +48,18 @@ class Levels(NamedTuple):
         return mean, np.sqrt(np.maximum(square - mean**2, 0))
 
     def containing(self, energy: np.ndarray | float) -> np.ndarray:
-        """`level_of`, outside a kernel."""
+        """Return the level of each energy, as `level_of` does inside a kernel."""
         return np.clip((energy - self.lowest) / self.width + 0.5, 0, self.size - 1).astype(int)
 
     def gathered(self, states: DensityOfStates) -> np.ndarray:
-        """ln g of each level."""
+        """Sum a density of states into these levels, and return ln g of each."""
         ln_g = np.full(self.size, UNSEEN)
         np.logaddexp.at(ln_g, self.containing(states.energy), states.ln_g)
         return ln_g
 
     def states(self, ln_g: np.ndarray) -> DensityOfStates:
-        """What averages are taken over. A bin counts as two levels with its mean and its spread."""
+        """Return the levels found, as a density of states. A bin becomes two levels, which together
+        have the mean and the spread of the energies seen in it."""
         found = ln_g != UNSEEN
         if not self.is_binned:
             return DensityOfStates(self.centres[found], ln_g[found])
@@ -87,7 +88,8 @@ def level_of(levels: Levels, energy: float) -> uint64:
 
 @inlined
 def note_energy(levels: Levels, level: uint64, energy: float) -> None:
-    if rarely(len(levels.within) > 0):  # Models with exact levels are the ones that feel a delay.
+    # The hint keeps this branch from slowing the models with exact levels.
+    if rarely(len(levels.within) > 0):
         offset = energy - (levels.lowest + levels.width * np.int64(level))
         levels.within[level, 0] += 1
         levels.within[level, 1] += offset

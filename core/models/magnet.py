@@ -1,4 +1,4 @@
-"""Which model, on which lattice, with which forces."""
+"""The description of a lattice model: its kind, its lattice, its coupling and its field."""
 
 from __future__ import annotations
 
@@ -12,17 +12,17 @@ from .tables import Tables, simple_models, tables_of
 
 @dataclass(frozen=True)
 class Magnet:
-    """A description only, which can be a key of a cache."""
+    """A magnet holds no spins and never changes, so it can be the key of a cache."""
 
     model: str
     lattice: Lattice
     options: tuple[tuple[str, Any], ...] = ()
     """The model's own parameters, such as q."""
     coupling: int = 1
-    """−1 turns the sign of every bond."""
+    """The sign of J. With −1 the energy of every bond changes sign."""
     field: float = 0.0
     own: Tables | None = None
-    """Those of a user's model, whose file `model` then names."""
+    """The tables of a user's model. `model` is then the name of the user's file."""
 
     @property
     def is_continuous(self) -> bool:
@@ -35,7 +35,8 @@ class Magnet:
 
     @property
     def has_order(self) -> bool:
-        """An antiferromagnet's order is staggered, which needs two sublattices."""
+        """Whether there is an order parameter.
+        An antiferromagnet has one only on two sublattices."""
         return self.coupling > 0 or self.lattice.is_bipartite
 
     @property
@@ -44,7 +45,8 @@ class Magnet:
 
     @cached_property
     def tables(self) -> Tables:
-        """With the coupling and the field in them. For `xy`, those of six of its angles."""
+        """The model's tables, with the coupling and the field.
+        For `xy` they hold six of its angles."""
         name = "clock" if self.is_continuous else self.model
         tables = self.own or tables_of(simple_models()[name], **dict(self.options))
         return tables.with_forces(self.coupling, self.field)

@@ -15,14 +15,15 @@ from .tables import Tables
 
 SAME_ENERGY = 1e-8
 MOST_GUESSES = 2000
-"""For one mirror. The search is exponential at worst; past this a model has no clusters."""
+"""The search for one mirror is exponential at worst. After this many guesses it gives up."""
 
 
 @lru_cache(maxsize=8)
 def mirrors_of(tables: Tables) -> np.ndarray | None:
-    """[a, b, c]: the image of c in a mirror that exchanges a and b. None if a pair has none."""
+    """Return a table whose entry [a, b, c] is the image of state c in a mirror that exchanges a and
+    b. Return None if some pair of states has no such mirror."""
     states, bond = np.arange(tables.q), tables.bond
-    # States that are alike have the same bond to themselves, and the same bonds in another order.
+    # A mirror can exchange two states only if they have the same bonds, in some order.
     if np.ptp(np.column_stack([bond.diagonal(), np.sort(bond)]), axis=0).max() > SAME_ENERGY:
         return None
     mirrors = np.tile(states.astype(np.uint8), (tables.q, tables.q, 1))
@@ -32,12 +33,13 @@ def mirrors_of(tables: Tables) -> np.ndarray | None:
         if (image := _mirror(bond, a, b)) is None:
             return None
         moved = states[image != states]
-        mirrors[moved, image[moved]] = image  # It serves every pair that it exchanges.
+        mirrors[moved, image[moved]] = image  # One mirror serves every pair that it exchanges.
     return mirrors
 
 
 def _mirror(bond: np.ndarray, a: int, b: int) -> np.ndarray | None:
-    """Two kinds are usual: swapping the two alone, and reflecting all the states as on a dial."""
+    """Find a mirror that exchanges a and b. Before searching, try the two usual kinds:
+    swapping those two states alone, and reflecting all the states as on a dial."""
     states = np.arange(len(bond))
     swap = np.where(states == a, b, np.where(states == b, a, states))
     for image in (swap, (a + b - states) % len(bond)):

@@ -23,10 +23,10 @@ SKIN = 0.4
 DENSEST = 3.0
 """The list has room for this density. Only a crushed system exceeds it."""
 SHELVES_PER_BLOCK = 4
-"""Twice as many made the list no shorter."""
+"""A column has this many shelves for each block. Twice as many made the list no shorter."""
 FAR = 1e9
 BLOCKS, RUNS, UNLIKE = range(3)
-"""`PairList.counts`. The last are the particles whose binding is not 1."""
+"""The entries of `PairList.counts`. UNLIKE counts the particles whose binding is not 1."""
 BLOCK, IMAGE, END = range(3)
 """The columns of `PairList.runs`."""
 BINDING = 3
@@ -36,33 +36,33 @@ Span = tuple[float, float]
 
 
 class PairList(NamedTuple):
-    """A slot is a place in a block: 4 × the block, plus the lane."""
+    """The list of near pairs. A slot is a place in a block: 4 × the block, plus the lane."""
 
     columns: tuple[int, int]
-    """Along x, and along y if there is a z."""
+    """The number of columns along x, and along y in three dimensions."""
     shelves: int
-    """A column is sorted only as finely as this."""
+    """The number of layers in a column. Particles are sorted by height only into these shelves."""
     shelf_slots: np.ndarray
     """For each column, the first slot of each shelf, and then the end of the last."""
     slot_of: np.ndarray
     blocks: np.ndarray
-    """The positions, as lanes. An empty slot is so many times `FAR` away as its lane says."""
+    """The positions, four to a block. An empty slot is put `FAR` times its lane away."""
     points: np.ndarray
-    """The same, with a row for each slot."""
+    """The positions again, with a row for each slot."""
     bindings: np.ndarray
     images: np.ndarray
-    """No shift, and one of each two opposite shifts of the periodic box."""
+    """The shifts to periodic images of the box: zero, and one of each pair of opposite shifts."""
     runs: np.ndarray
-    """A block, the image of it that is meant, and where its share of `others` ends."""
+    """Each row names a block, one of its images, and the end of their neighbours in `others`."""
     others: np.ndarray
     counts: np.ndarray
     on_blocks: np.ndarray
     on_points: np.ndarray
-    """Sums for each slot as one of a block, and as one of the `others`; zero between uses."""
+    """The sums for each slot, as part of a block and as one of the `others`. Zero between uses."""
 
 
 def room_for_pairs(dim: int, count: int, cutoff: float) -> int:
-    """In a small box, two particles may be near through several of their images."""
+    """Return the size of the list. In a small box, a pair may be near through several images."""
     each = min(2**dim * count, math.ceil(DENSEST * ball_volume(dim, cutoff + SKIN) / 2))
     return count * (each + 1)
 
@@ -94,7 +94,7 @@ def new_pair_list(fluid: Fluid) -> PairList:
 
 @inlined
 def _part(coordinate: float, side: float, parts: int) -> int:
-    """Whatever sticks out of the box belongs to the part at that end."""
+    """Return which of `parts` equal slices holds the coordinate, or the nearest if none does."""
     return min(max(int(coordinate * (parts / side)), 0), parts - 1)
 
 
@@ -138,7 +138,7 @@ def fill_blocks(fluid: Fluid, pairs: PairList, positions: np.ndarray) -> None:
 
 @inlined
 def _span(pairs: PairList, block: int, axis: int, reach: float) -> Span:
-    """From `reach` before a block to `reach` after it."""
+    """Return the interval along an axis from `reach` before a block to `reach` after it."""
     low = high = pairs.blocks[block, axis, 0]
     for lane in range(1, WIDTH):
         x = pairs.blocks[block, axis, lane]
@@ -172,7 +172,7 @@ def _list_near(
 
 @kernel
 def list_pairs(fluid: Fluid, pairs: PairList, positions: np.ndarray) -> bool:
-    """List the near pairs of these positions, which must be inside the box. False if too many.
+    """List the near pairs of these positions in the box. Return False if the list overflows.
 
     In two dimensions, y serves as the height too.
     """

@@ -20,7 +20,8 @@ FEWEST_LISTED = 4
 
 
 def listed_neighbours(lattice: Lattice) -> np.ndarray:
-    """Four or six for each site. Adding some beyond the edge is faster than counting to three."""
+    """Return four or six neighbours for each site.
+    A site with fewer gets dummies beyond the edge, because a loop of a fixed length is faster."""
     lacking = max(0, FEWEST_LISTED - lattice.coordination)
     return np.pad(lattice.neighbours(), ((0, 0), (0, lacking)), constant_values=lattice.sites)
 
@@ -34,7 +35,7 @@ class LatticeModel(Model):
 
     @abstractmethod
     def states(self) -> np.ndarray:
-        """A copy, with an entry for each site."""
+        """Return a copy of the states, with an entry for each site."""
 
     @abstractmethod
     def set_states(self, states: np.ndarray) -> None: ...
@@ -45,7 +46,7 @@ class LatticeModel(Model):
 
     @property
     def magnetization(self) -> float:
-        """Along the field, per site."""
+        """The magnetization along the field, per site."""
         return uncompiled(type(self.compiled).magnetizations)(self.compiled)[0] / self.count
 
     def reading(self) -> dict[str, float]:
@@ -61,7 +62,8 @@ class LatticeModel(Model):
         return self.magnet.tables.order.shape[1]
 
     def order_fields(self) -> Iterator[np.ndarray]:
-        """The order vector at every site: a row for each component, a few rows at a time."""
+        """Yield the order vector at every site, with a row for each
+        component, a few rows at a time."""
         states, components = self.states(), self.magnet.tables.order.T.astype(np.float32)
         at_once = max(1, 2**16 // self.count)
         for first in range(0, len(components), at_once):

@@ -14,17 +14,19 @@ import numpy as np
 from ..compiling.lanes import aligned_blocks
 
 NODES_PER_UNIT = 256
-"""Of r². That gives the Lennard-Jones force to a part in 10⁴ of its largest pull."""
+"""The nodes per unit of r². They give the Lennard-Jones force to a part
+in 10⁴ of its largest pull."""
 FEWEST_NODES = 8
 WALL = 1e6
 """No particle gets past this energy, so the potential is not asked about what lies beyond."""
 SMALLEST_JUMP = 0.05
-"""One that is smaller, as where a user has cut the potential off, is smoothed over."""
+"""A smaller jump in u, as where a user has cut the potential off, is smoothed over."""
 OUT_OF_REACH = 1000
 
 
 def distances(cutoff: float) -> np.ndarray:
-    """The last is just inside the cutoff."""
+    """Return the distances of the nodes, evenly spaced in r².
+    The last is just inside the cutoff."""
     count = math.ceil(NODES_PER_UNIT * cutoff**2)
     return cutoff * np.sqrt(np.minimum(np.arange(1, count + 1) / count, 1 - 1e-12))
 
@@ -33,9 +35,9 @@ def distances(cutoff: float) -> np.ndarray:
 class PairTable:
     cutoff: float
     outer: np.ndarray
-    """u at the last so many of `distances`."""
+    """The potential u at the outermost `distances`, as far inwards as it is known."""
     tail: float
-    """∫ u dV beyond the cutoff, over the volume within it."""
+    """The integral ∫ u dV beyond the cutoff, divided by the volume within the cutoff."""
 
     @cached_property
     def r(self) -> np.ndarray:
@@ -43,7 +45,8 @@ class PairTable:
 
     @cached_property
     def energy(self) -> np.ndarray:
-        """At each `r`. It goes on in a straight line inside the innermost that is known."""
+        """The potential u at each `r`.
+        Inside the innermost known value it goes on as a straight line."""
         rise = self.outer[0] - self.outer[1] if self.outer[0] > -WALL else 0
         inside = self.outer[0] + rise * np.arange(len(self.r) - len(self.outer), 0, -1)
         return np.append(inside, self.outer)
@@ -55,7 +58,8 @@ class PairTable:
 
     @cached_property
     def _steps(self) -> np.ndarray:
-        """The nodes after which u changes far more than before and after, or becomes a wall."""
+        """The nodes at which u jumps:
+        it changes far more than on either side, or becomes a wall."""
         rises = np.abs(np.diff(self.energy))
         is_step = rises[1:-1] > 5 * (rises[:-2] + rises[2:]) + 1e-6
         is_wall = (self.energy[1:-2] >= WALL) & (self.energy[2:-1] < OUT_OF_REACH)
@@ -70,7 +74,7 @@ class PairTable:
 
     @cached_property
     def cubics(self) -> np.ndarray:
-        """For each node, Hermite's four coefficients in the share of the way to the next."""
+        """For each node, the coefficients of Hermite's cubic in t, which is 1 at the next node."""
         u = self.energy
         slope = np.concatenate([_slopes(piece) for piece in np.split(u, self._steps + 1)])
         rise, leaving, arriving = np.diff(u), slope[:-1], slope[1:]
@@ -81,7 +85,8 @@ class PairTable:
 
     @cached_property
     def force_quadratics(self) -> np.ndarray:
-        """−u′(r)/r, which is −2 du/d(r²), in the last three columns."""
+        """The coefficients of −u′(r)/r, which is −2 du/d(r²).
+        They are in the last three columns."""
         quadratics = aligned_blocks(len(self.cubics), 1, 0.0)[:, 0]
         quadratics[:] = -2 * self.scale * np.arange(4) * self.cubics
         return quadratics
@@ -108,12 +113,13 @@ class PairTable:
         return bool(nearer <= -WALL or (nearer < 2 * near < 0 and self.energy.argmin() == 0))
 
     def tail_corrections(self, within: float, density: float) -> tuple[float, float]:
-        """To U/N and P. `within` is the mean number of particles inside the cutoff."""
+        """Return the corrections to U/N and P.
+        `within` is the mean number of particles in range."""
         return within * self.tail / 2, density * within * (self.tail + self.outer[-1]) / 2
 
 
 def _slopes(u: np.ndarray) -> np.ndarray:
-    """Per node, by differences of the fourth order where there is room."""
+    """Return the change of u per node, by differences of the fourth order where there is room."""
     if len(u) < 3:
         return np.zeros(len(u))
     slope = np.gradient(u, edge_order=2)

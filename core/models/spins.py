@@ -22,7 +22,7 @@ def change_to(spins: Spins, site: uint64, new: uint64) -> Move:
     old = uint64(spins.states[site])
     costs = spins.costs[old * uint64(spins.q) + new]
     cost = costs[uint64(spins.q + 1)]
-    for direction in range(MOST_NEIGHBOURS):  # A fixed count, so the compiler writes the loop out.
+    for direction in range(MOST_NEIGHBOURS):  # The compiler unrolls a loop of fixed length.
         if direction < FEWEST_LISTED or spins.neighbours.shape[1] > FEWEST_LISTED:
             cost += costs[spins.states[spins.neighbours[site, direction]]]
     return Move(site, old, new, cost)
@@ -38,28 +38,29 @@ def set_state(spins: Spins, site: uint64, old: uint64, new: uint64) -> None:
 
 class Spins(NamedTuple):
     states: np.ndarray
-    """One more than there are sites. The last lies beyond every open edge, in a state of its own
-    whose bonds have no energy."""
+    """The state of each site, and one more entry. That last one stands for every neighbour beyond
+    an open edge, and is in a state of its own whose bonds have no energy."""
     neighbours: np.ndarray
     sublattice: np.ndarray
     coordination: int
     q: int
     costs: np.ndarray
-    """[a·q + b, c]: what a change from a to b costs in a bond to c. Last is the site's own."""
+    """Entry [a·q + b, c] is what a change from a to b costs in a bond to a neighbour in state c.
+    The last column is the change in the site's own energy."""
     moment: np.ndarray
     order: np.ndarray
-    """[component, state]"""
+    """The order vector of each state, indexed by [component, state]."""
     mirrors: np.ndarray
-    """[a, b, c]: what becomes of c under the symmetry that exchanges a and b."""
+    """Entry [a, b, c] is what becomes of state c under the symmetry that exchanges a and b."""
     counts: np.ndarray
-    """[sublattice, state]"""
+    """The number of sites, indexed by [sublattice, state]."""
     total_energy: np.ndarray
     coupling: int
     field: float
 
     @inlined
     def propose(self, stream: Stream) -> tuple[Move, uint64, Stream]:
-        """A site at random takes one of the other states at random."""
+        """Propose that a random site takes one of the other states, chosen at random."""
         bits, stream = draw(stream)
         site, bits = take_index(bits, len(self.neighbours))
         other, bits = take_index(bits, self.q - 1)

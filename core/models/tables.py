@@ -48,7 +48,7 @@ def digest_of(*arrays: np.ndarray) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """A state is its index into these. Tables with the same entries are equal."""
+    """A model's energies and moments, indexed by state. Tables with the same entries are equal."""
 
     values: np.ndarray
     """The states as the file gives them: numbers, vectors or words."""
@@ -56,7 +56,7 @@ class Tables:
     site: np.ndarray
     moment: np.ndarray
     order: np.ndarray
-    """A row for each state."""
+    """The order vector, with a row for each state."""
     angle: np.ndarray | None = None
 
     @classmethod
@@ -99,7 +99,7 @@ class Tables:
         return float(np.vdot(self.bond, order @ order.T)) > 1e-7
 
     def with_forces(self, coupling: int, field: float) -> Tables:
-        """With the bonds multiplied by ±1, and the energy in the field added to `site`."""
+        """Return tables whose bonds are multiplied by ±1, and whose `site` includes the field."""
         site = on_grain(self.site - field * self.moment)
         return replace(self, bond=coupling * self.bond + 0.0, site=site)
 
@@ -112,21 +112,23 @@ def _as_array(states: Sequence[Any]) -> np.ndarray:
 
 
 def _usual_moment(values: np.ndarray) -> np.ndarray:
-    """The state itself, or its first component. Of words, the field favours the first."""
+    """Return the default moment: the state itself, or its first component.
+    If the states are words, the first has moment 1 and the others 0."""
     if values.dtype.kind == "U":
         return (np.arange(len(values)) == 0).astype(float)
     return np.real(values).reshape(len(values), -1)[:, 0].astype(float)
 
 
 def _centred(order: np.ndarray) -> np.ndarray:
-    """So that it is 0 on average at T = ∞, which a cumulant relies on."""
+    """Subtract the mean, so that the order averages to 0 at T = ∞. The cumulant relies on that."""
     return order - order.mean(axis=0).round(12)
 
 
 def _usual_order(values: np.ndarray, bond: np.ndarray, site: np.ndarray) -> np.ndarray:
-    """The state less their mean, unless it is only a label, as in the Potts and clock models.
+    """Return the default order vectors, which are the states minus their mean.
 
-    The order is then a unit vector, made of the patterns of states that the bonds favour most.
+    If a state is only a label, as in the Potts and clock models, the order is instead a unit
+    vector, made of the patterns of states that the bonds favour most.
     """
     count, is_word = len(values), values.dtype.kind == "U"
     if values.dtype.kind == "c":
@@ -137,13 +139,14 @@ def _usual_order(values: np.ndarray, bond: np.ndarray, site: np.ndarray) -> np.n
         return _centred(values.reshape(count, -1).astype(float))
     centring = np.eye(count) - 1 / count
     gains, patterns = np.linalg.eigh(-centring @ bond @ centring if are_alike else centring)
-    best = gains[-1] if gains[-1] > 1e-7 else gains[0]  # Bonds may favour none, and only oppose.
+    best = gains[-1] if gains[-1] > 1e-7 else gains[0]  # The bonds may favour no pattern at all.
     order = patterns[:, np.abs(gains - best) < 1e-7]
     return (order / np.linalg.norm(order, axis=1).max()).round(15) + 0.0
 
 
 def tabulated(model: Any) -> Tables:
-    """`model.states` is a sequence, and its functions take states alone."""
+    """Build the tables of a model whose `states` is a sequence and whose
+    functions take only states."""
 
     def column(name: str) -> np.ndarray | None:
         function = getattr(model, name, None)
@@ -167,7 +170,7 @@ def tabulated(model: Any) -> Tables:
 
 @cache
 def simple_models() -> dict[str, ModuleType]:
-    """By the names that `--model` takes."""
+    """Return the built-in models, under the names that `--model` takes."""
     files = (each.name for each in pkgutil.iter_modules(simple.__path__))
     return {name.replace("_", "-"): import_module(f"{simple.__name__}.{name}") for name in files}
 
@@ -192,7 +195,7 @@ def keywords_of(model: ModuleType) -> dict[str, Any]:
 
 @lru_cache(maxsize=64)
 def tables_of(model: ModuleType, **given: Any) -> Tables:
-    """Of a built-in model."""
+    """Return the tables of a built-in model with these values of its parameters."""
     bound = {
         name: partial(each, **{key: given[key] for key in _keywords(each) if key in given})
         for name, each in _functions(model).items()

@@ -28,22 +28,23 @@ from .on_lattice import FEWEST_LISTED, LatticeModel, listed_neighbours
 TURN = 2**32
 RADIANS = 2 * math.pi / TURN
 ENERGY, X, Y, OWN_X, OWN_Y = range(5)
-"""`Rotors.totals`: E, the sum of the vectors, and for an antiferromagnet that with its signs."""
+"""The entries of `Rotors.totals`:
+E, the sum of the vectors, and an antiferromagnet's staggered sum."""
 STIFFNESS, CURRENT_SQUARED, VORTICES = range(3)
-"""The columns of the texture."""
+"""The columns of the samples that `measure_texture` takes."""
 _COARSE_BITS = 22
 _COARSE = np.exp(2j * math.pi * (np.arange(1024) + 0.5) / 1024)
 _SIZES = np.outer([1, 1 / 2.1, 1 / 4.3, 1 / 8.7], np.arange(1, 128, 2) * TURN / 256)
 TURNS = np.outer([1, -1], _SIZES.astype(np.int64) | 1).ravel()
-"""Up to 180°, 86°, 42° or 21° either way, so that some suit any temperature. They are odd and have
-no common measure, so they lead to every angle."""
+"""The turns that a move can propose: up to 180°, 86°, 42° or 21° either way, so that some suit any
+temperature. They are odd numbers with no common factor, so they lead to every angle."""
 CHORDS = np.expm1(1j * RADIANS * TURNS)
-"""A turn adds this, times the vector, to the vector."""
+"""For each turn, exp(iΔθ) − 1. Multiplied by a vector, it gives the change in that vector."""
 
 
 @inlined
 def unit_vector(angle: uint32) -> complex:
-    """The nearest of 1024 directions, turned the rest of the way by a series good to 4e-12."""
+    """Return exp(iθ): the nearest of 1024 directions, turned further by a series good to 4e-12."""
     rest = (int64(angle % uint32(2**_COARSE_BITS)) - 2 ** (_COARSE_BITS - 1)) * RADIANS
     turn = complex(1 - rest * rest * 0.5, rest - rest * rest * rest * (1 / 6))
     return _COARSE[angle >> uint32(_COARSE_BITS)] * turn
@@ -68,7 +69,7 @@ class Turn(NamedTuple):
 @inlined
 def turn_to(rotors: Rotors, site: uint64, new: uint32, change: complex) -> Turn:
     around = complex(rotors.vectors[rotors.neighbours[site, 0]])
-    for direction in range(1, MOST_NEIGHBOURS):  # A fixed count, which the compiler writes out.
+    for direction in range(1, MOST_NEIGHBOURS):  # The compiler unrolls a loop of fixed length.
         if direction < FEWEST_LISTED or rotors.neighbours.shape[1] > FEWEST_LISTED:
             around = plus(around, rotors.vectors[rotors.neighbours[site, direction]])
     cost = -rotors.coupling * dot(change, around) - rotors.field * change.real
@@ -77,7 +78,7 @@ def turn_to(rotors: Rotors, site: uint64, new: uint32, change: complex) -> Turn:
 
 @inlined
 def turn_if(rotors: Rotors, move: Turn, accepted: bool) -> int:
-    """It writes either way, with the share 1 or 0 of the change."""
+    """Apply the move if it was accepted. To avoid a branch, a rejected move adds a change of 0."""
     share, totals = np.float64(accepted), rotors.totals
     change = times_by_parts(move.change, complex(share, share))
     rotors.angles[move.site] = move.new if accepted else move.old
@@ -94,15 +95,17 @@ def turn_if(rotors: Rotors, move: Turn, accepted: bool) -> int:
 class Rotors(NamedTuple):
     angles: np.ndarray
     vectors: np.ndarray
-    """One more than there are sites. The last is zero, and lies beyond every open edge."""
+    """The vector of each site, and then a zero that stands for any
+    neighbour beyond an open edge."""
     neighbours: np.ndarray
     signs: np.ndarray
-    """Of each site in an antiferromagnet's order."""
+    """The sign with which each site counts in an antiferromagnet's order."""
     totals: np.ndarray
     coupling: int
     field: float
     directions: np.ndarray
-    """The vector of each bond that starts in a cell. Those are the first of its `neighbours`."""
+    """The vector of each bond that starts in a cell, in the order of a
+    site's first `neighbours`."""
     sites_in_cell: int
     faces: np.ndarray
 
@@ -136,7 +139,10 @@ class Rotors(NamedTuple):
 
     @inlined
     def measure_texture(self, into: Blocks) -> None:
-        """A twist of δ per unit length along an axis changes E by current·δ + stiffness·δ²/2."""
+        """Sample the stiffness, the squared current and the number of vortices.
+
+        A twist of δ per unit length along an axis changes E by current·δ + stiffness·δ²/2.
+        """
         dim = self.directions.shape[1]
         along_x = along_y = along_z = vortices = 0.0
         for direction in range(len(self.directions)):
@@ -172,7 +178,7 @@ class Rotors(NamedTuple):
 
 
 class XyModel(LatticeModel):
-    """A site's state is its angle."""
+    """The XY model, in which a site's state is its angle."""
 
     def states(self) -> np.ndarray:
         return self.compiled.angles.copy()
@@ -226,7 +232,8 @@ class XyModel(LatticeModel):
         step.say("ΔE", f"{move.cost:.3f}")
 
     def keep(self, state: State) -> None:
-        """Vectors and totals follow from the angles, but for the rounding that a run gathers."""
+        """Save or load the angles. Vectors and totals are stored too,
+        to preserve their rounding."""
         angles, derived = (
             self.states(),
             {"vectors": self.compiled.vectors, "totals": self.compiled.totals},
