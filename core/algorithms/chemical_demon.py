@@ -18,11 +18,11 @@ ENERGY, PARTICLES = 0, 1
 
 class PhaseSpace(NamedTuple):
     occupied: np.ndarray
-    """A row for each momentum, a column for each position."""
+    """Which cells hold a particle, with a row for each momentum and a column for each position."""
     at_position: np.ndarray
     hard_core: bool
     attraction: int
-    """The energy gained by two particles at neighbouring positions."""
+    """The energy falls by this much for each pair of particles at neighbouring positions."""
 
 
 @kernel
@@ -34,7 +34,7 @@ def exchange_moves(
     generator: np.ndarray,
     moves: int,
 ) -> tuple[int, int, int, bool]:
-    """Return the last move: its row, its position, its cost, and whether a hard core blocked it."""
+    """Make the moves. Return the last one's row, position and cost, and whether it was blocked."""
     row, x, cost, blocked = 0, 0, 0, False
     stream, (momenta, sites) = load(generator), gas.occupied.shape
     for _ in range(moves):

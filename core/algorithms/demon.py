@@ -18,8 +18,9 @@ from ..steps import note
 
 BINS = 24
 SUM, KINETIC, HELD = range(BINS, BINS + 3)
-"""`Demon.tally` counts the demon's energy in BINS bins, and then sums it. A sample is that, per
-move, and then the model's kinetic temperature and the demon's energy at its end."""
+"""The columns of a sample. The first BINS are a histogram of the demon's energy and SUM is its
+mean; `Demon.tally` adds those up. KINETIC and HELD are the model's kinetic temperature and the
+demon's energy at the moment of the sample."""
 
 
 class Demon(NamedTuple):

@@ -19,13 +19,14 @@ from ..compiling.primitives import prefetch
 from ..state import State, are_numbers, within
 
 NOW, KINETIC, KINETIC_TIME, VIRIAL = range(4)
-"""`Disks.ledger`: the clock, the kinetic energy, its integral over time, and Σ r·Δp."""
+"""The entries of `Disks.ledger`:
+the clock, the kinetic energy, its integral over time, and Σ r·Δp."""
 CONTACT_TIME = 1e-4
 """Luding and McNamara's guard against inelastic collapse: a disk that is hit again within this
 time, at unit thermal speed, is taken to be still in contact, and bounces without loss."""
 MOST_IDLE_EVENTS = 10**7
 FIT_IN_CACHE = 5000
-"""So many disks take half a megabyte."""
+"""This many disks take half a megabyte, and fit in the processor's cache."""
 
 
 class Disks(NamedTuple):
@@ -42,9 +43,10 @@ class Disks(NamedTuple):
     next_in_cell: np.ndarray
     event_time: np.ndarray
     partner: np.ndarray
-    """The disk to be hit; or −1 or −2, for leaving the cell along x or y."""
+    """The disk that each disk will hit next.
+    It is −1 or −2 if the disk leaves its cell along x or y."""
     partner_hits: np.ndarray
-    """If the partner has been hit since, the collision is off."""
+    """The partner's count of hits at the prediction. If that has changed, the collision is off."""
     tree: np.ndarray
     soonest: np.ndarray
     """The time of the event at each node of the tree. Its leaves are `event_time`."""
@@ -66,7 +68,7 @@ class Disks(NamedTuple):
         require(has_events and within(self.event_time, -1, math.inf), "an event is impossible")
         self.soonest[:count] = self.event_time[self.tree[:count]]
         require(within(self.cell, 0, self.cells - 1), "a disk is outside the box")
-        # Follow the lists of all the cells at once. Each disk must turn up once, and in its own.
+        # Follow the lists of all the cells at once. Each disk must turn up once, in its own cell.
         cells, members, found = np.arange(self.cells**2), self.first_in_cell.ravel(), 0
         while (going_on := members >= 0).any() and found <= count:
             cells, members = cells[going_on], members[going_on]
@@ -150,7 +152,7 @@ def _relative(disks: Disks, i: int, j: Any, axis: int) -> tuple[float, float]:
 
 @inlined
 def time_to_touch(disks: Disks, i: int, j: Any) -> float:
-    """The first root of |r + vt| = 1."""
+    """Return the time until two disks touch: the first root of |r + vt| = 1, or infinity."""
     (x, vx), (y, vy) = _relative(disks, i, j, 0), _relative(disks, i, j, 1)
     approach, clearance = -(x * vx + y * vy), x * x + y * y - 1
     discriminant = approach**2 - (vx * vx + vy * vy) * clearance
@@ -182,7 +184,7 @@ def predict(disks: Disks, i: int) -> None:
     node = uint64(i + disks.hits.size)
     time = disks.soonest[node]
     while node > 1:
-        # The winner's place is worked out, since no processor could predict a branch here.
+        # The winner is found by arithmetic, since no processor could predict a branch here.
         rival = disks.soonest[node ^ uint64(1)]
         winner, time = node ^ uint64(rival < time), rival if rival < time else time
         node >>= uint64(1)
@@ -214,7 +216,7 @@ def _change_cell(disks: Disks, i: int, axis: int) -> None:
 
 @inlined
 def bounce(disks: Disks, i: int, j: int, restitution: float) -> None:
-    """Reverse the approach along the line of centres, keeping this share of it."""
+    """Reverse the relative velocity along the line of centres, and scale it by `restitution`."""
     now = disks.ledger[NOW]
     if now - max(disks.last_hit[i], disks.last_hit[j]) < CONTACT_TIME:
         restitution = 1.0
@@ -232,7 +234,7 @@ def bounce(disks: Disks, i: int, j: int, restitution: float) -> None:
 
 @inlined
 def _look_ahead(disks: Disks, i: int) -> None:
-    """Ask for all the memory that `predict` will need, which it would wait for piece by piece."""
+    """Prefetch all the memory that `predict` will need, so that it does not wait for each piece."""
     for x in range(disks.cell[i, 0] - 1, disks.cell[i, 0] + 2):
         for y in range(disks.cell[i, 1] - 1, disks.cell[i, 1] + 2):
             j = disks.first_in_cell[x if x < disks.cells else 0, y if y < disks.cells else 0]
@@ -276,7 +278,7 @@ def present_positions(disks: Disks) -> np.ndarray:
 
 
 def any_overlap(disks: Disks) -> bool:
-    """Whether any two are closer than rounding can explain."""
+    """Whether any two disks overlap by more than rounding can explain."""
     places = present_positions(disks)
     for shift in ((0, 0), (0, 1), (1, -1), (1, 0), (1, 1)):
         x, y = ((disks.cell + shift) % disks.cells).T

@@ -17,12 +17,12 @@ RULES = ("metropolis", "symmetric", "flat", "ordered", "biased", "pinned")
 
 
 def spin_table(spins: int) -> np.ndarray:
-    """A row of ±1 for each state."""
+    """Return the spins as ±1, with a row for each state."""
     return 1 - 2 * (np.arange(2**spins)[:, np.newaxis] >> np.arange(spins) & 1)
 
 
 def state_names(spins: int) -> list[str]:
-    """Such as "uudu", for spins that are up, up, down and up."""
+    """Return a name for each state, such as "uudu" for spins that are up, up, down and up."""
     return ["".join("u" if spin > 0 else "d" for spin in row) for row in spin_table(spins)]
 
 
@@ -50,7 +50,7 @@ def flip_probabilities(spins: int, temperature: float, rule: str) -> np.ndarray:
     if rule == "biased":  # An up spin is proposed half as often, and nothing corrects for that.
         proposed = np.where(spin_table(spins) > 0, 0.5, 1.0)
         return proposed * acceptance(change, temperature, "metropolis")
-    if rule == "pinned":  # The last spin is never flipped: in balance, but not ergodic.
+    if rule == "pinned":  # The last spin never flips, so the chain is balanced but not ergodic.
         return (np.arange(spins) < spins - 1) * acceptance(change, temperature, "metropolis")
     # Metropolis in a fixed order is not ergodic on a ring, so `ordered` uses the symmetric rule.
     return acceptance(change, temperature, "metropolis" if rule == "metropolis" else "symmetric")
@@ -76,9 +76,9 @@ def transition_matrix(flips: np.ndarray, in_order: bool) -> np.ndarray:
 
 
 def stationary_distribution(matrix: np.ndarray) -> np.ndarray | None:
-    """The P with πP = P, by Grassmann, Taksar and Heyman's elimination; None if it is trapped.
+    """Solve πP = P by Grassmann, Taksar and Heyman's elimination. A trapped chain gives None.
 
-    It never subtracts, so it stays accurate for a cold chain that almost never turns over.
+    The method never subtracts, so it stays accurate for a cold chain that almost never turns over.
     """
     rates = matrix.T.copy()
     for last in range(len(rates) - 1, 0, -1):
@@ -94,7 +94,8 @@ def stationary_distribution(matrix: np.ndarray) -> np.ndarray | None:
 
 
 def long_run_matrix(matrix: np.ndarray) -> np.ndarray:
-    """Column i is where a chain that starts in state i ends. They differ if a rule traps it."""
+    """Return the matrix whose column i is the final distribution of a chain that starts in state i.
+    The columns differ only if the rule traps the chain."""
     power = (matrix + np.eye(len(matrix))) / 2  # Waiting half the time undoes any period.
     for _ in range(60):
         power = power @ power
@@ -114,7 +115,7 @@ def apply_matrix(matrix: np.ndarray, probability: np.ndarray, into: np.ndarray) 
 def step_copies(
     copies: np.ndarray, thresholds: np.ndarray, in_order: bool, generator: np.ndarray
 ) -> None:
-    """One step of every copy: a trial flip at a random site, or one at each site in order."""
+    """Advance every copy by a step: a trial flip at a random site, or one at each site in order."""
     stream, spins = load(generator), thresholds.shape[1]
     for copy in range(copies.size):
         for turn in range(spins if in_order else 1):

@@ -35,9 +35,9 @@ class Bath(NamedTuple):
     temperature: float
     offset: float
     affordable: np.ndarray
-    """The ΔE/T at which that probability is 0, 1/1024, 2/1024 and so on."""
+    """The values of ΔE/T at which the probability of acceptance is 0, 1/1024, 2/1024 and so on."""
     thresholds: np.ndarray
-    """That probability for each of the model's `listed_costs`, as a chance to fall below."""
+    """For each of the model's `listed_costs`, the limit below which a random chance accepts it."""
 
 
 @cache
@@ -54,7 +54,8 @@ def bath_for(model: Model, temperature: float, rule: str = "metropolis") -> Bath
 
 @supplied
 def is_accepted(model: Any, bath: Bath, move: Move, chance: uint64) -> bool:
-    """The exponential is needed only when the probability is in the same slice as the chance."""
+    """Decide on a move. The range of the random chance is cut into 1024 slices, and the exponential
+    is computed only if the probability of acceptance falls in the same slice as the chance."""
     piece = chance >> uint64(SLICE_BITS)
     possibly = move.cost < bath.temperature * bath.affordable[piece]
     if not possibly and mostly_rejects(model):
@@ -67,7 +68,7 @@ def is_accepted(model: Any, bath: Bath, move: Move, chance: uint64) -> bool:
 
 @inlined
 def metropolis_move(model: Any, bath: Bath, stream: Stream) -> tuple[Move, uint64, int, Stream]:
-    """Return the move, the chance that it was judged by, and 1 if it was made."""
+    """Try one move. Return it, its random chance, 1 if it was made or else 0, and the stream."""
     move, chance, stream = propose(model, stream)
     return move, chance, apply_if(model, move, is_accepted(model, bath, move, chance)), stream
 
@@ -76,9 +77,9 @@ def metropolis_move(model: Any, bath: Bath, stream: Stream) -> tuple[Move, uint6
 def metropolis_moves(
     model: Any, bath: Bath, record: np.ndarray, generator: np.ndarray, moves: int
 ) -> int:
-    """Make one or more, and return how many were accepted."""
+    """Try one or more moves, and return how many were accepted."""
     keep_apart()
-    # The first move stands alone, since even asking whether to note a move slows this loop.
+    # Only the first move is recorded, since even a test for that would slow the loop below.
     move, chance, count, stream = metropolis_move(model, bath, load(generator))
     note(record, move, chance, 0.0, count == 1)
     for _ in range(moves - 1):

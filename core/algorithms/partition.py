@@ -20,7 +20,8 @@ from ..steps import note
 from .metropolis import Bath, metropolis_moves
 
 RUNG, STAY, LEFT = range(3)
-"""`Ladder.walker`: its temperature, the length of its stay there, and the moves still to make."""
+"""The entries of `Ladder.walker`: the index of its temperature, the length of its stay there in
+moves, and the moves that are left of that stay."""
 SAMPLES, ENERGY, SQUARE, GROUND = range(4)
 """The columns of the sums kept for each temperature."""
 LONGEST_JUMP = 3
@@ -30,9 +31,9 @@ TRACE_SWEEPS = 10
 class Ladder(NamedTuple):
     beta: np.ndarray
     thresholds: np.ndarray
-    """Those of the heat bath at each temperature."""
+    """The `Bath.thresholds` for each temperature."""
     ground: float
-    """Energies are measured from this."""
+    """The energy from which all others are measured."""
     share: float
     """The probability that a move is a temperature move."""
     ln_z: np.ndarray
@@ -59,7 +60,7 @@ def temperature_move(
 
 @inlined
 def _moves_until_next(share: float, generator: np.ndarray) -> int:
-    """One geometric number stands for a coin tossed before every move."""
+    """Draw the wait for the next temperature move. It replaces a coin toss before every move."""
     _, chance, stream = draw_trial(load(generator), 1)
     store(generator, stream)
     return int(math.log((chance + 0.5) / CERTAIN) / math.log1p(-share))

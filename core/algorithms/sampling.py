@@ -18,7 +18,7 @@ from .wolff import Cluster, cluster_move
 E, E2, ABS_M, M2, M4 = range(5)
 """The columns of `Measurements.blocks`. For a model of vectors, |M| is the length of their sum."""
 M, M_SQUARED, ORDER, ORDER2, ORDER4 = range(5)
-"""Those of `Measurements.order`: M along the field, with its sign, and the model's own order."""
+"""The columns of `Measurements.order`: the signed M along the field, and the model's own order."""
 TRACED = ("time", "energy", "magnetization", "order_parameter")
 
 
@@ -27,12 +27,12 @@ class Measurements(NamedTuple):
     order: Blocks
     texture: Blocks
     texture_interval: np.ndarray
-    """In samples; a power of two."""
+    """The number of samples between two measurements of the texture. It is a power of two."""
     levels: Levels
     histogram: np.ndarray
-    """Of the energy without that in the field."""
+    """The histogram of the energy, leaving out the energy in the field."""
     trace: Recent
-    """About once a sweep."""
+    """The latest values of the `TRACED` quantities, taken about once a sweep."""
 
 
 @inlined
@@ -70,7 +70,7 @@ def sample_by_moves(
     accepted, next_sweep = 0, (now // sites + 1) * sites
     while now < end:
         moves = min(end, next_sweep) - now
-        if rule.probability.size:  # a user's own
+        if rule.probability.size:  # The user has given a rule.
             accepted += moves_by_rule(model, rule, record, generator, moves)
         else:
             accepted += metropolis_moves(model, bath, record, generator, moves)
@@ -93,8 +93,8 @@ def sample_by_clusters(
     end: int,
     most: int,
 ) -> tuple[int, int]:
-    """Reflect up to `most` clusters, a move for each of their sites, until `end`. Count the moves,
-    and those accepted.
+    """Reflect up to `most` clusters, or until move `end`. Each site of a cluster counts as a move.
+    Return the number of moves, and the number accepted.
 
     Every cluster is followed by a measurement. Measuring once N sites have changed would favour the
     states that follow large clusters.

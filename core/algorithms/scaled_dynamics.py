@@ -38,7 +38,8 @@ class Scaled(NamedTuple):
 
 @kernel
 def find_forces(system: Scaled) -> bool:
-    """And the energy. False if the particles have flown apart."""
+    """Update the forces and the potential energy.
+    Return False if the particles have flown apart."""
     if not refresh_list(system.fluid, system.motion, system.pairs):
         return False
     system.potential_energy[0] = pair_forces_and_energy(
@@ -71,7 +72,7 @@ def scaled_steps(
     generator: np.ndarray,
     steps: int,
 ) -> bool:
-    """Like `stmc_moves`, with a visit for each particle at each step."""
+    """Make time steps and update T̃, as `stmc_moves` does. A step counts as N visits."""
     fluid, motion, dt, bath = system.fluid, system.motion, system.dt, curve.t_max
     stream, here = load(generator), system.potential_energy[0]
     for _ in range(steps):

@@ -17,7 +17,7 @@ from ..state import State
 
 
 def flatness(histogram: np.ndarray) -> float:
-    """The lowest bin over the mean."""
+    """Return the count of the lowest bin divided by the mean count."""
     return float(histogram.min() / histogram.mean()) if histogram.any() else 0.0
 
 
@@ -27,15 +27,15 @@ class Schedule:
     ln_f_initial: float
     ln_f_final: float
     flat_enough: float
-    """The flatness that ends a stage; with 0, one visit to every bin does."""
+    """The flatness that ends a stage. If it is 0, one visit to every bin is enough."""
     ln_f: float
     fixed_moves: float = 0.0
-    """A stage of the `fixed` schedule lasts this many moves over ln f."""
+    """A stage of the `fixed` schedule lasts fixed_moves/ln f moves."""
     stage: int = 0
     automatic: bool = True
     follows_time: bool = False
     forced_stages: int = 0
-    """Stages ended by hand before the histogram was ready."""
+    """The number of stages that the user ended before the histogram was ready."""
 
     @property
     def finished(self) -> bool:
@@ -51,7 +51,8 @@ class Schedule:
         return halved / math.log(self.ln_f_initial / self.ln_f_final)
 
     def is_ready(self, histogram: np.ndarray) -> bool:
-        """Whether this histogram, of the bins that count, is good enough to end a stage."""
+        """Whether the histogram is flat enough to end a stage.
+        It must hold only the bins that count."""
         return flatness(histogram) > 0 and flatness(histogram) >= self.flat_enough
 
     def review(self, histogram: np.ndarray, moves: int) -> bool:
@@ -73,7 +74,7 @@ class Schedule:
         return True
 
     def force(self, histogram: np.ndarray) -> None:
-        """f → √f now, ready or not."""
+        """Take f → √f now, whether or not the histogram is ready."""
         self.forced_stages += not self.is_ready(histogram)
         self.ln_f /= 2
         self.stage += 1

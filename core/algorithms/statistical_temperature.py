@@ -88,7 +88,10 @@ def entropy_change(curve: TemperatureCurve, energy: float, new_energy: float) ->
 def visit(
     curve: TemperatureCurve, histogram: np.ndarray, energy: float, ln_f: float, times: int
 ) -> None:
-    """T̃ → T̃/(1 ∓ δf T̃) in the bins above and below the walker, with δf = ln f/2ΔE."""
+    """Count a visit, and warm the bin above the walker and cool the bin below it.
+
+    The update is T̃ → T̃/(1 ∓ δf T̃), with δf = ln f/2ΔE.
+    """
     t, last = curve.temperature, curve.temperature.size - 1
     here = int(min(max(_place(curve, energy) + 0.5, 0), last))
     histogram[uint64(here)] += times
@@ -116,7 +119,7 @@ def stmc_moves(
     generator: np.ndarray,
     moves: int,
 ) -> None:
-    """`histogram` counts by the curve's bins, and `visits` by the finer `levels`."""
+    """Make the moves. `histogram` counts visits by the curve's bins, and `visits` by `levels`."""
     stream, here = load(generator), energy(model)
     level = level_of(levels, here)
     for _ in range(moves):
@@ -145,15 +148,15 @@ def flatten_low_energies(curve: TemperatureCurve) -> None:
 
 
 def has_reached_bottom(curve: TemperatureCurve, histogram: np.ndarray) -> bool:
-    """Whether T̃ has come down to t_min, or else the walker is at home in the lowest bin."""
+    """Whether T̃ has come down to t_min, or the walker visits the lowest bin often."""
     return curve.temperature.min() <= curve.t_min or histogram[0] >= histogram.max() / 2
 
 
 def inside_window(curve: TemperatureCurve) -> np.ndarray:
-    """The bins between the two clamps. Only they can be expected to be visited alike.
+    """Mark the bins whose T̃ lies between t_min and t_max. Only they can be visited equally often.
 
-    Noise lifts a rarely visited bin off its clamp now and then, so the window ends at the first
-    bin that touches one.
+    Noise now and then lifts a rarely visited bin off its limit, so the window ends at the
+    first bin that touches a limit.
     """
     t, margin = curve.temperature, 0.02 * (curve.t_max - curve.t_min)
     cold, hot = t <= curve.t_min + margin, t >= curve.t_max - margin
@@ -163,7 +166,7 @@ def inside_window(curve: TemperatureCurve) -> np.ndarray:
 
 
 def entropy(curve: TemperatureCurve, energies: np.ndarray) -> np.ndarray:
-    """S at these energies, counted from the first: `entropy_change` for a whole array."""
+    """Return S = ∫ dE/T̃ at each of these energies, counted from the first of them."""
     nodes = np.union1d(curve.energies, energies)
     t = np.interp(nodes, curve.energies, curve.temperature)
     rise = np.diff(t) / t[:-1]
@@ -174,7 +177,7 @@ def entropy(curve: TemperatureCurve, energies: np.ndarray) -> np.ndarray:
 
 
 def smoothed(values: np.ndarray) -> np.ndarray:
-    """The 1-2-1 average over neighbouring bins."""
+    """Average each bin with its two neighbours, with the weights 1, 2, 1."""
     return np.convolve(np.pad(values, 1, mode="edge"), [0.25, 0.5, 0.25], mode="valid")
 
 

@@ -13,13 +13,14 @@ from ..models.interface import apply_if, propose
 from ..steps import note
 
 NODES = 4096
-"""On each side of ΔE = 0, where costs have no common step. They crowd towards 0, where a cold rule
-changes fastest: Metropolis's at T = 0.1 is then interpolated to a part in 10⁵."""
+"""The number of table entries on each side of ΔE = 0, if costs have no common step. They
+crowd towards 0, where a cold rule changes fastest. Metropolis's rule at T = 0.1 is then
+interpolated to a part in 10⁵."""
 
 
 class Rule(NamedTuple):
     probability: np.ndarray
-    """At each of `costs_to_tabulate`."""
+    """The probability of acceptance at each of `costs_to_tabulate`."""
     largest: float
     step: float
 
@@ -54,7 +55,7 @@ def probability_of(rule: Rule, cost: float) -> float:
 def moves_by_rule(
     model: Any, rule: Rule, record: np.ndarray, generator: np.ndarray, moves: int
 ) -> int:
-    """Return how many were accepted."""
+    """Try the moves, and return how many were accepted."""
     stream, count = load(generator), 0
     for _ in range(moves):
         move, chance, stream = propose(model, stream)

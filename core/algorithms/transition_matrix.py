@@ -30,10 +30,11 @@ def counting_moves(
     generator: np.ndarray,
     moves: int,
 ) -> None:
-    """Add to counts[level, reach + k] each proposal that would lead k levels up.
+    """Walk with the weights 1/g, and count each proposal in counts[level, reach + k], where k is
+    the number of levels that it would climb.
 
-    One that would lead further than the reach counts as staying. With ln f above 0 the weights
-    still learn, as in the Wang-Landau walk.
+    A proposal that would lead further than the reach counts as staying.
+    With ln f above 0 the weights still learn, as in the Wang-Landau walk.
     """
     stream, here = load(generator), level_of(levels, energy(model))
     kinds = uint64(counts.shape[1])

@@ -13,7 +13,8 @@ from ..compiling.rng import Stream, draw_trial, load, store
 
 @inlined
 def urn_move(left: int, balls: int, stream: Stream) -> tuple[int, int, Stream]:
-    """Balls are alike, so those numbered below `left` may be taken to be in the left bag."""
+    """Move a random ball. Balls are alike, so those numbered below
+    `left` count as the left bag's."""
     pick, _, stream = draw_trial(stream, balls)
     ball = int(np.int64(pick))
     return (left - 1 if ball < left else left + 1), ball, stream
@@ -28,7 +29,7 @@ class Records(NamedTuple):
 
 @inlined
 def tally(left: int, balls: int, into: Records, move: int) -> None:
-    """After every move: n changes parity each time, so an even stride would miss half."""
+    """Record n. This follows every move, since n alternates between even and odd values."""
     excess, histogram = left - balls / 2, into.histogram
     add_sample(into.blocks, (excess, excess * excess))
     middle = histogram.size // 2
@@ -44,7 +45,7 @@ def tally(left: int, balls: int, into: Records, move: int) -> None:
 def run_urn(
     left: int, balls: int, into: Records, generator: np.ndarray, now: int, end: int
 ) -> tuple[int, int]:
-    """Return n, and the last ball that was moved."""
+    """Go from move `now` to move `end`. Return n, and the last ball that was moved."""
     stream, ball = load(generator), 0
     for move in range(now + 1, end + 1):
         left, ball, stream = urn_move(left, balls, stream)
@@ -57,7 +58,7 @@ def run_urn(
 def follow_balls(
     order: np.ndarray, left: int, visits: np.ndarray, generator: np.ndarray, moves: int
 ) -> int:
-    """Make the same moves with balls that have names. `order` lists the left bag's first."""
+    """Make the same moves with numbered balls. `order` lists them, those in the left bag first."""
     stream, microstate = load(generator), 0
     for place in range(left):
         microstate |= 1 << order[place]
@@ -74,7 +75,7 @@ def follow_balls(
 
 @kernel
 def tally_moves(lefts: np.ndarray, balls: int, into: Records, now: int) -> None:
-    """For moves that were made elsewhere."""
+    """Record the values of n from moves that were made elsewhere, as by a user's program."""
     for index in range(lefts.size):
         tally(lefts[index], balls, into, now + index + 1)
 
@@ -83,7 +84,7 @@ def tally_moves(lefts: np.ndarray, balls: int, into: Records, now: int) -> None:
 def run_copies(
     lefts: np.ndarray, sums: np.ndarray, balls: int, generator: np.ndarray, moves: int
 ) -> None:
-    """Move every copy, and add up each one's n before each move."""
+    """Move every copy of the urn. Before each move, add the copy's n to its entry of `sums`."""
     stream = load(generator)
     for _ in range(moves):
         for copy in range(lefts.size):

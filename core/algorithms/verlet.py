@@ -14,8 +14,8 @@ from ..models.forces import pair_forces, pair_totals
 from ..models.neighbours import SKIN, PairList, list_pairs
 
 PISTON, TARGET, PUSH, WORK, CARRIED = range(5)
-"""`Motion.gauges`: the right wall's place and goal, the force on it, the work that it has done,
-and the momentum that particles have carried across the middle of the box."""
+"""The entries of `Motion.gauges`: the right wall's place and goal, the force on it, the work that
+it has done, and the momentum that particles have carried across the middle of the box."""
 WALL_STIFFNESS, WALL_REACH = 400.0, 0.5
 PISTON_SPEED = 0.5
 
@@ -37,7 +37,7 @@ def new_motion(fluid: Fluid, masses: np.ndarray, right_wall: float) -> Motion:
 
 @inlined
 def verlet_step(fluid: Fluid, motion: Motion, pairs: PairList, dt: float) -> bool:
-    """Return False if the particles have flown apart or been crushed."""
+    """Advance by one time step. Return False if the particles have flown apart or been crushed."""
     kick(fluid, motion, dt / 2)
     motion.gauges[CARRIED] += _momentum_about_to_cross(fluid, motion, dt)
     drift(fluid, motion, dt)
@@ -85,7 +85,8 @@ def _move_piston(motion: Motion, dt: float) -> float:
 
 @inlined
 def _planes(fluid: Fluid) -> int:
-    """Momentum is watched across the middle of every axis; between walls, only of the first."""
+    """Count the planes across which momentum is measured:
+    one for each axis, or one between walls."""
     return len(fluid.box) if fluid.wrap[0] else 1
 
 
@@ -119,7 +120,7 @@ def _count_moved(fluid: Fluid, motion: Motion, distance: float) -> int:
 
 @kernel
 def refresh_list(fluid: Fluid, motion: Motion, pairs: PairList) -> bool:
-    """Make the pair list again if that is due. False if the particles have flown apart."""
+    """Rebuild the pair list if that is due. Return False if the particles have flown apart."""
     if not _count_moved(fluid, motion, SKIN / 2):
         return True
     if _count_moved(fluid, motion, SKIN + 1):
@@ -148,7 +149,7 @@ def update_forces(fluid: Fluid, motion: Motion, pairs: PairList) -> bool:
 
 @inlined
 def _wall_depths(fluid: Fluid, motion: Motion, i: int) -> tuple[float, float]:
-    """A wall's energy is its stiffness times the cube of how far a particle has pressed into it."""
+    """Return how far particle i presses into each wall. The energy is stiffness × depth³."""
     x = fluid.positions[0, i]
     return max(0.0, WALL_REACH - x), max(0.0, x + WALL_REACH - motion.gauges[PISTON])
 
@@ -157,7 +158,8 @@ def _wall_depths(fluid: Fluid, motion: Motion, i: int) -> tuple[float, float]:
 def measure(
     fluid: Fluid, motion: Motion, pairs: PairList, middle: np.ndarray, energies: np.ndarray
 ) -> tuple[float, float, float]:
-    """`pair_totals` with the walls, and with the mean force across a plane. `middle` is scratch."""
+    """Do what `pair_totals` does, but add the walls' energy and average the force over the planes.
+    The array `middle` is working space."""
     for axis in range(len(fluid.box)):
         middle[axis] = _middle(fluid, motion, axis) if axis < _planes(fluid) else math.nan
     shifts, virial, across = pair_totals(fluid, pairs, middle, energies)

@@ -33,7 +33,7 @@ def wang_landau_moves(
     for _ in range(moves):
         move, chance, stream = propose(model, stream)
         there = level_after(model, move, levels, here)
-        if rarely(ln_g[there] == UNSEEN):  # A new level starts as its neighbour.
+        if rarely(ln_g[there] == UNSEEN):  # A new level starts with the present level's ln g.
             ln_g[there] = ln_g[here]
         ln_ratio = ln_g[here] - ln_g[there]
         accepted = accepts(ln_ratio, chance)

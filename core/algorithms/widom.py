@@ -12,10 +12,10 @@ from ..models.cells import NEW, OLD, energy_of_newcomer
 from ..models.displacement import Positions
 
 LOWEST, BIN_WIDTH, BINS = -30.0, 0.5, 100
-"""Of ΔU/T, in the histogram."""
+"""The range of the histogram of ΔU/T."""
 TRIES, WEIGHTS = range(2)
 LARGEST_EXPONENT = 300.0
-"""The square of such a weight still fits a float."""
+"""Weights are capped at the exponential of this, so that their squares still fit in a float."""
 
 
 @kernel

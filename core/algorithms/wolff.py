@@ -19,10 +19,10 @@ from ..models.interface import apply, bond_cost, propose, reflection
 
 class Cluster(NamedTuple):
     members: np.ndarray
-    """The first is the site that it grew from."""
+    """The sites of the cluster. The first is the site that it grew from."""
     has_joined: np.ndarray
     verdict: np.ndarray
-    """What mirroring it would cost in the field, and the chance that it was judged by."""
+    """What the cluster's reflection costs in the field, and the random chance that judged it."""
 
 
 def new_cluster(sites: int) -> Cluster:
@@ -34,7 +34,7 @@ def new_cluster(sites: int) -> Cluster:
 def cluster_move(
     model: Any, beta: float, cluster: Cluster, generator: np.ndarray
 ) -> tuple[int, bool]:
-    """Try to reflect one cluster; return its size and the verdict."""
+    """Try to reflect one cluster. Return its size, and whether it was accepted."""
     mirror, verdict_chance, stream = propose(model, load(generator))
     cluster.members[0], cluster.has_joined[mirror.site] = mirror.site, True
     size, grown, unpaid = 1, 0, 0.0
