@@ -15,7 +15,7 @@ from .spins import Ising, IsingModel, states_of
 
 @kernel
 def sample_tallies(lattice: Ising, tallies: np.ndarray, into: Measurements, now: int) -> None:
-    """Measure the sweeps made since move `now`."""
+    """Take a sample from the tally of each sweep that was made since move `now`."""
     count = lattice.spins.size
     for sweep in range(len(tallies)):
         first, second = tallies[sweep, UP_IN_COLOUR], tallies[sweep, UP_IN_COLOUR + 1]
@@ -34,7 +34,8 @@ def _spin_chance(key: np.uint64, place: int, board_words: int, bit: int) -> floa
 
 
 class BoardModel(IsingModel):
-    """The spins are in `board`. Of `compiled`, only the totals are kept up to date."""
+    """An Ising model whose spins are packed in `board`.
+    In `compiled`, only the totals are current."""
 
     def states(self) -> np.ndarray:
         return states_of(unpacked(self.board))
@@ -45,7 +46,8 @@ class BoardModel(IsingModel):
         self.strips = strips_of(self.board)
 
     def chance_of_middle_spin(self, key: np.uint64) -> float:
-        """Its random number in the sweep that has this key, in the first layer of a cube."""
+        """Return the random number of the middle spin (of a cube's first
+        layer) in this key's sweep."""
         middle = self.lattice.size // 2
         word, bit = divmod(middle // 2, 64)
         place = int(np.ravel_multi_index((0, word, 0, middle), self.board.shape))

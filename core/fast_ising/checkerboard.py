@@ -20,23 +20,25 @@ from ..compiling.rng import STRIDE, scrambled, threshold
 from .packed import count_unlike, used_bits
 
 DIGITS = 33
-"""Of a probability: one before the point, and 32 after it."""
+"""The binary digits of a probability: one before the point, and 32 after it."""
 DIGITS_IN_BULK = 11
-"""After this many, few words have a spin left undecided, and those go on one by one."""
+"""After this many digits, few words have a spin left undecided, and those go on one by one."""
 ROWS = 256
-"""The words of a column that are updated together. Their workings fit the fastest cache."""
+"""This many words of a column are updated together, so that `Workings` fits the fastest cache."""
 MOST_KINDS = 14
 _STRIDES = np.arange(ROWS, dtype=uint64) * uint64(STRIDE)
 HESITATION = 15 / 16
 UNLIKE_PAIRS, FLIPS, UP_IN_COLOUR = range(3)
-"""The entries of a tally. The last is followed by that for the other colour."""
+"""The entries of a tally. The up spins of the two colours are at
+UP_IN_COLOUR and the next index."""
 
 
 class Rule(NamedTuple):
     kinds: np.ndarray
-    """[spin is up, unlike neighbours]: spins of one kind have the same probability of a flip."""
+    """The kind of a spin, by [spin is up, unlike neighbours].
+    A kind has one probability of a flip."""
     digits: np.ndarray
-    """[digit, kind]: that probability in binary."""
+    """The binary digits of each kind's probability of a flip, indexed by [digit, kind]."""
 
 
 class Workings(NamedTuple):
@@ -54,7 +56,7 @@ def new_workings() -> Workings:
 
 
 def flip_probability(energy_change: np.ndarray, temperature: float, rule: str) -> np.ndarray:
-    """The usual rule, slowed alike in both directions where a flip costs next to nothing.
+    """Return the usual acceptance, lowered equally in both directions for flips that cost little.
 
     In a fixed order, such flips would be certain, and some patterns would repeat for ever.
     """
@@ -73,7 +75,7 @@ def new_rule(dim: int, coupling: float, field: float, temperature: float, rule: 
 
 
 def strips_of(board: np.ndarray) -> np.ndarray:
-    """Rows of word, z, y and length that cover a colour, in order of z and y."""
+    """Cut one colour of the board into strips. A row of the result is (word, z, y, length)."""
     _, words, layers, size = board.shape
     z, y, word = np.mgrid[:layers, 0:size:ROWS, :words].reshape(3, -1)
     return np.column_stack([word, z, y, np.minimum(ROWS, size - y)]).astype(np.int64)
@@ -115,7 +117,7 @@ def compare_digit(digits: np.ndarray, work: Workings, rows: range, key: uint64, 
     counter = key + uint64(place + 1) * uint64(STRIDE)
     for index in rows:
         row = uint64(index)
-        # bits_at(key, place + row), less a multiplication that few vector units have.
+        # This equals bits_at(key, place + row), but avoids a multiplication that vectorises badly.
         random = scrambled(counter + _STRIDES[row]) if place >= 0 else uint64(0)
         limit, work.limits[row] = work.limits[row], 0
         work.flips[row] |= work.undecided[row] & limit & ~random

@@ -1,4 +1,4 @@
-"""One flip of the lattice in `spins.py`, with all that it keeps up to date."""
+"""One flip of the lattice in `spins.py`, which also updates its totals and neighbour sums."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def flip(lattice: Any, site: uint64) -> None:
     lattice.spins[site] += change
     lattice.totals[BONDS] += change * lattice.neighbour_sum[site]
     lattice.totals[uint64(EVEN_SPINS) + (kind & uint64(1))] += change
-    # Written out, because a loop of two to six turns costs a tenth of the speed.
+    # The neighbours are written out, because a loop of two to six turns costs a tenth of the speed.
     sums, offset = lattice.neighbour_sum, lattice.offsets[kind]
     sums[site + offset[0]] += change
     sums[site + offset[1]] += change

@@ -14,7 +14,7 @@ from ..compiling.jit import inlined, kernel
 
 
 def packed(spins: np.ndarray) -> np.ndarray:
-    """The board that holds this square or cube, whose side must be even."""
+    """Pack a square or cube of spins into a board. Its side must be even."""
     size = len(spins)
     up = (spins > 0).reshape(-1, size, size)
     odd_rows = np.indices((len(up), size, 1)).sum(axis=0) % 2 == 1
@@ -48,7 +48,7 @@ def _unpack(board: np.ndarray, spins: np.ndarray) -> None:
 
 @inlined
 def spins_in(board: np.ndarray, word: int) -> int:
-    """64, except in the last word of a row."""
+    """Return the number of spins in a word, which is 64 except in the last word of a row."""
     return min(64, board.shape[3] // 2 - 64 * word)
 
 
@@ -59,7 +59,7 @@ def used_bits(board: np.ndarray, word: int) -> uint64:
 
 @inlined
 def _add(a: uint64, b: uint64, c: uint64) -> tuple[uint64, uint64]:
-    """64 sums of three bits: their ones and their twos."""
+    """Add three bits in each of 64 places at once. Return the ones and the twos of the sums."""
     return a ^ b ^ c, (a & b) | (c & (a ^ b))
 
 

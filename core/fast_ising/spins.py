@@ -26,22 +26,25 @@ from .wolff import ising_cluster_move
 
 @inlined
 def situation(lattice: Ising, site: uint64) -> uint64:
-    """One number for a spin and the sum of its neighbours."""
+    """Combine a spin and the sum of its neighbours into one index, for
+    tables of ΔE and acceptance."""
     return uint64(lattice.spins[site] + 2 * lattice.neighbour_sum[site] + 2 * MOST_NEIGHBOURS + 1)
 
 
 class Ising(NamedTuple):
     dim: int
     spins: np.ndarray
-    """±1."""
+    """Each spin is +1 or −1."""
     neighbour_sum: np.ndarray
-    """Kept up to date by `flip`, so that a rejected move reads one site and not its neighbours."""
+    """The sum of each site's neighbours.
+    `flip` updates it, so a rejected move reads only one site."""
     totals: np.ndarray
     kinds: np.ndarray
-    """For each site, its row of `offsets`. That says which edges of the lattice it lies on, and
-    is odd on the second sublattice."""
+    """For each site, its row of `offsets`. The row depends on which edges of the lattice the site
+    lies on, and is odd on the second sublattice."""
     offsets: np.ndarray
-    """From a site to its neighbours. Unsigned, since numba tests signed indices for a minus."""
+    """The steps from a site to its neighbours.
+    Unsigned indices spare numba a test for a minus sign."""
     coupling: int
     field: float
 
@@ -69,7 +72,8 @@ class Ising(NamedTuple):
 
     @inlined
     def level_after(self, move: Move, levels: Levels, here: uint64) -> uint64:
-        """Without a field the levels are 4 apart, and whole numbers will do."""
+        """Find the level in whole numbers.
+        This assumes no field, so that the levels are 4 apart."""
         return here + uint64(self.coupling * move.old * self.neighbour_sum[move.site] >> 1)
 
     @inlined
@@ -80,7 +84,8 @@ class Ising(NamedTuple):
 
 
 def _geometry(lattice: Lattice) -> tuple[np.ndarray, np.ndarray]:
-    """Along each axis a site is inside (0), first (1) or last (2): one base-3 digit an axis."""
+    """Return `Ising.kinds` and `Ising.offsets`. A site's place on the edges has a base-3 digit for
+    each axis: 0 if it is inside, 1 if it is first and 2 if it is last."""
     dim, size = lattice.dim, lattice.size
     along_axis = np.zeros(size, dtype=np.uint8)
     along_axis[0], along_axis[-1] = 1, 2
@@ -104,7 +109,7 @@ def _costs(coupling: int, field: float) -> np.ndarray:
 
 
 def states_of(spins: np.ndarray) -> np.ndarray:
-    """Up is the first state."""
+    """Turn spins into states: up is state 0, and down is state 1."""
     return (spins < 0).view(np.uint8).ravel()
 
 
@@ -137,7 +142,7 @@ class IsingModel(LatticeModel):
         self.describe_flip(move.site, int(move.old), step)
 
     def describe_flip(self, site: int, spin: int, step: Step) -> float:
-        """Return its ΔE."""
+        """Explain the flip of this spin, and return its ΔE."""
         around, h = int(self.compiled.neighbour_sum[site]), self.magnet.field
         pull = self.magnet.coupling * around
         cost = 2 * spin * (pull + h) + 0.0

@@ -19,7 +19,7 @@ from ..process.cores import usable_cores
 from .checkerboard import Rule, Workings, new_workings, update_colour
 
 FEWEST_WORDS = 2048
-"""A thread with a smaller share of the board would spend its time waiting."""
+"""The fewest words for each thread. With a smaller share, a thread would mostly be waiting."""
 PATIENCE = 4_000_000
 """After this many looks at a counter, about a millisecond, a thread offers its core to others."""
 COUNTER_SPACING = 16
@@ -38,7 +38,7 @@ def _take_turns(
     strips_taken: np.ndarray,
     me: int,
 ) -> bool:
-    """Go on from where this thread left off. Return False if it tired of waiting."""
+    """Carry on with this thread's share of the sweeps. Return False if it waited too long."""
     threads = len(colours_done)
     for turn in range(colours_done[me, 0], 2 * len(keys)):
         for other in range(threads):
@@ -81,7 +81,7 @@ def sweep_board(
     if threads == 1:
         play(0)
         return tallies[0]
-    play(0, keys[:0])  # Compile on this thread alone.
+    play(0, keys[:0])  # An empty run compiles the kernel before the other threads start.
     with ThreadPoolExecutor(threads - 1) as pool:
         try:
             others = [pool.submit(play, me) for me in range(1, threads)]

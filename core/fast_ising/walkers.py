@@ -21,19 +21,19 @@ WALKERS = 256
 GROUPS = 32
 """Walker w counts for group w % GROUPS. The groups are independent, which gives the error bars."""
 LEAST_CHANCE = -(2**31)
-"""Chances here are signed, since most processors compare signed vectors faster."""
+"""The random chances here are signed integers, since most processors compare those faster."""
 ROUNDS_PER_COUNT = 2
-"""A count costs as much as a round of the sites, and one round changes little."""
+"""Flips are counted only this often: a count costs as much as a round, which changes little."""
 BATCH = 255
-"""Sites whose flips can be counted in one byte."""
+"""The flips of this many sites can be counted in one byte."""
 
 
 class Walkers(NamedTuple):
     dim: int
     spins: np.ndarray
-    """1 for up and 0 for down."""
+    """Each spin is 1 for up and 0 for down, indexed by [site, walker]."""
     thresholds: np.ndarray
-    """[k, w % 4, w // 4]: the acceptance of a climb of k levels against walker w's weight."""
+    """Entry [k, w % 4, w // 4] is the chance below which walker w accepts a climb of k levels."""
     inverted: np.ndarray
     """Whether a walker's temperature is negative, so that it favours high energies."""
 
@@ -48,7 +48,8 @@ class Scratch(NamedTuple):
 
 
 def aligned(array: np.ndarray) -> np.ndarray:
-    """A copy that starts on a cache line. Vectors that straddle two cost a third more time."""
+    """Return a copy that starts on a cache line.
+    Vectors that straddle two lines are a third slower."""
     memory = np.empty(array.nbytes + 64, dtype=np.uint8)
     copy = memory[-memory.ctypes.data % 64 :][: array.nbytes].view(array.dtype).reshape(array.shape)
     copy[:] = array
@@ -61,7 +62,8 @@ def new_walkers(lattice: Lattice) -> Walkers:
 
 
 def neighbour_table(lattice: Lattice) -> np.ndarray:
-    """Six for each site. On a ring or a square, the site itself makes up the number."""
+    """Return six neighbours for each site.
+    On a ring or a square, the site itself fills the rest."""
     itself = np.tile(np.arange(lattice.sites)[:, np.newaxis], 6 - lattice.coordination)
     return np.hstack([lattice.neighbours(), itself]).astype(uint64)
 
@@ -82,13 +84,14 @@ def set_temperatures(walkers: Walkers, beta: np.ndarray) -> None:
 
 
 def probabilities(walkers: Walkers, walker: int) -> np.ndarray:
-    """That it accepts a climb of 0, 1, 2 or 3 levels."""
+    """Return the probabilities that this walker accepts a climb of 0, 1, 2 or 3 levels."""
     return walkers.thresholds[:, walker % 4, walker // 4] / CERTAIN + 0.5
 
 
 @inlined
 def _count_unlike(spins: np.ndarray, site: int, around: np.ndarray, unlike: np.ndarray) -> None:
-    """How many neighbours differ, for each walker. A flip would lead dim − unlike levels up."""
+    """Count the site's unlike neighbours in each walker.
+    A flip would lead dim − unlike levels up."""
     own = spins[site]
     a, b, c = spins[around[0]], spins[around[1]], spins[around[2]]
     d, e, f = spins[around[3]], spins[around[4]], spins[around[5]]
@@ -99,23 +102,23 @@ def _count_unlike(spins: np.ndarray, site: int, around: np.ndarray, unlike: np.n
 
 @inlined
 def chance_of(walker: int, bits: uint64) -> int32:
-    """One draw serves all the walkers: each takes its own point of a random line mod 2³².
+    """Derive a walker's chance from one shared draw (a, b), as a·walker + b modulo 2³².
 
-    Any two points are independent in their leading 24 bits. Independence in pairs is all that the
-    variance of a sum, and so an error bar, depends on.
+    Any two walkers' chances are independent in their leading 24 bits.
+    The variance of a sum, and so an error bar, depends only on such independence in pairs.
     """
     return multiply_add(int32(bits >> uint64(32)), int32(walker), int32(bits))
 
 
 @kernel
 def chance_at(key: uint64, turn: int, walker: int) -> float:
-    """From 0 to 1."""
+    """Return a walker's random chance in this turn, as a number from 0 to 1."""
     return chance_of(walker, bits_at(key, turn)) / CERTAIN + 0.5
 
 
 @inlined
 def find_reach(thresholds: np.ndarray, bits: uint64, reach: np.ndarray) -> None:
-    """The smallest climb that each walker's chance does not pay for, as four bytes to a word."""
+    """Find the smallest climb that each walker's chance rejects. Four walkers share a word."""
     for word in range(WALKERS // 4):
         four = int32(0)
         for byte in range(3, -1, -1):
