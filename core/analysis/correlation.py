@@ -1,4 +1,4 @@
-"""The correlation function of a lattice's order, and its length."""
+"""The correlation function of a lattice's order, and its correlation length."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ FURTHEST, LONGEST_LINE, MOST_SITES_IN_LINES = 64, 4096, 2**12
 
 
 class Correlation:
-    """Along the axes of the lattice. Of a honeycomb it takes one site in each cell.
+    """Correlations along the axes of the lattice. On a honeycomb, one site of each cell is used.
 
     The length comes from the structure factor S(k) of the sums over rows. A correlation that falls
     as exp(−r/ξ) has 1/S ∝ sinh²(1/2ξ) + sin²(k/2), so two bands of k near 1/ξ give ξ. They leave
@@ -45,11 +45,12 @@ class Correlation:
 
     @property
     def distances(self) -> np.ndarray:
-        """In bond lengths."""
+        """The distances at which the correlation is measured, in bond lengths."""
         return (self._steps * np.linalg.norm(self._lattice.cell_sides[0])).round(9)
 
     def sample(self, fields: Iterable[np.ndarray], weight: int) -> None:
-        """`fields` has a row for each component of the order vector, at every site."""
+        """Add a sample. `fields` yields rows that each hold one component
+        of the order at every site."""
         lattice, length = self._lattice, self._length
         products, structure = np.zeros(len(self._steps)), np.zeros(length // 2)
         for field in fields:
@@ -86,7 +87,7 @@ class Correlation:
         return np.sqrt([variance_of_mean(column) for column in means[len(means) // 10 :].T])
 
     def length(self) -> Estimate:
-        """In bond lengths. It has no value where it is too long for the lattice to show."""
+        """Estimate ξ in bond lengths. It has no value if it is too long for the lattice to show."""
         bands = self.blocks._replace(sums=self.blocks.sums[:, len(self._steps) :])
         if len(self._sines) < 2 or len(bands.means()) < 8 or not bands.sums.sum(axis=0).all():
             return Estimate(None)

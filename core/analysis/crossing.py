@@ -10,7 +10,8 @@ RESAMPLES = 2000
 
 
 def _zero(temperatures: np.ndarray, gap: np.ndarray) -> float:
-    # Noise crosses zero far from the transition too. The true crossing has all the gain behind it.
+    # Noise crosses zero far from the transition too.
+    # The true crossing is where the running sum of the gap is largest.
     last = int(np.cumsum(gap).argmax())
     if gap[last] <= 0 or last == len(gap) - 1:
         return np.nan
@@ -19,10 +20,10 @@ def _zero(temperatures: np.ndarray, gap: np.ndarray) -> float:
 
 
 def crossing(temperatures: np.ndarray, gap: np.ndarray, gap_error: np.ndarray) -> Estimate:
-    """`gap` is the larger lattice's cumulant less the smaller's, at rising temperatures.
+    """Find where `gap`, the larger lattice's cumulant minus the smaller's, falls through zero.
 
-    The curves are straight between points. The error is that of resampling each point within its
-    bar, and is None if the crossing then often leaves the range.
+    Temperatures must rise, and the curves are straight between points. The error comes from
+    resampling each point within its bar, and is None if the crossing then often leaves the range.
     """
     noise = np.random.default_rng(0).standard_normal((RESAMPLES, len(gap)))
     zeros = np.array([_zero(temperatures, each) for each in gap + noise * gap_error])

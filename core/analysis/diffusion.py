@@ -22,7 +22,7 @@ LEVELS, KEPT = 11, 12
 LAGS = np.concatenate(
     [np.arange(KEPT // 2), *(np.arange(KEPT // 2, KEPT) << level for level in range(LEVELS))]
 )
-"""In samples. Each level adds those that the one before cannot reach."""
+"""The time lags, in samples. Each level adds the lags that the one before cannot reach."""
 POSITION, VELOCITY = range(2)
 SQUARES, PRODUCTS, ORIGINS = range(3)
 WAITING, TAKEN = range(2)
@@ -34,7 +34,7 @@ STRETCHES = 12
 
 
 class Samples(NamedTuple):
-    """Those since the last measurement. They wait until that has found the run to be sound."""
+    """The samples since the last measurement. They wait until it has found the run to be sound."""
 
     followed: np.ndarray
     waiting: np.ndarray
@@ -46,7 +46,7 @@ NO_SAMPLES = Samples(np.zeros(0, np.uint32), np.zeros((0, 2, 0, 0)), np.zeros(2,
 
 @kernel
 def take_sample(samples: Samples, step: int, positions: np.ndarray, velocities: np.ndarray) -> None:
-    """If one is due after this step."""
+    """Copy the followed particles' positions and velocities, if a sample is due after this step."""
     row = samples.counters[WAITING]
     if step % SAMPLE_STEPS == 0 and row < len(samples.waiting):
         for axis in range(len(positions)):
@@ -119,8 +119,11 @@ class Diffusion:
         self.samples.counters[WAITING] = 0
 
     def spreading(self, dt: float) -> Spreading:
-        """Each lag is shown once the run is four times as long, and has an error bar once a
-        stretch is as long as it."""
+        """Return the mean square displacement, the velocity autocorrelation and two estimates of D.
+
+        A lag is shown once the run is four times as long.
+        It has an error bar once each stretch of the run is as long as the lag.
+        """
         blocks, taken = self._blocks, self.samples.counters[TAKEN]
         count = int(np.count_nonzero(taken > 4 * LAGS))
         sums = blocks.sums.reshape(-1, 3, len(LAGS))[..., :count]
@@ -142,7 +145,8 @@ class Diffusion:
         einstein = green_kubo = Estimate(None)
         is_late = (time >= SHORTEST_LAG) & (2 * time**2 * products[0, :1] >= MEMORIES * squares[0])
         if is_late.any() and (last := (first := int(is_late.argmax())) + KEPT // 2) < count:
-            # Both are the mean, from that lag to twice it, of a slope that has levelled off.
+            # Both estimates of D are averaged from that lag to twice it,
+            # where they have levelled off.
             span, between = time[last] - time[first], slice(first, last + 1)
             slopes = (squares[:, last] - squares[:, first]) / (2 * self._dim * span)
             levels = np.trapezoid(integrals[:, between], time[between]) / span
@@ -150,7 +154,8 @@ class Diffusion:
                 Estimate.of(each[0], float(errors(each, has_error[last])))
                 for each in (slopes, levels)
             )
-            if slopes[0] < -4 * (einstein.error or np.inf):  # A few particles are in an orbit.
+            # A negative slope means that a few particles are in an orbit.
+            if slopes[0] < -4 * (einstein.error or np.inf):
                 einstein = green_kubo = Estimate(None)
         return Spreading(
             {

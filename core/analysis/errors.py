@@ -25,7 +25,7 @@ HEAVY_TAILS = 3
 FEWEST_BLOCKS = 32
 ALWAYS_DROPPED = 0.05
 ROUNDING = 1e-9
-"""The least jackknife error: sums over thousands of levels are no more exact than this."""
+"""The smallest jackknife error. Sums over thousands of levels are no more exact than this."""
 TOO_SHORT = "The run is too short for its correlation time to have error bars."
 SHORT = "The run is short for its correlation time: error bars are rough."
 
@@ -43,7 +43,7 @@ def variance_of_mean(series: np.ndarray) -> float:
 
 
 def rare_events(series: np.ndarray, independent: float) -> float:
-    """The number of events that make up the scatter, or infinity if they are not rare.
+    """Estimate how many rare events make up the scatter. Return infinity if they are not rare.
 
     Something that happens once in n independent samples gives them a skewness of √n. A run that
     by chance saw too few such events has a wrong mean, and too small an error bar as well.
@@ -57,13 +57,14 @@ def rare_events(series: np.ndarray, independent: float) -> float:
 
 
 def jackknife_error(without_each: np.ndarray) -> np.ndarray:
-    """From estimates that each leave out one of several independent groups, along axis 0."""
+    """Return the error from estimates, along axis 0, that each leave out one independent group."""
     spread = np.sqrt((len(without_each) - 1) * np.var(without_each, axis=0))
     return np.maximum(spread, ROUNDING)
 
 
 def settling_length(series: np.ndarray) -> int:
-    """Twice the time taken to reach the mean of the second half, and at most the first half."""
+    """Return how many entries to drop as the approach to equilibrium: twice as many as it takes to
+    reach the mean of the second half, but at most half of the series."""
     half = len(series) // 2
     side = np.sign(series - series[half:].mean())
     arrived = np.flatnonzero((side != side[0]) | (side == 0))
@@ -105,7 +106,7 @@ class Averages:
         return []
 
     def is_constant(self, column: int) -> bool:
-        """To within the rounding of a running total."""
+        """Whether a column never changes by more than the rounding of a running total."""
         means = self._means[:, column]
         return bool(self.samples and np.ptp(means) <= 1e-14 * np.abs(means).max())
 
@@ -120,7 +121,8 @@ class Averages:
         return self._means.mean(axis=0) if self.samples else np.full(self._means.shape[1], np.nan)
 
     def derived(self, function: Callable[[np.ndarray], Any]) -> Estimate:
-        """A function of the columns' means. It must be analytic and take complex numbers."""
+        """Estimate a function of the columns' means.
+        It must be analytic and take complex numbers."""
         if not self.samples:
             return Estimate(None)
         centre = self._means.mean(axis=0)
@@ -137,7 +139,8 @@ class Averages:
         return Estimate(value, variance_of_mean(linearised) ** 0.5 or None)
 
     def correlation_time(self, column: int, square_column: int, interval: float) -> Estimate:
-        """The integrated autocorrelation time of samples `interval` apart; half that if none."""
+        """Estimate the integrated autocorrelation time of samples that are `interval` apart.
+        For uncorrelated samples it is half the interval."""
         if self.independent < FEWEST_INDEPENDENT or column not in self._moving:
             return Estimate(None)
         series = self._means[:, column]

@@ -31,7 +31,8 @@ class Blocks(NamedTuple):
         return self.sums[: self.samples // self.length] / self.length
 
     def add(self, values: np.ndarray, times: int = 1) -> None:
-        """`add_sample`, outside a kernel. `times` is a power of two, at most the blocks' length."""
+        """Add a sample `times` times, outside a kernel.
+        `times` is a power of two, at most `length`."""
         self.sums[self.samples // self.length] += times * values
         self.counters[SAMPLES] += times
         if self.samples == len(self.sums) * self.length:
@@ -78,7 +79,7 @@ class Recent(NamedTuple):
         self.counters[SAMPLES] += 1
 
     def rows(self) -> np.ndarray:
-        """A copy, oldest first."""
+        """Return a copy of the samples, oldest first."""
         samples = int(self.counters[SAMPLES])
         return self.ring[np.arange(max(0, samples - len(self.ring)), samples) % len(self.ring)]
 
@@ -113,7 +114,7 @@ class Lately:
     def __init__(self, shape: int | tuple[int, ...], growth: int = 2) -> None:
         self.current, self.previous = np.zeros(shape), np.zeros(shape)
         self.start = self.since = 0
-        """When `previous` and `current` began."""
+        """The times at which `previous` and `current` began."""
         self._growth = growth
 
     def age(self, now: int) -> None:

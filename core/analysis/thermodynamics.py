@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 COLDEST = 1e-100
-"""Stands in for T = 0: every excitation has weight zero, and 1/T² is still a float."""
+"""This stands in for T = 0. Every excitation then has weight zero, and 1/T² is still a float."""
 
 
 class DensityOfStates(NamedTuple):
@@ -16,7 +16,7 @@ class DensityOfStates(NamedTuple):
 
 
 class Thermodynamics(NamedTuple):
-    """Per spin or particle, at each temperature."""
+    """Thermodynamic quantities per spin or particle, with an entry for each temperature."""
 
     temperature: np.ndarray
     energy: np.ndarray
@@ -51,7 +51,7 @@ def boltzmann(states: DensityOfStates, temperature: float) -> tuple[np.ndarray, 
 
 
 def thermodynamics(states: DensityOfStates, count: int, temperatures: Any) -> Thermodynamics:
-    """E, C, S and F for each of `count` spins or particles."""
+    """Return E, C, S and F per spin or particle, for a system of `count` of them."""
     temperatures = np.atleast_1d(np.asarray(temperatures, dtype=float))
     ground = states.energy.min()
     excitation = states.energy - ground
@@ -75,9 +75,10 @@ def thermodynamics(states: DensityOfStates, count: int, temperatures: Any) -> Th
 def heat_capacity_peak(
     states: DensityOfStates, count: int, coldest: float = 0, hottest: float = 0
 ) -> tuple[float, float]:
-    """Where C is largest, and C there. A limit of 0 is set by the range of the energies.
+    """Return the temperature at which C is largest, and C there.
 
-    It closes in on the steepest rise of E, which no grid can miss, however sharp the peak.
+    The search closes in on the steepest rise of E, which no grid can miss, however sharp the peak.
+    A limit that is given as 0 is chosen from the range of the energies.
     """
     excitation = states.energy - states.energy.min()
     span = float(excitation.max()) / count or 1

@@ -1,4 +1,4 @@
-"""Reading a demon. The readings take complex numbers, so `Averages.derived` can use them."""
+"""Temperatures from a demon's energy. These accept complex numbers, as `Averages.derived` needs."""
 
 from __future__ import annotations
 

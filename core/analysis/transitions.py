@@ -12,14 +12,16 @@ import numpy as np
 from ..compiling.jit import kernel
 
 GUESS_WEIGHT = 1e-12
-"""A guess bridges the levels that no count has joined yet, and matters nowhere else."""
+"""The weight of a guess. It bridges the levels that no count has joined,
+and matters nowhere else."""
 LEAST_WEIGHT = 10
-"""A level is measured once about this many counts tie it to those above."""
+"""A level counts as measured once about this many counts tie it to the levels above."""
 
 
 @kernel
 def _solve(weights: np.ndarray, steps: np.ndarray, ln_g: np.ndarray) -> None:
-    """steps[level, gap] measures ln g[level + gap] − ln g[level], with that weight."""
+    """Fit ln g by least squares. steps[level, gap] is a measurement of ln g[level + gap] − ln
+    g[level], and weights[level, gap] is its weight."""
     levels, reach = len(ln_g), weights.shape[1] - 1
     # The links are a network of resistors. Take out each level, from the bottom, and join its
     # neighbours directly (the star-mesh transform). No weight is subtracted, so none is lost.
@@ -45,7 +47,8 @@ def _solve(weights: np.ndarray, steps: np.ndarray, ln_g: np.ndarray) -> None:
 
 
 def _pairs(counts: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For each level and gap: the moves seen up and down, and all those seen from either end."""
+    """For each pair of a level and a gap, return the moves seen up and down between them, all the
+    moves seen from the lower and from the upper level, and the index of the upper level."""
     levels, reach = len(counts), counts.shape[1] // 2
     gaps, totals = np.arange(reach + 1), counts.sum(axis=1)
     above = np.arange(levels)[:, np.newaxis] + gaps
@@ -74,8 +77,8 @@ def ln_g_from_counts(counts: np.ndarray, guess: np.ndarray) -> tuple[np.ndarray,
     tied = weights[:, 0] >= LEAST_WEIGHT
     if not tied[counts.any(axis=1)][:-1].all():
         return ln_g, tied
-    # That favours the counts that came out high, which adds up over many levels. One step of
-    # Newton's method on the likelihood, whose weights are the expected counts, removes the bias.
+    # Those weights favour counts that came out high, a bias that adds up over many levels. One step
+    # of Newton's method on the likelihood, whose weights are the expected counts, removes it.
     seen = (up + down > 0) & (from_below > 0) & (from_above > 0)
     rise = (ln_g[above] - ln_g[:, np.newaxis])[seen]
     odds = np.exp(np.clip(rise + np.log(from_below[seen] / from_above[seen]), -50, 50))
