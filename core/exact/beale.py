@@ -17,7 +17,7 @@ LARGEST_SIDE = 64
 
 
 def level_counts(size: int) -> list[int]:
-    """g_k for k = 0 … N."""
+    """Return g_k, the number of states of energy −2N + 4k, for k = 0 … N."""
     spins = size * size
     points = 1 << spins.bit_length()
     counts, modulus = np.zeros(spins + 1, dtype=object), 1
@@ -34,7 +34,7 @@ def level_counts(size: int) -> list[int]:
 
 
 def _primes_with_root(order: int) -> Iterator[tuple[int, int]]:
-    """Primes whose products fit 64 bits, each with a primitive root of unity of this order."""
+    """Yield primes below 2³¹, each with a primitive root of unity of this order."""
     divisors = np.arange(2, math.isqrt(2**31) + 1)
     factors = [int(factor) for factor in divisors[order % divisors == 0]]
     for prime in range(2**31 // order * order + 1, 2**16, -order):
@@ -76,7 +76,7 @@ def _partition_polynomial(size: int, x: np.ndarray, turn: int, prime: int) -> np
     square = x * x % prime
     b = x * (1 - square) % prime
     b_squared, b_to_the_size = b * b % prime, power(b)
-    products = np.ones((2, 2, len(x)), dtype=np.int64)  # [parity of the mode, cosh or sinh]
+    products = np.ones((2, 2, len(x)), dtype=np.int64)  # by [mode's parity, cosh or sinh]
     for mode in range(size + 1):
         if mode in (0, size):
             signed = x if mode == 0 else -x

@@ -21,7 +21,7 @@ MOST_ENTRIES = 2**19
 
 
 class _Series(NamedTuple):
-    """exp(ln_scale) × matrix. The first axis of both is the power of λ."""
+    """A power series in λ, equal to exp(ln_scale) × matrix. The first axis of both is the power."""
 
     ln_scale: np.ndarray
     matrix: np.ndarray
@@ -38,13 +38,13 @@ class _Series(NamedTuple):
 
 
 def _rescaled(ln_scale: np.ndarray, matrix: np.ndarray) -> _Series:
-    """With entries that sum to 1 at every λ, so that nothing grows with the length."""
+    """Scale the entries to sum to 1 at every λ, so that nothing grows with the chain's length."""
     total = matrix.sum(axis=(-1, -2))
     if total[0].min() < SMALLEST_WEIGHT:
         raise FloatingPointError
     matrix, ln_total = matrix / total[0, :, None, None], np.empty_like(total)
     ln_total[0], total = np.log(total[0]), total / total[0]
-    for power in range(1, len(total)):  # the quotient and the logarithm of a series
+    for power in range(1, len(total)):  # Divide by the series, and take its logarithm.
         for k in range(power):
             matrix[power] -= total[power - k, :, None, None] * matrix[k]
         known = sum(k * ln_total[k] * total[power - k] for k in range(1, power))
@@ -53,7 +53,8 @@ def _rescaled(ln_scale: np.ndarray, matrix: np.ndarray) -> _Series:
 
 
 def _weights(beta: np.ndarray, energy: np.ndarray, added: np.ndarray, highest: int) -> _Series:
-    """exp(−β·energy + λ·added), both measured from the entry of lowest energy."""
+    """Return the series of exp(−β·energy + λ·added), with the lowest
+    energy's entry factored out."""
     row, column = np.unravel_index(energy.argmin(), energy.shape)
     weight = np.exp(np.multiply.outer(-beta, energy - energy.min()))
     excess = added - added[:, row, column, None, None]
@@ -66,7 +67,8 @@ def _weights(beta: np.ndarray, energy: np.ndarray, added: np.ndarray, highest: i
 def averages(
     magnet: Magnet, beta: np.ndarray, quantities: Quantities, highest: int, seconds: float
 ) -> Ensemble | None:
-    """ln Z and cumulants up to the `highest`: for many temperatures, or for many quantities."""
+    """Return ln Z and the cumulants up to order `highest`, for many temperatures or for many
+    quantities. Return None if that would take too long."""
     entries = max(len(beta), len(quantities.on_sites)) * magnet.tables.q**2
     products = magnet.lattice.sites.bit_length() + magnet.lattice.sites.bit_count()
     if entries > MOST_ENTRIES or entries * products * highest**2 * 1e-8 > seconds:
@@ -101,5 +103,5 @@ def _ln_z(magnet: Magnet, beta: np.ndarray, quantities: Quantities, highest: int
 
 
 def link_energies(magnet: Magnet) -> np.ndarray:
-    """A bond with half of each of its sites, which makes the transfer matrix symmetric."""
+    """Return the energy of a bond plus half of each of its sites, which is a symmetric matrix."""
     return magnet.tables.bond + np.add.outer(magnet.tables.site, magnet.tables.site) / 2

@@ -20,7 +20,8 @@ def _transfer_matrix(magnet: Magnet, beta: float) -> np.ndarray:
 
 
 def _spectrum(magnet: Magnet, beta: float) -> tuple[np.ndarray, np.ndarray]:
-    """The rising eigenvalues over the largest, and |⟨a|order|b⟩|² between their eigenvectors."""
+    """Return the eigenvalues λ/λ₀ in rising order, and |⟨a|order|b⟩|²
+    between their eigenvectors."""
     values, vectors = np.linalg.eigh(_transfer_matrix(magnet, beta))
     elements = vectors.T @ (magnet.tables.order.T[:, :, None] * vectors)
     return values / values[-1], (elements**2).sum(axis=0)
@@ -59,7 +60,7 @@ def _by_squaring(
 
 
 def _powers(matrix: np.ndarray, exponents: np.ndarray) -> np.ndarray:
-    """Each up to a factor."""
+    """Return the matrix to each of these powers, each up to a constant factor."""
     powers = np.tile(np.eye(len(matrix)), (len(exponents), 1, 1))
     for bit in range(int(exponents.max(initial=0)).bit_length()):
         chosen = exponents >> bit & 1 == 1
@@ -84,7 +85,8 @@ def correlation_length(magnet: Magnet, beta: float) -> float | None:
 
 
 def _gap_of_waves(weights: np.ndarray, order: np.ndarray) -> float:
-    """1 − |λ/λ₀| when a link depends only on the difference of its states, however small it is.
+    """Return 1 − |λ/λ₀|, accurate however small, if a link depends only on
+    the difference of its states.
 
     The eigenvectors are then waves, with λ = Σ_j weights[j]·cos(2πkj/q).
     """

@@ -12,10 +12,10 @@ from .frontier import SECONDS_A_STEP, Plan, plan_for
 from .levels import SECONDS_A_SUM, UNITS, after_adding, in_units
 
 SECONDS_A_TERM = {0: 2.5e-8, 2: 5e-8}
-"""By the number of cumulants."""
+"""The time that one term takes, by the number of cumulants that it carries."""
 MOST_TERMS = 2**21
 IMPOSSIBLE = -1e300
-"""Stands in for ln 0, of which differences cannot be taken."""
+"""This stands in for ln 0, since the difference of two infinities would be NaN."""
 
 
 def mean_length(magnet: Magnet, beta: float, vectors: np.ndarray, seconds: float) -> float | None:
@@ -30,7 +30,8 @@ def mean_length(magnet: Magnet, beta: float, vectors: np.ndarray, seconds: float
 def energy_at_counts(
     magnet: Magnet, beta: float, counts: tuple[int, ...], seconds: float
 ) -> tuple[float, float] | None:
-    """Its mean and variance. N sites that exceed none of the counts must meet them all."""
+    """Return the mean and variance of the energy with counts[s] sites in state s. The counts can be
+    passed as a ceiling, since N sites that exceed none of them must meet them all."""
     one_more = np.eye(magnet.tables.q, dtype=np.int64)
     found = _by_sum(magnet, beta, np.array([one_more, one_more]), np.array(counts), 2, seconds)
     if found is None:
@@ -47,7 +48,7 @@ def _by_sum(
     highest: int,
     seconds: float,
 ) -> tuple[np.ndarray, Ensemble] | None:
-    """The sums up to the ceiling, and for each its ln Z and the cumulants of its energy."""
+    """Return each possible sum up to the ceiling, with its ln Z and the cumulants of its energy."""
     if (plan := plan_for(magnet)) is None:
         return None
     seconds -= len(plan.additions) * SECONDS_A_STEP
@@ -55,7 +56,7 @@ def _by_sum(
     sizes = np.array(plan.terms)
     costs = sizes * SECONDS_A_TERM[highest] + sums.size * plan.q * SECONDS_A_SUM  # for each sum
     for index, (addition, terms) in enumerate(zip(plan.additions, sizes, strict=True)):
-        # The sums only grow in number, until a ceiling thins them out as they came.
+        # To estimate the time: the sums only grow in number, until a ceiling thins them out again.
         with_as_many = costs[index : None if ceiling is None else len(costs) - index]
         if len(sums) * with_as_many.sum() > seconds or sums.size * plan.q > MOST_TERMS:
             return None
@@ -73,7 +74,8 @@ def _by_sum(
 def _sweep(
     magnet: Magnet, plan: Plan, beta: float, origins: list[np.ndarray], highest: int
 ) -> Ensemble:
-    """The sets are by sum, pinned pattern, and state of the frontier."""
+    """Add the sites one by one. The sets are indexed by [sum, pinned
+    pattern, state of frontier]."""
     ln_copies = np.log(plan.copies)[None, :, None]
     sets = Ensemble(ln_copies, (np.zeros_like(ln_copies),) * highest)
     pattern = np.arange(len(plan.patterns))[:, None, None]

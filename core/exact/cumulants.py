@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 COLDEST = 1e-6
-"""Any colder, and rounding in E/T hides ln g."""
+"""At any lower temperature, the rounding in E/T would hide ln g."""
 
 
 def beta_of(temperatures: Any) -> np.ndarray:
@@ -29,17 +29,19 @@ class Quantities(NamedTuple):
 
 
 class Ensemble(NamedTuple):
-    """Arrays with an entry for each set. The first axis is for temperatures or quantities."""
+    """Sets of configurations, with an array entry for each.
+    Axis 0 is for temperatures or quantities."""
 
     ln_z: np.ndarray
     cumulants: tuple[np.ndarray, ...]
-    """None at all; or the mean and the variance; or those and the third and fourth cumulants."""
+    """Either no cumulants, or the mean and the variance, or the first four cumulants."""
 
     def map(self, function: Callable[[np.ndarray], np.ndarray]) -> Ensemble:
         return Ensemble(function(self.ln_z), tuple(map(function, self.cumulants)))
 
     def extended(self, ln_weight: Any, added: Any) -> Ensemble:
-        """The same is added to every configuration of a set, which moves only the mean."""
+        """Add the same weight and amount to each configuration of a set.
+        Only ln Z and the mean move."""
         means = tuple(mean + added for mean in self.cumulants[:1])
         return Ensemble(self.ln_z + ln_weight, means + self.cumulants[1:])
 

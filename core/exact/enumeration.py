@@ -21,7 +21,8 @@ class JointCounts(NamedTuple):
 
 @kernel
 def _count_states(neighbours: np.ndarray, spins: np.ndarray, counts: np.ndarray) -> None:
-    """Visit the states whose last spin is up, in Gray-code order: one flip apart."""
+    """Count the states whose last spin is up.
+    In Gray-code order, each is one flip from the last."""
     unlike_pairs = down = 0
     counts[0, 0] = 1
     for state in range(1, 1 << (spins.size - 1)):

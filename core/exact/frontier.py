@@ -20,21 +20,22 @@ from ..models.magnet import Magnet
 MOST_SITES = 5000
 MOST_PATTERNS = 2**16
 MOST_TERMS = 2**19
-"""Of one step, for all the patterns together."""
+"""The most terms that one step may have, for all the patterns together."""
 SECONDS_A_STEP = 2e-4
-"""What Python itself takes. Like every cost here, a rough figure for one core of a laptop."""
+"""Python's own time for a step. Like every cost here, it is a rough figure for one laptop core."""
 
 
 class Step(NamedTuple):
-    """Arrays by pinned pattern, state of the sites now summed over, and state of the frontier."""
+    """The addition of one site. Its arrays are indexed by [pinned pattern, state of the sites now
+    summed over, state of the frontier]."""
 
     sublattice: int
     source: np.ndarray
     """The state of the frontier before the step. It has no axis for the patterns."""
     state: np.ndarray
-    """Of the new site."""
+    """The state of the new site."""
     neighbours: list[np.ndarray]
-    """The states of its neighbours that are there already."""
+    """The states of those neighbours of the new site that have already been added."""
 
     def bond_energy(self, bond: np.ndarray) -> np.ndarray:
         nothing = np.zeros(self.state.shape, dtype=bond.dtype)
@@ -56,19 +57,20 @@ class Plan:
     additions: list[Addition]
     pinned: list[int]
     patterns: np.ndarray
-    """A row of states of the pinned sites for each pattern, but for copies under a symmetry."""
+    """A row of states of the pinned sites for each pattern.
+    Symmetric copies are listed only once."""
     copies: np.ndarray
 
     @property
     def terms(self) -> list[int]:
-        """The size of each step."""
+        """The number of terms in each step."""
         return [len(self.patterns) * self.q ** len(each.open_sites) for each in self.additions]
 
     def steps(self, chosen: slice = slice(None)) -> Iterator[Step]:
         pinned = dict(zip(self.pinned, self.patterns[chosen].T[:, :, None, None], strict=True))
         before: list[int] = []
         for site, sublattice, neighbours, open_sites, frontier in self.additions:
-            # With an axis for each open site, those to be summed over first.
+            # Each open site gets an axis, and the sites to be summed over come first.
             axes = [each for each in open_sites if each not in frontier] + frontier
             shape = (self.q,) * len(axes)
             grid = dict(zip(axes, np.indices(shape, sparse=True), strict=True))
@@ -86,7 +88,8 @@ class Plan:
 
 
 def plan_for(magnet: Magnet, energy_only: bool = False) -> Plan | None:
-    """The energy alone may have one more symmetry: moving every site on to its next state."""
+    """Plan the sum, or return None if it is too large. With `energy_only`, the plan may use one
+    more symmetry: moving every site on to its next state."""
     bond, site = magnet.tables.bond, magnet.tables.site
     is_cyclic = (np.roll(bond, 1, (0, 1)) == bond).all() and (site == site[0]).all()
     return _plan(magnet.lattice, magnet.tables.q, bool(energy_only and is_cyclic))
@@ -125,7 +128,7 @@ def _additions(lattice: Lattice, order: list[int], pinned: list[int]) -> list[Ad
 
 
 def _distinct_patterns(lattice: Lattice, q: int, is_cyclic: bool) -> tuple[np.ndarray, np.ndarray]:
-    """One of each family of first rows that slide into each other, and the size of the family.
+    """Group the first rows that slide into each other. Return one of each group, and its size.
 
     A slide may swap the sublattices. That turns a staggered sum's sign, but keeps its size.
     """

@@ -27,7 +27,7 @@ def cubic_counts() -> list[tuple[int, int]]:
 
 @lru_cache(maxsize=8)
 def density_of_states(dim: int, size: int) -> DensityOfStates | None:
-    """The occupied levels for J = 1 and h = 0."""
+    """Return the occupied levels and their ln g, for J = 1 and h = 0."""
     if dim == 1:
         return ring.density_of_states(size) if size <= LONGEST_COUNTED_RING else None
     if dim == 2 and size <= beale.LARGEST_SIDE:

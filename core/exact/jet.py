@@ -10,7 +10,8 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Jet:
-    """A function's value, slope and curvature. Write it on the left of a plain array."""
+    """A function's value, slope and curvature.
+    In a product or sum with an array, put the Jet first."""
 
     value: Any
     slope: Any = 0.0

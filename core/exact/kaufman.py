@@ -12,7 +12,7 @@ from .jet import Jet
 
 CRITICAL_TEMPERATURE = 2 / math.log(1 + math.sqrt(2))
 MOST_TERMS_AT_ONCE = 2**16
-"""Modes times temperatures. A whole curve of a large lattice would take 100 MB."""
+"""The limit on modes × temperatures. A whole curve of a large lattice would take 100 MB."""
 
 
 def thermodynamics(size: int, temperatures: Any) -> Thermodynamics:
@@ -33,8 +33,9 @@ def thermodynamics(size: int, temperatures: Any) -> Thermodynamics:
 
 
 def _ln_z_from_ground(size: int, beta: Jet) -> Jet:
-    """Z is half the sum of four products over the modes θ = πk/L, with k odd or k even.
+    """Return ln Z, with energy measured from the ground state.
 
+    Z is half the sum of four products over the modes θ = πk/L, with k odd or k even.
     A mode between 0 and π contributes λ^L (1 ± t^L)². Logarithms keep the products in range.
     """
     x = (beta * -2).exp()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 UNITS = 10**9
-"""In an energy of 1. A power of ten, so that ten sites in a field of 0.1 make exactly 1."""
+"""The units in an energy of 1. With a power of ten, ten sites in a field of 0.1 make exactly 1."""
 SECONDS_A_SUM = 6e-8
 
 

@@ -13,7 +13,7 @@ from .projections import projections
 def averages(
     magnet: Magnet, beta: np.ndarray, quantities: Quantities, highest: int, seconds: float
 ) -> Ensemble | None:
-    """By whichever transfer matrix suits the lattice."""
+    """Return ln Z and the cumulants, by whichever transfer matrix suits the lattice."""
     if magnet.lattice.dim == 1 and (
         found := chain.averages(magnet, beta, quantities, highest, seconds)
     ):
@@ -22,14 +22,15 @@ def averages(
 
 
 def signs_of_orders(magnet: Magnet) -> dict[str, int]:
-    """The sign of the second sublattice, in each vector sum that must be worked out."""
+    """Return the sign that the second sublattice has in the uniform and in the staggered order."""
     return {"uniform": 1, "order": -1} if magnet.is_staggered else {"uniform": 1}
 
 
 def even_moments(
     magnet: Magnet, beta: float, highest: int, seconds: float
 ) -> dict[str, float] | None:
-    """Those of E and M, with ⟨|V|²⟩, and ⟨|V|⁴⟩ if that is the `highest` power."""
+    """Return the means and variances of E and M, and ⟨|V|²⟩ of the summed order vector V.
+    If `highest` is 4, return ⟨|V|⁴⟩ too."""
     tables, signs = magnet.tables, signs_of_orders(magnet)
     values, in_square, in_fourth = projections(tables, highest)
     on_sites = [[tables.site] * 2, [tables.moment] * 2]
@@ -52,7 +53,7 @@ def even_moments(
 
 
 def first_moments(magnet: Magnet, beta: float, seconds: float) -> dict[str, float]:
-    """⟨|V|⟩, which needs the whole distribution of V."""
+    """Return ⟨|V|⟩ of the summed order vector V, which needs the whole distribution of V."""
     order = magnet.tables.order
     lengths = {
         f"{name}1": composition.mean_length(magnet, beta, np.array([order, sign * order]), seconds)

@@ -129,7 +129,7 @@ def _per_site(magnet: Magnet, temperatures: np.ndarray, *totals: np.ndarray) -> 
 
 
 def moments(magnet: Magnet, temperature: float) -> dict[str, float] | None:
-    """Whichever of these can be had quickly.
+    """Return whichever of these moments can be computed quickly.
 
     energy, energy_variance
     m, m_variance                 of M = Σ moment
@@ -167,7 +167,7 @@ def _energy_moments(magnet: Magnet, temperature: float) -> dict[str, float]:
     is_frustrated_square = magnet.lattice.dim == 2 and not magnet.has_order
     if is_frustrated_square and magnet.lattice.size > LARGEST_QUICK_EXPANSION:
         return {}  # Kaufman's formula does not cover it.
-    finite = min(temperature, xy_chain.HOTTEST)  # At T = ∞, C = 0 hides the variance.
+    finite = min(temperature, xy_chain.HOTTEST)  # At T = ∞, C = 0 would hide the variance.
     if (found := _thermodynamics(magnet, (finite,), SECONDS_FOR_MOMENTS)) is None:
         return {}
     row, sites = found.row(), magnet.lattice.sites
@@ -226,7 +226,7 @@ def _correlation(magnet: Magnet, temperature: float, packed: bytes) -> np.ndarra
 
 @lru_cache(maxsize=32)
 def correlation_length(magnet: Magnet, temperature: float) -> float | None:
-    """Of the infinite chain. None also if rounding hides the ratio of the two eigenvalues."""
+    """Return ξ of the infinite chain, or None if it is unknown or lost in rounding."""
     if _is_solved_xy(magnet, temperature):
         return xy_chain.correlation_length(magnet, float(temperature))
     if magnet.is_continuous or magnet.lattice.dim != 1:

@@ -27,7 +27,8 @@ def binomial(balls: int, left: np.ndarray) -> np.ndarray:
 
 
 def second_virial(dim: int, r: np.ndarray, energy: np.ndarray, temperature: Any) -> Any:
-    """B₂ = ½∫(1 − exp(−u/T)) dV, from u at these distances. Inside the first it is the same."""
+    """Return B₂ = ½∫(1 − exp(−u/T)) dV from u at these distances.
+    Below r[0], u is held constant."""
     with np.errstate(all="ignore"):
         missing = 1 - np.exp(-energy / temperature)
         volume = np.asarray(ball_volume(dim, r))
@@ -41,12 +42,14 @@ def henderson(density: float) -> float:
 
 
 def ideal_gas_demon(freedom: int, energy: float, edges: np.ndarray) -> np.ndarray:
-    """The probability between each two edges: the gas has (E − E_d)^(freedom/2 − 1) states."""
+    """Return the probability that E_d is in each bin.
+    The gas has (E − E_d)^(freedom/2 − 1) states."""
     return -np.diff(np.maximum(1 - edges / energy, 0) ** (freedom / 2))
 
 
 def einstein_demon(oscillators: int, energy: int, edges: np.ndarray) -> np.ndarray:
-    """The demon is one more oscillator, so it holds at least k quanta in C(E − k + N, N) ways."""
+    """Return the probability that E_d is in each bin.
+    The demon is one more oscillator, so it holds at least k quanta in C(E − k + N, N) ways."""
     k = np.arange(min(energy + 1, int(edges[-1])))
     at_least = np.concatenate([[1], np.cumprod((energy - k) / (energy - k + oscillators))])
     return -np.diff(at_least[np.minimum(edges.astype(int), len(at_least) - 1)])

@@ -20,7 +20,7 @@ class Projections(NamedTuple):
 
 
 def projections(tables: Tables, highest: int) -> Projections:
-    """On the axes and their diagonals, as 12x²y² = (x + y)⁴ + (x − y)⁴ − 2x⁴ − 2y⁴."""
+    """Project on the axes and their diagonals, since 12x²y² = (x + y)⁴ + (x − y)⁴ − 2x⁴ − 2y⁴."""
     axes = tables.order.T
     rows = [(axis, 1, 1 - (len(axes) - 1) / 3) for axis in axes]
     if highest > 2:

@@ -16,7 +16,7 @@ def _ln_binomial(total: Any, chosen: Any) -> np.ndarray:
 
 
 def density_of_states(spins: int) -> DensityOfStates:
-    """A state is an even number of walls and a sign: g(−N + 2w) = 2·C(N, w)."""
+    """A state is fixed by one spin and an even number w of domain walls: g(−N + 2w) = 2·C(N, w)."""
     walls = np.arange(0, spins + 1, 2)
     return DensityOfStates(2 * walls - spins, np.log(2) + _ln_binomial(spins, walls))
 
@@ -31,7 +31,7 @@ def joint_counts(spins: int) -> JointCounts:
         + _ln_binomial(up - 1, domains - 1)
         + _ln_binomial(spins - up - 1, domains - 1)
     )
-    return JointCounts(  # followed by the two uniform states
+    return JointCounts(  # The two uniform states are appended.
         bonds=np.append(spins - 4 * domains, [spins, spins]),
         magnetization=np.append(2 * up - spins, [spins, -spins]),
         ln_count=np.append(ln_count, [0.0, 0.0]),

@@ -16,9 +16,9 @@ SECONDS_A_TERM = 1e-7
 SECONDS_A_COUNT = 3e-9
 SECONDS_A_LOGARITHM = 3e-8
 MOST_COUNTS = 6 * 10**6
-"""Held at once. Two such tables take 100 MB."""
+"""The most counts that are held at once. Two such tables take 100 MB."""
 COUNTS_AT_ONCE = 2**15
-"""Few enough to stay in the processor's cache."""
+"""This many counts stay in the processor's cache."""
 
 
 def density_of_states(magnet: Magnet, seconds: float) -> DensityOfStates | None:
@@ -32,7 +32,7 @@ def density_of_states(magnet: Magnet, seconds: float) -> DensityOfStates | None:
 
 
 def merged_levels(energy: np.ndarray, ln_g: np.ndarray, magnet: Magnet) -> DensityOfStates:
-    """Sorted, and with energies that differ only by the rounding of their terms made one."""
+    """Sort the levels, and merge those whose energies differ only by rounding."""
     rounding = magnet.lattice.sites * (1 + magnet.lattice.coordination / 2) / UNITS
     order = np.argsort(energy)
     starts = np.flatnonzero(np.diff(energy[order], prepend=-np.inf) > rounding)
@@ -57,7 +57,8 @@ def _energies_of_a_site(magnet: Magnet, neighbours: int) -> np.ndarray:
 
 
 def _patterns_at_once(magnet: Magnet, plan: Plan, seconds: float) -> int:
-    """From a rehearsal with the energies alone. It is 0 if time or memory would run out."""
+    """Rehearse with the energies alone, to find how many pinned patterns can be counted at once.
+    Return 0 if time or memory would run out."""
     per_count = SECONDS_A_LOGARITHM if _needs_logarithms(magnet) else SECONDS_A_COUNT
     levels, widest, counting, planning = np.zeros((1, 1), dtype=np.int64), 1, 0.0, 0.0
     at_once, terms_to_come = 0, sum(plan.terms)

@@ -11,13 +11,13 @@ from .cumulants import Ensemble, Quantities
 from .frontier import SECONDS_A_STEP, Plan, plan_for
 
 SECONDS_A_TERM = {2: 3e-8, 4: 5e-8}
-"""By the number of cumulants."""
+"""The time that one term takes, by the number of cumulants that it carries."""
 TERMS_AT_ONCE = 2**16
-"""Few enough to stay in the processor's cache."""
+"""This many terms stay in the processor's cache."""
 
 
 def seconds_for(magnet: Magnet, rows: int, highest: int, energy_only: bool) -> float:
-    """The cost of `averages` for so many temperatures or quantities."""
+    """Estimate the time that `averages` takes for this many temperatures or quantities."""
     if (plan := plan_for(magnet, energy_only)) is None:
         return np.inf
     passes = -(-rows // _rows_at_once(plan))
@@ -33,7 +33,8 @@ def _rows_at_once(plan: Plan) -> int:
 def averages(
     magnet: Magnet, beta: np.ndarray, quantities: Quantities, highest: int, seconds: float
 ) -> Ensemble | None:
-    """ln Z and cumulants up to the `highest`: for many temperatures, or for many quantities."""
+    """Return ln Z and the cumulants up to order `highest`, for many temperatures or for many
+    quantities. Return None if that would take too long."""
     energy_only = bool(quantities.share_of_bonds.all())
     rows = max(len(beta), len(quantities.on_sites))
     plan = plan_for(magnet, energy_only)
@@ -54,7 +55,8 @@ def averages(
 def _sweep(
     magnet: Magnet, plan: Plan, beta: np.ndarray, quantities: Quantities, highest: int
 ) -> Ensemble:
-    """The sets are by temperature or quantity, pinned pattern, and state of the frontier."""
+    """Add the sites one by one. The sets are indexed by [temperature or quantity, pinned
+    pattern, state of the frontier]."""
     ln_copies = np.log(plan.copies)[None, :, None]
     sets = Ensemble(ln_copies, (np.zeros_like(ln_copies),) * highest)
     for step in plan.steps():

@@ -23,7 +23,7 @@ class Transition(NamedTuple):
 _ISING = {
     "square": 2 / math.log(1 + math.sqrt(2)),  # Kramers and Wannier (1941); Onsager (1944)
     "triangular": 4 / math.log(3),  # Houtappel (1950); Wannier (1950)
-    "honeycomb": 2 / math.log(2 + math.sqrt(3)),  # the same
+    "honeycomb": 2 / math.log(2 + math.sqrt(3)),  # Houtappel (1950); Wannier (1950)
     "cubic": 1 / 0.221654626,  # Ferrenberg, Xu and Landau (2018)
 }
 _CUBIC_POTTS_3 = Transition(1 / 0.550565, "first-order")  # Janke and Villanova (1997)
@@ -54,7 +54,7 @@ _SQUARE_BLUME_CAPEL = {
 
 
 def transitions(magnet: Magnet) -> list[Transition]:
-    """In order of rising temperature. It is empty if there are none, or none is known."""
+    """List the transitions by rising temperature. The list is empty if none is known."""
     lattice, model = magnet.lattice, magnet.model
     shape = "cubic" if lattice.dim == 3 else lattice.kind
     if lattice.dim not in (2, 3) or (magnet.coupling < 0 and not _maps_to_ferromagnet(magnet)):
@@ -83,7 +83,8 @@ def _option(magnet: Magnet, name: str) -> float:
 
 
 def _maps_to_ferromagnet(magnet: Magnet) -> bool:
-    """Whether one sublattice can be reversed, which takes an opposite for every state."""
+    """Whether reversing one sublattice gives the ferromagnet.
+    Every state then needs an opposite."""
     if magnet.lattice.kind == "triangular":
         return False
     if magnet.model == "potts":

@@ -33,14 +33,15 @@ class _Spectrum(NamedTuple):
 
 
 def _cancelled_digits(magnet: Magnet, temperature: float) -> int:
-    """A frustrated ring must twist by π, which costs an energy of π²/2N at most."""
+    """Estimate the digits lost to cancellation.
+    A frustrated ring must twist by π, which costs an energy of π²/2N at most."""
     if magnet.has_order:
         return 0
     return int(math.pi**2 / (2 * magnet.lattice.sites * temperature * math.log(10)))
 
 
 def _terms(magnet: Magnet, temperature: float) -> int:
-    """Enough for Iₙ/I₀, which falls like exp(−n²T/2) when it is cold, to drop out of sight."""
+    """Return the n beyond which Iₙ/I₀ is negligible. When cold, it falls like exp(−n²T/2)."""
     digits = DIGITS + _cancelled_digits(magnet, temperature)
     return digits + int(math.sqrt(2 * math.log(10) * digits / temperature))
 
@@ -61,7 +62,7 @@ def _precision(magnet: Magnet, temperature: float) -> AbstractContextManager[Con
 
 
 def _spectrum(magnet: Magnet, temperature: float) -> _Spectrum:
-    """By the recurrence Iₙ₋₁ = (2n/x)·Iₙ + Iₙ₊₁, which is stable downwards (Miller)."""
+    """Compute Iₙ by the recurrence Iₙ₋₁ = (2n/x)·Iₙ + Iₙ₊₁, which is stable downwards (Miller)."""
     x, terms = 1 / Decimal(min(temperature, HOTTEST)), _terms(magnet, temperature)
     falling = [Decimal(0), Decimal(1)]
     for n in range(terms, 0, -1):
