@@ -7,7 +7,7 @@ import math
 from ..models.landmarks import Landmarks
 
 LARGEST_CORRECTION = 0.02
-"""Per site. The term after it in the series is then some ten times smaller."""
+"""The largest correction per site that is trusted. The next term is then some ten times smaller."""
 
 
 def ln_z_when_hot(marks: Landmarks, sites: int, t: float, energy: float, variance: float) -> float:

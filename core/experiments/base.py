@@ -45,8 +45,8 @@ SEED = Integer(
     unset="random",
 )
 SEED_LIMIT = 10**11
-"""Drawn seeds lie below this. Two of a thousand are then alike once in 200,000 times, and a
-spreadsheet still shows every digit."""
+"""Random seeds lie below this limit. In a thousand runs, two then share a seed only once in 200,000
+times, and a spreadsheet still shows every digit."""
 
 
 def fresh_seed() -> int:
@@ -54,7 +54,7 @@ def fresh_seed() -> int:
 
 
 def plain_parameters(parameters: Values) -> dict[str, Any]:
-    """With a user's code by its name."""
+    """Return the parameters with each piece of a user's code replaced by its name."""
     return {**parameters, **{name: own.name for name, own in own_code(parameters).items()}}
 
 
@@ -85,7 +85,7 @@ class Snapshot:
 
     @property
     def passing_warnings(self) -> list[str]:
-        """Those that every run starts with, and that more time alone will lift."""
+        """The warnings that every run starts with, and that more time alone will lift."""
         return [each for each in self.warnings if each in (TOO_SHORT, SHORT)]
 
 
@@ -98,13 +98,14 @@ class Experiment(ABC, Generic[SnapshotType]):
     question: ClassVar[str]
     declared: ClassVar[tuple[Parameter, ...]]
     time_unit: ClassVar[str] = "sweeps"
-    """What the length of a run is counted in; also the name of the budget parameter."""
+    """The unit in which a run's length is counted. It is also the name of the budget parameter."""
     passive: ClassVar[tuple[str, ...]] = ()
     """The live parameters that do not alter the trajectory."""
     actions: ClassVar[tuple[str, ...]] = ()
-    """What a user may do to a run: the names of methods that do it and say what they did."""
+    """The names of the methods that a user may call on a run.
+    Each returns a sentence for the user."""
     warm_ups: ClassVar[tuple[dict[str, Any], ...]]
-    """Short runs that between them call each of its kernels for every kind of model."""
+    """The parameters of short runs that between them call every kernel, for every kind of model."""
 
     def __new__(cls, given: Values | None = None) -> Self:
         return super().__new__(cls if given is None else cls._variant(cls.validate(given)))
@@ -122,13 +123,14 @@ class Experiment(ABC, Generic[SnapshotType]):
         self.halted = ""
         """Why the run cannot go on as it is, if it cannot. A live change lets it try again."""
         self.notes = NO_RECORD
-        """Where a kernel notes its move. It is empty unless one is being explained."""
+        """The record in which a kernel notes its move.
+        It is empty unless a move is being explained."""
         self._is_moving = False
         self._prepare()
 
     @classmethod
     def validate(cls, given: Values) -> dict[str, Any]:
-        """All parameters, checked alone and together. Takes no memory and compiles nothing."""
+        """Return all parameters, checked alone and together. This builds and compiles nothing."""
         declared = cls.declared_with(given)
         variant = cls._variant(parameters := parse_all(declared, given))
         if presets := variant._presets(parameters):
@@ -141,17 +143,18 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @classmethod
     def _variant(cls, parameters: Values) -> type[Self]:
-        # The last has the first say, so that a program is not passed over for a built-in variant.
+        # The last subclass is asked first, so that a user's program wins over a built-in variant.
         return next((each for each in cls.__subclasses__()[::-1] if each._serves(parameters)), cls)
 
     @classmethod
     def declared_with(cls, values: Values) -> tuple[Parameter, ...]:
-        """Its parameters, and the keywords of any code of the user's among these values."""
+        """Return the declared parameters, plus the keywords of any
+        user's code among these values."""
         return with_keywords(cls.declared, values)
 
     @classmethod
     def changed(cls, values: Values, changes: Values) -> dict[str, Any]:
-        """These parameters with the changes, validated."""
+        """Apply the changes to these values, and validate the result."""
         wanted = carried_over(values, changes)
         found = with_changes(cls.declared_with(wanted), wanted, changes)
         dropped = {name: found[name] for name in own_code(wanted)}
@@ -168,15 +171,15 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @classmethod
     def completed(cls, given: Values) -> dict[str, Any]:
-        """Every parameter of a run that is given these."""
+        """Return every parameter of the run that these given values lead to."""
         return cls.resolve(cls.validate(given))
 
     @classmethod
     def for_batch(cls, given: Values) -> Self:
-        """A run that is sure to end."""
+        """Build a run that is sure to end, by filling in the `batch_defaults`."""
         parameters = cls.validate(given)
         defaults = cls._variant(parameters).batch_defaults(cls.resolve(parameters))
-        # Only the budget cannot be left unset on purpose.
+        # A parameter that was left unset on purpose stays so, except for the budget.
         unset = [name for name in defaults if name not in given or name == cls.time_unit]
         return cls(
             parameters | {name: defaults[name] for name in unset if parameters[name] is None}
@@ -184,7 +187,7 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @classmethod
     def warm_up(cls) -> None:
-        """Compile every kernel that it may need."""
+        """Compile every kernel that this experiment may need."""
         for given in cls.warm_ups:
             run = cls.for_batch(opened(cls.declared, given) | {"seed": 1})
             while not run.finished:
@@ -202,7 +205,7 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @property
     def is_between_moves(self) -> bool:
-        """False while it advances, and after an error has broken that off."""
+        """This is False while the run advances, and after an error has interrupted a move."""
         return not self._is_moving
 
     @property
@@ -216,7 +219,8 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @property
     def is_past_budget(self) -> bool:
-        """Whether the budget was lowered too late. A last cluster alone overshoots by less."""
+        """Whether the budget was lowered after the run had passed it.
+        The last cluster of a run may overshoot too, but by less than one unit of time."""
         return self.moves >= self._last_move + self.moves_per_unit
 
     @property
@@ -226,11 +230,11 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @property
     def ticks(self) -> int:
-        """The clock by which a time series is spaced. It counts whole units of time."""
+        """The whole units of time so far. The rows of a time series are spaced by this clock."""
         return self.moves // self.moves_per_unit
 
     def moves_towards(self, ticks: int) -> int:
-        """As many as can be made without going past this reading of that clock."""
+        """Return the most moves that can be made without `self.ticks` passing this value."""
         return ticks * self.moves_per_unit - self.moves
 
     def advance(self, moves: int) -> None:
@@ -288,7 +292,7 @@ class Experiment(ABC, Generic[SnapshotType]):
     def result(self) -> Result:
         snapshot = self.snapshot()
         estimates = self.compared(snapshot, self.exact_values(self.parameters))
-        # The caller owns all of it: nothing is shared with the run, or between two tables.
+        # Everything is copied, so that nothing is shared with the run or between two tables.
         parameters = copy.deepcopy(plain_parameters(self.parameters))
         seed = parameters.pop("seed")
         tables = {
@@ -326,17 +330,19 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @classmethod
     def _serves(cls, parameters: Values) -> bool:
-        """Whether this variant of an experiment, a subclass of it, runs these parameters."""
+        """Whether this subclass is the variant of its experiment that
+        should run these parameters."""
         return False
 
     @classmethod
     def _presets(cls, parameters: Values) -> dict[str, Any]:
-        """A variant's own defaults."""
+        """Return the defaults in which this variant differs from its experiment."""
         return {}
 
     @classmethod
     def _conditions(cls, own: Own, parameters: Values) -> tuple[Any, ...]:
-        """What a user's rule or potential is to be tabulated for."""
+        """Return the conditions, such as T or the cutoff, for tabulating a
+        user's rule or potential."""
         return ()
 
     @classmethod
@@ -347,7 +353,8 @@ class Experiment(ABC, Generic[SnapshotType]):
     @classmethod
     @abstractmethod
     def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
-        """What a run without a screen takes for unset parameters: above all, a budget."""
+        """Return the values that a run without a screen uses for unset
+        parameters, such as a budget."""
 
     @classmethod
     def exact_values(cls, parameters: Values) -> dict[str, float]:
@@ -369,7 +376,7 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @abstractmethod
     def _move(self, moves: int) -> None:
-        """Make some of these moves, and add them to `self.moves`."""
+        """Make up to this many moves, and add the number made to `self.moves`."""
 
     @abstractmethod
     def snapshot(self) -> SnapshotType: ...
@@ -384,11 +391,11 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     @abstractmethod
     def explain(self) -> Step:
-        """Make the next move, and tell it with its own numbers."""
+        """Make the next move, and explain it with the numbers that decided it."""
 
     @abstractmethod
     def _keep(self, state: State) -> None:
-        """Name all that changes as the run goes. `core/state.py` says how."""
+        """Name everything that changes during a run, for checkpoints. `core/state.py` says how."""
 
     @classmethod
     def _automatic(cls, parameters: Values) -> dict[str, Any]:
@@ -402,7 +409,7 @@ class Experiment(ABC, Generic[SnapshotType]):
         return None
 
     def _diagnostics(self, snapshot: SnapshotType) -> dict[str, Estimate]:
-        """Results about the run itself, which a screen shows in its own way."""
+        """Return results about the run itself, such as ln f. A screen shows them in its own way."""
         return {}
 
     def _tables(self, snapshot: SnapshotType) -> dict[str, Table]:

@@ -13,18 +13,18 @@ from .md_system import MovingFluid
 
 KEPT = 2048
 APART = 0.1
-"""Beyond this distance the two runs have different collisions, and it grows no more as e^(λt)."""
+"""Beyond this distance the two runs have different collisions, and exponential growth ends."""
 STRETCHES = 6
-"""The growth is cut into this many. The first is left out, since the difference has yet to find
-the direction that grows fastest, and the rates of the others give the error bar."""
+"""The growth is cut into this many stretches. The first is left out, since the difference has yet
+to find the direction that grows fastest. The rates of the others give the error bar."""
 LEAST_GROWTH = 1000
-"""Any distance grows for a while as the runs drift apart; only chaos keeps multiplying it."""
+"""The distance must grow by this factor to count as chaos. Any two runs drift a little apart."""
 NO_EXPONENT = "There is no Lyapunov exponent: that needs a smaller nudge, or more steps after it."
 
 
 class Divergence:
-    """The twin is the run as it would have gone without the nudge. It is dropped when the two have
-    parted, or when something is done that it cannot share."""
+    """The distance between a nudged run and its twin, which goes on without the nudge.
+    The twin is dropped when the two have parted, or when something is done that it cannot share."""
 
     def __init__(self, system: MovingFluid) -> None:
         self._system = system
@@ -43,7 +43,7 @@ class Divergence:
         return bool(self._trace.counters.any())
 
     def note_intervention(self, time: float) -> None:
-        """The growth is measured afresh from here, unless it is over."""
+        """Measure the growth afresh from this time, unless the two runs have already parted."""
         if self.twin and self._trace.rows()[-1, 1] < APART:
             self._turned_at = time
 
@@ -54,7 +54,7 @@ class Divergence:
         box, wrap = (np.array(each)[:, np.newaxis] for each in (fluid.box, fluid.wrap))
         gaps = fluid.positions - self.twin.fluid.positions
         self._trace.add(time, math.sqrt(((gaps - box * np.rint(gaps * wrap)) ** 2).sum()))
-        # It goes on for long enough to show that the growth has ended.
+        # The twin is kept for long enough to show that the growth has ended.
         if np.mean(self._trace.rows()[:, 1] > APART) > 1 / 3:
             self.twin = None
 

@@ -29,7 +29,7 @@ READINGS = {
         -scale_from_mean(held[ENERGY], 1) / scale_from_mean(held[PARTICLES], 1)
     ),
 }
-"""From the demon's mean energy and number of particles."""
+"""The demon's readings, as functions of its mean energy and its mean number of particles."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,11 +38,11 @@ class ChemicalSnapshot(Snapshot):
     held: tuple[int, int]
     """The demon's energy and particles."""
     trace: Table
-    """`time`, `demon_energy` and `demon_particles`."""
+    """The latest samples, in the columns `time`, `demon_energy` and `demon_particles`."""
     distributions: np.ndarray
     """P(E_d) and P(N_d), as two rows."""
     fits: np.ndarray
-    """Their logarithms on the fitted lines."""
+    """The values of ln P(E_d) and ln P(N_d) on the fitted lines."""
 
 
 def exact_distributions(given: Values) -> tuple[np.ndarray, np.ndarray] | None:

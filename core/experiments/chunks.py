@@ -22,7 +22,8 @@ class ChunkSize:
         most: float = float("inf"),
         through: Callable[[int], None] | None = None,
     ) -> None:
-        """`through` stands in for the experiment's own `advance`."""
+        """Advance by one chunk. If `through` is given, it is called
+        instead of `experiment.advance`."""
         moves, started = experiment.moves, time.perf_counter() - compilation.seconds
         (through or experiment.advance)(int(min(self.moves, most)))
         moves, seconds = (

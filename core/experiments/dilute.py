@@ -27,7 +27,7 @@ def crowding(given: Values) -> float:
 
 
 def second_virial_of(given: Values, cutoff: float, pressure_tail: float, temperature: Any) -> Any:
-    """Of the potential as it is used, cut and shifted, and with what a tail adds to P."""
+    """Return B₂ of the cut and shifted potential, plus the part that the tail correction adds."""
     table = pair_table_of(given)
     r = table.r[table.r <= cutoff] if table else distances(cutoff)
     energy = table.energy[: len(r)] if table else np.asarray(potential(r))
@@ -42,7 +42,8 @@ def dilute_estimates(
     averages: Averages,
     state: Callable[[np.ndarray], tuple[Any, Any]],
 ) -> dict[str, Estimate]:
-    """`state` gives T and P from the means. Where T is measured, its error is passed on."""
+    """Estimate B₂ and the dilute pressure. `state` gives T and P from the means of the samples.
+    If T is measured, its error is passed on."""
     centre = float(state(averages.all_means())[0])
     if not centre > QUENCHED:
         return dict.fromkeys(NAMES, Estimate(None))

@@ -48,7 +48,7 @@ class Dimensions(Experiment[DimensionsSnapshot]):
 
     def _move(self, moves: int) -> None:
         self.moves += moves
-        for turn, walk in enumerate(self.walks):  # as if they took turns, move by move
+        for turn, walk in enumerate(self.walks):  # The walks take turns, move by move.
             walk.advance((self.moves + 2 - turn) // 3 - walk.moves)
 
     def next_stage(self) -> str:

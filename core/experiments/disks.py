@@ -36,7 +36,7 @@ class BoxView:
     log_temperature: float
     compressibility: Estimate
     trace: Table
-    """`collisions_each`, `log10_temperature` and `compressibility`, which is P/ρT."""
+    """The columns `collisions_each`, `log10_temperature` and `compressibility`, which is P/ρT."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,7 +45,8 @@ class DisksSnapshot(Snapshot):
 
 
 class Box:
-    """The disks move at about unit temperature; their true one is kept as a logarithm."""
+    """One box of disks. They move at about unit temperature, and log₁₀ of
+    the true T is kept apart."""
 
     def __init__(self, positions: np.ndarray, velocities: np.ndarray, side: float) -> None:
         self.disks = hard_disks.new_disks(positions, side)
@@ -181,7 +182,7 @@ class HardDisks(Experiment[DisksSnapshot]):
                 box.sample(2 * self.moves / count)
 
     def configuration(self) -> dict[str, np.ndarray]:
-        """Of the first box."""
+        """Return the positions and velocities of the disks in the first box."""
         disks, scale = self.boxes[0].disks, 10 ** (self.boxes[0].log_scale / 2)
         return {
             "positions": hard_disks.present_positions(disks) % disks.side,

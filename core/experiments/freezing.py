@@ -1,4 +1,4 @@
-"""When particles are solid, and what is then to be said of the lattice that they started on."""
+"""Where particles freeze, and warnings about the flaws that a solid keeps from its start."""
 
 from __future__ import annotations
 
@@ -10,13 +10,14 @@ from ..parameters import Values
 DISKS_FREEZE_AT = 0.70 * 4 / math.pi
 """The density at which the hard-disk fluid ends: a packing fraction of 0.70."""
 DISKS_SOLID_AT = 0.72 * 4 / math.pi
-"""Between the two, parts of the crystal melt and freeze again, too seldom for a run to average."""
+"""The density at which the disks are solid. Between it and the fluid's end, parts of the crystal
+melt and freeze again, too seldom for a run to average."""
 STRAIN_PER_GAP = 0.08
-"""Disks feel a strain in proportion to the gaps between them. This much adds 1% to P."""
+"""The strain that adds 1% to the pressure of disks, in units of the gap between them."""
 
 
 def lennard_jones_may_freeze(dim: int, density: float, temperature: float) -> bool:
-    """A rough line, drawn a little inside the liquid.
+    """Whether the state lies past a rough freezing line, drawn a little inside the liquid.
 
     Particles act as hard ones whose diameter is the distance at which they repel with energy T.
     """
@@ -25,9 +26,9 @@ def lennard_jones_may_freeze(dim: int, density: float, temperature: float) -> bo
 
 
 def fluid_warnings(flaws: Flaws, given: Values, temperature: float | None, most: int) -> list[str]:
-    """`most` is the largest number of particles to suggest."""
+    """Warn if the fluid may be a flawed solid. `most` is the largest N that may be suggested."""
     dim = given["dim"]
-    if given.get("potential", "lj") != "lj":  # Nothing is known of where it freezes.
+    if given.get("potential", "lj") != "lj":  # Its freezing line is not known.
         return []
     if temperature is None or not lennard_jones_may_freeze(dim, given["density"], temperature):
         return []

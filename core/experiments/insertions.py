@@ -17,10 +17,10 @@ from .particles import tails_of
 
 WEIGHT, SQUARE, ENERGY = range(3)
 FEWEST = 10
-"""With fewer insertions that count, μ is only that of the best hole so far."""
+"""With fewer insertions that count, μ reflects only the best hole that has been found so far."""
 ENOUGH = 400
-"""Insertions of equal weight. With fewer, μ/T is uncertain by 0.05 or more, and probably too high:
-the best holes have not been found yet."""
+"""The effective number of insertions that is enough. With fewer, μ/T is uncertain by 0.05 or more,
+and probably too high, since the best holes have not been found yet."""
 
 
 class Insertions:
@@ -29,7 +29,8 @@ class Insertions:
         self._histogram = np.zeros((2, widom.BINS))
 
     def sample(self, model: FluidModel, given: Values, generator: np.ndarray) -> None:
-        """With a tail the whole potential is meant, so the newcomer's pairs have no shift."""
+        """Try N insertions. With the tail correction, their energies
+        are taken without the shift."""
         if given["temperature"]:
             how = (1 / given["temperature"], not given["tail_correction"], self._histogram)
             self._blocks.add(
@@ -39,7 +40,7 @@ class Insertions:
     def measured(self, given: Values) -> tuple[dict[str, Estimate], list[str]]:
         """The estimates, and any warning."""
         averages, temperature = Averages(self._blocks, watched=(ENERGY,)), given["temperature"]
-        # The newcomer has the whole tail of each of its pairs, where U/N counts half.
+        # The new particle gets the whole tail of each of its pairs, whereas U/N counts half.
         tail = 2 * tails_of(given)[0]
         excess = averages.derived(lambda means: tail - temperature * np.log(means[WEIGHT]))
         (weight, square, _), tried = averages.all_means(), averages.samples * given["particles"]
@@ -58,7 +59,8 @@ class Insertions:
         return estimates, [warning] if warning else []
 
     def table(self, temperature: float) -> Table:
-        """The end bins hold all that lies beyond them."""
+        """Return the histogram of the insertion energies.
+        Its end bins hold all that lies beyond."""
         sums = self._histogram.sum(axis=1, keepdims=True)
         tries, weights = self._histogram / np.where(sums > 0, sums, np.nan)
         energy = temperature * (widom.LOWEST + widom.BIN_WIDTH * (np.arange(widom.BINS) + 0.5))

@@ -9,7 +9,7 @@ from .lattice import magnet_of
 
 
 def known_transitions(parameters: Values) -> list[Transition]:
-    """Of the infinite lattice."""
+    """Return the known phase transitions of the infinite lattice."""
     if parameters.get("system", "ising") != "ising":
         return []
     if parameters.get("update") == "exchange" and not _is_critical_filling(parameters):
@@ -23,7 +23,7 @@ def _is_critical_filling(parameters: Values) -> bool:
 
 
 def hottest_of_interest(parameters: Values) -> float:
-    """Where a plot against temperature should end."""
+    """Return the temperature at which a plot against temperature should end."""
     by_cost = landmarks_of(magnet_of(parameters)).largest_bond_cost / 2 + 1
     known = [2.2 * each.temperature for each in known_transitions(parameters)]
     return float(f"{min(by_cost, max(known, default=by_cost)):.2g}")

@@ -21,7 +21,7 @@ from ..own.code import Code, Own
 from ..parameters import Choice, Integer, Parameter, ParameterError, Real, Values
 
 MOST_LISTED_SITES = 2**22
-"""The limit for all but the plain Ising model: they keep a list of each site's neighbours."""
+"""The limit for every model but plain Ising, since those keep a list of each site's neighbours."""
 MODELS = ("ising", *sorted({*simple_models(), "xy"} - {"ising"}))
 BOUNDARIES = ("periodic", "open")
 DIM = Integer(
@@ -34,7 +34,8 @@ DIM = Integer(
 
 
 def _model_parameters() -> Iterator[Parameter]:
-    """One for each keyword of the simple models. It is auto where their defaults differ."""
+    """Declare a parameter for each keyword of the simple models.
+    It is auto if their defaults differ."""
     defaults: dict[str, dict[str, Any]] = {}
     for name, model in simple_models().items():
         for keyword, default in keywords_of(model).items():
@@ -65,7 +66,8 @@ MODEL_PARAMETERS = tuple(_model_parameters())
 def lattice_parameters(
     size: int | None, most_sites: int, only_if: tuple[Any, ...] = (), dim: Parameter = DIM
 ) -> tuple[Parameter, ...]:
-    """`only_if` is for an experiment that has other systems than lattices."""
+    """Declare the model and its lattice.
+    An experiment that has other systems too passes `only_if`."""
 
     def choice(name: str, options: tuple[str, ...], help: str) -> Choice:
         return Choice(name, options[0], help, options=options, only_if=only_if, strict=True)
@@ -128,13 +130,14 @@ def magnet_of(parameters: Values) -> Magnet:
     coupling = 1 if parameters["coupling"] == "ferro" else -1
     model, field = parameters["model"], parameters.get("field", 0.0)
     own = Tables.of(model.tables) if isinstance(model, Own) else None
-    if own and own.opposes:  # It is some ferromagnet's antiferromagnet, so its order is staggered.
+    if own and own.opposes:  # Store it as an antiferromagnet, so its order is staggered.
         own, coupling = own.with_forces(-1, 0), -coupling
     return Magnet(str(model), lattice, options, coupling, field, own)
 
 
 def check_lattice(parameters: Values, most_sites: int, condition: str = "") -> None:
-    """`condition` names what the limit is due to, if not the lattice."""
+    """Refuse a lattice that cannot be built.
+    `condition` says what the limit on its size is due to."""
     magnet = magnet_of(parameters)
     lattice = magnet.lattice
     if lattice.kind != "square" and lattice.dim != 2:
@@ -172,7 +175,7 @@ def ordered_states(magnet: Magnet) -> np.ndarray:
     lattice = magnet.lattice
     if (
         magnet.is_plain_ising and lattice.sites > 2**16
-    ):  # too large to try one pattern after another
+    ):  # Such a lattice is too large to try one pattern after another.
         down = np.full(lattice.sites, magnet.field < 0, dtype=np.uint8)
         return down if magnet.coupling > 0 else lattice.sublattice()
     states = landmarks_of(magnet).ordered_states()

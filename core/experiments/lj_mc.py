@@ -176,7 +176,7 @@ class LjMc(Experiment[LjMcSnapshot]):
             self._measure()
 
     def _totals(self) -> tuple[float, float, float]:
-        """U/N, P and the total energy with the shift."""
+        """Return U/N, P, and the total energy of the shifted potential."""
         given, count = self.parameters, self.moves_per_unit
         shifted, unshifted, virial = self.model.totals()
         energy_tail, pressure_tail = self._tails
@@ -217,7 +217,7 @@ class LjMc(Experiment[LjMcSnapshot]):
             self.moves_per_unit,
         )
         tried, temperature = self.moves - self.budget_start, self.parameters["temperature"]
-        # A fluctuation over T means nothing in a quench.
+        # The heat capacity from fluctuations divides by T², so it has no value in a quench.
         scale = self.beta**2 / count if temperature else np.nan
         given, absent = self.parameters, math.nan if self._jumps else 0.0
         dilute = dilute_estimates(

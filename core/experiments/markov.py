@@ -21,7 +21,7 @@ from ..steps import Step
 from .base import SEED, Experiment, Snapshot, budget
 
 RING_STEP = 4
-"""A flip on a ring costs this, nothing or minus this."""
+"""A flip on a ring changes the energy by +4, 0 or −4."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -34,11 +34,12 @@ class MarkovSnapshot(Snapshot):
     stationary: np.ndarray
     boltzmann: np.ndarray
     trace: Table
-    """`step`, P's distance `from_stationary` and `from_boltzmann`, and that of the `copies`."""
+    """At each `step`: the distances of P `from_stationary` and `from_boltzmann`, and the distance
+    of the `copies` from the stationary distribution."""
 
     @property
     def flows(self) -> np.ndarray:
-        """[j, i] is π(i→j)P(i)."""
+        """The flow of probability: entry [j, i] is π(i→j)P(i)."""
         return self.matrix * self.probability
 
 
@@ -131,7 +132,7 @@ class Markov(Experiment[MarkovSnapshot]):
 
     @property
     def _stationary(self) -> np.ndarray:
-        """Where P will end. A trapped chain remembers where it was when its rule was chosen."""
+        """The distribution at which P will end. For a trapped chain it depends on the present P."""
         return self._ends if self._ends.ndim == 1 else self._ends @ self.probability
 
     def _ensemble(self) -> np.ndarray:
@@ -164,7 +165,8 @@ class Markov(Experiment[MarkovSnapshot]):
 
     @property
     def _flows_to_balance(self) -> np.ndarray:
-        """Any rule of ΔE alone balances at some temperature. A user's must at the bath's."""
+        """The flows by which detailed balance is judged. Any rule of ΔE alone balances at some
+        temperature, so a user's rule is held against Boltzmann's distribution at the bath's."""
         is_own = isinstance(self.parameters["rule"], Own)
         return self._matrix * (self._boltzmann if is_own else self._stationary)
 

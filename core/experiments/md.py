@@ -108,7 +108,7 @@ class Md(Experiment[MdSnapshot]):
 
     @property
     def _systems(self) -> list[MovingFluid]:
-        """What is done to the run is done to its twin too."""
+        """The system and its twin, if there is one. Whatever is done to the run is done to both."""
         return [self.system, *filter(None, [self.divergence.twin])]
 
     def _prepare(self) -> None:
@@ -192,7 +192,7 @@ class Md(Experiment[MdSnapshot]):
             system.scale_velocities(factor, kinetic)
 
     def _is_tolerable(self, error: float) -> bool:
-        """Of the change in E/N that nothing accounts for. NaN is not."""
+        """Whether this unexplained change in E/N is small enough to go on. NaN never is."""
         return abs(error - self.good_error) < 0.1 + 0.05 * self.good_kinetic
 
     def _keep_as_good(self, error: float = 0.0, kinetic: float | None = None) -> None:
@@ -277,7 +277,7 @@ class Md(Experiment[MdSnapshot]):
             self._after_intervention()
 
     def trigger(self) -> str:
-        """The event that the scenario is about."""
+        """Set off the scenario's event: lift the barrier, push the piston or join the solids."""
         if not self._scenario.walls:
             return "A plain fluid has no barrier, piston or second solid."
         if self.acted:

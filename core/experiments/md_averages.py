@@ -21,7 +21,7 @@ from .speeds import Speeds
 
 MEASURE_STEPS = 20
 T, T2, U, P, P2, FLUX = range(6)
-"""The columns of the averages; those that the scenario watches follow."""
+"""The columns of the averages. The quantities that the scenario watches come after them."""
 TRACED = ("time", "kinetic", "potential", "total", "temperature", "pressure")
 
 
@@ -46,7 +46,7 @@ class MdAverages:
         system.motion.gauges[CARRIED], self._measured_at = 0, time
 
     def _pressure(self, temperature: float, virial: float) -> float:
-        """ρT and the virial term, as in Monte Carlo, so that the two agree at any N."""
+        """Return ρT plus the virial term, as Monte Carlo does, so that the two agree at any N."""
         length = self._system.motion.gauges[PISTON]
         if self._scenario.walls:
             length -= min(length / 2, 2 * wall_thickness(temperature))
@@ -55,7 +55,7 @@ class MdAverages:
         return (ideal + virial / self._scenario.dim) / volume + self._tails[1]
 
     def row(self, time: float, now: Instant, virial: float) -> list[float]:
-        """Of the columns TRACED, and then of those that the scenario watches."""
+        """Return the values of the columns TRACED, and then of those that the scenario watches."""
         kinetic, potential, count = now.total_kinetic, now.total_potential, len(now.kinds)
         temperature = 2 * kinetic / self._system.freedom
         energies = (each / count for each in (kinetic, potential, kinetic + potential))
@@ -63,19 +63,19 @@ class MdAverages:
         return [time, *energies, temperature, pressure, *self._scenario.watch(now)]
 
     def potential_energy(self, now: Instant, shifts: float) -> float:
-        """Per particle, as it is reported: without the shift, and with any tail."""
+        """Return U/N as it is reported: without the shift, and with any tail correction."""
         unshifted = now.total_potential + (0 if self._is_repulsive else shifts)
         return unshifted / len(now.kinds) + self._tails[0]
 
     def add(self, time: float, now: Instant, totals: tuple[float, float, float]) -> list[float]:
-        """Return its `row`."""
+        """Add a measurement to the averages, and return its `row` for the trace."""
         (shifts, virial, across), gauges, box = totals, now.motion.gauges, now.fluid.box
         row = self.row(time, now, virial)
         temperature, pressure, *watched = row[TRACED.index("temperature") :]
         # Momentum crosses the plane with the particles, and through the forces that span it.
         force = gauges[CARRIED] / (time - self._measured_at) + across
         flux = force / math.prod(box[1:]) + self._tails[1]
-        if not self._scenario.walls:  # The centre of mass is held still, or it would carry T/V.
+        if not self._scenario.walls:  # Add the T/V that the fixed centre of mass would carry.
             flux += temperature / math.prod(box)
         gauges[CARRIED], self._measured_at = 0, time
         potential = self.potential_energy(now, shifts)
@@ -90,7 +90,7 @@ class MdAverages:
         return row
 
     def _flux_table(self) -> Table:
-        """One measurement holds too few crossings to be worth plotting, hence the running mean."""
+        """Return the running mean of the flux. One measurement holds too few crossings to plot."""
         means = self.blocks.means()[:, FLUX]
         blocks = np.arange(1, len(means) + 1)
         later = self.blocks.samples - blocks * self.blocks.length

@@ -17,7 +17,7 @@ PHASES = {
     2: {"liquid": (0.75, 0.6), "gas": (0.05, 1.5), "solid": (0.92, 0.3), "drop": (0.25, 0.4)},
     3: {"liquid": (0.8, 0.9), "gas": (0.05, 1.5), "solid": (1.0, 0.5), "drop": (0.1, 0.7)},
 }
-"""Density and temperature."""
+"""The density and the temperature of each phase, by dimension."""
 
 
 class Start(NamedTuple):
@@ -28,7 +28,7 @@ class Start(NamedTuple):
 
 
 class Instant(NamedTuple):
-    """The state at a measurement. Energies are for each particle."""
+    """The state at a measurement. `kinetic` and `potential` have an entry for each particle."""
 
     fluid: Fluid
     motion: Motion
@@ -41,7 +41,7 @@ class Instant(NamedTuple):
 
 
 class Scenario:
-    """A periodic box of like particles; the others change what they need to."""
+    """A periodic box of identical particles. The other scenarios override what they need to."""
 
     walls: ClassVar[bool] = False
     masses: ClassVar[tuple[float, ...]] = (1.0,)
@@ -92,7 +92,7 @@ class Scenario:
         return []
 
     def act(self, fluid: Fluid, motion: Motion, kinds: np.ndarray) -> str:
-        """The event that the scenario is about."""
+        """Set off the scenario's event, and return a sentence that says what happened."""
         raise NotImplementedError
 
 
@@ -178,7 +178,7 @@ class Contact(Scenario):
 
     @property
     def _cells(self) -> np.ndarray:
-        """Of one slab. It is never narrower than twice the cutoff."""
+        """The cells of one slab along each axis. A slab is never narrower than twice the cutoff."""
         needed = math.ceil(self.count / 2 / len(BASES[self.dim]))
         across = round((2 * needed * self._cell[0] / self._cell[1]) ** (1 / self.dim))
         across = max(across, math.ceil(2 * self.given["cutoff"] / self._cell[1]))

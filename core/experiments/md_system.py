@@ -20,7 +20,7 @@ from .md_scenarios import Instant, Scenario
 from .setting_up import setting_up
 
 AT_REST = 1e-12
-"""Below this temperature the velocities are only rounding, and nothing to scale by."""
+"""Below this temperature the velocities are only rounding errors, and cannot be rescaled."""
 
 
 class MovingFluid:
@@ -49,7 +49,8 @@ class MovingFluid:
 
     @property
     def freedom(self) -> int:
-        """Momentum along each periodic axis is conserved, and stays zero."""
+        """The degrees of freedom. Each periodic axis takes one away,
+        since its momentum stays zero."""
         return self.fluid.positions.size - sum(map(bool, self.fluid.wrap))
 
     @property
@@ -80,12 +81,12 @@ class MovingFluid:
 
     @property
     def arrays(self) -> tuple[np.ndarray, ...]:
-        """All that a step changes, but for what `relist` finds from them."""
+        """The arrays that a step changes, except those that `relist` can work out from them."""
         motion = self.motion
         return self.fluid.positions, motion.velocities, motion.listed_at, motion.gauges
 
     def copy(self) -> MovingFluid:
-        """Of the particles and their motion, without the account."""
+        """Copy the particles and their motion, but not the account of added energy."""
         copy = MovingFluid(self._scenario, self.fluid.cutoff, self._table)
         copy.restore(self.arrays)
         return copy
@@ -98,7 +99,7 @@ class MovingFluid:
     def integrate(
         self, dt: float, steps: int, samples: Samples = NO_SAMPLES, done: int = 0
     ) -> bool:
-        """`done` counts the steps so far, by which the samples are spaced."""
+        """Make the steps, or return False. `done` counts earlier steps, to space the samples."""
         return verlet.verlet_steps(
             self.fluid, self.motion, self.pairs, dt, samples, done, done + steps
         )
@@ -107,7 +108,7 @@ class MovingFluid:
         return (self.motion.velocities**2).sum(axis=0) / (2 * self.motion.inverse_mass)
 
     def measure(self) -> tuple[Instant, tuple[float, float, float]]:
-        """The energies, and what `verlet.measure` returns."""
+        """Return the present state with its energies, and the totals from `verlet.measure`."""
         totals = verlet.measure(self.fluid, self.motion, self.pairs, self._middle, self._potential)
         kinetic = self.kinetic()
         sums = float(kinetic.sum()), float(self._potential.sum())
@@ -115,7 +116,7 @@ class MovingFluid:
         return Instant(*each, *sums, sum(sums) - self.starting_energy), totals
 
     def unexplained_energy(self, now: Instant) -> float:
-        """Per particle: what neither the piston, the thermostat nor the user put in."""
+        """Return the change in E/N that neither the piston, the thermostat nor the user put in."""
         return float(now.energy_gained - self.added_energy - self.motion.gauges[WORK]) / len(
             now.kinds
         )
@@ -126,7 +127,7 @@ class MovingFluid:
 
     @contextmanager
     def intervention(self) -> Iterator[None]:
-        """For any change to the state from outside. The energy that it brings is booked."""
+        """Wrap any change to the state from outside, so that its energy enters the account."""
         before = self.measure()[0].energy_gained
         yield
         if not self.fluid.wrap[0]:  # Between walls, a whole solid may have been moved.
@@ -139,7 +140,8 @@ class MovingFluid:
         self.added_energy += (factor**2 - 1) * kinetic
 
     def draw_velocities(self, temperatures: np.ndarray, random: np.random.Generator) -> None:
-        """Maxwell's distribution for each kind, less the drift of its centre of mass."""
+        """Draw each kind's velocities from Maxwell's distribution, and
+        remove their common drift."""
         velocities = self.motion.velocities
         velocities[:] = random.normal(size=velocities.shape)
         for kind in range(len(temperatures)):
@@ -151,7 +153,7 @@ class MovingFluid:
         return temperatures / 2 * self.freedom * np.bincount(self._kinds) / len(self._kinds)
 
     def set_kinetic_energies(self, wanted: np.ndarray) -> None:
-        """Rescale the velocities so that each kind has this much."""
+        """Rescale the velocities so that each kind of particle has the kinetic energy wanted."""
         present = np.bincount(self._kinds, self.kinetic())
         factors = np.sqrt(wanted / np.where(present > 0, present, np.inf))
         self.motion.velocities[:] *= factors[self._kinds]
@@ -159,7 +161,8 @@ class MovingFluid:
     def settle(self, temperatures: np.ndarray, dt: float) -> bool:
         """Let the starting lattice relax or melt at these temperatures.
 
-        It ends with the mean energy of its last half, so that T stays put without a thermostat.
+        The system is left with its mean energy over the last half of the settling, so that T
+        stays put without a thermostat.
         """
         wanted, potentials = self.kinetic_energies_at(temperatures), []
         rounds = min(100, max(10, math.ceil(300_000 / len(self._kinds))))

@@ -76,14 +76,15 @@ def potential_conditions(parameters: Values) -> tuple[float, int]:
 
 
 def pair_table_of(parameters: Values) -> PairTable | None:
-    """None for the Lennard-Jones potential, which needs none."""
+    """Return the table of a user's potential, or None for the Lennard-Jones potential."""
     if not isinstance(own := parameters["potential"], Own):
         return None
     return PairTable(parameters["cutoff"], own.tables["energy"], float(own.tables["tail"][0]))
 
 
 def cutoff_warnings(parameters: Values) -> list[str]:
-    """The Lennard-Jones potential has fallen to a sixtieth of its depth at the usual cutoff."""
+    """Warn if a user's potential is still strong at the cutoff. For comparison, the Lennard-Jones
+    potential has fallen to a sixtieth of its depth at the usual cutoff."""
     table = pair_table_of(parameters)
     if not table or parameters.get("repulsive"):
         return []
@@ -113,7 +114,7 @@ def rounded_down(value: float) -> str:
 
 
 def check_packing(parameters: Values, room: Sequence[float], closest: float = CLOSEST) -> None:
-    """`room` is the box in which the particles start."""
+    """Refuse a density at which the particles cannot start far enough apart in the box `room`."""
     count, density = parameters["particles"], parameters["density"]
     if (spacing := roomiest(count, room)[1]) < closest:
         densest = rounded_down(density * (spacing / closest) ** len(room))
@@ -131,7 +132,7 @@ def check_cutoff(cutoff: float, periodic_sides: Sequence[float]) -> None:
 
 
 def check_fluid_system(given: Values) -> None:
-    """For the methods that take the fluid as one of several systems, with a fixed cutoff."""
+    """Check the parameters of `--system lj`, which is a fluid with a fixed cutoff."""
     dim, count = given["dim"], given["particles"]
     if dim == 1:
         raise ParameterError("dim must be 2 or 3 for the Lennard-Jones fluid, not 1")
@@ -143,7 +144,7 @@ def check_fluid_system(given: Values) -> None:
 
 
 def starting_fluid(given: Values, temperature: float) -> tuple[Fluid, float]:
-    """For those methods: the crystal, and a size of step that suits this temperature."""
+    """Return the starting crystal of `--system lj`, and a step size that suits this temperature."""
     box = cube(given)
     setting_up.announce(positions := crystal(given["particles"], box), box)
     step_size = step_size_for(given["dim"], given["density"], temperature, box[0])
@@ -160,8 +161,8 @@ def fluid_system_warnings(given: Values, temperature: float | None) -> list[str]
 class PairCorrelation:
     """g(r), from a few particles at a time so that a sample costs no more than a sweep.
 
-    It is the density at a distance r from a particle, over N/V. So an ideal gas has 1 − 1/N, and
-    the integrals of g that give U and P hold at any N.
+    g is the density at a distance r from a particle, divided by N/V.
+    So an ideal gas has g = 1 − 1/N, and the integrals of g that give U and P hold at any N.
     """
 
     BINS, CENTRES, FURTHEST = 80, 16, 5.0

@@ -52,7 +52,7 @@ _LN_F_INITIAL, _LN_F_FINAL = ln_f_parameters(initial=0.01, final=None)
 class PartitionSnapshot(ScheduledSnapshot):
     thermal: Thermodynamics
     errors: dict[str, np.ndarray]
-    """Of `ln_z_ratio`, which is `learnt`, and of the columns of `thermal`; NaN without refining."""
+    """The error bars of `ln_z_ratio` (`learnt`) and of `thermal`. They are NaN without refining."""
     histogram: np.ndarray
     walker_temperature: float
     trace: Table
@@ -130,7 +130,7 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
 
     @classmethod
     def _automatic(cls, parameters: Values) -> dict[str, Any]:
-        """The temperatures need a survey, and so wait for the run to start."""
+        """Leave the temperatures unset. They need a survey, which waits for the run to start."""
         final = {"ln_f_final": 3e-5 if parameters["schedule"] == "fixed" else 1e-7}
         return model_defaults(parameters) | usual_error_goal(parameters) | final
 
@@ -204,7 +204,7 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
         mean, square, in_ground = sums / np.where(samples > 0, samples, np.nan)
         t, count, ground = self._temperatures, self.moves_per_unit, self.ladder.ground
         variance, ln_z = np.maximum(square - mean**2, 0), count * self._estimate()
-        if states := self._marks.ground_states:  # Together they have probability states/Z.
+        if states := self._marks.ground_states:  # Their total probability is states/Z.
             ln_z += math.log(states / in_ground[0]) if in_ground[0] > 0 else math.nan
         else:
             hottest = ln_z_when_hot(self._marks, count, t[-1], ground + mean[-1], variance[-1])
@@ -271,7 +271,8 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
         }
 
     def explain(self) -> Step:
-        """Temperature moves are rare, so after one spin move it runs on to the next of them."""
+        """Explain a spin move. The next call skips ahead to a temperature
+        move, since those are rare."""
         left = int(self.ladder.walker[LEFT])
         if not left or self.moves != self._spin_move_told:
             return self._explain_next()
@@ -321,13 +322,13 @@ class Partition(ScheduledExperiment[PartitionSnapshot]):
 
 
 class RefinedPartition(Refined[PartitionSnapshot], Partition):
-    """Z(T) is then a sum over a refined g(E)."""
+    """The variant for `--refine`, in which Z(T) is a sum over a refined g(E)."""
 
     def _new_refinement(self) -> Refinement:
         return refinement_of(self.model, self.generator, only_positive_temperatures=True)
 
     def _rough_estimate(self) -> tuple[np.ndarray, np.ndarray]:
-        """S(E) is about the least of ln Z(T) + E/T: the Legendre transform."""
+        """Estimate S(E) by the Legendre transform: it is about the minimum over T of ln Z + E/T."""
         levels, ladder = self.refinement.levels, self.ladder
         excitation = levels.centres - ladder.ground
         guess = np.full(levels.size, np.inf)

@@ -13,7 +13,7 @@ from .lattice import magnet_of
 
 
 def costs_on_lattice(parameters: Values) -> tuple[float, float]:
-    """The largest, and the step that all are multiples of, or else 0."""
+    """Return the largest ΔE of a move, and the step that every ΔE is a multiple of (or 0)."""
     magnet = magnet_of(parameters)
     swing = parameters["ramp_height"] * parameters["ramp"]
     fields = (magnet.field - swing, magnet.field + swing)

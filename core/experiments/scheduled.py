@@ -41,7 +41,7 @@ def schedule_parameter(default: str, *more: str) -> Choice:
 
 
 def ln_f_parameters(initial: float | None, final: float | None) -> tuple[Real, Real]:
-    """A default of None is left to the experiment's `_automatic`."""
+    """Declare `ln_f_initial` and `ln_f_final`. A default of None is left to `_automatic`."""
 
     def declare(name: str, default: float | None, help: str, live: bool) -> Real:
         unset = "auto" if default is None else None
@@ -68,7 +68,7 @@ class Refining:
     """What `--refine` is doing, once the rough walk has handed over to it."""
 
     temperature: float | None
-    """Of the walker that is shown, if it has one."""
+    """The temperature of the walker that is shown, if it has one."""
     mean_error: float
     energies: np.ndarray
     visits: np.ndarray
@@ -82,9 +82,10 @@ class ScheduledSnapshot(Snapshot):
     schedule: Schedule
     flatness: float
     learnt: np.ndarray
-    """What the method is learning, as it stands."""
+    """The present estimate of what the method learns: ln g, T(E) or ln Z."""
     history: tuple[tuple[float, np.ndarray], ...]
-    """Earlier values of that with their times, from which the screen draws the error over time."""
+    """Earlier values of `learnt` with their times, from which the screen
+    draws the error over time."""
 
 
 ScheduledType = TypeVar("ScheduledType", bound=ScheduledSnapshot)
@@ -126,7 +127,7 @@ class ScheduledExperiment(Experiment[ScheduledType]):
     def change(self, name: str, value: Any) -> None:
         before = self.parameters
         super().change(name, value)
-        # A new run would have stopped at an eased goal sooner than this one did.
+        # A new run with the eased goal would have stopped sooner, so it would not repeat this one.
         if name in GOALS and self.parameters[name] > before[name] and self._has_converged:
             self.edited = True
 
@@ -163,7 +164,8 @@ class ScheduledExperiment(Experiment[ScheduledType]):
 
     @property
     def _review_interval(self) -> int:
-        """Moves between looks at H. Halving needs long stages, since their noise is frozen in."""
+        """The moves between checks of H.
+        Halving needs long stages, since their noise is frozen in."""
         sweep = self.moves_per_unit
         if self.schedule.kind == "halving":
             return max(256_000, sweep * min(40 * sweep, 10_000))
@@ -268,4 +270,4 @@ class ScheduledExperiment(Experiment[ScheduledType]):
 
     @abstractmethod
     def _estimate(self) -> np.ndarray:
-        """What the method is learning, as it stands."""
+        """Return the present estimate of what the method learns: ln g, T(E) or ln Z."""

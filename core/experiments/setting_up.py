@@ -1,4 +1,4 @@
-"""News of a system that is so large that it takes seconds to set up."""
+"""Progress reports from a system that is so large that it takes seconds to set up."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class Progress:
 
 
 class _SettingUp(threading.local):
-    """Whom this thread tells."""
+    """Each thread has its own listener, which hears how far the setting up has come."""
 
     listener: Callable[[Progress], object] | None = None
 

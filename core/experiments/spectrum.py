@@ -28,7 +28,7 @@ class Spectrum:
     levels: Levels
     ln_g: np.ndarray
     count: int
-    """Of sites or particles."""
+    """The number of sites or particles."""
     alternatives: np.ndarray
     """What ln g would be without each of several independent parts of the run. It has no rows if
     the method gives no error bars."""
@@ -37,7 +37,7 @@ class Spectrum:
     def of(
         cls, levels: Levels, ln_g: np.ndarray, count: int, alternatives: np.ndarray | None = None
     ) -> Spectrum:
-        """It shares no memory with a run."""
+        """Build a spectrum from copies of the arrays, so that it shares no memory with a run."""
         alternatives = np.zeros((0, 0)) if alternatives is None else alternatives.copy()
         return cls(levels._replace(within=levels.within.copy()), ln_g.copy(), count, alternatives)
 
@@ -47,18 +47,19 @@ class Spectrum:
 
     @property
     def states(self) -> DensityOfStates:
-        """A row for each level that has been found."""
+        """The energy and ln g of each level that has been found."""
         return DensityOfStates(self.levels.energies[self.found], self.ln_g[self.found])
 
     def error_of(self, measure: Measure, like: Any) -> np.ndarray:
-        """The jackknife's error bar, or else NaN in the shape of `like`."""
+        """Return the jackknife error of this measure.
+        If there is none, return NaN shaped as `like`."""
         if not len(self.alternatives):
             return np.full(np.shape(like), np.nan)
         return jackknife_error(np.array([measure(ln_g) for ln_g in self.alternatives]))
 
     @property
     def errors(self) -> np.ndarray:
-        """Of ln g at the levels found."""
+        """The error bars of ln g at the levels found."""
         found = self.found
         return self.error_of(lambda ln_g: ln_g[found], self.ln_g[found])
 

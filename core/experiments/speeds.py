@@ -22,7 +22,7 @@ class Speeds:
         self._counts += np.bincount(np.minimum(bins.astype(int), BINS - 1), minlength=BINS)
 
     def table(self, dim: int, mean_square: float) -> Table:
-        """`mean_square` is that of one component of a velocity."""
+        """Return the measured and Maxwell's distributions. `mean_square` is ⟨v²⟩ along one axis."""
         width = FASTEST * self._unit / BINS
         speed = (np.arange(BINS - 1) + 0.5) * width
         maxwell = 2 * speed ** (dim - 1) * np.exp(-(speed**2) / (2 * mean_square))

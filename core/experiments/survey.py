@@ -20,9 +20,10 @@ from ..steps import NO_RECORD
 from .lattice import ordered_model
 
 SIDES = {"ring": 324, "square": 18, "triangular": 18, "honeycomb": 12, "cube": 6}
-"""About 300 sites, with room for patterns of period 2 and 3."""
+"""The sides that give about 300 sites, with room for patterns of period 2 and 3."""
 TEMPERATURES = np.geomspace(0.02, 1.5, 60)
-"""In units of the largest cost of a move. Every transition of the built-in models lies between."""
+"""These are in units of the largest ΔE of a move.
+They span every transition of the built-in models."""
 SETTLING_SWEEPS, SAMPLES, SWEEPS_A_SAMPLE = 60, 24, 10
 
 
@@ -32,13 +33,13 @@ class Survey:
     warmth: np.ndarray
     """How far the energy has come, from 0 when ordered to 1 at T = ∞."""
     heat_capacity: np.ndarray
-    """Per site."""
+    """The heat capacity per site."""
     is_sharp: bool
     """Whether there can be a transition, which there cannot in one dimension."""
 
     @property
     def busiest(self) -> float:
-        """Where the energy changes fastest: the transition, if there is one."""
+        """The temperature at which the energy changes fastest: the transition, if there is one."""
         # √T keeps the peak off the plateau of C that angles have at low temperatures.
         activity = self.heat_capacity * np.sqrt(self.temperature)
         peak = np.maximum(activity - 0.6 * activity.max(), 0) ** 2
@@ -47,7 +48,7 @@ class Survey:
         return math.exp(np.average(np.log(self.temperature), weights=peak))
 
     def window(self) -> tuple[float, float]:
-        """From nearly ordered to well past the transition."""
+        """Return a range of temperatures, from nearly ordered to well past the transition."""
         cold, hot = np.interp([0.015, 0.77], np.maximum.accumulate(self.warmth), self.temperature)
         cold, hot = (
             np.clip(cold, 0.2 * self.busiest, 0.7 * self.busiest),
@@ -56,9 +57,8 @@ class Survey:
         return float(f"{max(cold, 0.05):.2g}"), float(f"{min(max(hot, 0.2), 100):.2g}")
 
     def ladder(self, sites: int) -> list[float]:
-        """Neighbours must overlap in energy, so the step in ln T goes as 1/√C. A transition gets
-        more still, since the lattice is slowest to change there.
-        """
+        """Choose the temperatures of a walk. Neighbours must overlap in energy, so the step in ln T
+        goes as 1/√C. They crowd further at a transition, where the lattice is slowest to change."""
         coldest, hottest = min(0.1, self.busiest / 4), max(8, 2 * self.busiest)
         ln_t = np.linspace(math.log(float(f"{coldest:.1g}")), math.log(round(hottest)), 2000)
         distance = np.abs(ln_t - math.log(self.busiest))

@@ -35,11 +35,11 @@ class UrnSnapshot(Snapshot):
     """The latest moves: `move` and `left`."""
     histogram: Table
     microstates: Microstates | None
-    """If the balls are few enough to be numbered."""
+    """This is None if there are too many balls to number them."""
 
 
 def relaxation_moves(balls: int) -> int:
-    """Eight relaxation times. The copies run only this long."""
+    """Return eight relaxation times, in moves. The copies of the urn run only this long."""
     return 4 * balls
 
 
@@ -152,7 +152,8 @@ class Urn(Experiment[UrnSnapshot]):
         return {"left": self.left}
 
     def _relaxation_time(self) -> Estimate:
-        """The area under the decay of the excess, which is its time constant."""
+        """Estimate the time constant as the area under the decay of n −
+        N/2, scaled to start at 1."""
         moves, half = relaxation_moves(self._balls), self._balls / 2
         if self.moves < moves or self.parameters["left"] == half:
             return Estimate(None)

@@ -12,9 +12,10 @@ from ..parameters import Values
 from ..results import Table
 
 MOST_NUMBERED, MOST_LISTED = 16, 5
-"""Up to the first the balls are followed, and up to the second each microstate's visits too."""
+"""Balls are numbered up to MOST_NUMBERED.
+Up to MOST_LISTED, each microstate's visits are counted."""
 LONGEST_REPLAY = 10**8
-"""In moves, which take about a second."""
+"""The most moves that are replayed on loading a checkpoint. They take about a second."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +25,10 @@ class Microstates:
     balls: int
     present: int
     visits: np.ndarray | None
-    """For each microstate, if they are counted."""
+    """The number of visits to each microstate, if those are counted."""
 
     def on_left(self, microstate: int) -> list[int]:
-        """The numbers of those balls."""
+        """Return the numbers of the balls that are in the left bag in this microstate."""
         return [ball + 1 for ball in range(self.balls) if microstate >> ball & 1]
 
     def tables(self) -> dict[str, Table]:
@@ -40,14 +41,14 @@ class Microstates:
 
 
 class NumberedBalls:
-    """It draws the same random numbers as the run, and so moves the ball that the run picked.
+    """Numbered balls that draw the same random numbers as the run, and so make the same moves.
 
-    All that it holds follows from the seed and the number of moves, so no checkpoint stores it.
+    Their state follows from the seed and the number of moves, so no checkpoint stores it.
     """
 
     def __init__(self, balls: int, left: int, generator: np.ndarray) -> None:
         self.order = np.arange(balls)
-        """The first `left` of these are in the left bag."""
+        """The numbers of the balls. The first `left` of them are in the left bag."""
         self.visits = np.zeros(2**balls if balls <= MOST_LISTED else 0, dtype=np.int64)
         self._left, self._generator = left, generator.copy()
 
@@ -55,9 +56,10 @@ class NumberedBalls:
     def replayed(
         cls, parameters: Values, moves: int, counted: int, left: int, generator: np.ndarray
     ) -> NumberedBalls:
-        """For a run that has come to `left` and `generator`, and averages its `counted` last moves.
+        """Replay a loaded run from its seed, and count the visits of its last `counted` moves.
 
-        If it is too long to repeat, its balls are numbered afresh and their visits start from here.
+        If the run is too long to replay, or the replay does not end at `left` and `generator`, the
+        balls are numbered afresh and their visits start from here.
         """
         if counted <= moves <= LONGEST_REPLAY:
             found = cls(parameters["balls"], parameters["left"], new_generator(parameters["seed"]))

@@ -104,7 +104,7 @@ class Thermometer(Experiment[DemonSnapshot]):
 
     @classmethod
     def validate(cls, given: Values) -> dict[str, Any]:
-        """To name a model, a lattice or a program is to choose the lattice as the system."""
+        """Naming a model, a lattice or a program makes the lattice the default system."""
         names_lattice = any(
             each.name in given for each in (*_LATTICE, _PROGRAM) if each is not _DIM
         )
@@ -201,7 +201,7 @@ class Thermometer(Experiment[DemonSnapshot]):
         )
 
     def _unevenness_warnings(self, estimates: dict[str, Estimate]) -> list[str]:
-        """T = ⟨E_d⟩ holds only if the demon's energies are spread evenly on the scale of T."""
+        """Warn if uneven levels bias the T that is read from ⟨E_d⟩, as the slope's T then shows."""
         mean, slope = estimates["temperature"], estimates["temperature_slope"]
         if not (self._system.has_uneven_levels and mean.value and slope.value):
             return []

@@ -27,7 +27,7 @@ Solution = tuple[float, np.ndarray]
 
 
 class System(ABC):
-    """It holds the parameters, and nothing that changes."""
+    """The set-up of one kind of system. It holds the parameters, and nothing that changes."""
 
     has_velocities: ClassVar[bool] = False
 
@@ -42,7 +42,7 @@ class System(ABC):
 
     @property
     def has_uneven_levels(self) -> bool:
-        """Whether they are neither continuous nor evenly spaced."""
+        """Whether the demon's energies are neither continuous nor evenly spaced."""
         return False
 
     @property
@@ -57,10 +57,11 @@ class System(ABC):
 
     @abstractmethod
     def start(self) -> tuple[Model, float]:
-        """The model, and the energy that it could not take, which the demon starts with."""
+        """Return the model, and the energy that it could not take, which the demon starts with."""
 
     def solution(self, edges: np.ndarray) -> Solution | None:
-        """The demon's exact mean energy, and its probability between each two edges."""
+        """Return the demon's exact mean energy, and the probability of
+        each bin between the edges."""
         return None
 
     def _refusal(self, accepted: str) -> ParameterError:
@@ -148,11 +149,12 @@ class OnLattice(System):
 
     @property
     def _lowest(self) -> float:
-        """Below this not one move can be made."""
+        """The lowest total energy that is allowed.
+        With less, the demon could not pay for any move."""
         return self._on_a_level(max(self._marks.first_excitation, self.quantum or 0.1) + 0.005)
 
     def automatic(self) -> dict[str, Any]:
-        """The energy starts four ninths of the way from order to T = ∞."""
+        """By default the energy is four ninths of the way from the ordered state to T = ∞."""
         lattice, span = self._magnet.lattice, self._marks.hot_energy - self._marks.ordered_energy
         energy = max(self._lowest, self._on_a_level(span * 4 / 9))
         sizes = {"size": lattice.size, "particles": lattice.sites, "energy": energy}
@@ -178,7 +180,8 @@ class OnLattice(System):
 
     def start(self) -> tuple[Model, float]:
         model = ordered_model(self._magnet)
-        # A step such as 0.1 is rounded in the tables, and a move that takes all must still be made.
+        # A step such as 0.1 is rounded in the tables.
+        # A little extra energy lets the demon still pay for a move that takes all that it has.
         rounding = 4 * model.count * GRAIN if self.quantum / GRAIN % 1 else 0
         return model, self._energy - model.energy + rounding
 
@@ -191,7 +194,7 @@ class OnLattice(System):
 
 @lru_cache(maxsize=16)
 def _crystal_energy(count: int, box: tuple[float, ...]) -> float:
-    """Of the starting positions. In numpy, since checking a parameter must compile nothing."""
+    """Return the starting crystal's energy. It uses numpy, since a check must compile nothing."""
     return sum(
         pairs * float(potential(r) - potential(LJ_CUTOFF))
         for r, pairs in pair_distances(count, box, LJ_CUTOFF)

@@ -20,7 +20,7 @@ MOST_SITES = 2**14
 
 
 class Programmed(Experiment[SnapshotType]):
-    """It stands before the experiment's own class."""
+    """A mixin for a run by a user's program. List it before the experiment's own class."""
 
     @classmethod
     def _serves(cls, parameters: Values) -> bool:

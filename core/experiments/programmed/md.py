@@ -18,13 +18,15 @@ from ..md import Md, MdSnapshot
 from .base import Programmed
 
 MOST_PARTICLES = 2000
-"""The program may ask for the forces anywhere, so they come from a loop over all pairs."""
+"""A program may ask for the forces at any positions, so they come from a
+slow loop over all pairs."""
 NOTABLE_GAIN, RUNAWAY_GAIN = 0.05, 20
-"""Of E/N. A poor method is left to run until the fluid has boiled, so that its fault is seen."""
+"""The changes in E/N at which the run warns, and at which it stops.
+A poor method is left to run until the fluid has boiled, so that its fault is seen."""
 
 
 class ProgrammedMd(Programmed[MdSnapshot], Md):
-    """The starting lattice is still melted by the built-in method."""
+    """Dynamics by a user's integrator. The built-in method still melts the starting lattice."""
 
     @classmethod
     def _check(cls, parameters: Values) -> None:
@@ -41,7 +43,8 @@ class ProgrammedMd(Programmed[MdSnapshot], Md):
     def _prepare(self) -> None:
         super()._prepare()
         self.unwrapping = np.zeros_like(self.system.fluid.positions)
-        """A program may remember earlier positions, so it never sees one jump across the box."""
+        """Added to the positions, this undoes their jumps across the box, since a program may
+        remember earlier positions."""
 
     def _move(self, moves: int) -> None:
         super()._move(min(moves, self.moves_per_unit))

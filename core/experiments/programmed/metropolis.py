@@ -26,7 +26,7 @@ class ProgrammedMetropolis(Programmed[MetropolisSnapshot], Metropolis):
 
     def _after_change(self, name: str) -> None:
         super()._after_change(name)
-        if name == "temperature":  # It may have made a table of exp(−ΔE/T).
+        if name == "temperature":  # The program may have made a table of exp(−ΔE/T).
             self.program.forget()
 
     def _make_moves(self, moves: int) -> tuple[int, int]:

@@ -32,7 +32,8 @@ class ProgrammedUrn(Programmed[UrnSnapshot], Urn):
         super()._prepare()
         self.copies_program = self._new_program(stream=1)
         self.urns = np.tile(np.arange(self._balls) < self.left, (1 + COPIES, 1))
-        """This run's, and then the copies'."""
+        """Which balls are on the left:
+        the first row is this run's urn, and the others are the copies."""
 
     def _number_the_balls(self) -> None:
         """The program itself says which ball is where."""

@@ -19,7 +19,8 @@ from .base import BATCH_MOVES, MOST_AT_ONCE, Programmed, set_spins, spins_of
 class ProgrammedWangLandau(Programmed[WangLandauSnapshot], WangLandau):
     @classmethod
     def _presets(cls, parameters: Values) -> dict[str, Any]:
-        """Plain Python has a thousandth of the moves to spend, so they must all count."""
+        """Use a small lattice and the 1/t schedule, since plain Python
+        is a thousand times slower."""
         size = {1: 6, 2: 4, 3: 2}[parameters["dim"]]
         return {"size": size, "schedule": "one-over-t", "ln_f_final": 1e-5}
 
@@ -31,7 +32,7 @@ class ProgrammedWangLandau(Programmed[WangLandauSnapshot], WangLandau):
 
     @classmethod
     def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
-        """A wrong program may never make H flat."""
+        """Always set a budget, since a wrong program may never make H flat."""
         return {"sweeps": 2 * BATCH_MOVES // magnet_of(parameters).lattice.sites}
 
     @property

@@ -46,7 +46,8 @@ ERROR_GOAL = Real(
 
 
 def usual_error_goal(parameters: Values) -> dict[str, float]:
-    """The plain Ising model has 256 walkers at a time, and every other model has one."""
+    """The goal is tighter for the plain Ising model, which has 256
+    walkers where others have one."""
     is_plain = parameters.get("system", "ising") == "ising" and magnet_of(parameters).is_plain_ising
     return {"error_goal": 0.012 if is_plain else 0.06}
 
@@ -82,7 +83,7 @@ def refinement_of(
 
 
 def with_both_ends(refinement: Refinement, magnet: Magnet, found: np.ndarray) -> np.ndarray:
-    """The ordered states are known to exist, so refining must go on until it has reached them."""
+    """Mark the lowest and highest ordered patterns as found, so that refining must reach them."""
     marks, found = landmarks_of(magnet), found.copy()
     found[refinement.levels.containing(np.array([marks.ordered_energy, marks.opposed_energy]))] = (
         True
@@ -96,7 +97,8 @@ def filled_in(ln_g: np.ndarray) -> np.ndarray:
 
 
 class Refined(ScheduledExperiment[ScheduledType]):
-    """It stands before a method's class, and takes over from it after a few stages."""
+    """A mixin that takes over from a method after a few stages.
+    List it before the method's class."""
 
     refinement: Refinement
 
@@ -109,7 +111,8 @@ class Refined(ScheduledExperiment[ScheduledType]):
 
     @abstractmethod
     def _rough_estimate(self) -> tuple[np.ndarray, np.ndarray]:
-        """ln g at each of the refinement's levels, and which are known to have a state."""
+        """Return ln g at each of the refinement's levels, and which levels
+        are known to have a state."""
 
     def _prepare(self) -> None:
         super()._prepare()
@@ -117,7 +120,7 @@ class Refined(ScheduledExperiment[ScheduledType]):
 
     @property
     def refined_spectrum(self) -> Spectrum | None:
-        """None until the counts have given an estimate of their own."""
+        """The refined spectrum. It is None until the counts have given an estimate of their own."""
         return self.refinement.spectrum() if self.refinement.pilots else None
 
     @property
@@ -176,7 +179,7 @@ class Refined(ScheduledExperiment[ScheduledType]):
         return self.refinement.shown(self.parameters["temperature"]).model
 
     def reading(self) -> dict[str, float]:
-        """Refining has no f, and no walk in temperature."""
+        """While refining, the rough walk's readings (ln f, and any temperature) are NaN."""
         stale = dict.fromkeys(super().reading(), math.nan)
         return stale | self._walker.reading() if self.refinement.has_begun else super().reading()
 

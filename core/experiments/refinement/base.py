@@ -35,7 +35,7 @@ class Refinement(ABC):
         self.has_begun = self.is_measured = False
         self.mean_error = math.inf
         self.moves = self.pilots = 0
-        """Pilots are short trials, each of which starts from a better ln g than the last."""
+        """A pilot is a short trial walk. Each starts from a better ln g than the last."""
         self.ln_g = np.full(levels.size, UNSEEN)
         self.ln_g_without = np.zeros((GROUPS, levels.size))
         self.visits = np.zeros(levels.size, dtype=np.int64)
@@ -46,7 +46,8 @@ class Refinement(ABC):
 
     @abstractmethod
     def begin(self, guess: np.ndarray, found: np.ndarray) -> None:
-        """`guess` is ln g at every level, and `found` marks those known to have a state."""
+        """Start from `guess`, a ln g for every level.
+        `found` marks the levels known to have a state."""
 
     @abstractmethod
     def walk(self, record: np.ndarray, generator: np.ndarray, moves: int) -> None: ...

@@ -19,11 +19,13 @@ PILOT_LN_F = (2**-4, 2**-6, 2**-8, 2**-10)
 """In the pilots the weights still learn, so that a poor guess cannot trap the walker."""
 STRETCHES_A_SOLUTION = 4
 MOST_COUNTS = 2**18
-"""Levels times the levels that one move can reach."""
+"""The limit on the table of counts, whose size is the levels times the
+levels one move can reach."""
 
 
 class FlatWalker(Refinement):
-    """Its groups are stretches of time, which double in length whenever all are used."""
+    """One walker with weights of about 1/g.
+    Its independent groups are stretches of time, which double in length whenever all are used."""
 
     def __init__(self, model: Model, levels: Levels, ln_states: float, reach: int) -> None:
         super().__init__(model, levels, ln_states)
@@ -77,7 +79,7 @@ class FlatWalker(Refinement):
             self._reweigh(self.ln_g, self.pilot_counts)
             self.pilots += 1
             self.visits[:] = 0
-            self.pilot_counts /= 4  # Its walk was further from equilibrium than the next will be.
+            self.pilot_counts /= 4  # This pilot was further from equilibrium than the next will be.
 
     def _review_stretch(self) -> None:
         self.stretches[self.filled] = self.current
@@ -107,7 +109,8 @@ class FlatWalker(Refinement):
         return np.where(self.weights < math.inf, self.weights, 0.0)
 
     def _reweigh(self, ln_g: np.ndarray, counts: np.ndarray) -> None:
-        """A level that has not been found is no harder to enter than either of its neighbours."""
+        """Set the walker's weights from ln g.
+        A level not yet found takes its lower neighbouring ln g."""
         found, levels = np.flatnonzero(ln_g != UNSEEN), np.arange(len(ln_g))
         above = np.minimum(np.searchsorted(found, levels), len(found) - 1)
         below = np.maximum(np.searchsorted(found, levels, side="right") - 1, 0)

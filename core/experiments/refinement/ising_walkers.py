@@ -25,7 +25,8 @@ PILOTS = 3
 
 
 def ladder(states: DensityOfStates, coldest: float, count: int, doubt: float) -> np.ndarray:
-    """`count` positive values of 1/T. A share `doubt` is placed without regard to this ln g."""
+    """Choose `count` positive values of 1/T.
+    A share `doubt` of them is placed without using ln g."""
     beta = coldest * np.sinh(np.linspace(0, 3, 301)) / math.sinh(3)
     spread = np.empty(len(beta))
     for index, each in enumerate(beta):
@@ -35,7 +36,7 @@ def ladder(states: DensityOfStates, coldest: float, count: int, doubt: float) ->
         spread[index] = np.average((states.energy - mean) ** 2, weights=weight) ** 0.5
     heat_capacity = (beta * spread) ** 2
     shares = (
-        (0.45 * (1 - doubt), spread),  # Neighbours overlap alike.
+        (0.45 * (1 - doubt), spread),  # Neighbours overlap equally.
         (0.55 * (1 - doubt), spread * heat_capacity**2),  # Most error is made at the transition.
         (doubt, 1 / (1 + 4 * beta**2)),
     )
@@ -47,9 +48,8 @@ def ladder(states: DensityOfStates, coldest: float, count: int, doubt: float) ->
 
 
 class IsingWalkers(Refinement):
-    """The walkers know only the ferromagnet. An antiferromagnet at T is that at −T, with its levels
-    in reverse order.
-    """
+    """The walkers simulate only the ferromagnet.
+    An antiferromagnet at T is the ferromagnet at −T, with its levels in reverse order."""
 
     def __init__(self, model: LatticeModel, generator: np.ndarray) -> None:
         marks = landmarks_of(model.magnet)
@@ -94,7 +94,8 @@ class IsingWalkers(Refinement):
 
     @property
     def _settling_rounds(self) -> int:
-        """Walls must diffuse across the lattice. On a ring they cross ten sites in a round."""
+        """The rounds in which domain walls diffuse across the lattice.
+        On a ring they cross ten sites in a round."""
         return max(256, self._lattice.size**2 // (16 if self._lattice.dim == 1 else 1))
 
     def review(self) -> None:
@@ -133,7 +134,7 @@ class IsingWalkers(Refinement):
         return Shown(self._model_of(walker), float(1 / self.beta[walker]))
 
     def explain(self, run: Experiment) -> Step:
-        """The next move of the walker that is on the screen. The others make theirs in between."""
+        """Explain the next move of the walker on the screen. The others make theirs in between."""
         step, temperature = Step(), run.parameters["temperature"]
         while self.moves % WALKERS != self._nearest_walker(temperature) and not run.finished:
             run.advance(1)

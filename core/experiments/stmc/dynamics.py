@@ -24,19 +24,20 @@ from .systems import InFluid, Start
 from .walk import Stmc
 
 LONGEST_STEP, LONGEST_FLIGHT = 0.02, 0.016
-"""Limits on dt √(T₀/t-min), the step of the unscaled motion at the coldest, and on dt √T₀, which
-is how far a particle goes in one. With half these, U/N of 30 particles changed by about 0.001."""
+"""Upper limits on dt √(T₀/t_min), the effective time step at the coldest, and on dt √T₀, the
+distance that a particle goes in a step. Halving both changed U/N of 30 particles by about 0.001."""
 
 
 def _time_step(given: Values) -> float:
-    """Particles that are pressed together vibrate faster, as the 7th power of their closeness."""
+    """Choose dt. Particles that are pressed together vibrate faster, in
+    proportion to 1/spacing⁷."""
     looseness = min(1, perfect_spacing(given["particles"], cube(given)) / MINIMUM) ** 7
     longest = LONGEST_STEP * looseness * math.sqrt(given["t_min"])
     return min(longest, LONGEST_FLIGHT * looseness) / math.sqrt(given["t_max"])
 
 
 class ScaledFluid(Model):
-    """Its energy is the potential energy, with the shift."""
+    """A fluid that moves under scaled forces. Its `energy` is the shifted potential energy."""
 
     def __init__(self, given: Values, generator: np.ndarray) -> None:
         self.system = system = MovingFluid(Scenario({**given, "phase": "liquid"}), LJ_CUTOFF, None)

@@ -15,7 +15,7 @@ from ..spectrum import Spectrum
 from .walk import Stmc, StmcSnapshot, slope_temperature
 
 FLUID_REACH = 12
-"""In levels. A move in the fluid can cost anything, and those that cost more are not compared."""
+"""The most levels that a counted move may cross. A move in a fluid can cost any energy at all."""
 NEGLIGIBLE = 1e-4
 """A fluid is refined over the energies that have this share of the likeliest one's probability at
 some temperature of the window."""
@@ -70,7 +70,7 @@ class RefinedStmc(Refined[StmcSnapshot], Stmc):
         return super()._window_warnings()
 
     def _trusted(self, spectrum: Spectrum) -> tuple[float, float]:
-        """On a lattice, refining covers every temperature."""
+        """Return the temperatures that can be trusted. On a lattice, refining lifts the window."""
         if self.refinement.pilots and isinstance(self.model, LatticeModel):
             return spectrum.coldest, np.inf
         return super()._trusted(spectrum)

@@ -19,20 +19,21 @@ from ..survey import survey_of
 
 MOST_SITES, MOST_REFINED_PARTICLES = 2**16, 500
 FEWEST_BINS = 64
-"""With 16, the histogram of an 8×8 XY lattice never became flat."""
+"""The bins from the ordered state to T = ∞.
+With 16, an 8×8 XY lattice never gave a flat histogram."""
 
 
 class Start(NamedTuple):
     model: Model
     levels: Levels
-    """At which visits are counted."""
+    """The levels at which visits are counted."""
     lowest: float
     highest: float
-    """The ends of the curve."""
+    """The energies at the two ends of the curve T̃(E)."""
 
 
 def _window(given: Values, t_min: float, t_max: float, usual: float) -> dict[str, float]:
-    """What is auto of the window, and of the temperature at which results are read."""
+    """Fill in whichever of t_min, t_max and the temperature of the results were left on auto."""
     low = given["t_min"] or min(t_min, max(0.05, (given["t_max"] or math.inf) / 2))
     high = given["t_max"] or max(t_max, min(100, 2 * low))
     middle = usual if low <= usual <= high else round((low + high) / 2, 3)
@@ -43,7 +44,7 @@ def _window(given: Values, t_min: float, t_max: float, usual: float) -> dict[str
 class OnLattice:
     @staticmethod
     def automatic(given: Values) -> dict[str, Any]:
-        """The window needs a survey, and so waits for the run to start."""
+        """Leave the window unset. It needs a survey, which waits for the run to start."""
         check_lattice(given, MOST_SITES)
         marks = landmarks_of(magnet_of(given))
         # A bin as wide as a move is enough, unless that leaves too few to follow T(E). One that is
@@ -88,7 +89,7 @@ class OnLattice:
 
 
 class InFluid:
-    """Its energy is the potential energy, with the shift."""
+    """The set-up for the Lennard-Jones fluid, whose energy here is the shifted potential energy."""
 
     @staticmethod
     def automatic(given: Values) -> dict[str, Any]:
@@ -98,7 +99,8 @@ class InFluid:
 
     @staticmethod
     def window(given: Values) -> dict[str, float]:
-        """Dynamics goes on down to where 30 particles in a plane have frozen."""
+        """Choose the window. With dynamics it reaches down to where 30
+        particles in a plane freeze."""
         coldest = 0.8 if given["dim"] == 3 else 0.25 if given["dynamics"] == "md" else 0.4
         return _window(given, coldest, 2.0, usual=1.0)
 
@@ -124,7 +126,7 @@ class InFluid:
     @staticmethod
     def start_of(given: Values, model: Model) -> Start:
         count, dim, width = given["particles"], given["dim"], given["bin_width"]
-        # Below any crystal, and above anything that t-max can reach.
+        # The range starts below the energy of any crystal, and ends above any that t-max can reach.
         lowest = -(3.5 if dim == 2 else 8.5) * count
         highest = max(0, model.energy) + dim * (count + 20) * given["t_max"] / 2
         size = math.ceil((highest - lowest) / width)

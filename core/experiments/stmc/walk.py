@@ -40,7 +40,7 @@ from ..spectrum import Spectrum
 from .systems import MOST_SITES, SYSTEMS, Start
 
 EXPLORING_MOVES = 25_600
-"""The time between low-energy flattenings."""
+"""The number of moves between two low-energy flattenings."""
 
 _LN_F_INITIAL, _LN_F_FINAL = ln_f_parameters(initial=None, final=1e-7)
 _NEED_THE_CONSTANT = ("entropy", "free_energy")
@@ -105,7 +105,8 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
     title = "Statistical T"
     question = "What temperature belongs to each energy?"
     gentle_ln_f = 2e-5
-    """Visits made at a larger ln f are too far from equilibrium to keep after their stage."""
+    """Visits made at a larger ln f are too far from equilibrium, and are
+    dropped after their stage."""
     declared = (
         Real(
             "temperature",
@@ -243,7 +244,8 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
 
     def _counted(self) -> np.ndarray:
         counted = method.inside_window(self.curve) & (self.visited | (self.histogram > 0))
-        counted[:2] = False  # They hold the ground state, with all the weight that lies below T̃.
+        # These bins hold the ground state, and all the weight that lies below the curve.
+        counted[:2] = False
         return counted
 
     def _counted_histogram(self) -> np.ndarray:
@@ -268,7 +270,8 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
         return replace(spectrum, ln_g=spectrum.ln_g + np.nan_to_num(self._missing(spectrum)))
 
     def _missing(self, spectrum: Spectrum) -> float:
-        """The constant that this ln g lacks, or NaN."""
+        """Return the constant that must be added to this ln g to
+        normalise it, or NaN if unknown."""
         if not isinstance(self.model, LatticeModel) or not self.visits.any():
             return math.nan
         marks, count, t = landmarks_of(self.model.magnet), self.model.count, self.curve.t_max

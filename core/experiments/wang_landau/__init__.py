@@ -182,7 +182,8 @@ class WangLandau(EnergyWalk):
 
 
 class PlainWalk(WangLandau):
-    """Every move is accepted. H(E) tends to g(E), but only once most states have been visited."""
+    """A walk that accepts every move.
+    H(E) tends to g(E), but only after most states are visited."""
 
     @classmethod
     def _serves(cls, parameters: Values) -> bool:
@@ -236,7 +237,7 @@ class RefinedWangLandau(Refined[WangLandauSnapshot], WangLandau):
         return refinement_of(self.model, self.generator, only_positive_temperatures=False)
 
     def _review_new_levels(self) -> None:
-        """The rough walk goes on at the same ln f until it stops finding any."""
+        """Do nothing, so that the rough walk stays at this ln f until it finds no more levels."""
 
     def _rough_estimate(self) -> tuple[np.ndarray, np.ndarray]:
         ln_g = super()._estimate()

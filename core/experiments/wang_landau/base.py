@@ -26,11 +26,12 @@ TABLE_TEMPERATURES = np.arange(2, 161) / 20
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WangLandauSnapshot(ScheduledSnapshot):
     spectrum: Spectrum
-    """With g summing to the number of states. `learnt` and `history` belong to its levels."""
+    """The estimate of g, scaled to sum to the number of states.
+    `learnt` and `history` share its levels."""
     histogram: np.ndarray
     """H at the levels found."""
     known_ends: tuple[float, float]
-    """The least and the most energy of an ordered pattern."""
+    """The lowest and the highest energy among the regular patterns."""
 
 
 def levels_of(parameters: Values) -> Levels:
@@ -38,7 +39,7 @@ def levels_of(parameters: Values) -> Levels:
 
 
 def exact_ln_g(parameters: Values) -> np.ndarray | None:
-    """At each of the walk's levels."""
+    """Return the exact ln g at each of the walk's levels, if it is known."""
     truth = exact.density_of_states(magnet_of(parameters))
     return None if truth is None else levels_of(parameters).gathered(truth)
 
@@ -59,7 +60,7 @@ def mean_error(ln_g: np.ndarray, truth: np.ndarray) -> float:
 
 
 def temperatures_around(peak: float, height: float, count: int, usual: np.ndarray) -> np.ndarray:
-    """The usual ones, and more across a peak of C that would fall between them."""
+    """Return the usual temperatures, with more across a peak of C that would fall between them."""
     width = peak / np.sqrt(max(height * count, 1e-9))  # T²/σ(E)
     if width > np.diff(usual).min() / 2:
         return usual
@@ -150,7 +151,7 @@ class EnergyWalk(ScheduledExperiment[WangLandauSnapshot]):
 
 
 def _likeliest_energy(spectrum: Spectrum, temperature: float) -> float:
-    """Per site, where P(E) has its peak. That is not the mean, least of all near a transition."""
+    """Return the energy per site at which P(E) peaks. Near a transition it is far from the mean."""
     return spectrum.states.energy[spectrum.probability(temperature).argmax()] / spectrum.count
 
 
