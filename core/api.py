@@ -59,7 +59,7 @@ def sweep(
     >>> table["temperature"], table["energy_exact"].round(3)
     (array([2., 3.]), array([-1.755, -1.017]))
     """
-    from .sweeps import engines, grid, plan, table  # They would slow every other start.
+    from .sweeps import engines, grid, plan, table  # These would slow every other start.
 
     chosen, count = find(experiment), grid.JOBS.parse(jobs) or engines.polite_jobs()
     planned = plan.Sweep(chosen.name, grid.opened_axes(chosen, parameters), seeds)

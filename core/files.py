@@ -17,7 +17,7 @@ from typing import BinaryIO
 LOCK_SECONDS = 2
 
 Stamp = tuple[int, int, int]
-"""Tells one version of a file from any other."""
+"""A file's inode, time of change and size, which tell one version of it from any other."""
 
 
 class FileError(Exception):
@@ -37,7 +37,7 @@ def explained(action: str, path: Path) -> Iterator[None]:
 
 
 def numbered(name: str) -> Iterator[str]:
-    """The name, and those to try if it is taken."""
+    """Yield the name, and then the numbered names to try if it is taken."""
     return itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
 
 
@@ -50,15 +50,15 @@ def stamp_of(file: Path | int) -> Stamp | None:
 
 
 def is_read_only(path: Path) -> bool:
-    """Renaming over a file asks only the folder's leave, and root needs nobody's."""
+    """Look at the mode too: renaming over a file needs no permission on it, and root needs none."""
     return path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
 
 
 @contextmanager
 def turn_at(path: Path) -> Iterator[None]:
-    """Keep other statmechs from replacing a file between this one's look at it and its write.
+    """Lock out other statmech processes between looking at a file and replacing it.
 
-    The lock is on the folder, so it leaves no file behind. Where none can be had, work goes on.
+    The lock is on the folder, so it leaves no file behind. If no lock can be had, work goes on.
     """
     with ExitStack() as stack:
         if sys.platform != "win32":
@@ -114,11 +114,12 @@ class OwnFile:
     """
 
     def __init__(self, path: Path, stamp: Stamp | None = None) -> None:
-        """`stamp` is that of a file that the run has come from, and may replace."""
+        """If the run was resumed from the file at `path`, `stamp` lets it replace that version."""
         self.path, self._wanted, self._stamp = path, path, stamp
 
     def write(self, *, or_refuse: bool = False) -> AbstractContextManager[BinaryIO]:
-        """`or_refuse` is for a run that has no work to lose yet: it takes no other name."""
+        """Open the file to write. With `or_refuse`, raise an error
+        instead of taking another name."""
 
         def publish(partial: Path) -> None:
             with turn_at(self.path):

@@ -42,7 +42,7 @@ _SECOND_SITE = (_ROOT_3 / 2, 0.5)
 
 @dataclass(frozen=True)
 class Lattice:
-    """A description only: it takes no memory until a method is asked for an array."""
+    """The description of a lattice. It holds no arrays, and builds one only when asked."""
 
     kind: str = "square"
     """A `square` lattice is a ring in one dimension and a cube in three."""
@@ -56,7 +56,8 @@ class Lattice:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """A honeycomb has a last axis for the two sites of a cell."""
+        """The shape of an array of the sites.
+        A honeycomb has a last axis for a cell's two sites."""
         return (self.size,) * self.dim + ((2,) if self.kind == "honeycomb" else ())
 
     @property
@@ -77,7 +78,8 @@ class Lattice:
 
     @property
     def cell_sides(self) -> np.ndarray:
-        """A row for each axis of `shape`: its step as x, y and z, with bonds of length 1."""
+        """The step in space along each axis of cells, as a row of x, y and z.
+        Bonds have length 1."""
         return np.array(_CELL_SIDES.get(self.kind, np.eye(self.dim)[::-1]))
 
     @property
@@ -86,7 +88,8 @@ class Lattice:
         return _BONDS.get(self.kind) or [(((0,) * self.dim, 0), (tuple(each), 0)) for each in steps]
 
     def _sites_at(self, corner: Corner) -> np.ndarray:
-        """That site for every cell. Beyond an open edge it is `sites`, which is no site."""
+        """Return the site at this corner of every cell.
+        Beyond an open edge, it is the number `sites`."""
         shift, place = corner
         numbers = np.arange(place, self.sites, self.sites_in_cell, dtype=np.uint32)
         numbers = numbers.reshape((self.size,) * self.dim)
@@ -107,7 +110,7 @@ class Lattice:
         return np.concatenate(first), np.concatenate(second)
 
     def neighbours(self) -> np.ndarray:
-        """A row for each site. The number `sites` stands for a neighbour beyond an open edge."""
+        """Return a row of neighbours for each site. The number `sites` stands for a missing one."""
         table = np.full((self.sites, self.coordination), self.sites, dtype=np.uint32)
         for direction, (first, second) in enumerate(self._ends()):
             table[first, direction] = second
@@ -115,7 +118,8 @@ class Lattice:
         return table
 
     def bond_vectors(self) -> np.ndarray:
-        """A row for each bond of a cell, in the order of its first site's `neighbours`."""
+        """Return the vector of each bond of a cell, in the order of its
+        first site's `neighbours`."""
         ends = self._bonds_of_cell
         return np.array([self._place(other) - self._place(one) for one, other in ends], dtype=float)
 
@@ -124,7 +128,7 @@ class Lattice:
         return np.array(shift) @ self.cell_sides + (_SECOND_SITE if place else 0)
 
     def coordinates(self) -> np.ndarray:
-        """A row for each site: x, y and z, as far as there are any."""
+        """Return the position of each site, as a row with an entry for each dimension."""
         cells = np.indices((self.size,) * self.dim).reshape(self.dim, -1).T @ self.cell_sides
         if self.kind != "honeycomb":
             return cells
@@ -139,7 +143,7 @@ class Lattice:
         return total.ravel() % colours
 
     def sublattice(self) -> np.ndarray:
-        """0 or 1 for each site. Neighbours differ in it if the lattice is bipartite."""
+        """Return 0 or 1 for each site. On a bipartite lattice, neighbours always differ in it."""
         if self.kind == "honeycomb":
             return np.tile(np.array([0, 1], dtype=np.uint8), self.sites // 2)
         return self.colouring()

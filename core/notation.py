@@ -20,7 +20,7 @@ def short(value: float | None, digits: int = 4) -> str:
 
 
 def _to_figures(value: float | None, figures: int) -> str:
-    """With the zeros that were measured, and 1230 rather than 1.23e3."""
+    """Round to significant figures. Keep trailing zeros, and write 1230 rather than 1.23e3."""
     if not value or figures == MOST_FIGURES or not 1e-4 <= abs(value) < 1e5:
         return short(value, figures)
     rounded = float(f"{value:.{figures}g}")
@@ -28,7 +28,8 @@ def _to_figures(value: float | None, figures: int) -> str:
 
 
 def _figures_known(estimate: Estimate, unchecked: int) -> int:
-    """Without an error bar, only the distance from an exact value says how good an estimate is."""
+    """Choose how many figures to show without an error bar, from the
+    distance to any exact value."""
     value, exact = estimate.value, estimate.exact
     if estimate.error == 0 or not value or value == exact or float(value).is_integer():
         return MOST_FIGURES
@@ -55,7 +56,7 @@ def estimate_cells(estimate: Estimate, unchecked: int = 3) -> tuple[str, str, st
 
 
 def estimate_rows(estimates: Mapping[str, Estimate]) -> list[tuple[str, ...]]:
-    """With a heading."""
+    """Return the rows of a table of estimates, with a heading as the first."""
     cells = ((name, *estimate_cells(each)) for name, each in estimates.items())
     return [
         ("", "estimate", "error", "exact"),

@@ -34,7 +34,7 @@ class Estimate:
 
     @classmethod
     def of(cls, value: float, error: float = math.nan, exact: float | None = None) -> Estimate:
-        """NaN counts as no value, or no error bar."""
+        """Build an estimate in which NaN or infinity becomes None."""
         number, bar = (float(each) if math.isfinite(each) else None for each in (value, error))
         return cls(number, bar, exact)
 

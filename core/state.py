@@ -22,7 +22,7 @@ class Kept(Protocol):
 
 
 class State:
-    """This one takes down what it is shown. `storage/loading.py` has the one that gives back."""
+    """The state that is written to a checkpoint. `storage/loading.py` has the one that is read."""
 
     is_loading = False
 
@@ -30,16 +30,17 @@ class State:
         self.entries, self._prefix = entries, prefix
 
     def value(self, name: str, value: Value) -> Value:
-        """A number, a truth value or a text."""
+        """Keep a number, a truth value or a text. When loading, return the saved one."""
         self.entries[self._prefix + name] = value.item() if isinstance(value, np.generic) else value
         return value
 
     def array(self, name: str, array: np.ndarray) -> None:
-        """Loading fills it in place, so it must already have its shape."""
+        """Keep an array. Loading fills it in place, so it must already have its shape."""
         self.entries[self._prefix + name] = array
 
     def rows(self, name: str, rows: np.ndarray) -> np.ndarray:
-        """An array whose length, unlike the rest of its shape, the parameters do not fix."""
+        """Keep an array whose length the parameters do not fix.
+        When loading, return the saved one."""
         self.array(name, rows)
         return rows
 
@@ -47,7 +48,7 @@ class State:
         return State(self.entries, f"{self._prefix}{name}.")
 
     def require(self, holds: Any, flaw: str) -> None:
-        """A checkpoint for which this does not hold is refused."""
+        """When loading, refuse the checkpoint with the message `flaw` unless `holds` is true."""
 
     def values(self, **values: Any) -> list[Any]:
         return [self.value(name, value) for name, value in values.items()]
@@ -62,7 +63,7 @@ class State:
 
 
 def within(values: Any, low: float, high: float) -> bool:
-    """False for NaN too."""
+    """Whether all the values lie between low and high. NaN does not."""
     return bool(low <= np.min(values) and np.max(values) <= high)
 
 

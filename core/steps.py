@@ -20,7 +20,7 @@ NO_RECORD = np.zeros(0)
 
 
 class Noted(NamedTuple):
-    """A record, read back."""
+    """The record that a kernel made of one move, read back into Python."""
 
     site: int
     old: float
@@ -58,7 +58,7 @@ class Step:
     expected: bool | None = None
     """The verdict that the numbers shown lead to."""
     accepted: bool | None = None
-    """What the kernel did."""
+    """The verdict that the kernel really reached."""
 
     def say(self, word: str, text: str) -> None:
         self.lines.append((word, text))

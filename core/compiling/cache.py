@@ -26,7 +26,8 @@ from .jit import cache_folders, compilation
 
 
 def _layout(numba_type: Any) -> str:
-    """Its printed form, with the names of a tuple's fields, which that leaves out."""
+    """Describe a numba type by its printed form and its tuples' field
+    names, which that leaves out."""
     members = "".join(map(_layout, getattr(numba_type, "types", ())))
     return f"{numba_type}{getattr(numba_type, 'fields', '')}{members}"
 
@@ -41,7 +42,8 @@ class KernelCache(NullCache):
         return f"{self._name}-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
 
     def _seal(self, code: bytes) -> bytes:
-        """Matches only if the file is whole and the source has not changed."""
+        """Return a checksum that matches only if the file is whole and
+        the source has not changed."""
         return hashlib.sha256(self._fingerprint.encode() + code).digest()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

@@ -27,7 +27,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class _Compilation(threading.local):
-    """The time this thread has spent compiling, and whom to tell when it starts and stops."""
+    """The time that this thread has spent compiling, and a listener for
+    when it starts and stops."""
 
     seconds: float = 0.0
     listener: Callable[[bool], object] | None = None
@@ -52,13 +53,14 @@ def check_compiler() -> None:
 
 
 def cache_folders() -> list[Path]:
-    """All are read, and the first that can be written is."""
+    """Return the folders of the kernel cache.
+    All are read, and the first writable one is written."""
     import platformdirs
 
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(chosen) / "statmech"]
     folders = [Path(__file__).parents[1] / "__pycache__" / "kernels"]
-    with suppress(RuntimeError, OSError, KeyError):  # There may be no home.
+    with suppress(RuntimeError, OSError, KeyError):  # The user may have no home.
         folders.append(platformdirs.user_cache_path("statmech") / "kernels")
     return [folder for folder in folders if folder.is_absolute()]
 
@@ -87,7 +89,7 @@ def _source_digest(function: Any) -> bytes:
 
 
 def _constant_bytes(value: Any) -> bytes:
-    """Of a global that numba writes into the machine code; nothing for any other."""
+    """Return the bytes of a global that numba writes into the machine code. Others give no data."""
     if isinstance(value, np.ndarray):
         return value.tobytes()
     if isinstance(value, tuple):
@@ -144,13 +146,14 @@ class Kernel:
         return {name: each._bound_to(model) for name, each in used if isinstance(each, Kernel)}
 
     def _fingerprint(self, model: type | None) -> bytes:
-        """Changes with the source of this kernel, or of any helper or constant that it uses."""
+        """Return a hash of this kernel's source, and of every helper and constant that it uses."""
         helpers = [each._fingerprint(model) for each in self._helpers(model).values()]
         constants = map(_constant_bytes, self._globals_used.values())
         return hashlib.sha256(b"".join([self._source_digest, *helpers, *constants])).digest()
 
     def dispatcher(self, model: type | None = None, for_python: bool = False) -> Any:
-        """numba's own object. Helpers save a third of the time by having no entry from Python."""
+        """Return numba's dispatcher.
+        A helper has no entry from Python, which saves a third of the time to compile it."""
         key = (model if self._needs_model else None, for_python or not self._inline)
         if key not in self._dispatchers:
             self._dispatchers[key] = self._new_dispatcher(*key)
@@ -200,12 +203,13 @@ class _Supplied(Kernel):
 
 
 def supplied(function: Function) -> Function:
-    """Stands for the model's compiled method of this name. The body serves models that lack it."""
+    """Mark a function that a model supplies. A kernel that calls it gets the model's compiled
+    method of the same name, or this body if the model has no such method."""
     return cast(Function, _Supplied(function, inline=True))
 
 
 def uncompiled(function: Function) -> Function:
-    """The Python of a helper that calls no other, for a caller that should compile nothing."""
+    """Return a helper's plain Python function, to avoid compiling. It must call no other helper."""
     return cast(Kernel, function).function
 
 

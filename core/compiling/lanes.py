@@ -17,7 +17,7 @@ import numpy as np
 from .jit import primitive
 
 WIDTH = 4
-"""What AVX2 holds. With 8, a block of particles would have more pairs beyond the cutoff."""
+"""AVX2 holds four doubles. With 8, a block of particles would have more pairs beyond the cutoff."""
 
 Lanes = Any
 
@@ -103,7 +103,7 @@ def _in_every_lane(builder: Any, number: Any) -> Any:
 
 
 def _rows(context: Any, builder: Any, kind: Any, value: Any) -> list[Any]:
-    """Of lanes, or of a number or a tuple of them, which are repeated in every lane."""
+    """Return the rows of some lanes. A number, or each number of a tuple, fills a whole row."""
     from numba import types
 
     if isinstance(kind, types.Number):
@@ -132,7 +132,8 @@ def _joined(builder: Any, rows: list[Any]) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, stride: int) -> Any:
-    """Of an entry of a contiguous array, from the first two arguments: the array, and the index."""
+    """Return the address of an entry.
+    The first two arguments are a contiguous array and an index."""
     from numba import types
 
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
@@ -171,7 +172,8 @@ def repeated(typing: Any, point: Any) -> Any:
 
 @_on_lanes
 def if_below(typing: Any, value: Any, limit: Any, then: Any) -> Any:
-    """`then` in the lanes where `value` is below the limit, and 0 in the others. NaN is not."""
+    """Return `then` in the lanes where `value` is below the limit, and 0
+    elsewhere (also for NaN)."""
 
     def emit_row(builder: Any, value: Any, limit: Any, then: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", value, limit), then, _vector()(None))
@@ -205,7 +207,7 @@ def dot(typing: Any, a: Any, b: Any) -> Any:
 
 @_on_lanes
 def total(typing: Any, lanes: Any) -> Any:
-    """The sum of all that they hold."""
+    """Return the sum over all lanes and rows."""
     from numba import types
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -234,7 +236,7 @@ def any_below(typing: Any, value: Any, limit: Any) -> Any:
 
 @_on_lanes
 def row_at(typing: Any, numbers: Any, index: Any) -> Any:
-    """Of all the numbers of an array, the set of four that has this index."""
+    """Load the four numbers from 4·index on, counting through the array as if it were flat."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         (address,) = _row_addresses(context, builder, signature, arguments, 1)

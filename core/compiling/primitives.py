@@ -17,7 +17,7 @@ def count_bits(typing: Any, word: Any) -> Any:
 
 @primitive
 def rarely(typing: Any, condition: Any) -> Any:
-    """The condition itself. The compiler then saves its registers for the usual path."""
+    """Return the condition, and tell the compiler that it is seldom true."""
     from llvmlite.ir import FunctionType
     from numba import types
 
@@ -32,7 +32,8 @@ def rarely(typing: Any, condition: Any) -> Any:
 
 @primitive
 def keep_apart(typing: Any) -> Any:
-    """Stop this kernel from being written into its callers, whose variables would crowd its own."""
+    """Stop this kernel from being inlined into its callers, where it
+    would compete for registers."""
     from numba import types
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -44,7 +45,7 @@ def keep_apart(typing: Any) -> Any:
 
 @primitive
 def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c mod 2³². numba would widen it to 64 bits, and halve the lanes of a vector."""
+    """Return a·b + c modulo 2³². numba would widen it to 64 bits, which halves a vector's lanes."""
     from numba import types
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

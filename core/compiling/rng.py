@@ -19,14 +19,14 @@ from .primitives import multiply_high, rarely
 Stream = tuple[uint64, uint64, uint64, uint64]
 
 CERTAIN = 2**32
-"""A chance is a random integer below this, so `chance < p * CERTAIN` has probability p."""
+"""A `chance` is a random integer below this, so `chance < p * CERTAIN` has probability p."""
 
 STRIDE = 0x9E3779B97F4A7C15
-"""From one counter of SplitMix64 to the next."""
+"""The step from one counter of SplitMix64 to the next."""
 
 SLICE_BITS = 22
 LN_SLICE_EDGES = np.concatenate([[-np.inf], np.log(np.arange(1, 1025) / 1024)])
-"""A chance without its last SLICE_BITS names one of 1024 slices of (0, 1)."""
+"""The logarithms of the edges of 1024 equal slices of (0, 1). `chance >> SLICE_BITS` is a slice."""
 
 
 def new_generator(seed: int) -> np.ndarray:
@@ -35,7 +35,8 @@ def new_generator(seed: int) -> np.ndarray:
 
 @contextmanager
 def as_numpy(generator: np.ndarray) -> Iterator[np.random.Generator]:
-    """The same stream through numpy, for distributions that are drawn outside the kernels."""
+    """Draw from the same stream through numpy, for distributions that
+    are needed outside kernels."""
     bits = np.random.SFC64(0)
     bits.state = {**bits.state, "state": {"state": generator}}
     yield np.random.Generator(bits)
@@ -43,7 +44,7 @@ def as_numpy(generator: np.ndarray) -> Iterator[np.random.Generator]:
 
 
 def draw_keys(generator: np.ndarray, count: int) -> np.ndarray:
-    """Starting points for `bits_at`."""
+    """Draw random keys, each of which starts a stream for `bits_at`."""
     with as_numpy(generator) as random:
         return np.asarray(random.bit_generator.random_raw(count), dtype=uint64)
 
@@ -82,10 +83,10 @@ def draw_trial(stream: Stream, choices: int) -> tuple[uint64, uint64, Stream]:
 
 @inlined
 def take_index(bits: uint64, choices: int) -> tuple[uint64, uint64]:
-    """An index below `choices`, and the bits that are left, so that one draw can serve several.
+    """Take an index below `choices` from the bits, and return the rest of them for further use.
 
-    Read as a fraction and multiplied by `choices`, the bits have a whole part and a rest. The rest
-    is as random as they were, in all but its last log₂(choices) bits.
+    Read as a fraction and multiplied by `choices`, the bits have a whole part and a remainder.
+    The remainder is as random as the bits were, in all but its last log₂(choices) bits.
     """
     return multiply_high(bits, uint64(choices)), bits * uint64(choices)
 
@@ -122,7 +123,7 @@ def draw_shift(stream: Stream, largest: float) -> tuple[float, Stream]:
 
 @inlined
 def draw_normal(stream: Stream) -> tuple[float, Stream]:
-    """With mean 0 and variance 1, by Box and Muller's method."""
+    """Draw a normal number with mean 0 and variance 1, by Box and Muller's method."""
     share, stream = draw_shift(stream, 1.0)
     angle, stream = draw_shift(stream, math.pi)
     return math.sqrt(-2 * math.log(abs(share))) * math.cos(angle), stream

@@ -40,10 +40,10 @@ class Own:
     digest: str
     """SHA-256 of the file."""
     runner: Runner | None = field(repr=False)
-    """None if it has come from a checkpoint, or to a worker as tables."""
+    """What runs the code. It is None if only the tables came, from a checkpoint or to a worker."""
     keywords: tuple[Keyword, ...] = field(repr=False, compare=False)
     question: dict[str, Any] | None = field(default=None, repr=False, compare=False)
-    """What the tables were made for."""
+    """The keywords and conditions for which the tables were made."""
     tables: Arrays = field(default_factory=dict, repr=False, compare=False)
     _answers: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
@@ -54,7 +54,7 @@ class Own:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process gets tables, and code only if nothing else will do."""
+        """Another process gets only the tables, unless the code is a program, which has none."""
         runner = self.runner if self.is_program else None
         return Own, (
             *(self.kind, self.name, self.digest, runner),
@@ -79,19 +79,21 @@ class Own:
 
     @cached_property
     def version(self) -> str:
-        """It changes with the file, and with any helper of the file's that alters the tables."""
+        """A text that changes with the file, and with any imported
+        helper that alters the tables."""
         return f"{self.digest}:{digest_of(*self.tables.values())}"
 
     @property
     def physics(self) -> str:
-        """It changes only with what the code does, as far as tables can tell."""
+        """A text that changes only with the tables. For a program, it changes with the file."""
         return digest_of(*self.tables.values()) if self.tables else self.digest
 
     def values_in(self, parameters: Values) -> dict[str, Any]:
         return {name: parameters[name] for name in self.defaults}
 
     def tabulated(self, parameters: Values, *conditions: Any) -> Own:
-        """With its tables for the values of its keywords, and for `TABULATING`'s arguments."""
+        """Return the code with its tables, made for the values of its
+        keywords and these conditions."""
         question = {"keywords": self.values_in(parameters), "conditions": list(conditions)}
         if self.is_program or question == self.question:
             return self
@@ -107,7 +109,7 @@ class Own:
             request = Request(TABULATING[self.kind], conditions, question["keywords"])
             try:
                 self._answers[key] = self.runner.ask(request)
-            except CodeError as error:  # It may have taken seconds to find.
+            except CodeError as error:  # Remember errors too, as one may take seconds to find.
                 self._answers[key] = error
         if isinstance(answer := self._answers[key], CodeError):
             raise answer
@@ -143,7 +145,7 @@ class Code(Choice):
         return one_line(os.path.basename(str(value)), 20)
 
     def opened(self, value: Any) -> Any:
-        """For a value that a person has given: if it is a file or an object, run it."""
+        """Run a file or an object that a person has given. Return any other value as it is."""
         is_code = names_a_file(value) or not isinstance(value, str | int | float | Own | None)
         return open_code(self.kind, value) if is_code else value
 
@@ -154,7 +156,7 @@ def program_parameter(kind: str, **more: Any) -> Code:
 
 
 def open_code(kind: str, given: Any) -> Own:
-    """`given` is a path, an object with the attributes that a file would have, or one function."""
+    """Load a user's code from a path, an object with a file's attributes, or a single function."""
     if names_a_file(given):
         path = Path(given.strip() if isinstance(given, str) else given)
         name, file = named(path), path.expanduser()

@@ -14,11 +14,12 @@ RESERVED = frozenset(
     jobs json mean mouse no_mouse no_remote out parameters plot remote scheduler seeds series
     total_moves trajectory warnings""".split()  # noqa: SIM905
 )
-"""The commands' own flags, the keys of a set-up and the columns of a sweep."""
+"""Names that a keyword may not take: the commands' flags, a set-up's keys and a sweep's columns."""
 
 
 def own_code(values: Values) -> dict[str, Own]:
-    """By the names of the parameters. A model comes first, since a rule's tables depend on it."""
+    """Return the user's code by parameter.
+    A model comes first, since a rule's tables depend on it."""
     found = {name: each for name, each in values.items() if isinstance(each, Own)}
     return dict(sorted(found.items(), key=lambda pair: pair[0] != "model"))
 
@@ -30,9 +31,9 @@ def opened(declared: Iterable[Parameter], given: Values) -> dict[str, Any]:
 
 
 def with_keywords(declared: tuple[Parameter, ...], values: Values) -> tuple[Parameter, ...]:
-    """Each keyword follows the parameter that names its file."""
+    """Add the keywords of the user's code, each after the parameter that names its file."""
     for flag, own in own_code(values).items():
-        # It takes the place of a built-in model's own parameter, such as q.
+        # A keyword takes the place of a built-in model's own parameter, such as q.
         kept = [p for p in declared if not (p.name in own.defaults and p.only_if[:1] == (flag,))]
         taken = RESERVED | {each.name.lower() for each in kept}
         for keyword in own.keywords:
@@ -45,9 +46,9 @@ def with_keywords(declared: tuple[Parameter, ...], values: Values) -> tuple[Para
 
 
 def carried_over(values: Values, changes: Values) -> dict[str, Any]:
-    """The values with the changes, less the keywords of any code that is replaced.
+    """Apply the changes to the values, and drop the keywords of any code that is replaced.
 
-    A new version of the same file keeps those that the user has moved from their defaults.
+    A new version of the same file keeps the keywords that the user has moved from their defaults.
     """
     kept = dict(values)
     for name, new in changes.items():

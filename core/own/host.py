@@ -29,7 +29,7 @@ from .mistakes import CodeError, sentence_for
 from .script import HOSTED_FILE, Script
 
 PATIENCE, IMPORT_PATIENCE = 4, 60
-"""Seconds after which a call is taken never to return, and an import."""
+"""The seconds after which a call, or an import, is assumed never to return."""
 MOST_MEMORY = 2**31
 MOST_SESSIONS, MOST_PRINTED = 8, 2000
 
@@ -62,7 +62,8 @@ class _Printed(io.TextIOBase):
 
 
 class _Watchdog:
-    """It writes out the stack and ends the process, even from inside a loop that is not Python."""
+    """A timer that writes out the stack and ends the process, even inside
+    a loop that is not Python."""
 
     def __init__(self, report: int) -> None:
         self._report, self._pulsed = report, 0.0
@@ -73,7 +74,7 @@ class _Watchdog:
             faulthandler.register(signal.SIGALRM, report, chain=True)
 
     def allow(self, seconds: float) -> None:
-        """0 is for ever."""
+        """Set the timer to this many seconds. With 0 there is no limit."""
         if sys.platform != "win32":
             signal.setitimer(signal.ITIMER_REAL, seconds)
         elif seconds:
@@ -97,7 +98,7 @@ class _Host:
         sys.stdout = sys.stderr = self._printed
         self._sessions: dict[int, Script] = {}
         self._source: Source = self._receive()
-        sys.path.append(os.path.dirname(self._source.path))  # Last, so that it hides no library.
+        sys.path.append(os.path.dirname(self._source.path))  # It is last, to hide no library.
 
     def _receive(self) -> Any:
         try:
@@ -144,7 +145,7 @@ class _Host:
         return script
 
     def _load(self, seed: int) -> Script:
-        random.seed(seed)  # for a file that draws from these, and not from `rng`
+        random.seed(seed)  # A file may draw from these instead of from `rng`.
         np.random.seed(seed % 2**32)
         source, tree = self._source, ast.parse(self._source.text, HOSTED_FILE)
         module = sys.modules[HOSTED_FILE] = ModuleType(HOSTED_FILE)
@@ -166,7 +167,7 @@ class _Host:
         started = time.monotonic()
         try:
             return __import__(name, *details, **more)
-        finally:  # Only an import that loads something is free of charge.
+        finally:  # The time of an import counts, unless it loaded something new.
             spent = 0 if len(sys.modules) > loaded else time.monotonic() - started
             self._watchdog.allow(max(left - spent, 1e-3))
 

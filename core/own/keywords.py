@@ -37,7 +37,7 @@ class Keyword(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Real):
-    """For a whole default. `q=3` must stay an int for `range`, and `J=1` may well become 0.5."""
+    """A keyword whose default is whole. `q=3` must stay an int, but `J=1` may well become 0.5."""
 
     def _convert(self, value: Any) -> float:
         number = super()._convert(value)
@@ -61,7 +61,7 @@ class Word(Parameter):
 
 
 def read_keywords(script: Script) -> tuple[Keyword, ...]:
-    """And see that all that the kind requires is defined."""
+    """Check that the code defines all that its kind requires, and return its keywords."""
     for name in script.kind.required:
         if not script.defines(name):
             arguments = script.kind.functions[name]

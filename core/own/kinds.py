@@ -9,10 +9,10 @@ from ..models.tables import FUNCTIONS
 
 class Kind(NamedTuple):
     flag: str
-    """The parameter that takes it."""
+    """The parameter that takes code of this kind."""
     required: tuple[str, ...]
     functions: dict[str, tuple[str, ...]]
-    """The arguments that each is given."""
+    """The arguments that each function is called with."""
 
 
 def _program(*arguments: str) -> Kind:

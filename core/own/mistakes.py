@@ -22,7 +22,7 @@ class CodeError(ParameterError):
 
 
 def one_line(text: str, longest: int = LONGEST_QUOTE) -> str:
-    """Without anything that could steer a terminal."""
+    """Return the text as one short line, without any character that could steer a terminal."""
     line = " ".join("".join(each if each.isprintable() else " " for each in text).split())
     return line if len(line) <= longest else f"{line[: longest - 3]}..."
 

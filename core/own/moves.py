@@ -1,4 +1,4 @@
-"""A batch of moves by a user's `step`. It goes to where the program runs, and comes back made."""
+"""Batches of moves by a user's `step`. A batch is sent to the program, and comes back made."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ MOST_FORCES_A_STEP = 200
 
 
 class Flawed(Exception):
-    """The state is one that cannot be."""
+    """The program has left an impossible state, such as a spin of 7."""
 
 
 class ByEnergy(dict):
@@ -60,7 +60,7 @@ class Moves(ABC):
         return ""
 
     def advice(self, error: BaseException) -> str:
-        """What to add to Python's own words for it."""
+        """Return a hint to add to Python's own message for this error."""
         return ""
 
     def inspect(self) -> None:
@@ -83,7 +83,7 @@ Made = TypeVar("Made", bound=Moves)
 
 
 def made(script: Script, wanted: Made) -> Made:
-    """`wanted` is left as it was."""
+    """Make the moves on a copy of `wanted`, and return that copy."""
     moves = copy.deepcopy(wanted)
     try:
         moves._run(script)
@@ -103,10 +103,10 @@ def made(script: Script, wanted: Made) -> Made:
 @dataclass(kw_only=True)
 class UrnMoves(Moves):
     urns: np.ndarray
-    """A row of balls for each."""
+    """A row for each urn, which says for each ball whether it is on the left."""
     count: int
     lefts: np.ndarray = field(init=False)
-    """[move, urn]: the number on the left after it."""
+    """The number of balls on the left after each move, indexed by [move, urn]."""
 
     def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
         self.lefts = np.zeros((self.count, len(self.urns)), dtype=np.int64)
@@ -137,7 +137,7 @@ class SpinMoves(Moves):
 class MetropolisMoves(SpinMoves):
     temperature: float
     stretches: list[int]
-    """The numbers of moves after each of which the spins are noted."""
+    """The length of each stretch of moves. The spins are noted in `seen` after each stretch."""
     seen: list[np.ndarray] = field(default_factory=list)
     accepted: int = 0
 
@@ -165,7 +165,7 @@ class DemonMoves(SpinMoves):
     demon: float
     count: int
     held: list[float] = field(default_factory=list)
-    """By the demon, after each move."""
+    """The demon's energy after each move."""
 
     def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
         spins = self.spins.view()
@@ -183,7 +183,7 @@ class WangLandauMoves(SpinMoves):
     ln_f: float
     count: int
     energies: range
-    """Those that the lattice's levels lie among."""
+    """A range that holds every total energy of the lattice."""
 
     def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
         spins = self.spins.view()
@@ -206,7 +206,7 @@ class WangLandauMoves(SpinMoves):
 
 @dataclass(kw_only=True)
 class MdMove(Moves):
-    """One step. The forces come from whoever has asked for it."""
+    """One time step. The forces are computed by the process that asked for the step."""
 
     positions: np.ndarray
     velocities: np.ndarray

@@ -17,10 +17,10 @@ _sessions = itertools.count(1)
 
 
 class Program:
-    """It has the file's globals to itself, and its own stream of random numbers."""
+    """A running program, with its own copy of the file's globals and its own random numbers."""
 
     def __init__(self, own: Own, parameters: Values, seed: int) -> None:
-        assert own.runner  # A checkpoint sees to that.
+        assert own.runner  # `Checkpoint.require_program` has made sure of this.
         self._runner, self._keywords = own.runner, own.values_in(parameters)
         self._session, self._seed, self._random = next(_sessions), seed, new_random(seed)
 
@@ -31,11 +31,11 @@ class Program:
         return twin
 
     def forget(self) -> None:
-        """The next move finds the file's globals as they were at first."""
+        """Reset the file's globals, so that the next move finds them as they were at first."""
         self._session = next(_sessions)
 
     def make(self, moves: Made, call_back: CallBack | None = None) -> Made:
-        """If that raises CodeError, nothing has changed."""
+        """Have the program make these moves. If that raises CodeError, nothing has changed."""
         moves.random = self._random
         request = Request(made, (moves,), self._keywords, self._session, self._seed)
         done: Made = self._runner.ask(request, call_back)

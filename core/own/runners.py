@@ -25,7 +25,7 @@ from .script import HOSTED_FILE, Script
 
 CallBack = Callable[[Any], Any]
 
-# Standing in for the package saves importing every experiment, which would double the wait.
+# Empty stand-ins for the packages avoid importing every experiment, which would double the wait.
 _START = """
 import sys, types
 for name in ("statmech", "statmech.core"):
@@ -86,7 +86,7 @@ class _Process:
         return pickle.load(self._replies)
 
     def last_words(self) -> tuple[int | None, str]:
-        """The user's line at which it died, and of what."""
+        """Return the user's line at which the process died, and the cause."""
         with suppress(subprocess.TimeoutExpired):
             self.child.wait(1)
         self.report.seek(0)
@@ -109,7 +109,7 @@ def _end(child: subprocess.Popen, report: IO[bytes]) -> None:
 
 
 class Hosted(Runner):
-    """The process starts when it is needed, and again if it has died."""
+    """Runs a file in another process, which starts when it is needed and again if it has died."""
 
     def __init__(self, source: Source) -> None:
         self.source = self._source = source
@@ -126,7 +126,7 @@ class Hosted(Runner):
                 word, content = self._converse(process, request, call_back)
             except (EOFError, pickle.UnpicklingError):
                 raise CodeError(self._source.name, *process.last_words()) from None
-            except BaseException:  # It is in the middle of a request, and of no further use.
+            except BaseException:  # The process is in the middle of a request, and of no more use.
                 process.end()
                 raise
             self._process = process

@@ -22,14 +22,14 @@ HOSTED_FILE = "<the user's file>"
 
 
 def code_of(function: Any) -> CodeType | None:
-    """Through partials, decorators and objects that can be called."""
+    """Find a function's code object, looking through partials, decorators and callable objects."""
     function = inspect.unwrap(function.func if isinstance(function, partial) else function)
     method = getattr(type(function), "__call__", None)  # noqa: B004
     return getattr(function, "__code__", None) or getattr(method, "__code__", None)
 
 
 def as_number(value: Any) -> float:
-    """NaN for what is no real number."""
+    """Convert the value to a float, or to NaN if it is not a real number."""
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
     if isinstance(value, numbers.Real | np.bool_):
@@ -39,15 +39,15 @@ def as_number(value: Any) -> float:
 
 
 class Script:
-    """`holder` has the functions as attributes. It is a module, or a user's own object."""
+    """A user's functions. They are attributes of `holder`, a module or the user's own object."""
 
     def __init__(self, kind: str, name: str, holder: Any, pulse: Callable[[], None]) -> None:
         self.kind, self.name, self.holder = KINDS[kind], name, holder
         self.pulse = pulse
-        """To be called between calls of the user's code, as a sign that they return."""
+        """Call this between calls of the user's code, to tell the watchdog that they return."""
         self.keywords: Mapping[str, Any] = {}
         self.call_back: Any = None
-        """Asks the caller of the job, who may be in another process."""
+        """A function that asks the caller of the job for something, such as the forces."""
         self._declared: dict[str, dict[str, Any]] = {}
         codes = (code_of(getattr(holder, each, None)) for each in self.kind.functions)
         is_hosted = getattr(holder, "__name__", None) == HOSTED_FILE
@@ -63,12 +63,13 @@ class Script:
         return getattr(self.holder, "__lines__", {}).get(name)
 
     def mistake(self, where: str | int | None, sentence: str) -> CodeError:
-        """`where` is a line, or the name of something that the file defines."""
+        """Build an error at `where`, which is a line or the name of
+        something that the file defines."""
         line = self.line_of(where) if isinstance(where, str) else where
         return CodeError(self.name, line, sentence)
 
     def mistake_of(self, error: BaseException, function: str, call: str = "") -> CodeError:
-        """At the innermost of the user's lines that the exception came through."""
+        """Build an error at the innermost of the user's lines that the exception came through."""
         frames = traceback.walk_tb(error.__traceback__)
         lines = [line for frame, line in frames if frame.f_code.co_filename in self._files]
         sentence = sentence_for(error) + (f", in {call}" if call else "")
@@ -104,7 +105,7 @@ class Script:
         }
 
     def function(self, name: str) -> Callable[..., Any]:
-        """With the values of its keywords filled in."""
+        """Return the user's function of this name, with the values of its keywords filled in."""
         keywords = self.keywords_of(name).keys() & self.keywords.keys()
         return partial(getattr(self.holder, name), **{key: self.keywords[key] for key in keywords})
 
@@ -117,12 +118,13 @@ class Script:
             raise self.mistake_of(error, name, written(name, arguments)) from error
 
     def wrong_answer(self, name: str, arguments: tuple[Any, ...], complaint: str) -> CodeError:
-        """At the line that returns it."""
+        """Build an error at the line that returns the wrong answer."""
         line = self.culprit(lambda: self.call(name, *arguments))
         return self.mistake(line or name, f"{written(name, arguments)} {complaint}")
 
     def culprit(self, replay: Callable[[], Any], flaw: Callable[[], Any] = bool) -> int | None:
-        """Do it again, line by line. Return the line that brings the flaw, or else the last."""
+        """Trace `replay` line by line.
+        Return the line that brings the flaw, or else the last line."""
         latest = guilty = None
 
         def follow(frame: FrameType, event: str, _: Any) -> Any:

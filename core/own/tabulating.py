@@ -51,7 +51,7 @@ def _states(script: Script) -> list[Any]:
     if not 2 <= len(states) <= MOST_STATES:
         count = len(states) if len(states) < 2 else "more"
         raise script.mistake("states", f"there must be 2 to {MOST_STATES} states, not {count}")
-    if isinstance(given, set | frozenset):  # whose order may change from run to run
+    if isinstance(given, set | frozenset):  # A set's order may change from run to run.
         states.sort(key=repr)
     for index, state in enumerate(states):
         if any(np.array_equal(state, earlier) for earlier in states[:index]):
@@ -122,7 +122,8 @@ def _pair_energy(script: Script, r: float) -> float:
 
 
 def potential_tables(script: Script, cutoff: float, tail_dim: int) -> Arrays:
-    """From the cutoff inwards, as far as particles can come. `tail_dim` is 0 for no tail."""
+    """Tabulate u from the cutoff inwards, as far as particles can come.
+    `tail_dim` 0 means no tail."""
     energies, distances = [], pair_table.distances(cutoff)[::-1].tolist()
     for r in distances:
         energies.append(_pair_energy(script, r))

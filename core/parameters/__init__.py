@@ -38,7 +38,7 @@ def quoted(value: object) -> str:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown word: the nearest known one, or all of them."""
+    """Return the end of a message about an unknown word: the nearest known word, or all of them."""
 
     def bare(text: str) -> str:
         return numerals.plain(text).lstrip("-").replace("_", "-")
@@ -56,7 +56,7 @@ class Parameter(ABC):
     name: str
     default: Any
     help: str
-    """It must stand alone, in 78 characters: the screen shows it on one row, without the name."""
+    """One sentence that stands alone in 78 characters. The screen shows it without the name."""
     _: KW_ONLY
     details: str = ""
     """Further sentences, for the places that have more room than one row."""
@@ -67,7 +67,7 @@ class Parameter(ABC):
     only_if: tuple[Any, ...] = ()
     """Another parameter's name, then the values of it for which this one has any effect."""
     former_default: Any = None
-    """The fixed default that a release had, where it is now auto."""
+    """The fixed default of an earlier release, for a parameter whose default is now auto."""
     strict: bool = False
     """Whether a value that would have no effect is refused, rather than ignored."""
 
@@ -179,7 +179,8 @@ class Real(Parameter):
         return ""
 
     def _refuse_ambiguous(self, value: Any) -> None:
-        """A separator before three digits may be a decimal mark, or may part the thousands."""
+        """Refuse a number such as 1,500, whose separator may be a
+        decimal mark or mark thousands."""
         text = value.text if isinstance(value, numerals.Written) else value
         readings = numerals.two_readings(text) if isinstance(text, str) else None
         if readings and self._could_be_either(text, *readings):
@@ -347,7 +348,8 @@ def refuse_without_effect(declared: Iterable[Parameter], values: Values) -> None
 
 
 def with_changes(declared: Iterable[Parameter], values: Values, changes: Values) -> dict[str, Any]:
-    """A strict parameter that the changes leave without effect goes back to its default."""
+    """Apply the changes. A strict parameter that they leave without
+    effect returns to its default."""
     declared = tuple(declared)
     changed = parse_all(declared, {**values, **changes})
     for each in declared:

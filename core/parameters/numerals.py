@@ -23,12 +23,12 @@ class Written(float):
 
 
 def plain(text: str) -> str:
-    """In lower case, with the hyphen for whatever a word processor has made of it."""
+    """Return the text in lower case, with a plain hyphen for any kind of dash or minus sign."""
     return text.strip().lower().translate(_MINUS_SIGNS)
 
 
 def two_readings(text: str) -> tuple[str, str] | None:
-    """What 1,500 or 1.500 is if the mark is a decimal one, and if it parts the thousands."""
+    """Read 1,500 or 1.500 both ways: with a decimal mark, and with a separator of thousands."""
     if found := _THOUSAND.fullmatch(text):
         return f"{found[1]}.{found[2]}".rstrip("0").rstrip("."), found[1] + found[2]
     return None
@@ -39,13 +39,15 @@ def with_decimal_point(text: str) -> str:
 
 
 def thousand_in_list(text: str) -> str | None:
-    """A part such as 1,000. Nobody writes 0 as 000, whereas 100,200 is an ordinary list."""
+    """Find a part such as 1,000 in a list.
+    Nobody writes 0 as 000, whereas 100,200 is a real list."""
     found = _THOUSAND_IN_LIST.search(text)
     return found[0] if found else None
 
 
 def evenly_spaced(start: float, stop: float, count: int) -> list[str]:
-    """Worked out in fractions, so that the middle of −0.9 to 0.9 is 0 and not −1e-16."""
+    """Space the values in exact fractions, so that the middle of −0.9
+    to 0.9 is 0 and not −1e-16."""
     first, last = Fraction(repr(start)), Fraction(repr(stop))
     step = (last - first) / max(1, count - 1)
     return [f"{float(first + index * step):.12g}" for index in range(count)]

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2")
 _STOPPING = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
-"""What people and batch systems send to stop a job, or to have it save."""
+"""The signals that people and batch systems send to stop a job, or to have it save."""
 
 
 @contextmanager

@@ -34,12 +34,12 @@ _KNOWN = BY_NAME | {Dimensions.name: Dimensions}
 
 
 def save(experiment: Experiment, path: Path, **notes: Any) -> None:
-    """In place of any file there. `notes` are the caller's, and come back in the Checkpoint."""
+    """Write a checkpoint, replacing any file there. `notes` come back in `Checkpoint.notes`."""
     _write(experiment, path, atomic_write(path), notes)
 
 
 def keep(experiment: Experiment, file: OwnFile, *, or_refuse: bool = False, **notes: Any) -> None:
-    """Like `save`, but never in place of what something else has written."""
+    """Write a checkpoint as `save` does, but never replace what something else has written."""
     _write(experiment, file.path, file.write(or_refuse=or_refuse), notes)
 
 
@@ -78,7 +78,8 @@ def _write(
         zipfile.ZipFile(file, "w", method, compresslevel=1) as archive,
     ):
         archive.writestr(DOCUMENT, json.dumps(document))
-        if "program" in code and code["program"].source:  # for its author; it is never read back
+        # The program is stored for its author, and never read back.
+        if "program" in code and code["program"].source:
             archive.writestr("program.txt", code["program"].source.content)
         for number, array in enumerate(arrays):
             with archive.open(f"{number}.npy", "w") as member:
@@ -142,7 +143,7 @@ class Checkpoint:
             )
 
     def with_code(self, given: Values) -> Checkpoint:
-        """With the files or objects that a person has named again. That runs them."""
+        """Attach the files or objects that a person has named again. This runs their code."""
         if not given:
             return self
         parameters = dict(self.parameters)

@@ -19,14 +19,15 @@ FRESH = object()
 
 
 class Arrays:
-    """Each is read only when its place is known, so that a false size takes no memory."""
+    """A checkpoint's arrays. Each is read only when its size is known, so a
+    false one takes no memory."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
         self._edited: dict[int, np.ndarray] = {}
 
     def for_editing(self, number: int) -> np.ndarray:
-        """Changes to it last."""
+        """Return an array that a migration may change. Later reads see those changes."""
         return self._edited.setdefault(number, self.read(number, LARGEST_LOOSE_MEMBER))
 
     def read(self, number: int, most_bytes: int) -> np.ndarray:
@@ -40,7 +41,8 @@ class Arrays:
 
 
 class Loading(State):
-    """It takes each entry out of `entries`, so that any that are left over show."""
+    """A state that is read. It takes each entry out of `entries`, so that
+    leftover ones are noticed."""
 
     is_loading = True
 

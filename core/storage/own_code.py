@@ -20,7 +20,7 @@ from ..state import within
 
 
 def record_of(own: Own, add: Callable[[np.ndarray], int]) -> dict[str, Any]:
-    """`add` stores an array, and gives its number."""
+    """Describe the code for a checkpoint. `add` stores an array, and returns its number."""
     return {
         "kind": own.kind,
         "name": own.name,
@@ -45,7 +45,8 @@ def own_from(record: dict[str, Any], read: Callable[[int], np.ndarray]) -> Own:
 
 
 def _is_sound(kind: str, tables: Arrays, question: Any) -> bool:
-    """Kernels trust their arrays."""
+    """Whether the stored tables are possible.
+    Kernels trust their arrays, so this must be checked."""
 
     def holds(name: str, shape: tuple[int, ...], low: float, high: float) -> bool:
         table = tables[name]

@@ -45,7 +45,8 @@ def read_setup(
                 table[keyword] = table.pop(keyword.lower())
     code = {own.flag: own for own in named_code} | own_code(table)
     try:
-        for each in experiment.declared:  # first, since its keywords would be unknown
+        # Refuse an unnamed file first, as its keywords would be unknown.
+        for each in experiment.declared:
             if names_a_file(table.get(each.name)):
                 each.parse(table[each.name])
         values = parse_all(experiment.declared_with(code), table)
@@ -67,7 +68,8 @@ def setup_text(experiment: type[Experiment], parameters: Values) -> str:
     for parameter in experiment.declared_with(parameters):
         if parameter.applies(parameters):
             value = plain[parameter.name]
-            if value is None or (isinstance(value, int) and value >= 2**63):  # beyond TOML
+            # TOML cannot hold these.
+            if value is None or (isinstance(value, int) and value >= 2**63):
                 value = parameter.show(value)
             key = parameter.label if parameter.label.isascii() else f'"{parameter.label}"'
             lines.append(f"{key} = {json.dumps(value, ensure_ascii=False)}")

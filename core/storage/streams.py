@@ -29,7 +29,7 @@ EVERY = Integer(
 )
 SEAL_BYTES = 4096
 SPECIES = ("Ar", "Kr")
-"""For the lighter and the heavier particles. Other programs insist on an element."""
+"""The names of the lighter and the heavier particles. Other programs insist on an element."""
 
 
 def _cell(value: float) -> str:
@@ -45,7 +45,7 @@ def series_row(run: Experiment) -> str:
 
 
 def xyz_frame(run: Experiment) -> str:
-    """A plane is given a third axis, which is not periodic."""
+    """Return one frame of extended XYZ. A plane is given a third axis, which is not periodic."""
     system = run.configuration()
     count, dim = system["positions"].shape
     padding, masses = (0, 3 - dim), system.get("masses", np.ones(count))
@@ -85,7 +85,7 @@ class Stream:
 
     @classmethod
     def resumed(cls, kind: str, path: Path, length: int, seal: str) -> Self:
-        """Only a file that has the run's own last entries at that length is touched."""
+        """Reopen the file and cut it to this length, if it has the run's own last entries there."""
         stream = cls(kind, path, "r+b") if path.is_file() else None
         if not (stream and length > 0 and stream._seal(length) == seal):
             if stream:
@@ -111,7 +111,8 @@ class Stream:
             self._file.flush()
 
     def mark(self, folder: Path) -> dict[str, Any]:
-        """Its place is given from the checkpoint's folder, so the two can move together."""
+        """Note the file's place and length.
+        The place is relative to the checkpoint's folder, so that the two can move together."""
         with explained("write", self.path):
             self._file.flush()
             os.fsync(self._file.fileno())
@@ -135,7 +136,7 @@ class Recorder:
         marks: Mapping[str, Any] | None = None,
         folder: Path = Path(),
     ) -> None:
-        """A path of None ends a stream. `marks` come from a checkpoint in that folder."""
+        """A path of None ends that stream. `marks` come from a checkpoint that lies in `folder`."""
         self._run, every = run, EVERY.parse(every)
         earlier, self._every = _read_marks(marks or {}, folder)
         wanted = {kind: mark[0] for kind, mark in earlier.items()} | dict(paths)

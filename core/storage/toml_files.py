@@ -17,7 +17,8 @@ _ASSIGNMENT = re.compile(r"\s*([\w.-]+)\s*=\s*(.*?)\s*(#.*)?")
 
 
 def parse(text: str, path: Path) -> dict[str, Any]:
-    """A value that TOML refuses, such as wolff, True or “hot”, is taken as the text that it is."""
+    """Parse TOML. A bare value that TOML refuses, such as wolff, True
+    or “hot”, is taken as text."""
     lines = text.split("\n")
     for _ in range(MOST_REPAIRS):
         try:

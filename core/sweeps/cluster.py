@@ -25,10 +25,11 @@ class ClusterError(Exception):
 
 
 def _remote_task() -> Callable[..., Any]:
-    """A nested function travels as code, so a worker can run it and find that it lacks statmech."""
+    """Return the task as a nested function.
+    That is sent as code, so even a worker that lacks statmech can run it and say so."""
 
     def statmech_point(release: str, pickled: bytes) -> Any:
-        """An outcome; or a tuple of this worker's address and what is wrong with it."""
+        """Return the point's outcome, or else this worker's address and what is wrong with it."""
         from distributed import get_worker  # pyright: ignore[reportMissingImports]
 
         worker = get_worker()
@@ -81,11 +82,12 @@ def _finished(futures: Sequence[Any]) -> list[Any]:
 
 
 def on_cluster(points: Sequence[Point], address: str, tell: Callable[[str], None]) -> Outcomes:
-    """The points of a worker that dies, or that lacks this statmech, go to the others."""
+    """Run the points. Those of a worker that dies, or that lacks this
+    statmech, go to the others."""
     task, release = _remote_task(), version("statmech")
-    waiting = list(points)  # From the end: it is usually slowest.
+    waiting = list(points)  # The last points are usually the slowest, and are run first.
     busy: dict[Any, tuple[Point, list[str]]] = {}
-    """With the workers that each is tied to, if any."""
+    """The point of each running task, and the workers that it is tied to, if any."""
     unfit: set[str] = set()
     had_workers = True
     with _connection(address) as client:

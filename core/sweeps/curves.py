@@ -40,7 +40,8 @@ def columns(runs: Sequence[Run], quantity: str) -> np.ndarray:
 
 
 def cumulant_name(runs: Sequence[Run]) -> str:
-    """Of the model's own order. A ferromagnet's goes by the name that stored sweeps have too."""
+    """Name the cumulant of the model's own order.
+    A ferromagnet's keeps the name in stored sweeps."""
     is_staggered = any(magnet_of(_given(run)).coupling < 0 for run in runs if not run.failure)
     return "order_cumulant" if is_staggered else "binder_cumulant"
 
@@ -56,14 +57,14 @@ def is_scaling(runs: Sequence[Run], axes: Axes) -> bool:
 
 @dataclass(frozen=True)
 class Crossings:
-    """For one setting of the parameters other than size and temperature."""
+    """The crossings for one setting of the parameters other than size and temperature."""
 
     point: Point
-    """One that has this setting."""
+    """A point of the sweep that has this setting."""
     temperatures: dict[tuple[int, int], Estimate]
-    """For each size and the next. It has no value if they do not cross."""
+    """The crossing for each size and the next. It has no value if their cumulants do not cross."""
     why_none: str = ""
-    """Why none is sought, if a crossing would mark no transition."""
+    """The reason why no crossing is sought, if it would mark no transition."""
 
 
 def crossings(runs: Sequence[Run], axes: Axes) -> Iterator[Crossings]:

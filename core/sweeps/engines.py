@@ -27,7 +27,7 @@ MOST_DEFAULT_JOBS = 8
 Outcome = dict[str, Any] | str
 """The object that `statmech run --json` prints, or the reason why there is none."""
 Outcomes = Generator[tuple[Point, Outcome], None, None]
-"""In the order of finishing. Closing it stops the work."""
+"""Points with their outcomes, in the order of finishing. Closing the generator stops the work."""
 
 
 def polite_jobs() -> int:
@@ -44,7 +44,8 @@ def run_point(point: Point, is_wanted: Callable[[], bool] = lambda: True) -> Out
 
 
 def can_travel(point: Point) -> bool:
-    """A program that is an object, and no file, can run only where it was made."""
+    """Whether another process can run the point.
+    A program that is an object and no file cannot go."""
     return all(own.source or not own.is_program for own in own_code(point.parameters).values())
 
 
@@ -81,7 +82,8 @@ def _serve_parent() -> None:
 
 @contextmanager
 def _born_deaf_to_ctrl_c() -> Iterator[None]:
-    """For a process started here. It has all its imports to do before `_serve_parent` runs."""
+    """Block Ctrl-C in a process started here, which has imports to do
+    before `_serve_parent` runs."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -95,7 +97,7 @@ def _born_deaf_to_ctrl_c() -> Iterator[None]:
 
 @contextmanager
 def _without_main_script() -> Iterator[None]:
-    """A new process would run its parent's script again, and any sweep in that."""
+    """Hide the main script. A new process would otherwise run it again, with any sweep in it."""
     script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
     try:
         yield
@@ -105,7 +107,7 @@ def _without_main_script() -> Iterator[None]:
 
 def in_processes(points: Sequence[Point], jobs: int) -> Outcomes:
     """Each job has a pool of its own, because a process that dies takes its whole pool along."""
-    waiting = list(points)  # From the end: it is usually slowest.
+    waiting = list(points)  # The last points are usually the slowest, and are run first.
     busy: dict[Future[Outcome], tuple[Point, ProcessPoolExecutor]] = {}
     idle: list[ProcessPoolExecutor] = []
     spawn, bystanders = multiprocessing.get_context("spawn"), multiprocessing.active_children()

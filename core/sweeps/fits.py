@@ -29,7 +29,7 @@ class Fit:
 
 
 def fitted(law: str, x: Sequence[float], y: Sequence[Estimate]) -> Fit | None:
-    """None if the points do not fix the law. A power law is a line through the logarithms.
+    """Fit the law, or return None if the points do not fix it. A power law is fitted to logarithms.
 
     Points are weighted by their error bars if all have one. Where they scatter more than those
     allow, the errors of the constants grow to match.

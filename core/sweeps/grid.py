@@ -58,7 +58,7 @@ class Point:
 
     @cached_property
     def key(self) -> str:
-        """The same in any sweep that holds this point, whatever else that sweep holds.
+        """A name for the point that is the same in any sweep, whatever else that sweep holds.
 
         Stored points are found by it, so it must not change. Defaults are left out, so that a
         new parameter does not change it either.
@@ -75,7 +75,7 @@ class Point:
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:24]
 
     def parameter(self, name: str) -> Parameter | None:
-        """None for a keyword of some other point's file."""
+        """Return the parameter's declaration, or None for a keyword of some other point's file."""
         with suppress(ParameterError, StopIteration):
             return BY_NAME[self.experiment].parameter(name, self.parameters)
         return None
@@ -97,7 +97,8 @@ class Point:
 
     @cached_property
     def seed(self) -> int:
-        """A new comment in a user's model leaves it alone."""
+        """The point's own seed. It depends on a user's tables, so a new
+        comment does not change it."""
         return int(self._digest(lambda own: own.physics), 16) % SEED_LIMIT
 
 
@@ -122,7 +123,7 @@ def opened_axes(experiment: type[Experiment], given: Values) -> dict[str, Any]:
 
 
 def declared_for(experiment: type[Experiment], given: Values) -> tuple[Parameter, ...]:
-    """With the keywords of all the code that is given, in lists too."""
+    """Return the declared parameters, with the keywords of all the given code, in lists too."""
     codes = (each.name for each in experiment.declared if isinstance(each, Code))
     found = {each.name: each for each in experiment.declared}
     for name in codes:

@@ -21,7 +21,7 @@ from .table import Run
 
 class Sweep:
     def __init__(self, experiment: str, given: Values, repeats: object) -> None:
-        """Any code among the values must have been opened."""
+        """Plan the sweep. Any user's code among the values must already have been opened."""
         self.experiment, self._repeats = experiment, REPEATS.parse(repeats)
         self._seed = SEED.parse(given.get("seed"))
         self.axes = grid.axes_of(BY_NAME[experiment], given)
@@ -50,14 +50,15 @@ class Sweep:
 
     @property
     def runs(self) -> list[Run]:
-        """Those that are done, in the order of the axes."""
+        """The runs that are done, in the order of the axes."""
         points = (each for each in self.points if each.key in self.done)
         return [replace(self.done[each.key], point=each) for each in points]
 
     def run(
         self, jobs: int | None, scheduler: str | None, tell: Callable[[str], None]
     ) -> Generator[Run, None, None]:
-        """With `jobs` None, the points are run in this process. Closing it stops the work."""
+        """Run the missing points, in this process if `jobs` is None.
+        Closing the generator stops them."""
         waiting = []
         for point in self.missing:
             # What is wrong with a user's code is known only here, where the code is.

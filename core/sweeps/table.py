@@ -45,7 +45,8 @@ def _number(value: Any) -> float | None:
 
 
 def mean_estimate(estimates: Sequence[Estimate]) -> Estimate:
-    """The error comes from the runs' own error bars if all have one, or else from their spread."""
+    """Average over runs. The error comes from their error bars if all have
+    one, or else their spread."""
     values = [each.value for each in estimates if each.value is not None]
     errors = [each.error for each in estimates if each.error is not None]
     if not values:
@@ -61,7 +62,7 @@ def result_names(runs: Iterable[Run]) -> list[str]:
 
 
 def over_seeds(runs: Iterable[Run]) -> list[Run]:
-    """One for each setting of the parameters."""
+    """Average over the seeds, which leaves one run for each setting of the parameters."""
     groups: dict[str, list[Run]] = {}
     for run in runs:
         groups.setdefault(repr(run.point.parameters), []).append(run)
@@ -120,7 +121,7 @@ def tabulate(runs: Sequence[Run], *, averaged: bool) -> tuple[list[str], list[li
 
 
 def columns(runs: Sequence[Run], *, averaged: bool) -> dict[str, np.ndarray]:
-    """The same table for Python: numbers as numbers, and NaN for an empty cell."""
+    """Return the table for Python: an array for each column, with NaN for an empty cell."""
     found = {}
     for name, column in _cells(runs, averaged=averaged).items():
         if all(isinstance(each, int | float | None) for each in column):

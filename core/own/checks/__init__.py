@@ -8,7 +8,7 @@ from ...parameters import Values
 from ..code import Own
 from .verdict import Subject, Verdict
 
-# By name, since the process that runs a user's file imports this package for `trials` alone.
+# The checks are imported by name, since a user's process needs only `trials` from this package.
 _CHECKS = {
     "model": "tabulated:check_model",
     "rule": "tabulated:check_rule",
@@ -22,5 +22,5 @@ _CHECKS = {
 
 
 def verdict_on(own: Own, keywords: Values, seed: int) -> Verdict:
-    """Raise CodeError if it does not run."""
+    """Check the code's physics. Raise CodeError if the code does not run."""
     return resolve_name(f"{__name__}.{_CHECKS[own.kind]}")(Subject(own, keywords, seed))

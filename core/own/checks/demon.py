@@ -11,7 +11,8 @@ from .trials import DemonTrials
 from .verdict import Subject, Verdict
 
 TOTALS = {1: (0, 4), 2: (-12, 0)}
-"""By dimension: a total at which the demon is often too poor, and a richer one."""
+"""Two total energies for each dimension:
+one at which the demon is often too poor, and a richer one."""
 
 
 def _fault(moved: Moved, total: int) -> str:

@@ -19,12 +19,14 @@ from .trials import Trials
 from .verdict import SIGMAS, Subject, Verdict, ratio_words, significance
 
 TRIALS, MOST_SECONDS = 40_000, 2.5
-"""For each set of trials. A slow program gets fewer, which can only make the check milder."""
+"""The limits of each set of trials.
+A slow program gets fewer, which only makes the check milder."""
 PROBES = 40
 
 
 class Small:
-    """A state is a number whose bit k is set if spin k is down."""
+    """A lattice whose states can all be listed.
+    A state is a number with bit k set if spin k is down."""
 
     def __init__(self, dim: int, size: int) -> None:
         self.lattice = Lattice(dim=dim, size=size)
@@ -66,7 +68,7 @@ class Small:
 def lattices_for(
     subject: Subject, verdict: Verdict, trials_of: Callable[[Small, np.ndarray], Trials]
 ) -> Iterator[Small]:
-    """A ring and a square, but not one on which the program can make hardly a move."""
+    """Return a ring and a square, leaving out one on which the program fails at every move."""
     errors: dict[Small, CodeError] = {}
     ring, square = Small(1, 4), Small(2, 4)
     for small in (square, ring):
@@ -95,7 +97,7 @@ def lattices_for(
 def _has_fixed_side(
     subject: Subject, small: Small, trials_of: Callable[[Small, np.ndarray], Trials]
 ) -> bool:
-    """All other trials have a side of 4, which must not be the only one that works."""
+    """Whether the program assumes a side of 4, which is the side in all the other trials."""
     trials = trials_of(small, subject.rng.integers(2**small.sites, size=200))
     trials.spins = np.tile(trials.spins, (1, *[2] * small.lattice.dim))
     is_flipped = (subject.new_program().make(trials).spins != trials.spins).any(axis=0)
@@ -127,7 +129,8 @@ class Moved:
 
     @cached_property
     def is_kept(self) -> bool:
-        """Judged by E, M and |M|, by each spin and bond, each energy and, on a ring, each state."""
+        """Whether the moves keep the distribution. It is judged by E, M and |M|, by each spin and
+        bond, and by the share of each energy and, on a ring, of each state."""
         small, has_moved = self.small, self.before != self.after
 
         def seen(states: np.ndarray) -> np.ndarray:
@@ -141,7 +144,8 @@ class Moved:
         return bool(np.abs(significance(changes)).max() < SIGMAS)
 
     def worst_flow(self) -> str:
-        """Between the two states most clearly out of balance; else two energies, or on a bond."""
+        """Describe the most unbalanced flow:
+        between two states, or two energies, or else on a bond."""
         small = self.small
         for before, after, words in (
             (self.before, self.after, small.written),
@@ -169,7 +173,7 @@ class Moved:
         return significance((pairs[self.after] - pairs[self.before]).astype(float))
 
     def exponent(self, temperature: float, sites: np.ndarray) -> tuple[float, float] | None:
-        """The k, and its error, with which flips at these sites go as exp(−kΔE/T)."""
+        """Estimate k and its error, if flips at these sites are accepted as exp(−kΔE/T)."""
         costs = self.cost[(self.flipped.sum(axis=1) == 1) & self.flipped[:, sites].any(axis=1)]
         up, down = (costs == 4).sum(), (costs == -4).sum()
         if not (up and down):
@@ -179,7 +183,7 @@ class Moved:
 
     @property
     def is_wrong_only_at_edges(self) -> bool:
-        """Then the bonds that join opposite edges weaken, more than the others do."""
+        """Whether the bonds that join opposite edges weaken much more than the others do."""
         drift, (first, second) = self._bond_drift, self.small.bonds
         wraps = second < first
         return bool(drift[wraps].min() < min(-SIGMAS, -2 * np.abs(drift[~wraps]).max()))

@@ -9,7 +9,7 @@ from .verdict import Subject, Verdict
 
 PARTICLES = 5
 TINY_DT, PRACTICAL_DT, STEPS = 1e-4, 0.08, 3000
-"""The practical one is about a thirtieth of the shortest period, as in the liquid."""
+"""The practical time step is about a thirtieth of the shortest period, as in the liquid."""
 MOST_DRIFT = 0.03
 
 
@@ -22,7 +22,8 @@ def _path(
 
 
 def _inconsistency(subject: Subject, start: np.ndarray) -> str:
-    """Over many tiny steps, so that a special first one does not matter."""
+    """Say how the steps break Newton's laws, if they do.
+    Many tiny steps are taken, so that a special first one does not matter."""
     positions, velocities = _path(subject, start, TINY_DT, 200)
     forces = np.array([spring_forces(each) for each in positions])
     for name, path, rate, symbol in (

@@ -18,7 +18,7 @@ def _trials(temperature: float, small: Small, states: np.ndarray) -> BathTrials:
 
 
 def hint_for(exponent: float, error: float) -> str:
-    """For a rule that goes as exp(−exponent·ΔE/T)."""
+    """Guess the mistake in a rule that accepts flips as exp(−exponent·ΔE/T)."""
     for value, hint in (
         (-1, "Flips go as exp(+ΔE/T): is the sign of ΔE wrong?"),
         (0, "A flip is as likely uphill as downhill."),

@@ -1,4 +1,4 @@
-"""Models, rules and potentials. Their tables say all that there is to say of them."""
+"""The checks of models, rules and potentials, which need to look only at their tables."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ CUTOFF = 2.5
 
 
 def check_model(subject: Subject) -> Verdict:
-    """Any symmetric table is a model, so this can only say which one it is."""
+    """Describe the model. Any symmetric table is a valid model, so this finds no faults."""
     tables = Tables.of(subject.own.tabulated(subject.keywords).tables)
     magnet = Magnet(os.path.basename(subject.own.name), Lattice(size=6), own=tables)
     marks, names = landmarks_of(magnet), tables.names
@@ -73,7 +73,7 @@ def _rule_fault(subject: Subject, temperature: float) -> str:
         up, down = found[cost] * math.exp(cost / temperature), found[-cost]
         if not (up or down):
             return f"no move with ΔE = ±{cost:g} is ever made, so some states are never reached."
-        # The kernels' random numbers resolve about 1e-9, and 2.718 will do for e.
+        # The kernels' random numbers resolve about 1e-9, and a user may write 2.718 for e.
         allowed = 1e-9 + 2e-4 * cost / temperature * found[cost]
         if abs(found[cost] - down * math.exp(-cost / temperature)) > allowed:
             ends = ("++++", "++−+") if cost == 4 else ("E", f"E + {cost:g}")

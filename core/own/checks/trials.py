@@ -49,7 +49,7 @@ class DemonTrials(Trials):
 
 @dataclass(kw_only=True)
 class WalkTrials(Trials):
-    """Every move sees the same ln g."""
+    """Trials of a Wang-Landau move, each of which sees the same ln g."""
 
     ln_g: dict[int, float]
     raised: list[dict[float, float]] = field(default_factory=list)
@@ -69,7 +69,7 @@ class WalkTrials(Trials):
 
 
 def spring_energy(positions: np.ndarray) -> np.ndarray:
-    """Of a ring of particles, joined by springs that stiffen as they stretch."""
+    """Return the energy of a ring of particles, joined by springs that stiffen as they stretch."""
     squared = ((positions - np.roll(positions, 1, axis=-2)) ** 2).sum(axis=-1)
     return (squared / 2 + squared**2 / 16).sum(axis=-1)
 

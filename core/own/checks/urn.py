@@ -11,7 +11,8 @@ SIZES, URNS, MOVES = (5, 8), 1500, 16
 
 
 def _fault(subject: Subject, balls: int) -> str:
-    """Half the urns start full, as on the screen, and half at random."""
+    """Say what is wrong with the moves, if anything.
+    Half the urns start full, and half at random."""
     program, history = subject.new_program(), [subject.rng.random((URNS, balls)) < 0.5]
     history[0][: URNS // 2] = True
     for _ in range(MOVES):

@@ -26,7 +26,8 @@ class Subject:
         self.own, self.keywords, self.rng = own, keywords, np.random.default_rng(seed)
 
     def new_program(self) -> Program:
-        """With fresh globals, since a program may keep tables for the first system that it sees."""
+        """Start the program with fresh globals, since it may keep tables for
+        the first system it sees."""
         return Program(self.own, self.keywords, int(self.rng.integers(2**63)))
 
 

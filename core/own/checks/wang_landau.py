@@ -13,7 +13,7 @@ CHAIN_MOVES = {1: 20_000, 2: 60_000}
 
 
 def _ln_g(small: Small) -> dict[int, float]:
-    """The true one, with which every energy should be visited alike."""
+    """Return the true ln g, with which every energy should be visited equally often."""
     energies, counts = np.unique(small.energy, return_counts=True)
     return dict(zip(energies.tolist(), np.log(counts).tolist(), strict=True))
 
@@ -25,7 +25,8 @@ def _trials(small: Small, states: np.ndarray) -> WalkTrials:
 def _bookkeeping(
     small: Small, before: np.ndarray, after: np.ndarray, done: list[WalkTrials]
 ) -> str:
-    """A visit may be noted at the end of its move, or at the start of the next."""
+    """Say what is wrong with the updates of ln g and H, if anything.
+    A visit may be noted at the end of its move, or at the start of the next."""
     visits = sum(done[0].counted[0].values())
     for name, added in (("ln g", "raised"), ("the histogram", "counted")):
         entries = [each for batch in done for each in getattr(batch, added)]
@@ -76,7 +77,8 @@ def _hint(small: Small, keys: np.ndarray, before: np.ndarray, after: np.ndarray)
 
 
 def _fault_in_chain(subject: Subject, small: Small) -> str:
-    """For a program that remembers its energy, and so cannot be moved from state to state."""
+    """Check one long chain of moves.
+    A program that remembers its energy cannot be checked from independent states."""
     states = np.zeros(CHAIN_MOVES[small.lattice.dim], dtype=np.int64)
     program, done = subject.new_program(), []
     for count in (500, len(states)):  # A short chain finds most faults.

@@ -12,7 +12,7 @@ from ...models.crystal import flaws_of
 
 Document = dict[str, Any]
 Arrays = Callable[[int], np.ndarray]
-"""Gives the array of this number. Changes to it last."""
+"""A function that returns the stored array of this number. Later reads see any changes to it."""
 
 
 def to_format_2(document: Document, arrays: Arrays) -> None:
@@ -42,7 +42,7 @@ def _flaws(count: int, room: list[float] | None) -> Document:
 
 
 def _room_in_md(given: Document, box: list[float]) -> list[float] | None:
-    """What the starting lattice filled, unless it had a free surface."""
+    """Return the room that the starting lattice filled, or None if it had a free surface."""
     if given["scenario"] == "fluid":
         return None if given["phase"] == "drop" and given["density"] < 0.8 else box
     parts = given["parts"] if given["scenario"] == "release" else 1

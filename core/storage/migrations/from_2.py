@@ -30,7 +30,8 @@ def state_of_format_3(document: Document, arrays: Arrays) -> Entries:
 
 
 def _flattened(node: Any, name: str = "") -> Entries:
-    """By dotted names. A list's items are numbered, and an array stays as its reference."""
+    """Flatten the tree to dotted names.
+    A list's items are numbered, and an array stays a reference."""
     if isinstance(node, dict) and "fields" in node:
         parts = node["fields"].items()
     elif isinstance(node, dict) and ("list" in node or "tuple" in node):
@@ -55,7 +56,7 @@ class _Run:
         return self._new
 
     def _rename(self, old: str, new: str) -> None:
-        """An entry, or all those of a part."""
+        """Rename an entry, or all the entries of a part."""
         found = [name for name in self._old if name == old or name.startswith(f"{old}.")]
         if not found:
             raise KeyError(old)
@@ -143,7 +144,8 @@ class _Run:
             self._spins("lattice")
 
     def _reversed(self, histogram: np.ndarray) -> np.ndarray:
-        """Levels were counted from the ferromagnet's ground state, and are now from its own."""
+        """Reverse an antiferromagnet's histogram. Its levels were counted from the ferromagnet's
+        ground state, and are now counted from its own."""
         held = 2 ** min(self._old["measurements.bin_bits"], 16)
         top = self._given["dim"] * self._given["size"] ** self._given["dim"] // 2
         middles = np.minimum(held * np.arange(len(histogram)) + held // 2, top)
