@@ -10,13 +10,13 @@ from ...core.experiments.base import Experiment
 @dataclass(frozen=True)
 class Action:
     name: str
-    """One of the experiment's `actions`."""
+    """The name of one of the experiment's `actions`."""
     key: str
     label: str
     """Its word in the key bar, and in a lesson's `do`."""
     help: str
     advice: str = ""
-    """Follows what the experiment says it did. Only a screen may name a key."""
+    """Words to add after the experiment's own message. They may name a key, which core may not."""
     view: str = ""
     """The view that its key brings up."""
     is_spare: bool = False
@@ -33,4 +33,4 @@ SHARED_ACTIONS = (
     Action("next_stage", "f", "next f", "next stage: f → √f, clear H"),
     TOGGLE_AUTOMATIC,
 )
-"""They have the same keys in every experiment that declares them."""
+"""The actions that have the same keys in every experiment that declares them."""

@@ -30,11 +30,11 @@ class Listing:
     """What the code page shows."""
 
     rule: tuple[str, ...]
-    """Lines of pseudocode."""
+    """The method in a few lines of pseudocode."""
     functions: Sequence[Callable]
-    """Those that carry it out."""
+    """The kernels that carry out the method."""
     plain: str
-    """The file in `core/own/plain` that does the same."""
+    """The name of the file in `core/own/plain` that has the method in plain Python."""
 
     @property
     def plain_source(self) -> str:
@@ -42,50 +42,51 @@ class Listing:
 
     @property
     def source(self) -> str:
-        """As it is installed."""
+        """The source of the kernels, as they are installed."""
         return "\n".join(map(inspect.getsource, self.functions)).rstrip()
 
 
 def solve_now(function: Callable[..., Any], *arguments: Any) -> Any:
-    """The `solve` of a display that has no screen to keep alive."""
+    """Compute an exact solution at once. This is the `solve` of a display that has no screen."""
     return function(*arguments)
 
 
 class Display(ABC, Generic[SnapshotType]):
-    """One is made for each run. `solve(function, *arguments)` gives None until it is known."""
+    """What one run shows. `solve(function, *arguments)` computes an exact solution in the
+    background, and returns None until it is known."""
 
     experiment: ClassVar[type[Experiment]]
     subject: ClassVar[str]
-    """Its group on the home screen."""
+    """The experiment's group on the home screen."""
     about: ClassVar[str]
     """A paragraph for the help screen."""
     labels: ClassVar[dict[str, str]]
     """The estimates to list, and their short names."""
     more_labels: ClassVar[dict[str, str]] = {}
-    """Those that are listed only when the results fill the screen."""
+    """Further estimates, which are listed only when the results fill the screen."""
     symbols: ClassVar[dict[str, str]]
     """What each symbol on its screen means, in a sentence."""
     featured: ClassVar[tuple[str, ...]] = ()
     """The parameters that matter most, which come first."""
     role: ClassVar[str] = ""
-    """What its lattice is, if that is no sample at the temperature shown."""
+    """Words before the lattice's title, if it is not a sample at the temperature shown."""
     leads_with_plot: ClassVar[bool] = False
-    """Whether its first plot gets the room, rather than its system."""
+    """Whether the first plot gets the largest pane, rather than the system."""
     captions: ClassVar[dict[str, str]] = {}
-    """By the name of a view: what takes the place of the gist while that view is in sight."""
+    """For each view that has one, the line that replaces the gist while that view is in sight."""
     view_for: ClassVar[dict[str, str]] = {}
     """The view to bring up when a parameter is changed."""
 
     preset: ClassVar[dict[str, Any]] = {}
     """Parameters that differ from the experiment's defaults."""
     batch: ClassVar[dict[str, Any]] = {}
-    """The same, for a run without a screen only."""
+    """Parameters that differ from the experiment's defaults only in a run without a screen."""
     goals: ClassVar[tuple[str, ...]] = ()
     """The parameters besides the budget that end a run, and that `resume` can therefore change."""
 
     @classmethod
     def key(cls) -> str:
-        """The words that open it on the command line."""
+        """Return the words that open this display on the command line."""
         return cls.experiment.name
 
     @classmethod
@@ -102,7 +103,7 @@ class Display(ABC, Generic[SnapshotType]):
 
     @classmethod
     def meanings(cls) -> dict[str, str]:
-        """By single symbols, where `symbols` explains several together."""
+        """Return the meaning of each single symbol. `symbols` may explain several together."""
         return {one: text for several, text in cls.symbols.items() for one in several.split(", ")}
 
     @classmethod
@@ -122,12 +123,12 @@ class Display(ABC, Generic[SnapshotType]):
     @classmethod
     @abstractmethod
     def listing(cls, parameters: Values) -> Listing:
-        """Of the move that these parameters make."""
+        """Return the code page for the move that these parameters make."""
 
     def __init__(self, solve: Callable[..., Any], earlier: Display | None = None) -> None:
         self.solve = solve
         self.collected: dict[Any, Any] = earlier.collected if earlier else {}
-        """What is kept from one run on a screen to the next."""
+        """Data that is kept from one run to the next on the same screen."""
         self.history = History()
         self.marked: int | None = None
         """The spin or particle of the move that is being explained."""
@@ -136,10 +137,10 @@ class Display(ABC, Generic[SnapshotType]):
     @classmethod
     @abstractmethod
     def pace(cls, parameters: Values) -> float:
-        """Time units a second that a person can follow."""
+        """Return a speed that a person can follow, in the experiment's time units a second."""
 
     def later_pace(self, snapshot: SnapshotType) -> float | None:
-        """A faster one, for when the opening has been seen and the averages need time."""
+        """Return a faster pace, once the opening has been seen and the averages need time."""
         return None
 
     @abstractmethod
@@ -147,7 +148,7 @@ class Display(ABC, Generic[SnapshotType]):
         """What there is to see and what to try, in one row of a small screen."""
 
     def observe(self, snapshot: SnapshotType) -> None:
-        """Called once for each frame, before it is drawn. Nothing else may collect data."""
+        """Collect data from a frame before it is drawn. No other method may collect any."""
         if configuration := self.configuration(snapshot):
             self.history.add(configuration, snapshot.status.moves)
 
@@ -200,7 +201,7 @@ class Display(ABC, Generic[SnapshotType]):
         return Readout(self.heading(snapshot), rows, self.facts(snapshot), remark=remark(snapshot))
 
     def whole_readout(self, snapshot: SnapshotType) -> Readout:
-        """For when it fills the screen."""
+        """Return the results with `more_labels` too, for when they fill the screen."""
         readout = self.readout(snapshot)
         return replace(
             readout, estimates=[*readout.estimates, *self._rows(self.more_labels, snapshot)]
@@ -208,7 +209,7 @@ class Display(ABC, Generic[SnapshotType]):
 
 
 def remark(snapshot: Snapshot) -> str:
-    """For the foot of the results."""
+    """Return a note on the error bars, for the foot of the results."""
     if not snapshot.passing_warnings:
         return ""
     has_bars = any(each.error for each in snapshot.estimates.values())

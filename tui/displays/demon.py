@@ -50,7 +50,8 @@ def ln_probability_chart(
 
 
 def holding(symbol: str, amount: float, mean: float) -> Holding:
-    """Its bar ends near four times the mean, at a power of three so that it seldom changes."""
+    """Return the demon's bar. Its scale is 4 × the power of 3 nearest the
+    mean, so it seldom changes."""
     return Holding(symbol, amount, 4 * 3.0 ** round(math.log(mean, 3)))
 
 

@@ -78,7 +78,7 @@ class DisksDisplay(Display[DisksSnapshot]):
         return Abreast(f"{count} disks each", boxes) if boxes[1:] else boxes[0]
 
     def pages(self, parameters: Values) -> Views[DisksSnapshot]:
-        """The twin is beside the first box already."""
+        """Skip the twin's view, since the twin is already drawn beside the first box."""
         return {name: view for name, view in self.views(parameters).items() if name != "twin"}
 
     def views(self, parameters: Values) -> Views[DisksSnapshot]:

@@ -30,7 +30,8 @@ KINKS_REACH = 32
 
 
 class Figure(Display[Any]):
-    """An experiment with the paper's settings, run flat out, with its first plot given the room."""
+    """One of the paper's figures:
+    an experiment with its settings, run flat out, with a large plot."""
 
     name: ClassVar[str]
     number: ClassVar[int]
@@ -96,7 +97,7 @@ class DimensionsFigure(Figure):
         return "Each curve counts states. Press v to switch between it and its kinks at low E."
 
     def configuration(self, snapshot: DimensionsSnapshot) -> Configuration:
-        return snapshot.walks[0].system  # The ring's, whose past is drawn.
+        return snapshot.walks[0].system  # Only the ring's history is drawn.
 
     def system(self, snapshot: DimensionsSnapshot) -> Picture:
         ring, square, cube = (

@@ -50,7 +50,7 @@ def pair_correlation_chart(table: Table) -> Chart:
 
 
 def virial_chart(snapshot: Snapshot) -> Chart:
-    """The measured pressure is a point, and its dilute limit a line that passes it or does not."""
+    """Plot the measured P/ρT as a point, beside the line 1 + B₂ρ of the dilute limit."""
     given, found = snapshot.status.parameters, snapshot.estimates
     integral, measured = found["second_virial"].value, found["second_virial_measured"]
     absent = (
@@ -74,7 +74,7 @@ def virial_chart(snapshot: Snapshot) -> Chart:
 
 
 def displacement_chart(snapshot: MdSnapshot) -> Chart:
-    """On logarithmic axes, where free flight has a slope of 2 and diffusion one of 1."""
+    """Plot ⟨Δr²⟩ on logarithmic axes, where free flight has slope 2 and diffusion has slope 1."""
     time, squares, error = (column[1:] for column in snapshot.displacement.values())
     diffusion, dim = snapshot.estimates["diffusion"], snapshot.status.parameters["dim"]
     with np.errstate(all="ignore"):
@@ -96,7 +96,7 @@ def autocorrelation_chart(snapshot: MdSnapshot) -> Chart:
     time, products, error, _ = snapshot.autocorrelation.values()
     if len(time) < 2:
         return Chart("⟨v(0)·v(t)⟩", "time", [])
-    # Far enough to show a liquid's rebound, or the whole of a gas's slow decay.
+    # The plot runs far enough to show a liquid's rebound, or the whole of a gas's slow decay.
     halved = time[np.argmax(np.append(products[:-1] < products[0] / 2, True))]
     shown = time <= max(10 * halved, time[1])
     name = _named("D", snapshot.estimates["diffusion_green_kubo"], "too early for D")

@@ -31,12 +31,13 @@ _OF_THE_RUN = (
 
 
 def system_of(parameters: Values) -> dict[str, Any]:
-    """Without those that an exact curve does not depend on, so that it is not solved again."""
+    """Drop the parameters that an exact curve does not depend on, so
+    that it is not solved again."""
     return {name: value for name, value in parameters.items() if name not in _OF_THE_RUN}
 
 
 def model_name(parameters: Values) -> str:
-    """The user's own is named in the heading."""
+    """Return the model's name for a title. A user's model has none, since the heading names it."""
     model = parameters.get("model")
     name = (
         {"xy": "XY", "lattice-gas": "Lattice gas"}.get(model, model.title())

@@ -18,9 +18,9 @@ from .base import Display, Facts, Listing, Views
 ROUNDING = 1e-13
 """Distances and imbalances below this are rounding, and are shown as zero."""
 MOST_RINGS = 12
-"""More would run together on a small screen."""
+"""With more pairs than this, their ring markers would run together on a small screen."""
 TO_BOLTZMANN = ("metropolis", "symmetric", "ordered")
-"""The rules that are known to lead there."""
+"""The rules that are known to lead to Boltzmann's distribution."""
 
 LISTING = Listing(
     (
@@ -46,7 +46,7 @@ def _is_own(snapshot: MarkovSnapshot) -> bool:
 
 
 def _pair_flows(snapshot: MarkovSnapshot) -> tuple[np.ndarray, np.ndarray]:
-    """Each way, for the pairs of states that a step joins. The first way never lowers E."""
+    """Return the flows each way between the states that a step joins. The first never lowers E."""
     # Any rule of ΔE alone balances in the end, so a user's is held to Boltzmann's P.
     flows = snapshot.matrix * snapshot.boltzmann if _is_own(snapshot) else snapshot.flows
     by_energy = np.ix_(*[_by_energy(snapshot)] * 2)
@@ -56,7 +56,8 @@ def _pair_flows(snapshot: MarkovSnapshot) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _room_for(forward: np.ndarray, backward: np.ndarray) -> float:
-    """With a margin, so that the largest flow is not lost in a corner."""
+    """Return the end of the axis, with a margin so that the largest
+    flow is not lost in a corner."""
     return 1.15 * max(forward.max(initial=1e-30), backward.max(initial=0))
 
 
@@ -157,7 +158,8 @@ class MarkovDisplay(Display[MarkovSnapshot]):
         return Chart("π(j→i)P(j)", across, layers, (0, largest), (0, largest))
 
     def _pairs(self, snapshot: MarkovSnapshot) -> Chart:
-        """Side by side, since on the plot of flows the pairs with equal flows hide each other."""
+        """Plot each pair's flows side by side.
+        On the plot of flows, equal pairs hide each other."""
         forward, backward = _pair_flows(snapshot)
         places = np.arange(1, len(forward) + 1)
         layers = [

@@ -265,7 +265,8 @@ class MdDisplay(Display[MdSnapshot]):
                 layers.append(Layer(label, "dashes", time, values, style))
                 continue
             layers.append(Layer(label, "line", time, values, style))
-            if column.startswith("count"):  # They end on top of each other, where a label would be.
+            # The counts end on top of each other, so they get no labels.
+            if column.startswith("count"):
                 continue
             brief = label.removesuffix(" shifted")
             layers.append(Layer("", "text", time[-1:], values[-1:], style, labels=[brief]))
@@ -281,7 +282,8 @@ class MdDisplay(Display[MdSnapshot]):
                 "mean flux", "line", flux["time"][shown], flux["pressure"][shown], palette.FOURTH
             ),
         ]
-        # From zero, or a gas's two readings would seem far apart, and a jump could not be judged.
+        # The axis starts at zero. Otherwise a gas's two readings would seem far apart, and
+        # a jump could not be judged.
         lowest = min(virial.min(), flux["pressure"][shown].min(initial=0))
         return Chart("P", "time", layers, y_limits=(0 if lowest >= 0 else None, None))
 

@@ -122,7 +122,7 @@ class ScheduledDisplay(Display[ScheduledType]):
 
     @abstractmethod
     def counted_visits(self, snapshot: ScheduledType) -> np.ndarray:
-        """The part of H that must be flat."""
+        """Return the bins of H that must become flat."""
 
     def error_over_time(self, name: str, snapshot: ScheduledType) -> Chart:
         layer = Layer("", "line", *self._error_history(snapshot))
@@ -151,7 +151,7 @@ class ScheduledDisplay(Display[ScheduledType]):
             x_name, limits = "E", limits if x_name == "E" else (None, None)
         if not visits.any():
             return Chart(f"H({x_name})", x_name, [], absent="This stage has no visits yet.")
-        # Whoever lowers f by hand must see it, and in a lesson there may be no results in sight.
+        # A user who lowers f by hand must see it, and in a lesson the results may be out of sight.
         name = (
             "visits" if snapshot.schedule.automatic else f"ln f {short(snapshot.schedule.ln_f, 3)}"
         )
@@ -182,7 +182,8 @@ class ScheduledDisplay(Display[ScheduledType]):
     @classmethod
     @abstractmethod
     def own_listing(cls, parameters: Values) -> Listing:
-        """Of the method, without refining and without the model."""
+        """Return the code page of the method alone, without refining and
+        without the model's proposal."""
 
     @classmethod
     @abstractmethod

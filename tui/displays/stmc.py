@@ -54,7 +54,7 @@ IN_A_FLUID = {
     "S(E)": "S(U)",
     "H(E)": "H(U)",
 }
-"""The fluid's walker has no kinetic energy, and its U is not the one that `lj-mc` calls U."""
+"""The fluid's labels. Its walker has no kinetic energy, and its U is shifted, unlike `lj-mc`'s."""
 
 
 def _for_a_fluid(view: Callable[[StmcSnapshot], Chart], snapshot: StmcSnapshot) -> Chart:
@@ -64,7 +64,7 @@ def _for_a_fluid(view: Callable[[StmcSnapshot], Chart], snapshot: StmcSnapshot) 
 
 
 def _plotted_temperatures(system: Values, count: int) -> np.ndarray:
-    """A little beyond the window on each side, to show the estimate fail there."""
+    """Reach a little beyond the window on each side, to show how the estimate fails there."""
     return np.linspace(0.7 * system["t_min"], 1.2 * system["t_max"], count)
 
 

@@ -64,7 +64,8 @@ def _exact_curves(system: Values) -> Thermodynamics | None:
 
 
 def _counts(spectrum: Spectrum) -> list[str]:
-    """Nothing, unless they are small."""
+    """Return g of each level as a whole number, or an empty list if the
+    numbers are large or many."""
     ln_g = spectrum.states.ln_g
     is_small = np.logaddexp.reduce(ln_g) < math.log(MOST_STATES_COUNTED) and len(ln_g) <= 13
     return (
@@ -120,7 +121,7 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         return {
             "ln_g": self._ln_g,
             **({"deviation": self._deviation} if refine else histogram),
-            # A first-order transition shows there, and the Ising model has none.
+            # A first-order transition shows at the peak of C, and the Ising model has none.
             **({} if parameters["model"] == "ising" else {"peak": self._at_peak}),
             "canonical": self._canonical,
             "error": partial(self.error_over_time, "mean |error| of ln g"),
@@ -160,7 +161,7 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         )
 
     def _span(self, snapshot: WangLandauSnapshot) -> tuple[float, float]:
-        """All the levels, less those that a frustrated lattice turns out to lack."""
+        """Return the range of energies to plot, without those that a frustrated lattice lacks."""
         levels, found = snapshot.spectrum.levels, snapshot.spectrum.states.energy
         lowest, highest = levels.centres[[0, -1]]
         ordered, opposed = snapshot.known_ends
@@ -210,7 +211,7 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
         return Chart("ln g", "E", layers, self._span(snapshot), (lowest, top))
 
     def _at_peak(self, snapshot: WangLandauSnapshot) -> Chart:
-        """It has two peaks where the transition is of first order."""
+        """Plot P(E) at the peak of C. It has two peaks if the transition is of first order."""
         spectrum, truth = snapshot.spectrum, self._truth(snapshot)
         if len(spectrum.states.energy) < 2:
             return Chart("P(E) at C's peak", "E", [])
