@@ -25,7 +25,8 @@ from .steps import Lesson
 
 class Answers:
     def __init__(self, lesson: Lesson, path: Path | None = None, name: str = "") -> None:
-        """`path` is a file, or a folder in which this student gets one."""
+        """Open the answers in `path`, which is a file, or a folder in
+        which this student gets one."""
         self.lesson, self.name, self._keys = lesson.as_taken(), tidy_name(name), lesson.keys
         with explained("read", path or Path()):
             self.path = self._home = answers_file(lesson, path, self.name)
@@ -38,7 +39,8 @@ class Answers:
         self._seed_on_disk = sheet and sheet.seed
         self._as_saved = copy.deepcopy(self.records)
         self._stored_under: dict[str, str] = {}
-        """Other keys, for this window's answers to what another has answered differently."""
+        """The keys under which this window stores the answers that
+        another has given differently."""
         self._from_others: list[Record] = []
 
     @property
@@ -92,7 +94,8 @@ class Answers:
         return sum(self.record(position).done for position in range(len(self.lesson.steps)))
 
     def in_order(self) -> list[Record]:
-        """Those with something in them: the lesson's, then any from its past or other windows."""
+        """Return the records that are not empty:
+        the lesson's, then older ones and other windows'."""
         found = map(self.records.get, dict.fromkeys([*self._keys, *self.records]))
         return [each for each in (*found, *self._from_others) if each and not each.is_empty]
 
@@ -105,7 +108,8 @@ class Answers:
             self.path = next((each.path for each in earlier if each.seed == seed), self.path)
 
     def step_of(self, record: Record) -> int | None:
-        """Counted from 1; None for one from another window or an earlier wording."""
+        """Return the record's step, from 1.
+        It is None for another window's or an earlier wording's."""
         own = [self.records.get(key) for key in self._keys]
         return next((number for number, each in enumerate(own, 1) if each is record), None)
 
@@ -128,11 +132,11 @@ class Answers:
         self._from_others = [record for key, record in merged.items() if key not in own]
 
     def as_file(self) -> bytes:
-        """As this window has them, saved or not."""
+        """Return the file's content with the answers as this window has them, saved or not."""
         return replace(self._sheet, name=self.name, attempt=self.attempt, earlier=[]).as_file()
 
     def _given(self) -> dict[str, Record]:
-        """Those with something in them, or that had when they were last saved."""
+        """Return the records that are not empty now, or were not when they were last saved."""
         return {
             key: record
             for key, record in self.records.items()
@@ -140,7 +144,8 @@ class Answers:
         }
 
     def _add_own(self, stored: dict[str, Record]) -> None:
-        """Where another window has done different work on a step, both are kept."""
+        """Merge this window's records into `stored`.
+        If two windows differ on a step, both are kept."""
         for key, record in self._given().items():
             place, saved = self._stored_under.get(key, key), self._as_saved.get(key)
             theirs = stored.get(place)
@@ -154,7 +159,8 @@ class Answers:
             stored[place] = record
 
     def start_over(self) -> None:
-        """The answers so far stay on disk, under a name with the time in it."""
+        """Begin a new attempt. The answers so far stay on disk, under a
+        name with the time in it."""
         if any(record != self._as_saved.get(key) for key, record in self._given().items()):
             self.save()  # An earlier save has failed. If this one does too, nothing is dropped.
         self.path = self._home
@@ -169,7 +175,7 @@ class Answers:
         earlier = [*sheet.earlier, kept.name]
         self._begin(Sheet(sheet.lesson, fresh_seed(), {}, self.name, account(), attempt, earlier))
         self._seed_on_disk = None
-        with suppress(FileError):  # The next answer will say so.
+        with suppress(FileError):  # The next answer will report the failure.
             self.save()
 
     @property

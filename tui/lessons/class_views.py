@@ -53,7 +53,8 @@ def _choices(question: Question, reveals: bool) -> list[Count]:
 
 
 def _numbers(values: list[float]) -> list[Count]:
-    """Each value if they are few. Else round ranges, which a wild answer cannot stretch."""
+    """Count each value if they are few, or else count round ranges that a
+    wild answer cannot stretch."""
     if len(counts := Counter(values)) <= MOST_BARS:
         return [Count(f"{value:g}", counts[value]) for value in sorted(counts)]
     spare = max(1, len(values) // 10)
@@ -70,7 +71,7 @@ def _numbers(values: list[float]) -> list[Count]:
 
 
 def _marks(name: str, letter: str, x: np.ndarray, heights: np.ndarray) -> Layer:
-    """Whole characters, since a line of dots would be lost among the sketches."""
+    """Draw a curve in whole characters, since a line of dots would be lost among the sketches."""
     along = np.linspace(x[0], x[-1], MARKS_ALONG)
     style, letters = palette.SKETCH + palette.TITLE, [letter] * MARKS_ALONG
     return Layer(name, "letters", along, np.interp(along, x, heights), style, labels=letters)
@@ -130,6 +131,6 @@ def view_of(question: Question, *, reveals: bool, first: int = 0) -> Chart | Pic
             passed = sum(bool(each.right) for each in answered)
             counts = [Count("passes its check", passed), Count("not yet", len(answered) - passed)]
             return Tally(title, counts)
-    # By their own words, since the order of the files is that of the students' names.
+    # Texts are sorted by their words, since the order of the files would give the names away.
     texts = sorted(Counter(" ".join(each.answer.split()) for each in answered).items())
     return Texts(title, [text + f" ({n} times)" * (n > 1) for text, n in texts], first)

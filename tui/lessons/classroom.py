@@ -24,7 +24,7 @@ COLUMNS = (
 class Student:
     file: Path
     attempts: list[Sheet]
-    """Oldest first."""
+    """The student's attempts, oldest first."""
 
     @property
     def name(self) -> str:
@@ -48,9 +48,9 @@ class Student:
 class Question:
     key: str
     asked: Record
-    """Without anyone's answer. Its step is 0 if that is not known."""
+    """The question without anyone's answer. Its step is 0 if that is not known."""
     records: list[Record | None]
-    """One for each student, in the class's order."""
+    """Each student's record, in the class's order."""
     is_reworded: bool = False
 
     @property
@@ -67,7 +67,8 @@ class Classroom:
     title: str
     students: list[Student]
     lesson: Lesson | None = None
-    """If it is known, its answers mark the students'. Their files' own marks are then ignored."""
+    """If the lesson is known, it marks the students' answers, and the marks
+    in their files are ignored."""
 
     @cached_property
     def questions(self) -> list[Question]:
@@ -97,7 +98,7 @@ class Classroom:
         return Question(key, asked, records)
 
     def _from_answers(self, key: str) -> Question:
-        """One file must not be able to reword a question, so it is what most of them say."""
+        """Rebuild a question from what most files say, so that one file cannot reword it."""
         records = self._records(key)
         sheets = (sheet for student in self.students for sheet in student.attempts)
         given = [each.records[key] for each in sheets if key in each.records]
@@ -116,7 +117,7 @@ class Classroom:
         return Question(key, asked, alike)
 
     def rows(self) -> list[list[Any]]:
-        """Under `COLUMNS`, as a spreadsheet is to read them."""
+        """Return a row of `COLUMNS` for each student and question, safe for a spreadsheet."""
         rows = []
         for index, student in enumerate(self.students):
             own = filter(None, (each.records[index] for each in self.questions))

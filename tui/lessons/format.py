@@ -111,11 +111,12 @@ _CONSEQUENCES = (
     ({"vary", "run"}, {"values", "collect"}),
     ({"collect"}, {"fit"}),
 )
-"""Keys that could not be read, and those whose complaints would only follow from that."""
+"""If a key of the first set cannot be read, complaints about the second set are left out."""
 
 
 def _places(text: str) -> list[dict[str, int]]:
-    """The line of each key: before any step, then in each step, with "" for its start."""
+    """Find the line of each key, before the first step and then in each.
+    "" marks a step's start."""
     places: list[dict[str, int]] = [{"": 1}]
     for number, line in enumerate(text.split("\n"), 1):
         if re.match(r"\s*\[\[\s*steps?\s*\]\]", line, re.I):
@@ -137,7 +138,7 @@ def _name_of_view(wanted: str | int, step: LessonStep) -> str:
 
 
 def _number_the_answer(table: dict[str, Any]) -> None:
-    """An answer in words names a choice. If it names none, the rules say what it must be."""
+    """Turn an answer in words into the number of its choice, or into 0, which the rules refuse."""
     choices, answer = table.get("choices"), table.get("answer")
     if isinstance(choices, list) and isinstance(answer, str) and re.search(r"[^\d\s.,+-]", answer):
         table["answer"] = choices.index(answer) + 1 if answer in choices else 0
@@ -203,7 +204,7 @@ def tables_of(path: Path) -> list[dict[str, Any]]:
 
 
 def read_lesson(path: Path) -> Lesson:
-    """Raise LessonError with every mistake that can be seen without running it."""
+    """Read a lesson. Raise LessonError with every mistake that can be seen without running it."""
     text = read_text(path)
     top, places = toml_files.plain_keys(toml_files.parse(text, path), path), _places(text)
     toml_files.check_format(top, FORMAT, path)
@@ -236,7 +237,7 @@ def read_lesson(path: Path) -> Lesson:
 
 
 def built_in() -> dict[str, Path]:
-    """By name, in the order of the paper's sections."""
+    """Return the files of the built-in lessons by name, in the order of their numbers."""
     return {path.stem.partition("-")[2]: path for path in sorted(BUILT_IN.glob("*.toml"))}
 
 

@@ -17,25 +17,26 @@ from .sheet import PUT_ASIDE, Sheet, describe, read_sheet
 from .steps import Lesson
 
 MOST_NAMED = 5
-"""Of the files that answer one other lesson. A folder may serve a whole course."""
+"""The most files of one other lesson that are named. A folder may serve a whole course."""
 
 
 @dataclass(frozen=True)
 class Reading:
     classroom: Classroom
     titles: list[str]
-    """Of all the lessons that have answers here, the commonest first."""
+    """The titles of all the lessons that have answers here, the commonest first."""
     remarks: list[str]
     """A sentence for each file that is not counted, or that may count a student twice."""
 
 
 class HandIns:
-    """Read it again and again: only the files that have changed are opened."""
+    """A folder of answers. Reading it again opens only the files that have changed."""
 
     def __init__(self, folder: Path, lesson: Lesson | None = None) -> None:
         self.folder, self._given = folder, lesson
         self.title = lesson.title if lesson else ""
-        """The lesson to show. With none, it is the one that most files answer."""
+        """The title of the lesson to show.
+        If it is empty, the lesson that most files answer is shown."""
         self._read: dict[Path, tuple[Stamp | None, Sheet]] = {}
         self._built_in = [read_lesson(path) for path in built_in().values()]
         with explained("read", folder):

@@ -11,7 +11,7 @@ from .sketch import Heights, Truth, places
 from .steps import LessonStep
 
 SKETCH_TOLERANCE = 1 / 8
-"""Of the height of the plot: two presses of the key that lifts the pen."""
+"""The default tolerance, as a share of the plot's height. It is two steps of the pen."""
 
 
 def solution_of(step: LessonStep) -> str | float | None:
@@ -21,7 +21,7 @@ def solution_of(step: LessonStep) -> str | float | None:
 
 
 def is_right(step: LessonStep, answer: Any) -> bool | None:
-    """Of a choice or a number; None if the step does not say."""
+    """Whether a choice or a number is right. Return None if the step has no answer."""
     if step.answer is None:
         return None
     if step.ask == "choice":
@@ -34,7 +34,7 @@ def feedback_on(step: LessonStep, answer: Any) -> str:
 
 
 def may_try_again(step: LessonStep, record: Record) -> bool:
-    """After a first answer that is wrong, if the step has something to say about it."""
+    """Whether the first answer was wrong, and the step has a hint or feedback for a second try."""
     if record.answer is None or record.second is not None or record.done:
         return False
     return is_right(step, record.answer) is False and bool(step.hint or step.feedback)
@@ -67,9 +67,9 @@ def sketch_tolerance(step: LessonStep) -> float:
 
 
 def misses(step: LessonStep, heights: Heights, truth: Truth) -> list[dict[float, float]]:
-    """For each curve, how far it is too high at each x that the plot's curve reaches.
+    """Return, for each drawn curve, how far it lies above the true one at each x that both reach.
 
-    Where that leaves the plot, the edge is the nearest that a pen can come.
+    Where the true curve leaves the plot, the edge counts as the truth, since the pen stops there.
     """
     low, high = step.y
     return [
@@ -83,7 +83,7 @@ def misses(step: LessonStep, heights: Heights, truth: Truth) -> list[dict[float,
 
 
 def _of_a_sketch(step: LessonStep, record: Record) -> tuple[bool | None, str]:
-    """It is right if no curve has more than one point too far from the truth."""
+    """Mark a sketch. It is right if no curve has more than one point too far from the truth."""
     tolerance, curves = sketch_tolerance(step), misses(step, record.answer, record.truth)
     if not (compared := sum(map(len, curves))):
         return None, ""
@@ -104,7 +104,7 @@ def _of_a_sketch(step: LessonStep, record: Record) -> tuple[bool | None, str]:
 
 
 def marked(step: LessonStep, record: Record) -> Record:
-    """With what this step makes of its answer. A program's mark comes from its check."""
+    """Return the record with its answer marked. A program's mark comes from its check instead."""
     if record.answer is None:
         return record
     if step.ask == "sketch":

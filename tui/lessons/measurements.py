@@ -29,7 +29,7 @@ def row_of(step: LessonStep, result: Result) -> Row:
 
 
 def headings_of(step: LessonStep) -> list[str]:
-    """As the experiment's screen names the quantities."""
+    """Name the table's columns as the experiment's screen names those quantities."""
     return [step.display.labels.get(name, name.replace("_", " ")) for name in step.collect]
 
 
@@ -56,7 +56,7 @@ class Measurements:
         return fitted(self.law, self._x.tolist(), self._column(1)) if self.law else None
 
     def cells(self) -> list[list[str]]:
-        """In the order of x."""
+        """Return the rows as text, in order of x."""
         order = np.argsort(self._x, kind="stable")
         return [[in_words(Estimate(*cell)) for cell in self.rows[index]] for index in order]
 
@@ -67,7 +67,7 @@ class Measurements:
         return f"Fitted {LAW_NAMES[self.law]}: {', '.join(constants)}."
 
     def added_to(self, result: Result) -> Result:
-        """With the fit's constants among its results, so that a lesson can quote them."""
+        """Return the result with the fit's constants added, so that a lesson can quote them."""
         constants = fit.constants if (fit := self.fit) else {}
         named = {f"fit.{name}": each for name, each in constants.items()}
         return replace(result, results=result.results | named)

@@ -23,7 +23,7 @@ def view_of(step: LessonStep, run: Experiment) -> Chart | Picture:
 
 
 def outcome_of(step: LessonStep, table: Measurements, run: Experiment) -> dict[str, Any]:
-    """By the names of the record's fields."""
+    """Return what the run adds to the step's record, by the names of the record's fields."""
     result = table.added_to(run.result())
     outcome: dict[str, Any] = {"explanation": filled_in(step.explain, result)}
     if step.measure:

@@ -35,11 +35,12 @@ def in_a_file_name(text: str) -> str:
 
 
 def answers_file(lesson: Lesson, given: Path | None, name: str) -> Path | None:
-    """`given` is a file, or a folder that a class shares. None if the user has no home."""
+    """Choose the file of answers. `given` is a file or a class's folder.
+    With no home, return None."""
     if given and not given.is_dir():
         return given
     parts = [lesson.path.stem[:60], _digest(lesson.title)]
-    if given:  # By the title alone, since a second download gets another file name.
+    if given:  # Go by the title alone, since a second download gets another file name.
         parts = [in_a_file_name(lesson.title), parts[1], in_a_file_name(account())]
     # The digest tells apart names that differ only in letters that a file name leaves out.
     if name:

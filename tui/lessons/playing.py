@@ -19,12 +19,12 @@ def parameters_of(step: LessonStep, seed: int) -> dict[str, Any]:
 
 
 def seed_of_row(values: Values, seed: int, row: int) -> int:
-    """Each row of a table gets its own, or a repeated measurement would be no news."""
+    """Give each row of a table its own seed, or a repeated measurement would tell nothing new."""
     return (seed + 1 + row) % SEED_LIMIT if values["seed"] == seed else values["seed"]
 
 
 def set_up(step: LessonStep, running: Experiment | None, seed: int) -> Experiment:
-    """The run with the step's parameters: the same one if live changes can get it there."""
+    """Return a run with the step's parameters. The present run goes on if live changes suffice."""
     experiment = step.display.experiment
     wanted = experiment.resolve(parameters_of(step, seed))
     if running and not step.restart:
@@ -52,7 +52,7 @@ def perform(step: LessonStep, words: tuple[str, ...], experiment: Experiment) ->
 
 
 class Goal:
-    """Does the step's actions, and then says how far the run has to go."""
+    """The end of a step's run. Making a goal performs the step's `do` actions."""
 
     def __init__(self, step: LessonStep, experiment: Experiment) -> None:
         perform(step, step.do, experiment)
@@ -73,7 +73,7 @@ class Goal:
 
 
 def play(step: LessonStep, experiment: Experiment) -> Experiment:
-    """All that the step does, and all that it has the student do."""
+    """Play a whole step, including the keys that the student is asked to press."""
     perform(step, step.press, experiment)
     goal, chunk = Goal(step, experiment), ChunkSize(seconds=0.1)
     while not goal.reached(experiment):

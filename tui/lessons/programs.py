@@ -23,7 +23,7 @@ class Checked(NamedTuple):
 
 
 def program_file(kind: str, student: str) -> Path:
-    """In the working folder. It bears the student's name, since an account may be shared."""
+    """Name the program's file in the working folder after the student. An account may be shared."""
     return Path(f"{in_a_file_name(student) or 'my'}_{kind}.py".replace("-", "_"))
 
 
@@ -34,7 +34,7 @@ def begin_program(kind: str, path: Path) -> None:
 
 
 def check_program(kind: str, path: Path) -> Checked:
-    """In a process of its own, so that nothing the program does can end the lesson."""
+    """Check the program in a process of its own, so that nothing it does can end the lesson."""
     if not path.exists():
         raise FileError(f"there is no {path} yet; press m to begin it")
     source = read_text(path)

@@ -14,7 +14,7 @@ from ..style.numbers import MISSING, estimate_cells, short
 
 PLACEHOLDER = re.compile(r"\{([A-Za-z_][\w.\[\]-]*)\}")
 BRACES = re.compile(r"\{\s*[^\W\d][^{},\n]*(?:\}|$)|\{[\s.…]*\}", re.MULTILINE)
-"""What an author may have meant for a placeholder. A set such as {a, b} is none."""
+"""Matches what an author may have meant as a placeholder, but not a set such as {a, b}."""
 _CONDITION = re.compile(r"(\S+?)\s*([<>~])\s*(\S+?)(?:\s+within\s+(\S+))?")
 _CELL = re.compile(r"(\w+)\.(\w+)\[(-?\d{1,9})\]")
 
@@ -66,7 +66,7 @@ def in_words(found: Estimate | Any) -> str:
 
 
 def filled_in(text: str, result: Result) -> str:
-    """A student's own changes may have taken a quantity away, and the lesson must still go on."""
+    """Fill in the placeholders. A quantity that the student's changes took away becomes a dash."""
 
     def value(found: re.Match[str]) -> str:
         try:

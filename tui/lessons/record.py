@@ -26,19 +26,20 @@ _ANSWER_TYPES = {
 class Record:
     question: str
     step: int = 0
-    """Its number when it was taken, or 0 if that is not known."""
+    """The number of the step when it was taken, or 0 if that is not known."""
     kind: str = ""
     """What was asked for, as in a lesson's `ask`."""
     choices: list[str] = field(default_factory=list)
     answer: Any = None
-    """The first: a choice's text, a number, some text or code, or the heights of each curve."""
+    """The first answer: a choice's text, a number, some text or code, or
+    the heights of each curve."""
     second: Any = None
     """The second try, after a hint."""
     draft: str | Heights = ""
     """A written answer or a sketch that has not been handed in."""
     done: bool = False
     right: bool | None = None
-    """Whether the first answer was; None if it has not been marked."""
+    """Whether the first answer was right. It is None if that has not been marked."""
     solution: str | float | None = None
     verdict: str = ""
     explanation: str = ""
@@ -56,7 +57,8 @@ class Record:
     """Only format 1 stored these two."""
 
     def describe(self, step: LessonStep, number: int) -> None:
-        """Take what it needs from its step. Raise as `check` does, if it cannot answer that."""
+        """Copy the question's details from its step.
+        Raise as `check` does if the answer does not fit."""
         self.step, self.kind, self.choices = number, step.ask, list(step.choices)
         self.x, self.y, self.fit = list(step.x), list(step.y), step.fit
         if step.collect and not self.rows:
@@ -81,7 +83,7 @@ class Record:
         return answer is None or type(answer) in _ANSWER_TYPES[self.kind]
 
     def follows(self, other: Record) -> bool:
-        """Whether it holds all the work that the other does, and perhaps more."""
+        """Whether this record holds all the work that the other does, and perhaps more."""
         return (
             other.answer in (None, self.answer)
             and other.second in (None, self.second)
@@ -94,14 +96,15 @@ class Record:
         return Measurements(self.headings, self.rows, self.fit)
 
     def stored(self) -> dict[str, Any]:
-        """Without what it does not use."""
+        """Return the fields to store, leaving out those that are blank."""
         blank = asdict(Record(""))
         used = {name: value for name, value in asdict(self).items() if value != blank[name]}
         return {"question": self.question} | used
 
     @classmethod
     def from_format_1(cls, fields: dict[str, Any]) -> Record:
-        """That format says neither what was asked nor what was right, but its verdicts do."""
+        """Read a record of format 1.
+        What was asked and what was right is inferred from its verdict."""
         record = cls(**fields)
         was_right = record.verdict.startswith(("Yes: ", "Yes. "))
         if was_right or "The answer" in record.verdict:

@@ -22,7 +22,8 @@ from .sketch import POINTS, NoSuchCurve, truth_of, untouched
 from .steps import Lesson, LessonStep, mistake
 
 LEAST_SHARE = 1 / 10
-"""Of a sketch's height. A plot whose values are all smaller is not the one that was meant."""
+"""A plot whose values are all below this share of a sketch's height is
+not the one that was meant."""
 
 
 def unfilled(step: LessonStep) -> Mistakes:
@@ -90,7 +91,7 @@ def _misplaced_sketch(step: LessonStep, run: Experiment) -> Mistakes:
 
 
 def _trial_values(step: LessonStep, given: dict[str, Any]) -> Iterator[Any]:
-    """The step's own, or else those that the → key leads to."""
+    """Yield the values to measure at: the step's own, or else those that the → key leads to."""
     experiment, name = step.display.experiment, step.vary[0]
     value = experiment.resolve(given)[name]
     yield from step.values

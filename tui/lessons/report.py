@@ -24,7 +24,8 @@ ELSEWHERE = "Also answered, in another window or to an earlier wording"
 
 
 def escaped(text: object) -> str:
-    """On one line, with nothing left that Markdown, HTML or a spreadsheet would act on."""
+    """Put the text on one line, and escape all that Markdown, HTML or a
+    spreadsheet would act on."""
     line = re.sub(r"([\\`*_\[\]<>|#&~!$])", r"\\\1", " ".join(printable(str(text)).split()))
     return re.sub(r"^(\d*)([=+@.)-])(?!\d)|^()([=+@-])", r"\1\\\2\4", line)
 
@@ -85,7 +86,7 @@ def _choices(record: Record) -> str:
 
 
 def _sketch(record: Record) -> str:
-    if not (record.x and record.y):  # Only its lesson, since reworded, knew the ranges.
+    if not (record.x and record.y):  # The step has been reworded, and its ranges are lost.
         rows = (", ".join(f"{height:.3g}" for height in curve) for curve in record.answer)
         return f"**Sketch**, from left to right: {'; '.join(rows)}"
     x, (x_name, y_name) = places(record.x), [*record.headings, "", ""][:2]
@@ -165,7 +166,7 @@ def _sections(answers: Answers, level: str, *, full: bool) -> list[str]:
 
 
 def markdown(answers: Answers, *, full: bool = False) -> str:
-    """`full` adds the explanations, and the steps that ask nothing."""
+    """Return the report. With `full` it has the explanations, and the steps that ask nothing."""
     made = f"seed {answers.seed}, statmech {version('statmech')}, {time.strftime('%Y-%m-%d')}"
     earlier = answers.earlier_attempts()
     parts = [
@@ -186,7 +187,7 @@ def markdown(answers: Answers, *, full: bool = False) -> str:
 
 
 def write_report(answers: Answers, folder: Path, *, full: bool = False) -> Path:
-    """Copies of the answers go beside it, for `statmech class`."""
+    """Write the report, with copies of the answers beside it for `statmech class`."""
     contents = {".md": markdown(answers, full=full).encode(errors="replace")}
     contents[".json"] = answers.as_file()
     for earlier in answers.earlier_attempts():

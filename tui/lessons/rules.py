@@ -1,4 +1,4 @@
-"""The mistakes of a step whose keys are each valid alone. All come with the key to blame."""
+"""Mistakes in a step whose keys are each valid alone. Each is reported with the key to blame."""
 
 from __future__ import annotations
 

@@ -28,14 +28,15 @@ class DamagedSheet(FileError):
 @dataclass(frozen=True)
 class Sheet:
     lesson: str
-    """Its title."""
+    """The lesson's title."""
     seed: int
     records: dict[str, Record]
-    """By the key of the question. A second window's other answer has _2 after that."""
+    """The records by their question's key.
+    A second window's different answer has _2 after the key."""
     name: str = ""
     account: str = ""
     attempt: int = 0
-    """Counted from 1; format 1 does not say."""
+    """The number of the attempt, from 1. It is 0 in format 1, which does not store it."""
     earlier: list[str] = field(default_factory=list)
     """The files of earlier attempts, since a hand-in folder cannot be listed."""
 
@@ -70,7 +71,7 @@ def read_sheet(path: Path) -> Sheet:
 
 
 def describe(sheet: Sheet, lesson: Lesson, path: Path) -> None:
-    """Bring the records of this lesson's steps up to date with them."""
+    """Update each record with the present details of its step in this lesson."""
     for number, (key, step) in enumerate(zip(lesson.keys, lesson.steps, strict=True), 1):
         if record := sheet.records.get(key):
             try:

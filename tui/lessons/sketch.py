@@ -79,14 +79,15 @@ class Sketch:
         """Whether the pen has moved on the present curve."""
 
     def _last_change(self) -> int:
-        """Beyond it the present curve is level, as if the pen had not been there."""
+        """Return the last point at which the present curve changes height.
+        It is level beyond that."""
         return int(max(np.flatnonzero(np.diff(self.heights[self.curve])) + 1, default=0))
 
     def move(self, direction: int) -> None:
         self.point, self.is_begun = min(max(self.point + direction, 0), POINTS - 1), True
 
     def lift(self, direction: int) -> None:
-        """The points that have not been touched yet follow, as a pen would."""
+        """Raise or lower the pen. The points that it has not touched yet follow it."""
         (low, high), heights = self._step.y, self.heights[self.curve]
         height = min(max(heights[self.point] + direction * (high - low) / LEVELS, low), high)
         self._furthest, self.is_begun = max(self._furthest, self.point), True
@@ -94,7 +95,7 @@ class Sketch:
         heights[self.point : end] = [height] * (end - self.point)
 
     def next_curve(self) -> bool:
-        """Return False if that was the last."""
+        """Go on to the next curve. Return False if there is none."""
         if self.curve + 1 == len(self.heights):
             return False
         self.curve, self.point = self.curve + 1, 0
@@ -107,7 +108,7 @@ class Sketch:
         return replace(chart, layers=layers, x_limits=(left, right), y_limits=(low, high))
 
     def being_drawn(self, chart: Chart) -> Chart:
-        """The chart's axes, and none of its data."""
+        """Return the sketch and its pen on the chart's axes, with none of the chart's data."""
         x, y = self._x[self.point], self.heights[self.curve][self.point]
         pen = Layer(
             f"{self._step.curves[self.curve]} at {x:.3g}: {y:.3g}".strip(),
@@ -120,7 +121,8 @@ class Sketch:
         return self._framed(chart, [*layers_of(self._x, self.heights[: self.curve + 1]), pen])
 
     def under(self, chart: Chart) -> Chart:
-        """The curves that the step names are on top, and no other difference takes rows from it."""
+        """Put the sketch under the chart's curves, the predicted ones on top.
+        The plot of differences is left out, to save its rows."""
         predicted = []
         with suppress(NoSuchCurve):
             predicted = [_predicted(self._step, n, chart) for n in range(len(self._step.against))]

@@ -15,7 +15,7 @@ from ..displays.actions import TOGGLE_AUTOMATIC, Action
 from .quantities import Condition
 
 ANSWER_KEYS = ("answer", "tolerance", "feedback", "hint", "explain", "check")
-"""All that could give an answer away."""
+"""The keys that could give an answer away."""
 ONE_MOVE = "step"
 """The word for the key s, in `press`."""
 
@@ -26,10 +26,10 @@ class LessonStep:
     text: str = ""
     experiment: str = ""
     parameters: dict[str, Any] = field(default_factory=dict)
-    """All that this step and those before it have set since the experiment was chosen."""
+    """The parameters that this step and earlier ones have set since the experiment was chosen."""
     restart: bool = False
     view: str = ""
-    """Its name, whether the file gives that or its number."""
+    """The name of the view, even if the file gives its number."""
     plots: bool = False
     press: tuple[str, ...] = ()
     vary: tuple[str, ...] = ()
@@ -93,7 +93,8 @@ class Lesson:
 
     @cached_property
     def keys(self) -> list[str]:
-        """From what is asked, so that answers stay with their questions when steps are added."""
+        """A key for each step, hashed from its question, so that answers
+        survive when steps are added."""
         asked = [repr((step.text, step.ask, step.choices, step.curves)) for step in self.steps]
         return [
             hashlib.sha256(f"{each}{asked[:position].count(each)}".encode()).hexdigest()[:12]
@@ -101,7 +102,7 @@ class Lesson:
         ]
 
     def as_taken(self) -> Lesson:
-        """What a student may be shown of it."""
+        """Return the lesson as a student may see it, without its answers if those are held back."""
         if not self.hold_answers:
             return self
         return replace(self, steps=tuple(step.without_answers() for step in self.steps))
@@ -112,7 +113,7 @@ def mistake(path: Path, number: int, step: LessonStep, key: str, text: object) -
 
 
 def actions_of(display: type[Display], parameters: Values) -> dict[str, Action]:
-    """By the words that `do` and `press` take."""
+    """Return the experiment's actions under the words that `do` and `press` take."""
     return {
         "by hand" if action is TOGGLE_AUTOMATIC else action.label: action
         for action in (*display.actions(parameters), *display.shared_actions())

@@ -20,10 +20,11 @@ def _plain(value: Any) -> Any:
 
 
 def student_copy(lesson: Lesson) -> str:
-    """It is written anew from the keys, so that no comment can carry an answer along."""
+    """Write the lesson anew from its keys, so that no comment can carry an answer along."""
     top = {"format": FORMAT, "title": lesson.title, "summary": lesson.summary, "hold_answers": True}
     parts = [tomli_w.dumps(top)]
-    for table in tables_of(lesson.path):  # One by one, or short ones would share an inline array.
+    # Written together, short steps would share an inline array.
+    for table in tables_of(lesson.path):
         step = {key: _plain(value) for key, value in table.items() if key not in ANSWER_KEYS}
         given = step.pop("set", None)
         parts.append(f"[[step]]\n{tomli_w.dumps(step, multiline_strings=True)}")
