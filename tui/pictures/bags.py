@@ -13,7 +13,7 @@ from ..style import palette
 from .base import MARK, Drawing, Line
 
 BALLS = (("⢠⣶⡄ ", "⠘⠿⠃ "), ("● ",), ("●",))
-"""Their rows of characters, largest first."""
+"""The rows of characters that draw a ball, in three sizes with the largest first."""
 NARROWEST_BAG = 13
 
 
@@ -31,9 +31,9 @@ class NumberedBags:
 
     balls: int
     on_left: Collection[int]
-    """Their numbers, from 1."""
+    """The numbers of the balls in the left bag, counted from 1."""
     marked: int | None = None
-    """The ball that has just moved, from 0."""
+    """The ball that has just moved, counted from 0."""
 
     def draw(self, width: int, height: int) -> Drawing:
         wall, lines = Segment("│", palette.FAINT), []

@@ -16,7 +16,7 @@ from ..style import palette
 Line = list[Segment]
 length_of = Segment.get_line_length
 HALF_BLOCKS = np.array(list(" ▀▄█"))
-"""By the upper half plus twice the lower."""
+"""The index is 1 for the upper half of a character, plus 2 for the lower half."""
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,10 @@ class Drawing:
     lines: list[Line]
     title: str = ""
     legend: Sequence[Line] = ()
-    """Its entries, most important first."""
+    """The entries of the legend, most important first."""
     remark: str = ""
     centred: bool = False
-    """Whether it keeps its own proportions, and so may leave some of its room empty."""
+    """Whether the picture keeps its own proportions, and so may leave some of its room empty."""
 
     @property
     def width(self) -> int:
@@ -41,12 +41,12 @@ class Picture(Protocol):
 
 
 def printable(text: str) -> str:
-    """Without control characters, so that a user's text cannot steer the terminal."""
+    """Replace control characters by spaces, so that a user's text cannot steer the terminal."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def window(count: int, room: int, around: int) -> range:
-    """As many of `count` things as there is room for, with this one near the middle."""
+    """Return as many of `count` indices as there is room for, with `around` near the middle."""
     first = min(max(around - room // 2, 0), max(0, count - room))
     return range(first, min(count, first + max(1, room)))
 
@@ -54,7 +54,7 @@ def window(count: int, room: int, around: int) -> range:
 def styled_rows(
     letters: np.ndarray, inks: np.ndarray, styles: Sequence[Style | None]
 ) -> list[Line]:
-    """A grid of letters, each in the style that its ink numbers."""
+    """Turn a grid of letters into lines. A letter's ink is the index of its style."""
     lines = []
     for row, row_inks in zip(letters.tolist(), inks, strict=True):
         starts = [0, *(np.flatnonzero(np.diff(row_inks)) + 1).tolist()]

@@ -21,7 +21,7 @@ Mark = Literal["line", "dashes", "dots", "rings", "bars", "pointer", "letters", 
 @dataclass(frozen=True)
 class Layer:
     name: str
-    """For the legend, which leaves out a layer without one."""
+    """The name in the legend. A layer without a name is left out of the legend."""
     mark: Mark
     x: Any
     y: Any
@@ -30,7 +30,7 @@ class Layer:
     labels: Sequence[str] = ()
     """Text to write beside each point."""
     against: Layer | None = None
-    """The layer that it should agree with. A plot shows their difference too."""
+    """The layer that this one should agree with. A plot shows their difference too."""
 
     @property
     def is_annotation(self) -> bool:
@@ -42,7 +42,8 @@ class Layer:
         return x[kept], y[kept]
 
     def difference(self) -> Layer | None:
-        """From `against`, at each x that the two share. Interpolating would add an error."""
+        """Subtract `against` at each x that the two layers share.
+        Interpolating would add an error."""
         if not self.against:
             return None
         (x, y), (other_x, other_y) = self.finite(), self.against.finite()
@@ -125,7 +126,7 @@ class Chart:
     marks: Sequence[float] = ()
     """The ends of the range of x that can be trusted."""
     transitions: Sequence[float] = ()
-    """The known ones, if x is the temperature."""
+    """The known transition temperatures, if x is the temperature."""
     window: tuple[float, float] | None = None
     """The part of the x axis that the user has zoomed in on."""
     cursor: float | None = None

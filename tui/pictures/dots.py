@@ -14,7 +14,8 @@ BRAILLE = np.array([" ", *map(chr, range(0x2801, 0x2900))])
 
 
 def braille_codes(columns: int, rows: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Each character's dots. Places count from the bottom left, and those outside are dropped."""
+    """Return each character's dots as bits.
+    Places count from the bottom left, and may lie outside."""
     x, y = np.broadcast_arrays(np.floor(x).astype(int), np.floor(y).astype(int))
     inside = (x >= 0) & (x < 2 * columns) & (y >= 0) & (y < 4 * rows)
     is_set = np.zeros((4 * rows, 2 * columns), dtype=bool)
@@ -30,7 +31,7 @@ def carried_over_blanks(inks: np.ndarray, is_blank: np.ndarray) -> np.ndarray:
 
 
 class Dots:
-    """A character has one colour: the last of `styles` that any of its dots asks for."""
+    """A character has one colour. If its dots differ, the one that is latest in `styles` wins."""
 
     def __init__(self, columns: int, rows: int, styles: Sequence[Style]) -> None:
         self.width, self.height = 2 * columns, 4 * rows

@@ -22,7 +22,7 @@ def _words(text: str, style: Style | None) -> Line:
 
 
 def _split(entries: Sequence[Line], room: int) -> tuple[list[Line], Sequence[Line]]:
-    """Those that fit, with two spaces before each, and the rest."""
+    """Split the entries into those that fit, with two spaces before each, and the rest."""
     for count, entry in enumerate(entries):
         if (room := room - length_of(entry) - 2) < 0:
             return list(entries[:count]), entries[count:]
@@ -34,7 +34,7 @@ def _joined(entries: Sequence[Line]) -> Line:
 
 
 def rule(left: Line, right: Line, width: int, letter: str, style: Style) -> Line:
-    """A level line with words set into each end. Those on the left are cut first."""
+    """Draw a horizontal line with words set into each end. The words on the left are cut first."""
 
     def inset(words: Line, room: int) -> Line:
         if not words or room < 4:
@@ -51,7 +51,7 @@ def rule(left: Line, right: Line, width: int, letter: str, style: Style) -> Line
 def framed(
     drawing: Drawing, width: int, height: int, *, focused: bool = False, corner: Line | None = None
 ) -> list[Line]:
-    """A legend that is too long for the top goes along the bottom, or else along both."""
+    """Draw the frame. A legend too long for the top goes along the bottom, or else along both."""
     letters = HEAVY if focused else LIGHT
     style, inner = palette.ACCENT if focused else palette.FRAME, width - 2
     title = _words(drawing.title, palette.KEY if focused else palette.TITLE)
@@ -89,7 +89,7 @@ def collapsed(drawing: Drawing, width: int) -> Line:
 
 
 def placed(drawing: Drawing, width: int, height: int) -> list[Line]:
-    """Its lines, filled out to exactly this size."""
+    """Return the drawing's lines, padded or cut to exactly this size."""
     lines = [spelled_line(line) for line in drawing.lines[: max(0, height)]]
     if drawing.centred:
         indent = Segment(" " * ((width - drawing.width) // 2))
@@ -111,6 +111,7 @@ def _shortened(line: Line, width: int) -> Line:
 
 
 def captioned(drawing: Drawing) -> list[Line]:
-    """With its words in a row above it, where it has no frame of its own."""
+    """Return the lines under a row with the title, legend and remark,
+    for a drawing with no frame."""
     words = [_words(drawing.title, palette.TITLE), *drawing.legend]
     return [_joined([*words, _words(drawing.remark, palette.FAINT)]), *drawing.lines]

@@ -20,7 +20,8 @@ def shade_key(full: str) -> Line:
 
 
 def merged(square: np.ndarray, room: int) -> tuple[np.ndarray, int]:
-    """The largest entry of each block, and the side of the smallest blocks that fit."""
+    """Merge blocks of entries until the square fits.
+    Return each block's maximum, and their side."""
     block = math.ceil(len(square) / max(1, room))
     starts = np.arange(0, len(square), block)
     return np.maximum.reduceat(np.maximum.reduceat(square, starts, 0), starts, 1), block

@@ -45,7 +45,8 @@ class SidewaysTable:
     measurements: Sequence[Sequence[str]]
 
     def rows(self, width: int) -> list[Line]:
-        """Without the error bars, if they would make it wrap: the plot still has them."""
+        """Draw the table. Error bars that would make it wrap are left out,
+        as the plot still has them."""
         lines = self._wrapped(self.measurements, width)
         if len(lines) <= len(self.headings):
             return lines
@@ -74,7 +75,7 @@ class LessonPanel:
     blocks: Sequence[Block]
     scroll: int = 0
     field_rows: int = 0
-    """Left empty at its foot, for a widget in which the answer is typed."""
+    """The rows left empty at the panel's foot, for the widget in which the answer is typed."""
     hides_plots: bool = False
     sets_parameters: bool = False
 
@@ -85,7 +86,8 @@ class LessonPanel:
         return len(self._body(width)) + self.field_rows
 
     def field_height(self, width: int, height: int) -> int:
-        """It gives way to the question, but for a few rows."""
+        """Return the rows for the answer's field.
+        It shrinks to fit the question, down to a few rows."""
         return min(self.field_rows, max(height - len(self._body(width)), LEAST_FIELD))
 
     def _shown(self, width: int, height: int) -> tuple[list[tuple[Line, Block]], int, int]:

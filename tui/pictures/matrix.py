@@ -20,7 +20,8 @@ STYLES = (palette.ESTIMATE, palette.SELECTED)
 
 
 def _number(chance: float, width: int) -> str:
-    """Such as .25, with as many places as fit. A chance that is too small for them is not 0."""
+    """Write a probability as .25, with as many places as fit.
+    One that rounds to 0 is called tiny."""
     places = min(4, width - 2)
     if not chance:
         return "·".center(width)
@@ -63,7 +64,7 @@ class Matrix:
         return Drawing(lines, title, legend, remark, centred=True)
 
     def _heads(self, columns: range, cell: int) -> list[str]:
-        """Across if the names fit, then staggered on two rows, or else written downwards."""
+        """Write the column names in one row if they fit, or staggered on two, or else downwards."""
         names = [self.states[column] for column in columns]
         if len(names[0]) < cell:
             return ["".join(name.ljust(cell) for name in names)]

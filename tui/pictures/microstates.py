@@ -47,7 +47,8 @@ class MicrostateStacks:
         return Drawing(lines, TITLE, legend, remark, centred=True)
 
     def _column(self, n: int, stack: list[int], rows: int) -> list[Line]:
-        """From the top down, with the macrostate at its foot."""
+        """Draw the stack for n balls on the left, from the top down, with
+        the macrostate at its foot."""
         room, border = max(3, n), Segment("│" if n else " ", palette.FAINT)
         cells: list[Line] = [[border, Segment(" " * (room + 4))]] * (rows - len(stack))
         for state in stack:

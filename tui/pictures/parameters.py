@@ -32,7 +32,7 @@ class ParameterPanel:
         return [Segment(f" {label} ", palette.FAINT), Segment(f"{value} ")]
 
     def _strip(self, width: int) -> range:
-        """The pageful that holds the cursor."""
+        """Return the indices of the page of parameters that holds the cursor."""
         first, used = 0, 0
         for index in range(len(self.declared)):
             length = length_of(self._cell(index))

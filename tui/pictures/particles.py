@@ -18,9 +18,9 @@ from .text import Notice
 STYLES = (palette.FAINT, palette.THIRD, palette.ESTIMATE, palette.EXACT, palette.FOURTH)
 WALL, STILL, SLOW, FAST, LIGHT = range(5)
 SPEED_EDGES = (0.1, 1.2)
-"""Between the three colours, in units of the root-mean-square speed at the start."""
+"""The speeds that divide the three colours, in units of the root-mean-square speed at the start."""
 CROWD, FULLEST = 2000, 0.5
-"""Of more particles than that, at most about this many are drawn for each dot."""
+"""With more particles than CROWD, at most about FULLEST of them are drawn for each dot."""
 
 
 def _disc(diameter: float) -> np.ndarray:
@@ -38,7 +38,8 @@ def _marked(lines: list[Line], x: np.ndarray, y: np.ndarray, marked: int | None)
 
 
 def _with_cross(lines: list[Line], column: int, row: int) -> list[Line]:
-    """Two lines that pass behind the particles. Their ends always show, however dense those are."""
+    """Draw the two flux lines behind the particles.
+    Their ends show however dense the particles are."""
     letters = ["".join(part.text for part in line) for line in lines]
     height, width = len(letters), len(letters[0])
     upright = {(y, column): "│" for y in range(height)}
@@ -68,7 +69,7 @@ class ParticleView:
         top = dots.height - 1
         x, y = scale * shown.positions[0], top - scale * shown.positions[1]
         inks, legend = self._colours()
-        # Drawn a little small, so that neighbours in a liquid stay apart.
+        # Particles are drawn a little small, so that neighbours in a liquid stay apart.
         across, up = _disc(scale * (0.7 if len(shown.box) == 2 else 0.25))[:, :, np.newaxis]
         # A crowd would set every dot. A fixed, scattered sample of it shows where it is dense.
         one_in = math.ceil(len(x) / (FULLEST * dots.width * dots.height)) if len(x) > CROWD else 1

@@ -21,7 +21,7 @@ class Holding:
     symbol: str
     amount: float
     full: float
-    """The amount at the end of its bar."""
+    """The amount that fills the bar."""
 
     def line(self, name: str, width: int) -> Line:
         cells = max(1, width - len(NAME) - READING)

@@ -15,7 +15,7 @@ from .base import Drawing, Line
 from .text import Paragraph, indented
 
 AGREEING_BARS = 3
-"""A right estimate lies further than this from the exact value once in 370 looks."""
+"""A correct estimate lies more than this many error bars from the exact value once in 370 times."""
 VERDICT_WIDTH, MEANINGS_FROM = 9, 34
 
 
@@ -47,7 +47,7 @@ class Readout:
     approximation: str = ""
     """The name of what stands in for the exact values, if they are only close."""
     meanings: Mapping[str, str] = field(default_factory=dict)
-    """Of the estimates' names. They are shown where there is room."""
+    """The meaning of each estimate's name. It is shown where there is room."""
 
     @property
     def height(self) -> int:
@@ -81,7 +81,7 @@ class Readout:
             values, exacts = (max(map(len, column)) + 1 for column in zip(*cells, strict=True))
             if names + values + is_solved * (exacts + len("agrees")) <= width:
                 break
-        # Columns wider than they need be stay put as the numbers change.
+        # The columns are wider than they need be, so that they stay put as the numbers change.
         values = max(values, min(19, width - names - is_solved * (9 + VERDICT_WIDTH)))
         exacts = max(exacts, min(10, width - names - values - VERDICT_WIDTH))
         lines = [

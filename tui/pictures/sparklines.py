@@ -22,7 +22,7 @@ class Spark:
     latest: str
     limits: tuple[float, float] | None = None
     is_whole: bool = False
-    """Whether it is a histogram, which takes all the width however few its values."""
+    """Whether the values are a histogram, which takes all the width however few they are."""
 
     @classmethod
     def of(cls, name: str, values: np.ndarray) -> Spark:
@@ -35,7 +35,7 @@ class Spark:
         if len(values) > width or self.is_whole:
             values = values[np.linspace(0, len(values) - 1, width).round().astype(int)]
         low, high = self.limits or (values.min(), values.max())
-        # They stop short of the top, which keeps one sparkline clear of the next.
+        # The bars stop short of the top, which keeps one sparkline clear of the next.
         eighths = 1 + np.rint((values - low) / ((high - low) or 1) * (8 * height - 3)).astype(int)
         return [
             "".join(BARS[np.clip(eighths - 8 * row, 0, 8)]).ljust(width)

@@ -16,7 +16,7 @@ GAP = 2
 
 @dataclass(frozen=True)
 class Stack:
-    """One above the other, each under its own title. They share the first one's legend."""
+    """Pictures one above the other, each under its own title. They share the first one's legend."""
 
     title: str
     parts: Sequence[tuple[Picture, int]]
@@ -34,7 +34,8 @@ class Stack:
 
 @dataclass(frozen=True)
 class Abreast:
-    """Side by side at one scale, each under its own title. They share the first one's legend."""
+    """Pictures side by side at one scale, each under its title.
+    They share the first one's legend."""
 
     title: str
     parts: Sequence[Picture]

@@ -1,4 +1,4 @@
-"""Counts as level bars, and a list of texts: what a class has answered."""
+"""Counts as horizontal bars, and a list of texts: what a class has answered."""
 
 from __future__ import annotations
 
@@ -38,7 +38,8 @@ class Tally:
         return [Segment(bar, style), Segment(figures), Segment(RIGHT * each.is_right, style)]
 
     def draw(self, width: int, height: int) -> Drawing:
-        """Long labels stand above their bars if there are the rows for that, and else beside."""
+        """Draw the bars. Long labels stand above them if there are enough
+        rows, and else beside them."""
         width -= 2
         labels = [Paragraph(each.label).rows(width) or [[]] for each in self.counts]
         widest = max((length_of(rows[0]) for rows in labels), default=0)

@@ -98,5 +98,5 @@ class Notice:
 
 
 def indented(lines: list[Line]) -> list[Line]:
-    """Clear of the frame, or in line with what is inside one."""
+    """Indent the lines by one column, to stand clear of a frame or to line up with its inside."""
     return [[Segment(" "), *line] for line in lines]

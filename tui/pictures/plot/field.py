@@ -23,9 +23,9 @@ PLAIN_MARKERS = {"dots": "*", "rings": "o"}
 BAR_DOTS = np.array([0x00, 0xC0, 0xE4, 0xF6])
 """The top of a bar in rows of dots, for where a curve shares its character."""
 MARKER_ROOM = 3
-"""Points that have fewer dots of the width each than this are drawn as single dots."""
+"""If each point has fewer dots of the width than this, the points are drawn as single dots."""
 FEW_POINTS = 12
-"""So many keep their markers however close they lie."""
+"""Up to this many points keep their markers, however close they lie."""
 
 
 def _along(x: np.ndarray, y: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
@@ -170,9 +170,9 @@ class Field:
     def _label(
         self, text: str, column: int, row: int, style: Style, *, names_a_curve: bool
     ) -> None:
-        """At the nearest place where it hides no other word, and as few dots as it can.
+        """Write a label at the nearest place where it hides no word, and as few dots as it can.
 
-        The name of a curve lies on that curve, since beside it it could be taken for another's.
+        A curve's name may cover that curve, since off it the name could be taken for another's.
         """
         text = glyphs.spelled(text)
         if not 0 <= column < self.x.cells or len(text) > self.x.cells:

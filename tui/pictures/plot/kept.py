@@ -13,7 +13,7 @@ from ..chart import Chart, Layer, Limits
 MOST_KEPT = len(palette.KEPT)
 CURVE_FROM = 24
 MOST_NAMED = 2
-"""Of the settings in which a kept run differs from the present one."""
+"""The most differences from the present run that a kept run's name lists."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class RunName:
     settings: Mapping[str, str]
 
     def beside(self, present: RunName, x_name: str) -> str:
-        """What tells this run from the present one, on a plot against this."""
+        """Name what tells this run from the present one, on a plot whose x axis is `x_name`."""
         differing = [
             f"{name} {value}"
             for name, value in self.settings.items()
@@ -33,7 +33,8 @@ class RunName:
 
 
 def _measured(chart: Chart) -> list[Layer]:
-    """Bars become a line, which hides nothing of the present run. So do the dots of a curve."""
+    """Return the measured layers.
+    Bars and dense dots become lines, to hide less of the present run."""
     layers = []
     for layer in chart.layers:
         x, _ = layer.finite()
@@ -76,7 +77,8 @@ class KeptRuns:
             if kept and kept.x_labels == chart.x_labels:
                 first, *others = (replace(layer, style=style) for layer in kept.layers)
                 named = replace(first, name=name.beside(present, chart.x_name))
-                # It lies over the exact curves, which would hide it, and under the present run.
+                # A kept run lies over the exact curves, which would hide it,
+                # and under the present run.
                 layers = sorted(
                     [named, *others, *chart.layers],
                     key=lambda each: each.style != palette.EXACT,

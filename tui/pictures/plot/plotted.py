@@ -21,7 +21,7 @@ from .reading import reading_of, x_reading
 KEYS = {"line": "⠒⠒", "dashes": "⠒ ⠒", "dots": "⠶", "rings": "⠪⠂", "bars": "█", "pointer": "▲"}
 """What stands for each mark in a legend."""
 DIFFERENCES_FROM, AXIS_LINE_FROM = 10, 14
-"""The rows that a plot must have to spare some for these."""
+"""The heights from which a plot has room for its differences, and for the line of its x axis."""
 LEAST_WIDTH, LEAST_HEIGHT = 18, 4
 
 
@@ -33,7 +33,7 @@ class _Room:
     y: scales.Scale
     difference: scales.Scale | None
     y_ticks: tuple[tuple[int, str], ...]
-    """Of both scales, by rows from the bottom."""
+    """The ticks of both vertical scales, by rows from the bottom."""
     rows: int
 
 

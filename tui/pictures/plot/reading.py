@@ -58,7 +58,7 @@ class Viewport:
         return replace(self, cursor=float(stops[there]))
 
     def zoomed(self, chart: Chart, steps: int) -> Viewport:
-        """No further in than leaves some points to see."""
+        """Zoom in or out, but never so far in that too few points are left to see."""
         zoom = min(max(self.zoom + steps, 0), DEEPEST_ZOOM)
         closer, stops = replace(self.moved(chart, 0), zoom=zoom), _stops(chart)
         across = closer.applied(chart).axes()[0]
@@ -75,7 +75,7 @@ def x_reading(chart: Chart) -> str:
 
 
 def _value(layer: Layer, chart: Chart, reach: float) -> Line:
-    """Of a curve at the cursor, or else of the nearest point, if that is within reach."""
+    """Read a curve at the cursor, or else the layer's nearest point if that is within reach."""
     x, y = (np.asarray(each, dtype=float) for each in (layer.x, layer.y))
     if chart.cursor is None or not len(x) or layer.mark in NO_DATA:
         return []
@@ -93,7 +93,8 @@ def _value(layer: Layer, chart: Chart, reach: float) -> Line:
 
 
 def reading_of(layer: Layer, chart: Chart, reach: float) -> Line:
-    """What the legend adds to a layer's name. With several exact curves, each follows its own."""
+    """Return the value that the legend adds to a layer's name.
+    If there are several exact curves, each one's value follows that of its estimate."""
     pairs = [each for each in chart.layers if each.against]
     if len(pairs) > 1 and any(each.against is layer for each in pairs):
         return []

@@ -1,4 +1,4 @@
-"""Between the values on an axis and the dots of a plot."""
+"""The mapping from the values on an axis to the dots of a plot."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ import numpy as np
 from ..chart import Axis, Chart
 
 STEPS = {1: 1.0, 2: 1.0, 5: 1.0, 2.5: 1.08, 4: 1.12, 3: 1.16}
-"""The leading figures of a step between ticks, and by how much each is less welcome."""
+"""The leading figures that a step between ticks may have, each with a
+penalty for being less round."""
 MOST_TICKS = 7
 
 
@@ -24,7 +25,7 @@ class Scale:
     cells: int
     dots_per_cell: int
     ticks: tuple[tuple[int, str], ...]
-    """The character and the label of each."""
+    """The index of each tick's character, and its label."""
 
     @property
     def dots(self) -> int:
@@ -37,7 +38,8 @@ class Scale:
         return any(b - a < 1.5 * longest + 1 for (a, _), (b, _) in pairwise(self.ticks))
 
     def position(self, values: Any) -> np.ndarray:
-        """In dots. What lies far outside is brought closer, so that it fits an integer."""
+        """Convert values to dots. What lies far outside is brought closer,
+        so that it fits an integer."""
         cells = (np.asarray(values, dtype=float) - self.start) / self.per_cell
         return np.clip(cells * self.dots_per_cell, -20 * self.dots, 21 * self.dots)
 
@@ -49,7 +51,7 @@ class Scale:
 
 
 def across(chart: Chart, axis: Axis, columns: int) -> Scale:
-    """The ends of the axis lie in the middle of the first and the last dot."""
+    """Return the x scale. The ends of the axis lie in the middle of the first and the last dot."""
     per_dot = (axis.high - axis.low) / (2 * columns - 1)
     scale = Scale(axis.low - per_dot / 2, 2 * per_dot, columns, 2, ())
     for most in range(max(3, min(9, columns // 7)), 1, -1):
@@ -95,7 +97,7 @@ def upward(axis: Axis, rows: int, *, from_floor: bool = False) -> Scale:
 
 
 def about_zero(largest: float, rows: int) -> Scale:
-    """For differences: zero in the middle of an odd number of rows, and round ends."""
+    """Return a scale for differences, with round ends and zero in the middle of the rows."""
     half = rows // 2
     least = max(largest, 1e-12) * half / (half + 0.49)
     decade = 10.0 ** math.floor(math.log10(least))
