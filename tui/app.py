@@ -47,7 +47,7 @@ class StatmechApp(App[None]):
         hand_ins: HandIns | None = None,
     ) -> None:
         super().__init__(ansi_color=True)
-        self.theme = "ansi-dark"  # The terminal's own text and background, whichever they are.
+        self.theme = "ansi-dark"  # Use the terminal's own colours of text and background.
         self.animation_level = "none"
         self._settings = settings or Settings()
         self._first = (DISPLAYS[screen], self._settings, start or {}) if screen else None
@@ -84,7 +84,7 @@ class StatmechApp(App[None]):
             self.driver_class = Terminal
             for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
                 signal.signal(number, lambda number, _: self._on_signal(number))
-        # A kernel that has ended waits this long for the interpreter while the screen is drawn.
+        # A finished kernel waits only this long for the GIL while the screen is being drawn.
         sys.setswitchinterval(0.0005)
         with suppress(OSError):
             self.run(mouse=mouse)
@@ -99,7 +99,7 @@ class StatmechApp(App[None]):
         os._exit(128 + self._signal if self._signal else self.return_code or 0)
 
     def _on_signal(self, number: int) -> None:
-        # On a thread, since the event loop may be stuck writing to a terminal that has gone.
+        # Save on a thread, since the event loop may be stuck writing to a terminal that has gone.
         if not self._signal:
             self._signal = number
             threading.Thread(target=self._save_and_leave, daemon=True).start()

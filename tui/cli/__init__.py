@@ -2,6 +2,6 @@
 
 import os
 
-# Before numpy is imported, or its BLAS starts a thread for every core of a shared server.
+# This must come before numpy is imported, or its BLAS starts a thread for every core of a server.
 for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(_name, "1")

@@ -50,7 +50,8 @@ class Parser(argparse.ArgumentParser):
     is_lenient = False
 
     def __init__(self, **options: Any) -> None:
-        # No abbreviations: a flag added later would make a script's short form ambiguous.
+        # Abbreviations are off, since a flag added later would make a
+        # script's short form ambiguous.
         super().__init__(allow_abbrev=False, add_help=False, **options)
         self.add_argument("-h", "--help", action="help", help="Show this help and exit.")
         self._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)")  # so that -1e-3 is a value
@@ -81,7 +82,7 @@ class Parser(argparse.ArgumentParser):
 
 
 class _FirstReading(Parser):
-    """It passes over flags that it does not know, since a user's file may be about to add them."""
+    """A parser that passes over unknown flags, since a user's file may be about to add them."""
 
     is_lenient = True
 
@@ -95,7 +96,8 @@ class _Version(argparse.Action):
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
-    """A Python file that is named here is run, since its keywords are flags too."""
+    """Parse the command line. A Python file named in it is run, since
+    its keywords are flags too."""
     code: dict[str, Any] = {}
     keywords: Sequence[Parameter] = ()
     if any(".py" in word.lower() for word in arguments):
@@ -119,7 +121,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()) -> Parser:
-    """`keywords` are a user's. They clash with no flag of the command in hand."""
+    """Build the parser, with a flag for each of the `keywords` of the user's code."""
     parser = kind(
         prog="statmech",
         description="This is a statistical-physics laboratory. "

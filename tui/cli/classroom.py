@@ -1,4 +1,4 @@
-"""`statmech class`, as far as it needs no screen."""
+"""The part of `statmech class` that needs no screen."""
 
 from __future__ import annotations
 

@@ -30,14 +30,14 @@ def run_command(arguments: Sequence[str]) -> int:
     _choose_glyphs(arguments)
     try:
         options = parse(arguments)
-    except SystemExit:  # It has printed the help or the version.
+    except SystemExit:  # argparse has printed the help or the version.
         return 0
     check_compiler()
     return _dispatch(options)
 
 
 def _choose_glyphs(arguments: Sequence[str]) -> None:
-    """Before parsing, since help and errors are printed from inside that."""
+    """Choose the character set before parsing, since the parser prints help and errors itself."""
     if "--blocks" in arguments:
         glyphs.in_use = "blocks"
     elif "--ascii" in arguments or not ("--braille" in arguments or glyphs.locale_is_utf8()):
@@ -131,7 +131,8 @@ def _resume(options: Namespace) -> int:
         changes = {unit: budget} | changes
     for change in changes.items():
         experiment.change(*change)
-    # A file that a run was keeping up to date goes on being kept. One saved by hand is left alone.
+    # If the run was saving to this file as it went, it goes on doing so.
+    # A file that was saved by hand is left alone.
     path = options.checkpoint
     if saved.notes.get("rolling") and not path and not experiment.finished:
         if is_read_only(saved.path):

@@ -1,4 +1,4 @@
-"""`statmech compile`: every kernel now, so that nobody waits later."""
+"""`statmech compile`, which compiles every kernel now so that nobody waits later."""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ FAILED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
 
 @contextmanager
 def ending_at_once() -> Iterator[None]:
-    """For imports: they have nothing to save, and make other errors of KeyboardInterrupt."""
+    """Exit at once on Ctrl-C. Imports have nothing to save, and turn it into other errors."""
     earlier = signal.getsignal(signal.SIGINT)
     if earlier != signal.SIG_IGN:
         signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
@@ -24,7 +24,7 @@ def ending_at_once() -> Iterator[None]:
 
 @contextmanager
 def on_ending_signals(handle: Callable[[int], object]) -> Iterator[None]:
-    """SIGINT, SIGTERM and SIGHUP; the last two not if they are ignored, as under nohup."""
+    """Handle SIGINT, and also SIGTERM and SIGHUP unless those are ignored, as under nohup."""
     others = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
     numbers = [signal.SIGINT, *(n for n in others if signal.getsignal(n) != signal.SIG_IGN)]
     earlier = [signal.signal(number, lambda got, _: handle(got)) for number in numbers]

@@ -29,7 +29,7 @@ from .report import report
 
 
 class _Checkpoints:
-    """Writes at the start, at the end, and in between within a twentieth of the time."""
+    """Writes checkpoints at the start, at the end, and in between for at most 5% of the time."""
 
     def __init__(
         self,
@@ -88,7 +88,7 @@ def run_headless(
     if options.out:
         prepare_folder(options.out)
     recorder, chunk, status = _recorder(experiment, options, resumed), ChunkSize(seconds=0.1), 0
-    signals: list[int] = []  # Noted and not raised, so that a chunk is never left half recorded.
+    signals: list[int] = []  # A signal is only noted, so that a chunk is never left half recorded.
     with on_ending_signals(signals.append), progress(experiment.name, "getting ready") as show:
         with recorder.beginning():
             checkpoints = _Checkpoints(experiment, display.key(), file, recorder, seconds)
@@ -103,7 +103,7 @@ def run_headless(
         except CodeError:
             checkpoints.write()
             raise
-        except FileError as error:  # The last checkpoint stays: the streams are whole up to it.
+        except FileError as error:  # Keep the last checkpoint, up to which the files are whole.
             log(f"statmech: {error}; the run stops here")
             status = FAILED
         finally:

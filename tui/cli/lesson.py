@@ -1,4 +1,4 @@
-"""`statmech lesson`, as far as it needs no screen."""
+"""The part of `statmech lesson` that needs no screen."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ LONGEST_NAME = 100
 
 
 def without_a_screen(options: Namespace) -> int | None:
-    """The exit status, or None if the lesson is to be taken."""
+    """Do what needs no screen and return the exit status, or None if the lesson is to be taken."""
     if options.name is not None and not 0 < len(tidy_name(options.name)) <= LONGEST_NAME:
         raise ParameterError(f"--name must have 1 to {LONGEST_NAME} characters")
     if options.full and not options.report:
@@ -66,7 +66,7 @@ def _has_any(answers: Answers) -> bool:
 
 
 def _report(options: Namespace) -> int:
-    """A name that was given only to the lesson, or only now, still finds the account's one file."""
+    """Write the report. If the name finds no answers, use this account's only file of them."""
     if not _has_any(answers := open_answers(options)):
         files = files_of_this_account(answers.lesson, options.answers)
         if len(files) > 1:

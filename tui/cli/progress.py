@@ -20,9 +20,9 @@ def log(line: str) -> None:
 
 @contextmanager
 def progress(name: str, at_first: str) -> Iterator[Callable[[float, str, bool], None]]:
-    """A bar on a terminal; in a log, a line now and then.
+    """Show progress as a bar on a terminal, or as a line now and then in a log.
 
-    The function takes the share that is done, the same in words, and whether that is all.
+    The yielded function takes the share that is done, the same in words, and whether it has ended.
     """
     if not sys.stderr.isatty():
         next_line = time.monotonic() + LOG_SECONDS

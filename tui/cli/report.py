@@ -51,7 +51,7 @@ def _table(name: str, table: Table) -> str:
     if length > MOST_ROWS:
         name += f" ({MOST_ROWS} of {length} rows; --json has them all)"
     columns = [key for key in table if not key.endswith("_error") or np.isfinite(table[key]).any()]
-    for ending in ("_exact", "_error"):  # They stay only while the table fits a terminal.
+    for ending in ("_exact", "_error"):  # These columns stay only if the table has room.
         columns = [key for key in columns if len(columns) <= 5 or not key.endswith(ending)]
     rows = [[_cell(table[key][row]) for key in columns] for row in shown]
     return f"{name}\n{aligned([columns, *rows])}"

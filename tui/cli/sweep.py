@@ -23,7 +23,7 @@ MOST_FAILURES_SHOWN = 10
 
 
 class _Interrupted(BaseException):
-    """Holds the signal's number."""
+    """A signal has stopped the sweep. The argument is the signal's number."""
 
 
 def _interrupt(number: int) -> NoReturn:
@@ -31,7 +31,7 @@ def _interrupt(number: int) -> NoReturn:
 
 
 def run_sweep(options: Namespace) -> int:
-    """Return the exit status."""
+    """Run the sweep, print its table, and return the exit status."""
     name, jobs = options.experiment, JOBS.parse(options.jobs) or engines.polite_jobs()
     sweep = Sweep(name, given_parameters(options), options.seeds)
     if options.out:
@@ -63,7 +63,7 @@ def run_sweep(options: Namespace) -> int:
 
 
 def _run(sweep: Sweep, jobs: int, scheduler: str | None) -> int:
-    """Return an exit status."""
+    """Run the missing points, and return an exit status."""
     failures, total, has_told = 0, len(sweep.missing), False
     try:
         with (

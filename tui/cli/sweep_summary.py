@@ -63,7 +63,7 @@ def summary(runs: Sequence[Run], axes: Axes, wanted: str | None) -> str:
 
 
 def _plot(runs: Sequence[Run], axes: Axes, quantity: str) -> str:
-    """Against the parameter with most values, or else against the seeds."""
+    """Plot the quantity against the parameter with the most values, or else against the seeds."""
     if not varied(axes):
         value, error, exact = columns(runs, quantity)
         x = np.arange(1, len(runs) + 1)

@@ -14,7 +14,7 @@ class Alarm:
         self._timer: Timer | None = None
 
     def set(self, seconds: float | None) -> None:
-        """Ring after this long, and not when it was last set for. None is never."""
+        """Ring after this many seconds, and cancel any earlier setting. With None, never ring."""
         if self._timer:
             self._timer.stop()
         self._timer = self._owner.set_timer(seconds, self._ring) if seconds else None

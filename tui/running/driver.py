@@ -21,7 +21,7 @@ from ...core.steps import Step
 
 CHUNK_SECONDS = 0.02
 PACED_SECONDS = 0.05
-"""A paced run works off what it owes this often."""
+"""A paced run makes the moves that have fallen due once in this many seconds."""
 MOST_OWED_SECONDS = 0.25
 LONGEST_REST = 0.5
 
@@ -30,11 +30,11 @@ LONGEST_REST = 0.5
 class Frame:
     snapshot: Snapshot
     run: int
-    """Counts restarts, so that a screen can ignore what an earlier run has left in the queue."""
+    """The number of the run, so that a screen can ignore what an earlier run left in the queue."""
     rate: float
-    """Time units a second, as achieved."""
+    """The pace achieved, in time units a second."""
     asked_for: bool
-    """False for the frame that answers a command."""
+    """Whether the screen asked for this frame. It is False for the frame that answers a command."""
 
 
 @dataclass(frozen=True)
@@ -149,13 +149,13 @@ class Driver:
         """Stop, and hand over the run once it is between moves; None if it has made none."""
         self.stop()
         if not ((running := self._experiment) and running.moves):
-            return None  # so as not to wait for a first compilation
+            return None  # Do not wait for a first compilation.
         if not self._ended.wait(seconds):
             raise TimeoutError(f"its move had not ended after {seconds:g} s")
         return self._experiment
 
     def set_pace(self, units_per_second: float, share: float = 1.0) -> None:
-        """`share` is the most of a core that the simulation may take to keep that pace."""
+        """Set the pace. `share` is the largest share of a core that the run may take to keep it."""
 
         def change() -> None:
             self._pace, self._share, self._owed = units_per_second, share, 0.0
@@ -196,7 +196,7 @@ class Driver:
         return None if idle else self._experiment
 
     def _take_commands(self) -> None:
-        """Obey all that are waiting. With nothing to simulate or send, sleep until one comes."""
+        """Obey all waiting commands. With nothing to simulate or send, sleep until one comes."""
         wait, experiment = None, self._running()
         if self._experiment and self._frame_due:
             wait = 0.0
@@ -226,7 +226,8 @@ class Driver:
             self._commanded |= experiment.finished
             worked = time.thread_time() - compilation.seconds  # Compiling earns no rest.
             busy, self._busy_seconds = worked - self._busy_seconds, worked
-            if "program" in own_code(experiment.parameters):  # It works in another process.
+            # A program's time is spent in another process.
+            if "program" in own_code(experiment.parameters):
                 busy += experiment.seconds - seconds
             self._rest_until = now + min(busy / self._share, LONGEST_REST) if self._share < 1 else 0
 

@@ -13,7 +13,7 @@ from ...core.parameters import Choice, Parameter, ParameterError, Values
 from ..pictures.parameters import ParameterPanel
 
 BRINGERS = (("model",), ("update",), ("ramp",))
-"""What applies only for one of their values matters whenever it does apply."""
+"""A parameter that applies only for some value of one of these is listed right after that one."""
 
 
 class Form:
@@ -22,7 +22,8 @@ class Form:
     ) -> None:
         self.experiment, self._featured = experiment, featured
         self.values = experiment.validate(given)
-        """With None for "auto", so that such a parameter follows later changes to the others."""
+        """The values, with None for "auto" so that such a parameter
+        follows changes to the others."""
         self._seed_is_chosen = self.values["seed"] is not None
         self._found: dict[str, Any] = {}
         self._code = own_code(self.values)
@@ -42,16 +43,18 @@ class Form:
         }
 
     def learn_from(self, run: Values) -> None:
-        """Some "auto" values need a survey of the model, which only a run makes."""
+        """Take from a run the "auto" values that need a survey of the
+        model, which only a run makes."""
         automatic = (each.name for each in self.experiment.declared if each.unset == "auto")
         self._found = {name: run[name] for name in automatic if self.values[name] is None}
 
     @property
     def _offered(self) -> list[Parameter]:
-        """The featured ones first, each followed by those that it brings with it."""
+        """The parameters that apply.
+        Featured ones come first, each with those that depend on it."""
         ranks: dict[str, float] = {name: rank for rank, name in enumerate(self._featured)}
         for flag, own in own_code(self.values).items():
-            # The user's own code comes next to the first, which is the main knob.
+            # The user's own code comes right after the first parameter, which is the main knob.
             ranks |= dict.fromkeys((flag, *own.defaults), 0.5)
         for each in self.declared:
             if each.only_if[:1] in BRINGERS and each.only_if[0] in ranks:
@@ -61,7 +64,7 @@ class Form:
         return [each for name in self._only for each in in_order if each.name == name] or in_order
 
     def offer_only(self, names: Sequence[str]) -> None:
-        """With no names, it offers all again."""
+        """Offer only these parameters. With no names, offer them all again."""
         if names != self._only:
             self._only = names
             self.chosen = self._offered[0]
@@ -80,7 +83,8 @@ class Form:
         self.chosen = offered[(offered.index(self.chosen) + direction) % len(offered)]
 
     def nudged(self, direction: int) -> Any:
-        """One step on, or two if only that is allowed, as where a side must be even."""
+        """Return the value one step on, or two if one is not allowed, as
+        where a side must be even."""
         chosen, present = self.chosen, self.resolved[self.chosen.name]
         if isinstance(chosen, Choice) and chosen.name in self._code:
             chosen = replace(chosen, options=(*chosen.options, self._code[chosen.name]))
@@ -88,7 +92,7 @@ class Form:
         for value in (near, chosen.nudge(near, direction)):
             try:
                 self.experiment.changed(self.values, {chosen.name: value})
-            except CodeError:  # It is to be shown, not stepped over.
+            except CodeError:  # A mistake in the user's code is to be shown, not stepped over.
                 return value
             except ParameterError:
                 continue
@@ -100,7 +104,8 @@ class Form:
         return set(names) <= {each.name for each in self.declared if each.live}
 
     def set(self, given: Values) -> dict[str, Any]:
-        """Return all that this changed, "auto" values included. Bad values change nothing."""
+        """Set the values, and return all that changed, "auto" ones included.
+        Bad ones change nothing."""
         before = self.resolved
         self.values = self.experiment.changed(self.values, given)
         self._code |= own_code(self.values)

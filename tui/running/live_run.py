@@ -33,7 +33,8 @@ class Reported(Message):
 
 
 class LiveRun:
-    """Its owner is sent a `Reported` for each report of the driver, and passes that to `take`."""
+    """A running experiment. Its owner is sent each report as a
+    `Reported`, and passes it to `take`."""
 
     def __init__(
         self, owner: DOMNode, display_type: type[Display], budget: Budget, solutions: Solutions
@@ -48,7 +49,8 @@ class LiveRun:
         """The share of the setting up that is done, if the run tells."""
         self.explained: Step | None = None
         self.is_stepping = False
-        """From the key that asks for a step, which may take a while, until it is put away."""
+        """This is true from the key that asks for a step, which may take a
+        while, until it is closed."""
         self._number = 0
         self._next_frame = Alarm(owner, self._ask_for_frame)
 
@@ -119,7 +121,7 @@ class LiveRun:
     # Reports.
 
     def take(self, report: Report) -> bool:
-        """Return False for what an earlier run has left in the queue."""
+        """Take in a report of the driver. Return False if it is left over from an earlier run."""
         match report:
             case Frame(run=number) | Arrival(run=number) if number != self._number:
                 return False

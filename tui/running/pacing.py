@@ -23,7 +23,8 @@ class FramePacer:
         self._mark, self._free_frames = self._counters(), 0
 
     def begin_run(self) -> None:
-        """What it costs to lay out a new run must not delay the sight of it moving."""
+        """Do not charge for the first frames, so that laying out a new run
+        does not delay its motion."""
         self._free_frames = OPENING_FRAMES
 
     def _counters(self) -> tuple[float, float, int]:
@@ -34,7 +35,8 @@ class FramePacer:
         )
 
     def wait(self) -> float:
-        """Seconds until it is worth asking again. 0 means now, and opens a new account."""
+        """Return the seconds until the next frame is due.
+        At 0, the count of its cost starts afresh."""
         now, budget = self._counters(), self._budget
         elapsed, drawing, sent = (new - old for new, old in zip(now, self._mark, strict=True))
         cost = max(drawing / budget.drawing_share, sent / budget.bytes_per_second)

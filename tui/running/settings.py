@@ -12,9 +12,9 @@ class Budget:
     frames_per_second: float
     bytes_per_second: float
     drawing_share: float
-    """Of a core."""
+    """The share of a core that drawing may take."""
     simulation_share: float
-    """Of a core, until the user chooses a pace."""
+    """The share of a core that the simulation may take, until the user chooses a pace."""
 
 
 LOCAL = Budget(12, math.inf, 0.2, 1.0)

@@ -21,12 +21,13 @@ class Solutions:
         self._busy: set[Callable] = set()
 
     def __call__(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """`function(*arguments)` if that is known; otherwise None, and `arrived` follows."""
+        """Return `function(*arguments)` if it is known.
+        If not, return None and call `arrived` later."""
         key = (function, repr(arguments))
         if key in self._known:
             self._known[key] = self._known.pop(key)  # The least recently used stays first.
             return self._known[key]
-        # One at a time for each function, so that a held key does not start dozens.
+        # Each function has one call at a time, so that a held key does not start dozens.
         if function not in self._busy:
             self._busy.add(function)
             self._owner.run_worker(self._solve(key, arguments), group="exact")

@@ -47,7 +47,7 @@ def autosave(experiment: Experiment, screen: str) -> Path:
 
 
 def offered() -> list[tuple[float, Checkpoint]]:
-    """The latest that can be read, each with the time at which it was saved."""
+    """Return the latest autosaves that can be read, each with the time at which it was saved."""
     readable = []
     for saved_at, path in _newest_first("autosave-*.ckpt"):
         with suppress(FileError):

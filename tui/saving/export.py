@@ -85,7 +85,8 @@ def export(experiment: Experiment, display: type[Display], folder: Path) -> list
 
 
 def write_new(folder: Path, name: str, contents: dict[str, bytes]) -> list[Path]:
-    """Each content goes to the name followed by its key, with a number if any such file exists."""
+    """Write each content to the name plus its key.
+    The name gets a number if any such file exists."""
     with explained("write to", folder):
         folder.mkdir(parents=True, exist_ok=True)
         paths = claim(folder, name, list(contents))
@@ -101,7 +102,7 @@ def write_new(folder: Path, name: str, contents: dict[str, bytes]) -> list[Path]
 
 
 def claim(folder: Path, name: str, endings: list[str]) -> list[Path]:
-    """Unused paths. The first is created, so that a second writer takes the next number."""
+    """Return unused paths. The first is created, so that a second writer takes the next number."""
     for stem in numbered(name):
         paths = [folder / f"{stem}{ending}" for ending in endings]
         if not any(path.exists() or path.is_symlink() for path in paths):

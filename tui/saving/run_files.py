@@ -24,11 +24,11 @@ Say = Callable[[str, Style, float | None], None]
 Outcome = tuple[str, Style]
 NOTE_SECONDS = 8
 READING_SECONDS = 2
-"""A key that comes sooner than this after a warning was pressed without sight of it."""
+"""A key that comes sooner than this after a warning was pressed before the warning was read."""
 
 
 class RunFiles:
-    """Each is written from a copy of the run, on another thread, while the run goes on."""
+    """Writes each file from a copy of the run, on another thread, while the run goes on."""
 
     def __init__(self, driver: Driver, display: type[Display], say: Say) -> None:
         self._driver, self._display, self._say = driver, display, say
@@ -46,7 +46,8 @@ class RunFiles:
         self._start(partial(self._save, file, is_named=bool(self.checkpoint)))
 
     async def finished(self) -> bool:
-        """Wait for what is being written, before its run ends. False if there is news to read."""
+        """Wait for the files that are being written.
+        Return False if there is a warning to read first."""
         if self._latest and not self._latest.done():
             self._say("Finishing the files first…", palette.TITLE, None)
             await self._latest

@@ -84,7 +84,8 @@ class ClassScreen(Screen[None]):
 
     @property
     def _position(self) -> int:
-        """It goes by the key, since new answers may bring a question that comes before."""
+        """The question's index. It is found by key, since new answers may
+        insert an earlier question."""
         return next((n for n, each in enumerate(self._questions) if each.key == self._key), 0)
 
     def action_turn(self, direction: int) -> None:
@@ -116,7 +117,7 @@ class ClassScreen(Screen[None]):
             self._is_stale.set()
 
     def action_files(self) -> None:
-        """On a page of their own, since a file's name may be a student's."""
+        """List the odd files on a page of their own, since a file's name may be a student's."""
         lines = self.reading.remarks if self.reading else []
         text = "\n".join(spelled(printable(line)) for line in lines) or "Every file is counted."
         self.app.push_screen(Page("Class", "files", section("odd files", Text(text))))

@@ -1,4 +1,4 @@
-"""A method in plain Python, and a key away, the code that is running."""
+"""The code page. It shows a method in plain Python, and after one key the code that is running."""
 
 from __future__ import annotations
 
@@ -53,7 +53,7 @@ class CodePage(Page):
         if "program" not in code:
             sections += [
                 section("the rule", Text(spelled("\n".join(listing.rule)))),
-                # The numbers tell a wrapped line.
+                # Line numbers show where a line has been wrapped.
                 section("statmech's own part", _code(listing.source, is_numbered=True)),
             ]
         super().__init__(

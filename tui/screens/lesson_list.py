@@ -50,7 +50,7 @@ class LessonList(Menu):
 
 
 def lesson_on(experiment: str, settings: Settings) -> LessonScreen | None:
-    """The lesson that has most to say about this experiment, where it comes to that."""
+    """Open the lesson with the most steps on this experiment, at its first open step from there."""
     lessons = map(read_lesson, built_in().values())
     lesson = max(
         lessons, key=lambda each: sum(step.experiment == experiment for step in each.steps)

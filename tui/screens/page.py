@@ -54,7 +54,7 @@ class Page(Screen[None]):
 
 
 def section(title: str, content: RenderableType) -> Panel:
-    """In the same frame as a pane."""
+    """Put the content in the same kind of frame as a pane has."""
     named = Text(spelled(printable(title)), palette.TITLE + Style(color="default"))
     return Panel(content, title=named, title_align="left", border_style=palette.FRAME)
 
@@ -62,7 +62,7 @@ def section(title: str, content: RenderableType) -> Panel:
 def help_page(
     display: type[Display], declared: Sequence[Parameter], keys: Sequence[Binding]
 ) -> Page:
-    """Built from the real bindings and declarations."""
+    """Build the help page from the real key bindings and declarations."""
     cells = [
         (Text(spelled(key.key_display or key.key), palette.KEY), Text(spelled(key.tooltip)))
         for key in keys

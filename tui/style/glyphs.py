@@ -72,19 +72,20 @@ def _substitute(letter: str, glyphs: Glyphs) -> str:
 
 
 def same_width(text: str) -> str:
-    """Letter for letter, so that nothing moves."""
+    """Replace each letter that the terminal lacks by one of the same
+    width, so that nothing moves."""
     if in_use == "braille" or text.isascii():
         return text
     return text.translate({ord(c): _substitute(c, in_use) for c in set(text) if not c.isascii()})
 
 
 def spelled(text: str) -> str:
-    """With symbols as words, if the terminal needs that. The text may grow."""
+    """Write symbols as words, if the terminal needs that. The text may grow."""
     return _WORD.sub(lambda found: WORDS[found[0]], text) if in_use == "ascii" else text
 
 
 def spelled_line(line: list[Segment]) -> list[Segment]:
-    """`spelled`, taking the extra room out of the next gaps so that columns stay in line."""
+    """Apply `spelled` to a line, and take the extra room from the next gaps to keep its columns."""
     if in_use != "ascii":
         return line
     owed, spelt = 0, []

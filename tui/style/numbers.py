@@ -27,7 +27,7 @@ def abbreviated(value: float, digits: int = 3) -> str:
 
 
 def estimate_text(estimate: Estimate, unchecked: int = 2) -> str:
-    """With its error bar, or else marked as rough."""
+    """Write an estimate with its error bar, or else with ≈ before it."""
     value, error, _ = estimate_cells(estimate, unchecked)
     if error:
         return f"{value} ± {error}"

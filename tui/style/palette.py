@@ -20,7 +20,7 @@ ACCENT = Style(color="color(32)")
 KEY = ACCENT + TITLE
 FRAME = Style(color="color(242)")
 KEPT = tuple(Style(color=f"color({number})") for number in (99, 136, 37))
-"""For earlier runs on a plot."""
+"""The colours of earlier runs on a plot."""
 WARNING = Style(color="color(166)")
 ERROR = Style(color="color(160)", bold=True)
 VORTEX = Style(color="color(16)", bgcolor="color(231)", bold=True)
@@ -39,14 +39,15 @@ STATES = tuple(map(_tile, (
     214, 24, 254, 169, 29, 117, 124, 227, 55, 77, 94, 245, 33, 218, 202, 238,
     51, 201, 100, 141, 158, 52, 37, 180, 19, 22, 154, 210, 89, 67, 197, 129,
 )))  # fmt: skip
-"""The first two are those of SPINS. The first eight differ in lightness as well as in hue."""
+"""A colour for each state. The first two are those of SPINS, and the first eight differ in
+lightness as well as in hue."""
 SHADES = tuple(map(_tile, (214, 179, 102, 60, 24)))
-"""From the first of two states to the second, for the mean of a block of sites."""
+"""Shades from the first of two states to the second, for the mean of a block of sites."""
 HUES = tuple(map(_tile, (
     203, 209, 215, 221, 227, 191, 155, 119, 83, 84, 85, 86,
     87, 81, 75, 69, 63, 99, 135, 171, 207, 206, 205, 204,
 )))  # fmt: skip
-"""Once around the colour cube from red, light enough that an arrow shows on each."""
+"""Hues for angles, once around from red. Each is light enough that an arrow shows on it."""
 
 
 def shows_any_colour() -> bool:

@@ -35,9 +35,10 @@ _TOKEN = re.compile(
 
 
 def _modern_mouse(report: bytes) -> str:
-    """The old report is three bytes, which are not UTF-8 beyond column 95: button, column, row."""
+    """Translate an old mouse report.
+    Its bytes (button, column, row) are not UTF-8 past column 95."""
     button, column, row = (byte - 32 for byte in report)
-    is_release = button & 0b1100011 == 3  # It does not say of which button.
+    is_release = button & 0b1100011 == 3  # A release does not say of which button.
     return f"\x1b[<{button - 3 * is_release};{column};{row}{'m' if is_release else 'M'}"
 
 
@@ -48,7 +49,8 @@ class InputDecoder:
         self._held, self._held_since = b"", 0.0
 
     def feed(self, data: bytes, now: float) -> Iterator[Message]:
-        """Call it with no data too, now and then, so that a lone escape comes out."""
+        """Decode the bytes. Call this now and then with no data too, so
+        that a lone escape comes out."""
         if data:
             self._held_since = now
         data, waited, self._held = self._held + data, now - self._held_since, b""

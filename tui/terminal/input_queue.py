@@ -67,7 +67,8 @@ class InputQueue:
                 return
 
     def _route(self) -> list[MessagePump]:
-        """A key goes from the app to the focus, and a click to what is under it. Both bubble up."""
+        """List the widgets that the event passes:
+        the app, its target, and the target's ancestors."""
         app, target = self._app, self._app.focused
         if isinstance(self._admitted, events.MouseEvent):
             with suppress(NoWidget):
@@ -76,7 +77,7 @@ class InputQueue:
 
 
 async def _handled_so_far(pump: MessagePump, *, after_refresh: bool = False) -> None:
-    """Wait until it has handled the messages that it has now, or has closed."""
+    """Wait until this widget has handled the messages that it has now, or has closed."""
     handled = asyncio.get_running_loop().create_future()
     call = pump.call_after_refresh if after_refresh else pump.call_later
     if call(lambda: handled.set_result(None)):

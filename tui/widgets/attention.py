@@ -15,7 +15,8 @@ PLOT = "plot "
 
 @dataclass
 class Attention:
-    """A pane goes by its part's name, and a plot by its view's name after `PLOT`."""
+    """What is being looked at. A pane is named after its part, and a
+    plot is `PLOT` plus its view."""
 
     views: list[str] = field(default_factory=list)
     at_once: int = 1
@@ -36,13 +37,13 @@ class Attention:
 
     @property
     def views_shown(self) -> list[str]:
-        """The last page is filled up from the first."""
+        """The views on the present page. The last page is filled up with views from the first."""
         first = self.page * self.at_once
         return (2 * self.views)[first : first + min(self.at_once, len(self.views))]
 
     @property
     def views_by_interest(self) -> list[str]:
-        """Those that are shown, but first the one for which their page was brought up."""
+        """The views that are shown, beginning with the one for which their page was brought up."""
         return sorted(self.views_shown, key=lambda view: self.views.index(view) != self.first_view)
 
     @property
@@ -50,12 +51,12 @@ class Attention:
         return self.focus if self.is_filling else ""
 
     def bring_up(self, view: str) -> None:
-        """Turn to its page, or to the first if this run has no such view."""
+        """Turn to this view's page, or to the first page if the run has no such view."""
         self.first_view = self.views.index(view) if view in self.views else 0
         self.follow_page()
 
     def start_at(self, view: str) -> None:
-        """With no focus and no zoom."""
+        """Bring up this view, with no focus and no zoom."""
         self._viewports.clear()
         self.attend("", filling=False)
         self.bring_up(view)
@@ -78,14 +79,16 @@ class Attention:
             self.first_view = self.views.index(pane.removeprefix(PLOT))
 
     def leave(self) -> None:
-        """One step back: from the whole screen to its place, and from there to no pane."""
+        """Go one step back: a full-screen plot returns to its place, and
+        anything else loses the focus."""
         keeps_focus = self.is_filling and self.focus.startswith(PLOT)
         if not keeps_focus:
             self._viewports.pop(self.focus, None)
         self.attend(self.focus if keeps_focus else "", filling=False)
 
     def applied(self, pane: str, view: View) -> View:
-        """With its zoom. Only the pane that has the focus shows a cursor, unless it is zoomed."""
+        """Return the view with its zoom and cursor.
+        Only a focused or zoomed pane shows a cursor."""
         if isinstance(view, Matrix) and pane == self.focus:
             return replace(view, cursor=self._entry)
         viewport = self._viewports.get(pane)

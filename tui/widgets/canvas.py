@@ -31,7 +31,8 @@ class Canvas(Widget):
 
     @property
     def room(self) -> Size:
-        """Textual's `size` follows a move only at its next layout, too late for the picture."""
+        """The size to draw at. Textual's `size` follows a move only at
+        its next layout, too late."""
         return self.size if self._given is None else self._given.size
 
     def move_to(self, region: Region) -> None:

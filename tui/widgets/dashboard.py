@@ -29,7 +29,7 @@ from .layout import FRAME, LEAST, MOST_PLOTS, Layout, Needs, arrange
 
 FRAMED = ("system", "results", "parameters", "lesson")
 PLAIN = ("heading", "keys", "message", "cramped")
-"""Later ones lie on top."""
+"""The names of the parts with and without a frame. Later ones lie on top."""
 MOST_MESSAGE_ROWS = 4
 WAITING = Notice("", "")
 CONCEALED = Notice("results", "They are hidden, as they would give an answer away.")
@@ -56,7 +56,7 @@ class Dashboard(Widget):
         self._run: tuple[Display, Snapshot] | None = None
         self._views: Views[Snapshot] = {}
         self._shown: dict[str, View] = {}
-        """By pane, before any zoom."""
+        """What each pane shows, before any zoom."""
         self._sparks = Sparklines([])
         self._needs = Needs(1, 1, 0, self._extent)
         self._extents: dict[tuple[int, int], Size] = {}
@@ -93,12 +93,12 @@ class Dashboard(Widget):
 
     @property
     def being_read(self) -> Chart | Matrix | None:
-        """What the arrows steer in, if the pane with the focus has a use for them."""
+        """The chart or matrix in which the arrows move a cursor, if the focused pane holds one."""
         view = self._shown.get(self.attention.focus)
         return view if isinstance(view, Chart | Matrix) else None
 
     def charts(self) -> list[Chart]:
-        """All of the run's, in sight or not."""
+        """Return all the charts of the run, in sight or not."""
         views = (view(self._run[1]) for view in self._views.values()) if self._run else ()
         return [each for each in views if isinstance(each, Chart)]
 
@@ -132,7 +132,7 @@ class Dashboard(Widget):
             self._arrange(redraw=False)
         if self.hides_results:
             self._shown["results"], sparks = CONCEALED, []
-        if display.is_stepping:  # They are sampled once a sweep, so a single move outruns them.
+        if display.is_stepping:  # Sparklines are sampled once a sweep, so they lag behind a move.
             sparks = [replace(each, latest="") for each in sparks]
         self._sparks = Sparklines(sparks)
         for name in self.attention.views_shown[: len(self._layout.plots)]:
@@ -174,20 +174,21 @@ class Dashboard(Widget):
             self.parts["message"].show(message)
 
     def look_again(self) -> None:
-        """Call it when the attention has changed."""
+        """Lay out and draw again. Call this whenever `attention` has changed."""
         self._arrange(redraw=False)
         self.panes["parameters"].is_attended = self.attention.focus == "parameters"
         self.panes["parameters"].show(self._panel)
         if self._run:
             self.show_run(*self._run)
 
-    # Where it goes.
+    # Where each pane goes.
 
     def on_resize(self) -> None:
         self._arrange()
 
     def _extent(self, width: int, height: int) -> Size:
-        """It is measured once for each run, so that the panes stay where they are."""
+        """Measure the system's picture.
+        That is done once for each run, so that the panes stay put."""
         if (width, height) not in self._extents:
             system = self._shown.get("system")
             if system is None or isinstance(system, Chart):
@@ -199,9 +200,9 @@ class Dashboard(Widget):
     def _arrange(self, *, redraw: bool = True) -> None:
         if not self.size.area:
             return
-        # What stays gets rows of its own, or a warning would hide the number that it is about.
-        # A long note only grows upwards over its neighbours, so that nothing else moves.
-        # A lesson's words must not be covered, and it has no row to spare for an empty message.
+        # The standing message gets rows of its own, or a warning would hide the number that it is
+        # about. A long note only grows upwards over its neighbours, so that nothing else moves. A
+        # lesson's words must not be covered, and it has no row to spare for an empty message.
         lesson, size = self._lesson, Size(*map(max, self.size, LEAST))
         own_rows, rows = (
             min(MOST_MESSAGE_ROWS, max(0 if lesson else 1, len(each.draw(size.width).lines)))

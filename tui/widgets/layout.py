@@ -14,15 +14,16 @@ LEAST_PLOT = Size(48, 11)
 """With less than this for each, a screen shows fewer plots at a time."""
 MOST_HELP_ROWS = 3
 ABOVE_A_LESSON, ABOVE_A_PREDICTION = 10, 6
-"""The rows that a lesson leaves at the least: to the plots, or to the system alone."""
+"""The fewest rows that a lesson leaves above it: for the plots, or for the system alone."""
 FRAME = 2
 """The rows, or the columns, that a pane's frame takes."""
 SYSTEM_SHARE = 0.55
-"""Of the width. At 120×40 that is just enough for 32×32 sites of two columns each."""
+"""The system's largest share of the width.
+At 120×40 it just fits 32×32 sites of two columns each."""
 NARROW, BESIDE_A_FIGURE = 34, 36
 """The least widths of the system's pane."""
 RESULTS_WIDTH, TIGHT_RESULTS = 45, 41
-"""What the results need for error bars written out, and what they need at the least."""
+"""The columns that the results need with error bars written out, and at the very least."""
 WORTH_YIELDING = 0.85
 """The system makes room for other things if it keeps this much of its width."""
 
@@ -33,13 +34,13 @@ class Needs:
     result_rows: int
     sparks: int
     extent: Callable[[int, int], Size]
-    """How much of a room the picture of the system would fill."""
+    """Given a width and a height, this returns the size that the system's picture would take."""
     leads_with_plot: bool = False
     """One plot gets most of the screen, and the system little."""
     lesson_rows: int = 0
     hides_plots: bool = False
     sets_parameters: bool = False
-    """Whether a lesson has the student do that."""
+    """Whether a lesson's step has the student set parameters."""
     message_rows: int = 1
     filled: str = ""
     """The pane that has the screen to itself. Any name but a part's means a plot."""

@@ -16,10 +16,8 @@ from .notes import Notes
 
 
 class ParameterEditor:
-    """`changed` is given the name of the parameter that was set, and all that this changed.
-
-    `load` is given it, and the name of a Python file that has been typed for it.
-    """
+    """The editor calls `changed` with the name of a parameter that was set, and all that this
+    changed. It calls `load` with a parameter's name, and the Python file that was typed for it."""
 
     def __init__(
         self,

@@ -14,7 +14,7 @@ from ...widgets.dashboard import Dashboard
 
 BAR_KEYS = ("↑↓←→", "v", "tab", "s", "r")
 SPARE_KEYS = ("k", "[]", "p", "c", "enter", "e", "w")
-"""They are in the key bar only if there is room."""
+"""These keys are in the key bar only if there is room."""
 
 KEYS = [
     Binding("space", "pause", "pause", key_display="space", tooltip="pause, go on"),
@@ -54,7 +54,7 @@ HEADING_KEYS = [(key, KEY_WORDS[key]) for key in ("?", "l", "q", "esc")]
 
 
 def keys_of(display: type[Display], parameters: Values) -> list[Binding]:
-    """For the help page: those of every experiment, and then its own."""
+    """Return the keys for the help page: those of every experiment, and then this one's own."""
     own = (Binding(action.key, "", tooltip=action.help) for action in display.actions(parameters))
     return [*KEYS, *own]
 
@@ -62,7 +62,7 @@ def keys_of(display: type[Display], parameters: Values) -> list[Binding]:
 def key_bar(display: type[Display], parameters: Values) -> Keys:
     own = {action.key: action.label for action in display.actions(parameters)}
     shared = [action.key for action in display.shared_actions()]
-    # The f schedule is its methods' point, so its keys come before a full screen; a reset does not.
+    # The keys of the f schedule are central, so they come before x. A reset comes after it.
     shared = [*shared, "x"] if "f" in shared else ["x", *shared]
     edit = ("m",) if own_code(parameters) else ()
     spare = [action.key for action in display.actions(parameters) if action.is_spare]
@@ -72,7 +72,7 @@ def key_bar(display: type[Display], parameters: Values) -> Keys:
 
 
 def looking_keys(board: Dashboard) -> Keys:
-    """Those of the pane that has the focus, if one has."""
+    """Return the keys of the pane that has the focus, if one has."""
     attention, view = board.attention, board.being_read
     if attention.filled == "parameters":
         return [("↑↓", "choose"), ("←→", "change"), ("enter", "type a value"), ("p", "close")]

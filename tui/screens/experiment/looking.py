@@ -15,13 +15,13 @@ from ..pointing import press_key_under
 from .showing import RunScreen
 
 TO_THE_END = STEPS_ACROSS * 2**16
-"""Steps of the cursor that cross any plot at any zoom."""
+"""This many steps of the cursor cross any plot at any zoom."""
 CORNER = 8
 """The columns of a frame that name the key for the next plots."""
 
 
 class LookingScreen(RunScreen):
-    """None of this touches the run."""
+    """The keys and clicks that change only what is shown, and never the run."""
 
     def _attend(self, pane: str, *, filling: bool) -> None:
         self.dashboard.attention.attend(pane, filling=filling)
@@ -32,7 +32,8 @@ class LookingScreen(RunScreen):
         self.notes.drop()
 
     def action_next_pane(self, direction: int) -> None:
-        """On a full screen it goes round the panes; otherwise the parameters have their turn."""
+        """Move the focus to the next pane.
+        Unless one fills the screen, the parameters get a turn too."""
         attention = self.dashboard.attention
         panes = [*self.dashboard.in_sight, *([] if attention.is_filling else [""])]
         here = panes.index(attention.focus) if attention.focus in panes else -1
@@ -55,7 +56,8 @@ class LookingScreen(RunScreen):
         self._look_again()
 
     def _steer(self, across: int, up: int) -> bool:
-        """Return False if no pane takes the arrows."""
+        """Pass an arrow key to the pane that has the focus.
+        Return False if no pane takes arrows."""
         board = self.dashboard
         if view := board.being_read:
             board.attention.steer(board.attention.focus, view, across, up)
@@ -83,7 +85,8 @@ class LookingScreen(RunScreen):
     # The mouse.
 
     def _under(self, event: events.MouseEvent) -> tuple[str, Pane | None, Offset]:
-        """The pane, its name, and the place within its picture."""
+        """Return the name of the pane under the mouse, the pane, and the
+        place within its picture."""
         board = self.dashboard
         for name, pane in (board.panes | board.in_sight).items():
             if pane.display and event.screen_offset in pane.region:
@@ -126,7 +129,7 @@ class LookingScreen(RunScreen):
             self._steer(0, up)
 
     def _clicked(self, name: str, pane: Pane, place: Offset) -> None:
-        """In the parameters or the lesson."""
+        """A subclass handles a click in the parameters or the lesson here."""
 
     def _scrolled(self, name: str, up: int) -> None:
-        """In the parameters or the lesson."""
+        """A subclass handles the mouse wheel over the parameters or the lesson here."""

@@ -33,7 +33,7 @@ def _stamp(name: str) -> Stamp | None:
 
 
 def _stamp_as_read(own: Own) -> Stamp | None:
-    """None if it has been saved again since it was read."""
+    """Return the file's stamp, or None if the file has been saved again since it was read."""
     with suppress(OSError):
         if own.source and Path(own.source.path).read_bytes() == own.source.content:
             return _stamp(own.name)
@@ -54,7 +54,7 @@ class OwnFiles:
     ) -> None:
         self._owner, self._form, self._notes, self._restart = owner, form, notes, restart
         self._mistakes: dict[str, tuple[str, Exception]] = {}
-        """By parameter: a file that could not be used, and why."""
+        """For each parameter whose file could not be used: that file's name, and the error."""
         self._read: dict[str, Stamp | None] = {}
         self._last_seen: dict[str, Stamp | None] = {}
         self._timer: Timer | None = None
@@ -75,7 +75,7 @@ class OwnFiles:
         )
 
     def watch(self) -> None:
-        """Call it when the parameters have been set."""
+        """Start to watch the user's files. Call this whenever the parameters have been set."""
         for own in own_code(self._form.values).values():
             if own.source and own.name not in self._read:
                 self._read[own.name] = _stamp_as_read(own)
@@ -83,7 +83,7 @@ class OwnFiles:
             self._timer = self._owner.set_interval(LOOK_SECONDS, self._look)
 
     def forget(self, flag: str) -> None:
-        """The user has chosen something else for this parameter."""
+        """Forget this parameter's file, since the user has chosen something else for it."""
         self._owner.workers.cancel_group(self._owner, flag)
         self._mistakes.pop(flag, None)
 
@@ -117,7 +117,7 @@ class OwnFiles:
         self.watch()
 
     def open_editor(self) -> None:
-        """On the file that has a mistake, or else the one under the cursor, or else the first."""
+        """Edit the file that has a mistake, or else the one under the cursor, or else the first."""
         watched = self._watched
         if not watched:
             self._notes.say(self._why_no_file(), palette.TITLE)

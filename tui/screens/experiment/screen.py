@@ -30,7 +30,8 @@ from .looking import LookingScreen
 from .own_files import OwnFiles, sentence
 
 LessonOn = Callable[[str, Settings], Screen[None] | None]
-"""Gives the screen of an experiment's lesson. It is passed in, since lessons build on this one."""
+"""A function that opens an experiment's lesson.
+It is passed in, since lessons import this module."""
 
 
 class ExperimentScreen(LookingScreen):

@@ -39,11 +39,12 @@ class _Keeper(Protocol):
 
 
 class RunScreen(Screen[None]):
-    """It takes no keys. A lesson overrides `_overlay`, `_bar` and `_standing_message`."""
+    """A screen that shows a run and takes no keys.
+    A lesson overrides `_overlay`, `_bar` and `_standing_message`."""
 
     AUTO_FOCUS = ""
     gist = ""
-    """What there is to see, if that is not what the display would say."""
+    """A line that says what there is to see. If it is empty, the display's own gist is shown."""
     may_hurry = True
     """Whether the display may raise the pace once the opening of a run has been seen."""
 
@@ -114,7 +115,7 @@ class RunScreen(Screen[None]):
         self.notes.drop()
 
     def _arrived(self, outcome: Any) -> None:
-        """Only a lesson sets goals."""
+        """A lesson handles the end of a step's run here. No other screen sets goals."""
 
     def _show_failure(self, error: Exception) -> None:
         cause = str(error) if isinstance(error, FileError) else f"{type(error).__name__}: {error}"
@@ -153,6 +154,6 @@ class RunScreen(Screen[None]):
         gist = next(filter(None, captions), self.gist)
         if self.dashboard.being_read:
             gist = "The arrows now move a cursor in this pane. Press esc to set parameters again."
-        elif self.form.panel().selected:  # A gist's arrows are those of the first parameter.
+        elif self.form.panel().selected:  # The gist's arrows fit only the first parameter.
             gist = self.form.chosen.help
         return standing_message(self.run, gist)

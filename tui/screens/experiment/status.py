@@ -25,7 +25,7 @@ def state_of(run: LiveRun) -> str:
 
 
 def standing_message(run: LiveRun, gist: str) -> Paragraph:
-    """The most pressing thing to say, which at the least is what there is to see."""
+    """Return the most pressing message. If there is nothing else to say, that is the gist."""
     if not (snapshot := run.snapshot):
         if run.set_up is not None and not run.compiling:
             done = round(BAR * run.set_up)

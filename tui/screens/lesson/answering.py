@@ -36,7 +36,7 @@ DRAFT_SECONDS = 1
 
 
 def _number(typed: str) -> float:
-    """A decimal or a fraction."""
+    """Read a decimal or a fraction."""
     above, is_fraction, below = typed.partition("/")
     value = NUMBER.parse_typed(above.strip())
     if not is_fraction:
@@ -83,7 +83,7 @@ class AnsweringScreen(ExploringScreen):
         }[self.asking]
 
     def _take_answering(self, key: str) -> bool:
-        """Return False if the key is no part of this kind of answer."""
+        """Use a key to answer. Return False if the key is no part of this kind of answer."""
         ask, (across, up) = self.asking, ARROWS.get(key, (0, 0))
         if key == "enter":
             self._hand_in()
@@ -196,7 +196,7 @@ class AnsweringScreen(ExploringScreen):
             self._draw_controls()
 
     def keep_work(self) -> None:
-        """Call it before the screen or the app goes away."""
+        """Save any draft. Call this before the screen or the app goes away."""
         if self._has_unsaved_draft:
             self._has_unsaved_draft = False
             self._save()

@@ -68,7 +68,7 @@ class ExploringScreen(LessonFlow):
         return [*keys, *([("d", "drop last")] if self.record.rows else []), ("v", "plots")]
 
     def _explore(self, key: str) -> bool:
-        """Return False for a key that the experiment's screen is to have."""
+        """Use a key to explore. Return False if it should go to the experiment's screen instead."""
         if self.phase != "explore":
             return False
         if self._due and key == self._key_of(self._due[0]):
@@ -126,7 +126,8 @@ class ExploringScreen(LessonFlow):
     # The table.
 
     def _prepare_measurement(self) -> None:
-        """A fresh run with the step's own parameters, but for those that may be varied."""
+        """Start a fresh, paused run with the step's parameters, and the
+        student's for those varied."""
         step, seed = self.step, self.answers.seed
         given = parameters_of(step, seed)
         changes = {name: self.form.values[name] for name in step.vary}

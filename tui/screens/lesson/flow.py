@@ -39,16 +39,17 @@ class LessonFlow(ExperimentScreen):
         self.phase: Phase = "ask"
         self._opens_at_end = position > self.position
         self.is_review = False
-        """Whether the step was done before it was entered."""
+        """Whether the student had already finished this step before coming to it."""
         self.sketch: Sketch | None = None
         self.chosen: int | None = None
-        """None until the student has taken the cursor from where it starts."""
+        """The index of the chosen answer. It is None until the student has picked one."""
         self.scroll = 0
         self._is_disturbed = False
         """Whether the student has changed the run, so that the lesson's words may not fit it."""
         self._unsaved, self._kept = "", KeptRuns()
         self.takes_keys = asyncio.Event()
-        """Clear while a step that takes no time is under way: the next key is for what follows."""
+        """This is cleared during a step that takes no time, so that the
+        next key waits for its end."""
         self.takes_keys.set()
 
     @property
@@ -66,7 +67,7 @@ class LessonFlow(ExperimentScreen):
 
     @property
     def kept(self) -> KeptRuns:
-        """Its own, since a run from elsewhere could give an answer away."""
+        """The lesson keeps its own runs, since a run from elsewhere could give an answer away."""
         return self._kept
 
     # From step to step.
@@ -84,7 +85,7 @@ class LessonFlow(ExperimentScreen):
         return replayed(self.lesson, position, self.answers.seed)
 
     def _enter(self, build: Build) -> None:
-        """`build` gives the run as it stands when the step begins."""
+        """Begin the present step. `build` gives the run as it stands at that point."""
         step, record = self.step, self.record
         self.is_review, self.chosen, self.scroll = record.done, None, 0
         self.phase = "explain" if record.done else "explore" if step.is_explored else "ask"
@@ -101,11 +102,11 @@ class LessonFlow(ExperimentScreen):
         self._entered()
         self.dashboard.look_again()
         if not record.done and record.answer is not None and step.ask != "program":
-            self._go_on_from_answer()  # It was given before the connection dropped.
+            self._go_on_from_answer()  # The answer came before the connection dropped.
         self._draw_controls()
 
     def _entered(self) -> None:
-        """For what else belongs to one step."""
+        """A subclass resets its own state for a new step here."""
 
     def _go_to(self, position: int) -> None:
         if position == len(self.lesson.steps):

@@ -26,7 +26,7 @@ FIELD_ROWS = {"number": 1, "text": 6}
 PAGES = {"pageup": -4, "pagedown": 4}
 ALWAYS = ("l", "c", "e", "q", "escape", "?")
 LOOKING = ("v", "x", "tab", "shift+tab", "home", "end")
-"""The keys that a question leaves to the screen: always, and if it keeps the plots in sight."""
+"""The keys that work during a question: ALWAYS, and LOOKING too if the plots are in sight."""
 
 
 class LessonScreen(AnsweringScreen):
@@ -38,7 +38,8 @@ class LessonScreen(AnsweringScreen):
 
     @property
     def _concealing(self) -> bool:
-        """Before a new run has moved, its exact curves would give the next question away."""
+        """Whether the plots are hidden: during a prediction, or while the exact curves of a run
+        that has not moved would give the next answer away."""
         step, following = self.step, self.position + 1
         if self._predicting or following == len(self.lesson.steps):
             return self._predicting
@@ -70,7 +71,7 @@ class LessonScreen(AnsweringScreen):
         if not self._is_for_the_lesson(key):
             self._let_pass(key)
             return
-        if self.notes.shown:  # It was about what came before this key.
+        if self.notes.shown:  # The note was about what came before this key.
             self.notes.drop()
         may_leave = key in ("enter", "y", BACK) and self.phase in ("explain", "end")
         if (may_leave and not await self.files.finished()) or self._take(key):
@@ -130,7 +131,7 @@ class LessonScreen(AnsweringScreen):
         return True
 
     def _step_back(self) -> None:
-        """From a question to the work that led to it, or else to the step before."""
+        """Go back from a question to the work that led to it, or else to the step before."""
         if self.asking and self.step.is_explored and self.record.answer is None:
             self.phase = "explore"
         else:
