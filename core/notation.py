@@ -13,10 +13,15 @@ MISSING = "–"
 MOST_FIGURES = 5
 
 
+def tidy_exponent(text: str) -> str:
+    """Write 1e-05 as 1e-5, and 1e+06 as 1e6."""
+    return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+
+
 def short(value: float | None, digits: int = 4) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
-    return f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+    return tidy_exponent(f"{value + 0.0:.{digits}g}")
 
 
 def _to_figures(value: float | None, figures: int) -> str:

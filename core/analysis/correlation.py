@@ -32,12 +32,12 @@ class Correlation:
         self._signs = 1 - 2 * lattice.sublattice().view(np.int8) if is_alternating else None
         self._steps = np.arange(min(self._length // 2, FURTHEST) + 1)
         # A line with ends is mirrored, which makes it a closed one of twice the length.
-        period = self._length * (1 if self._is_closed else 2)
+        self._period = self._length * (1 if self._is_closed else 2)
         modes = np.arange(1, self._length // 2 + 1)
         self._band_starts = np.unique(np.geomspace(1, len(modes), 40).astype(int))[:-1] - 1
         self._band_starts = np.union1d(self._band_starts, modes[:2] - 1)
         self._modes_in_band = np.diff(self._band_starts, append=len(modes))
-        self._sines = self._by_band(np.sin(np.pi * modes / period) ** 2)
+        self._sines = self._by_band(np.sin(np.pi * modes / self._period) ** 2)
         self.blocks = new_blocks(len(self._steps) + len(self._sines), rows=128)
 
     def _by_band(self, by_mode: np.ndarray) -> np.ndarray:
@@ -68,11 +68,10 @@ class Correlation:
 
     def _products(self, lines: np.ndarray) -> np.ndarray:
         """The mean product of two sites of a line, at each distance."""
-        period = self._length * (1 if self._is_closed else 2)  # Zeros keep the two ends apart.
-        spectrum = np.fft.rfft(lines, period, axis=1)
+        spectrum = np.fft.rfft(lines, self._period, axis=1)  # Zeros keep the two ends apart.
         power = (spectrum.real**2 + spectrum.imag**2).sum(axis=(0, 2)) / lines.shape[2]
         pairs = self._length if self._is_closed else self._length - self._steps
-        return np.fft.irfft(power.astype(float), period)[self._steps] / pairs
+        return np.fft.irfft(power.astype(float), self._period)[self._steps] / pairs
 
     def table(self) -> Table:
         means = self.blocks.means()[:, : len(self._steps)]

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..analysis.thermodynamics import DensityOfStates, Thermodynamics
+from .cumulants import beta_of
 from .enumeration import JointCounts
+from .particles import ln_factorials
 
 
 def _ln_binomial(total: Any, chosen: Any) -> np.ndarray:
-    ln_factorial = np.concatenate([[0.0], np.log(np.arange(1, np.max(total) + 1)).cumsum()])
+    ln_factorial = ln_factorials(np.max(total))
     return ln_factorial[total] - ln_factorial[chosen] - ln_factorial[total - chosen]
 
 
@@ -66,7 +68,7 @@ def _product(a: _Matrix, b: _Matrix) -> _Matrix:
 def thermodynamics(spins: int, coupling: float, field: float, temperatures: Any) -> Thermodynamics:
     """Z = Tr T^N by repeated squaring, which unlike λ₊^N + λ₋^N has no cancellation."""
     temperatures = np.atleast_1d(np.asarray(temperatures, dtype=float))
-    beta = 1 / np.maximum(temperatures, 1e-6)  # Any colder, and rounding in E/T hides ln g.
+    beta = beta_of(temperatures)
     bond_energies = [[-coupling * s * t - field * (s + t) / 2 for t in (1, -1)] for s in (1, -1)]
     transfer = [[_Chains(-beta * energy, energy, 0.0) for energy in row] for row in bond_energies]
     power = transfer

@@ -173,9 +173,8 @@ def random_states(magnet: Magnet, generator: np.ndarray) -> np.ndarray:
 
 def ordered_states(magnet: Magnet) -> np.ndarray:
     lattice = magnet.lattice
-    if (
-        magnet.is_plain_ising and lattice.sites > 2**16
-    ):  # Such a lattice is too large to try one pattern after another.
+    if magnet.is_plain_ising and lattice.sites > 2**16:
+        # Such a lattice is too large to try one pattern after another.
         down = np.full(lattice.sites, magnet.field < 0, dtype=np.uint8)
         return down if magnet.coupling > 0 else lattice.sublattice()
     states = landmarks_of(magnet).ordered_states()

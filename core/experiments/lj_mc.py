@@ -26,7 +26,7 @@ from .base import SEED, Experiment, Snapshot, budget
 from .dilute import dilute_estimates
 from .freezing import fluid_warnings
 from .insertions import Insertions
-from .md_scenarios import PHASES
+from .md_scenarios import Scenario
 from .particles import (
     CUTOFF,
     DIM,
@@ -107,12 +107,7 @@ class LjMc(Experiment[LjMcSnapshot]):
     @classmethod
     def _automatic(cls, parameters: Values) -> dict[str, Any]:
         dim = parameters["dim"]
-        density, temperature = PHASES[dim]["liquid"]
-        automatic = {
-            "particles": 224 if dim == 2 else 256,
-            "density": density,
-            "temperature": temperature,
-        }
+        automatic = Scenario.automatic({"dim": dim, "phase": "liquid"})
         given = {"dim": dim} | {
             name: value if parameters[name] is None else parameters[name]
             for name, value in automatic.items()

@@ -26,12 +26,12 @@ AT_REST = 1e-12
 class MovingFluid:
     def __init__(self, scenario: Scenario, cutoff: float, table: PairTable | None) -> None:
         self._scenario, self._table = scenario, table
-        positions, right_wall, self._kinds, self.flaws = scenario.start()
+        positions, right_wall, self.kinds, self.flaws = scenario.start()
         setting_up.announce(positions, scenario.box)
         self.fluid = new_fluid(positions, scenario.box, cutoff, table, walls=scenario.walls)
-        self.fluid.binding[:] = np.sqrt(scenario.epsilons)[self._kinds]
+        self.fluid.binding[:] = np.sqrt(scenario.epsilons)[self.kinds]
         self.motion = verlet.new_motion(
-            self.fluid, np.array(scenario.masses)[self._kinds], right_wall
+            self.fluid, np.array(scenario.masses)[self.kinds], right_wall
         )
         self.pairs = new_pair_list(self.fluid)
         self._potential, self._middle = np.zeros(scenario.count), np.zeros(WIDTH)
@@ -39,13 +39,9 @@ class MovingFluid:
         self.relist()
 
     @property
-    def kinds(self) -> np.ndarray:
-        return self._kinds
-
-    @property
     def tagged(self) -> int:
         """The particle that is explained, trailed and nudged."""
-        return len(self._kinds) // 2
+        return len(self.kinds) // 2
 
     @property
     def freedom(self) -> int:
@@ -112,7 +108,7 @@ class MovingFluid:
         totals = verlet.measure(self.fluid, self.motion, self.pairs, self._middle, self._potential)
         kinetic = self.kinetic()
         sums = float(kinetic.sum()), float(self._potential.sum())
-        each = (self.fluid, self.motion, self._kinds, kinetic, self._potential)
+        each = (self.fluid, self.motion, self.kinds, kinetic, self._potential)
         return Instant(*each, *sums, sum(sums) - self.starting_energy), totals
 
     def unexplained_energy(self, now: Instant) -> float:
@@ -145,18 +141,18 @@ class MovingFluid:
         velocities = self.motion.velocities
         velocities[:] = random.normal(size=velocities.shape)
         for kind in range(len(temperatures)):
-            members = self._kinds == kind
+            members = self.kinds == kind
             velocities[:, members] -= velocities[:, members].mean(axis=1, keepdims=True)
         self.set_kinetic_energies(self.kinetic_energies_at(temperatures))
 
     def kinetic_energies_at(self, temperatures: np.ndarray) -> np.ndarray:
-        return temperatures / 2 * self.freedom * np.bincount(self._kinds) / len(self._kinds)
+        return temperatures / 2 * self.freedom * np.bincount(self.kinds) / len(self.kinds)
 
     def set_kinetic_energies(self, wanted: np.ndarray) -> None:
         """Rescale the velocities so that each kind of particle has the kinetic energy wanted."""
-        present = np.bincount(self._kinds, self.kinetic())
+        present = np.bincount(self.kinds, self.kinetic())
         factors = np.sqrt(wanted / np.where(present > 0, present, np.inf))
-        self.motion.velocities[:] *= factors[self._kinds]
+        self.motion.velocities[:] *= factors[self.kinds]
 
     def settle(self, temperatures: np.ndarray, dt: float) -> bool:
         """Let the starting lattice relax or melt at these temperatures.
@@ -165,12 +161,12 @@ class MovingFluid:
         stays put without a thermostat.
         """
         wanted, potentials = self.kinetic_energies_at(temperatures), []
-        rounds = min(100, max(10, math.ceil(300_000 / len(self._kinds))))
+        rounds = min(100, max(10, math.ceil(300_000 / len(self.kinds))))
         for done in range(rounds):
             self.set_kinetic_energies(wanted)
             if not self.integrate(dt, 10):
                 return False
-            potentials.append(np.bincount(self._kinds, self.measure()[0].potential))
+            potentials.append(np.bincount(self.kinds, self.measure()[0].potential))
             setting_up.announce(self.fluid.positions, self.fluid.box, (done + 1) / rounds)
         excess = potentials[-1] - np.mean(potentials[len(potentials) // 2 :], axis=0)
         self.set_kinetic_energies(np.clip(wanted - excess, wanted / 2, 2 * wanted))

@@ -219,7 +219,7 @@ class XyModel(LatticeModel):
         return Angles(self.lattice, angles, self.magnet.coupling < 0)
 
     def configuration(self) -> dict[str, np.ndarray]:
-        return {"spins": self.states().reshape(self.lattice.shape) * (2 * np.pi / TURN)}
+        return {"spins": self.states().reshape(self.lattice.shape) * RADIANS}
 
     def describe(self, move: Noted, step: Step) -> None:
         around = [each for each in self.compiled.neighbours[move.site] if each < self.count]

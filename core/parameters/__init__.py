@@ -15,6 +15,7 @@ from decimal import Decimal, InvalidOperation
 from numbers import Integral
 from typing import Any
 
+from ..notation import tidy_exponent
 from . import numerals
 
 Values = Mapping[str, Any]
@@ -159,7 +160,7 @@ class Real(Parameter):
 
     def _format(self, value: float) -> str:
         text = f"{value:g}" if float(f"{value:g}") == value else repr(float(value))
-        return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+        return tidy_exponent(text)
 
     def parse_typed(self, text: str) -> Any:
         word = numerals.plain(text)

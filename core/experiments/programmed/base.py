@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...fast_ising.spins import states_of
 from ...models.on_lattice import LatticeModel
 from ...own.code import Own
 from ...own.program import Program
@@ -74,4 +75,4 @@ def spins_of(model: LatticeModel) -> np.ndarray:
 
 
 def set_spins(model: LatticeModel, spins: np.ndarray) -> None:
-    model.set_states((spins.ravel() < 0).astype(np.uint8))
+    model.set_states(states_of(spins))

@@ -45,11 +45,13 @@ ERROR_GOAL = Real(
 )
 
 
+def has_many_walkers(parameters: Values) -> bool:
+    """The plain Ising model is refined by 256 walkers, and every other system by one."""
+    return parameters.get("system", "ising") == "ising" and magnet_of(parameters).is_plain_ising
+
+
 def usual_error_goal(parameters: Values) -> dict[str, float]:
-    """The goal is tighter for the plain Ising model, which has 256
-    walkers where others have one."""
-    is_plain = parameters.get("system", "ising") == "ising" and magnet_of(parameters).is_plain_ising
-    return {"error_goal": 0.012 if is_plain else 0.06}
+    return {"error_goal": 0.012 if has_many_walkers(parameters) else 0.06}
 
 
 def unrefined(parameter: Parameter) -> Parameter:

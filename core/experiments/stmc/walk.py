@@ -329,7 +329,7 @@ class Stmc(ScheduledExperiment[StmcSnapshot]):
     def _tables(self, snapshot: StmcSnapshot) -> dict[str, Table]:
         given, shown, states = self.parameters, snapshot.visited, snapshot.spectrum.states
         energies, low, high = snapshot.energies[shown], given["t_min"], given["t_max"]
-        temperatures = np.unique([low, high, *np.arange(1, 2001) / 20], axis=0)
+        temperatures = np.unique([low, high, *np.arange(1, 2001) / 20])
         temperatures = temperatures[(low <= temperatures) & (temperatures <= high)]
         truth, bars = exact_thermal(given, temperatures), snapshot.thermal_errors(temperatures)
         return {
