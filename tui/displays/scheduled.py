@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.algorithms.transition_matrix import counting_moves
-from ...core.experiments.lattice import magnet_of
+from ...core.experiments.refinement import has_many_walkers
 from ...core.experiments.scheduled import ScheduledType
 from ...core.fast_ising.walkers import WALKERS, count_flips, find_reach, offer_flip
 from ...core.models.configurations import Particles
@@ -46,10 +46,6 @@ ONE_WALKER = (
 )
 
 
-def _has_many_walkers(parameters: Values) -> bool:
-    return parameters.get("system", "ising") == "ising" and magnet_of(parameters).is_plain_ising
-
-
 class ScheduledDisplay(Display[ScheduledType]):
     goals = ("ln_f_final", "error_goal")
     subject, role = "Counting states", "Walker: "
@@ -64,14 +60,14 @@ class ScheduledDisplay(Display[ScheduledType]):
         own = cls.own_listing(parameters)
         if not parameters["refine"]:
             return replace(own, functions=[*own.functions, *proposal_of(parameters)])
-        if _has_many_walkers(parameters):
+        if has_many_walkers(parameters):
             return Listing(MANY_WALKERS, [offer_flip, find_reach, count_flips], own.plain)
         return Listing(ONE_WALKER, [counting_moves, *proposal_of(parameters)], own.plain)
 
     @classmethod
     def pace(cls, parameters: Values) -> float:
         if parameters["refine"]:
-            return 3e6 if _has_many_walkers(parameters) else 3e5
+            return 3e6 if has_many_walkers(parameters) else 3e5
         return cls.own_pace(parameters)
 
     def observe(self, snapshot: ScheduledType) -> None:

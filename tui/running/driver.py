@@ -33,8 +33,6 @@ class Frame:
     """The number of the run, so that a screen can ignore what an earlier run left in the queue."""
     rate: float
     """The pace achieved, in time units a second."""
-    asked_for: bool
-    """Whether the screen asked for this frame. It is False for the frame that answers a command."""
 
 
 @dataclass(frozen=True)
@@ -248,4 +246,4 @@ class Driver:
             self._rate = gone / (now - then) if is_steady else 0.0
             self._compiling_seconds = compilation.seconds
             self._rate_mark = (now, experiment.moves)
-        self._report(Frame(experiment.snapshot(), self._run, self._rate, asked_for))
+        self._report(Frame(experiment.snapshot(), self._run, self._rate))
