@@ -21,7 +21,11 @@ class Check(NamedTuple):
 def at_most(what: str, limit: float, values: Iterable[float]) -> Check:
     values = list(values)
     spread = f"{min(values):.2g} to {max(values):.2g}" if len(values) > 1 else f"{values[0]:.2g}"
-    return Check(what, f"≤ {limit:g}", spread, all(value <= limit for value in values))
+    return Check(what, f"≤ {limit:g}", spread, all(each <= limit for each in values))
+
+
+def value(result: Result, name: str) -> Any:
+    return result.results[name].value
 
 
 def sigmas(result: Result, name: str) -> float:

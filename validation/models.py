@@ -4,22 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from statmech.core import Result
 
-from . import Check, at_most, covered, hits, runs, sigmas
+from . import Check, at_most, covered, hits, runs, sigmas, value
 
 POTTS_PEAK = 0.7068
 """Of C on 16×16 with q = 10, from an independent program."""
 WANNIER = 0.323066
 XY_TRANSITION = 0.893
-
-
-def value(result: Result, name: str) -> Any:
-    return result.results[name].value
 
 
 def valley_depth(result: Result) -> float:

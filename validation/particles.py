@@ -7,15 +7,11 @@ import statistics
 from collections.abc import Iterator
 from typing import Any
 
-from statmech.core import Estimate, Result
+from statmech.core import Estimate
 
-from . import Check, at_most, covered, hits, runs
+from . import Check, at_most, covered, hits, runs, value
 
 NIST = {"dim": 3, "particles": 500, "density": 0.776, "temperature": 0.85, "cutoff": 3}
-
-
-def value(result: Result, name: str) -> Any:
-    return result.results[name].value
 
 
 def apart(first: Any, second: Any) -> float:
