@@ -7,6 +7,7 @@ import pytest
 from enumeration import MODELS, SIZES, flags_of, levels_of, thermal
 from support import SIGMAS
 
+from statmech.core import run
 from statmech.core.experiments import BY_NAME
 from statmech.core.lattices import Lattice
 
@@ -23,9 +24,9 @@ SEEDS, STUDENTS_T = range(8), 8.5
 
 
 def estimates(method, system, **given):
-    run = BY_NAME[method].for_batch(flags_of(system) | given)
-    run.advance(10**12)
-    return run.snapshot().estimates
+    experiment = BY_NAME[method].for_batch(flags_of(system) | given)
+    experiment.advance(10**12)
+    return experiment.snapshot().estimates
 
 
 def deviations(found, truth, names):
@@ -90,6 +91,20 @@ REFINED = [refined("wang-landau"), refined("stmc"), refined("partition", tempera
 @pytest.mark.parametrize("system", SYSTEMS, ids=lambda system: "-".join(map(str, system)))
 def test_it_agrees_with_enumeration(system, method):
     assert max(method(system)) < 1
+
+
+@pytest.mark.parametrize(
+    "system",
+    [system for system in SYSTEMS if system[0] != "clock"],  # Its energies are put in bins.
+    ids=lambda system: "-".join(map(str, system)),
+)
+def test_refining_finds_every_level_and_its_count(system):
+    """The averages at one temperature would not miss the highest levels."""
+    energy, g, _ = levels_of(*system)
+    result = run("wang-landau", refine=True, error_goal=0.02, seed=1, **flags_of(system))
+    table = result.tables["density_of_states"]
+    assert table["energy"].tolist() == pytest.approx(energy.tolist())
+    assert np.abs(table["ln_g"] - np.log(g)).mean() < SIGMAS * 0.02
 
 
 @pytest.mark.parametrize("method", METHODS)

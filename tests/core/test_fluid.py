@@ -174,9 +174,8 @@ def test_dynamics_and_monte_carlo_give_the_same_fluid():
     dynamics = run("md", thermostat=True, steps=100_000, **state).results
     sampled = run("lj-mc", sweeps=30_000, **state).results
     assert_within_errors(dynamics["temperature"], 1)
-    # Fixed total momentum takes one particle's share from the ideal part of the pressure.
-    for name, offset in (("potential_energy", 0), ("pressure", 0.7 / 56)):
-        gap = dynamics[name].value + offset - sampled[name].value
+    for name in ("potential_energy", "pressure"):
+        gap = dynamics[name].value - sampled[name].value
         assert abs(gap) < SIGMAS * math.hypot(dynamics[name].error, sampled[name].error)
 
 

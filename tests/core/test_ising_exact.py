@@ -54,11 +54,12 @@ def test_exact_values_equal_a_sum_over_all_states(dim, size, coupling, field):
     sign = 1 if coupling == "ferro" else -1
     truth = brute_force(dim, size, 1.7, sign, field)
     given = {"dim": dim, "size": size, "coupling": coupling, "field": field, "temperature": 1.7}
-    values = (
-        Metropolis.exact_values(Metropolis.validate(given))
-        | ising.thermodynamics(dim, size, 1.7, sign, field).row()
-    )
-    assert {name: values[name] for name in truth} == pytest.approx(truth, abs=1e-10)
+    thermal = ising.thermodynamics(dim, size, 1.7, sign, field).row()
+    for name in ("energy", "heat_capacity", "entropy", "free_energy"):
+        assert thermal[name] == pytest.approx(truth[name], abs=1e-10), name
+    shown = Metropolis.exact_values(Metropolis.validate(given))
+    for name in truth.keys() - {"entropy", "free_energy"}:
+        assert shown[name] == pytest.approx(truth[name], abs=1e-10), name
 
 
 @pytest.mark.parametrize(("dim", "size"), [(2, 2), (2, 7), (2, 21), (2, 32), (1, 501)])

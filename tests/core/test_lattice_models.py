@@ -208,9 +208,8 @@ def test_xy_agrees_with_it_unrefined_too(name, given):
     given = given | {"model": "xy", "dim": 1, "size": 12, "temperature": 0.6, "sweeps": 100_000}
     values = [estimates(name, seed=seed, **given)["energy"].value for seed in range(8)]
     error = np.std(values, ddof=1) / math.sqrt(8)
-    assert np.mean(values) == pytest.approx(
-        xy_ring(12, 0.6)["energy"], abs=8.5 * error
-    )  # Student's t
+    assert error < 0.005  # Wild runs would meet any tolerance of their own.
+    assert abs(np.mean(values) - xy_ring(12, 0.6)["energy"]) <= 8.5 * error  # Student's t
 
 
 def test_the_demon_reads_the_temperature_of_a_long_xy_ring():

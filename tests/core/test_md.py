@@ -94,7 +94,9 @@ def test_too_long_a_step_stops_on_the_last_good_state_and_can_be_mended():
     assert np.array_equal(stopped.particles.positions, good.particles.positions)
     json.loads(experiment.result().to_json(), parse_constant=pytest.fail)
     experiment.change("dt", 0.005)
-    assert steps(experiment, 200).estimates["energy_drift"].value < 1e-3
+    mended = steps(experiment, 200)
+    assert not mended.status.halted and mended.status.moves == 2 * good.status.moves
+    assert mended.estimates["energy_drift"].value < 1e-3
 
 
 def test_a_crushing_piston_stops_the_run_until_it_is_pulled_out():
@@ -137,6 +139,7 @@ def test_a_quench_starts_at_rest_and_can_be_warmed(scenario):
     assert experiment.system.temperature == pytest.approx(0.5)
     experiment.change("temperature", 0)
     after = steps(experiment, 4000)
+    assert not after.status.halted
     assert after.trace["temperature"][-1] < 0.01 and after.estimates["energy_drift"].value < 1e-3
 
 

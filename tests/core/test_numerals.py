@@ -73,6 +73,7 @@ def test_drawn_seeds_do_not_repeat():
     # From 10¹¹ seeds, one of these is below a million once in 500 times, and half of them never.
     seeds = sorted(run("markov", steps=1, copies=2).seed for _ in range(200))
     assert seeds[100] > 10**10
+    assert len(set(seeds)) == 200  # Two are alike once in five million times.
 
 
 def test_the_ends_of_a_range_may_have_decimal_commas():

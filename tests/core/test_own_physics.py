@@ -275,6 +275,7 @@ def test_a_force_that_is_derived_conserves_the_energy():
         return (1 - math.exp(-width * (r - 1.1))) ** 2 - 1
 
     result = run("md", potential=morse, particles=60, steps=2000, seed=1)
+    assert result.moves == 60 * 2000  # A run that blows up is put back to where it had not drifted.
     assert abs(result.results["energy_drift"].value) < 1e-3
 
 

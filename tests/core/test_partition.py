@@ -43,6 +43,7 @@ def test_agrees_with_a_sum_over_all_states_on_a_users_temperatures(dim, size):
         errors = np.array([table[name] for table in tables]) - truth
         # Student's t with fifteen degrees of freedom passes 5.2 once in 10,000.
         assert (np.abs(errors.mean(axis=0)) < 5.2 * errors.std(axis=0, ddof=1) / 4).all()
+        assert errors.std(axis=0).max() < 0.05  # Wild runs would meet any tolerance of their own.
 
 
 def test_32_by_32_gives_the_papers_curve():

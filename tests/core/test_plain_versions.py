@@ -233,7 +233,7 @@ def test_wang_landau_books_each_move_at_the_energy_where_it_ends(dim, size, rng)
     step = partial(wang_landau.step, spins, ln_g, histogram, 0.5, rng)
     visits = Counter(energies_under(step, spins, 300))
     assert len(visits) > 3 and histogram == visits
-    assert all(ln_g[energy] == 0.5 * visits[energy] for energy in ln_g)
+    assert all(ln_g[energy] == 0.5 * visits[energy] for energy in {*ln_g, *visits})
 
 
 def test_statistical_temperature_learns_weights_that_give_the_canonical_energy(rng):

@@ -6,6 +6,7 @@ from support import SIGMAS, all_states, assert_within_errors, bond_sum, comparab
 
 from statmech.core import ParameterError, Simulation, run
 from statmech.core.analysis.transitions import ln_g_from_counts
+from statmech.core.exact import ising
 from statmech.core.experiments.wang_landau import WangLandau
 from statmech.core.fast_ising import walkers
 from statmech.core.lattices import Lattice
@@ -67,8 +68,7 @@ def test_the_vector_kernel_counts_what_a_plain_loop_counts(dim, size):
 def test_every_level_is_found_and_agrees_with_the_exact_count(dim, size):
     result = refined(dim=dim, size=size)
     table = result.tables["density_of_states"]
-    assert np.exp(table["ln_g_exact"] - size**dim * math.log(2)).sum() == pytest.approx(1)
-    assert table["ln_g_exact"][-1] < table["ln_g_exact"].max() or size == 2
+    assert table["energy"].tolist() == ising.density_of_states(dim, size).energy.tolist()
     # With up to 250 levels, and bars from 32 groups, one more sigma keeps the odds of SIGMAS.
     assert (np.abs(table["ln_g"] - table["ln_g_exact"]) <= (SIGMAS + 1) * table["ln_g_error"]).all()
     assert result.results["ln_g_mean_error_bar"].value <= result.parameters["error_goal"]

@@ -20,6 +20,18 @@ def test_stepping_is_running_and_the_numbers_shown_lead_to_the_verdict(name, par
     assert comparable(stepped.result()) == comparable(ran.result())
 
 
+@pytest.mark.parametrize(
+    "name",
+    ["metropolis", "wang-landau", "stmc", "partition", "urn", "lj-mc", "demon", "chemical-demon"],
+)
+def test_a_move_that_can_be_refused_shows_numbers_for_both_verdicts(name):
+    """The test above has nothing to compare when the numbers lead to no verdict."""
+    parameters = next(parameters for case, parameters in CASES if case == name)
+    experiment = BY_NAME[name](parameters | {"seed": 2})
+    experiment.advance(200)
+    assert {experiment.explain().expected for _ in range(300)} == {True, False}
+
+
 def test_the_verlet_update_shown_is_the_one_made():
     experiment = BY_NAME["md"]({"seed": 1})
     step = experiment.explain()

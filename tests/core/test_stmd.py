@@ -61,7 +61,9 @@ def test_the_explained_step_scales_by_the_temperature_that_was_learnt():
     "given", [{"density": 1.3, "particles": 56}, {"t_min": 0.05, "t_max": 100}]
 )
 def test_the_time_step_suits_a_stiff_solid_and_the_widest_window(given):
-    assert run("stmc", sweeps=20_000, **DYNAMICS, **given).moves >= 30 * 20_000
+    result = run("stmc", sweeps=20_000, **DYNAMICS, **given)
+    assert result.moves == given.get("particles", 30) * 20_000
+    assert not any("flown apart" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize(
