@@ -13,7 +13,6 @@ from statmech.tui.lessons.format import built_in, read_lesson
 from statmech.tui.lessons.marking import marked
 from statmech.tui.lessons.record import Record
 from statmech.tui.lessons.report import markdown
-from statmech.tui.lessons.steps import ANSWER_KEYS
 
 SAMPLES = ROOT / "tests" / "samples" / "lesson-2"
 TEXT = (SAMPLES / "lesson.toml").read_text("utf-8")
@@ -233,7 +232,8 @@ def test_a_students_copy_asks_the_same_and_holds_no_answer(statmech, path):
         placeless = {"line": 0, "lines": {}}
         assert vars(own.without_answers()) | placeless == vars(copied) | placeless
     text = Path("copy.toml").read_text("utf-8")
-    assert copy.hold_answers and not any(f"\n{key} =" in text for key in ANSWER_KEYS)
+    secrets = ("answer", "tolerance", "feedback", "hint", "explain", "check")
+    assert copy.hold_answers and not any(f"\n{key} =" in text for key in secrets)
     assert statmech(f"lesson {path} --student-copy copy.toml")[0] == 2
 
 

@@ -71,6 +71,7 @@ def test_a_line_that_is_too_long_is_never_cut_inside_a_number():
 def test_an_explained_step_loses_no_word_in_a_narrow_pane(name, parameters):
     step = DISPLAYS[name].experiment(parameters | {"seed": 1}).explain()
     shown = "".join(drawn(StepCard(step), 37, 24)).replace("│", "").replace(" ", "")
+    assert step.lines
     assert all(text.replace(" ", "").replace("│", "") in shown for _, text in step.lines)
 
 
