@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from scripts.cubic_table import count_states
+from statmech.core import Result
 from statmech.core.analysis.thermodynamics import thermodynamics
 from statmech.core.exact import ising, kaufman
 
-from . import Check, at_most, covered, hits, runs, sigmas
+from . import Check, at_most, covered, hits, runs, sigmas, value
 
 TEMPERATURES = {"2": 2.0, "Tc": kaufman.CRITICAL_TEMPERATURE, "2.5": 2.5}
 REFINED = {
@@ -73,12 +74,16 @@ def checkerboard() -> Iterator[Check]:
     )
 
 
+def ln_g_error(result: Result) -> float:
+    """The mean error of ln g. It is infinite if a level is missing, which the mean would hide."""
+    exact: Any = ising.density_of_states(result.parameters["dim"], result.parameters["size"])
+    is_whole = np.array_equal(result.tables["density_of_states"]["energy"], exact.energy)
+    return value(result, "ln_g_mean_error") if is_whole else np.inf
+
+
 def refine() -> Iterator[Check]:
     for label, (dim, size) in REFINED.items():
-        errors = [
-            each.results["ln_g_mean_error"].value
-            for each in runs("wang-landau", dim=dim, size=size, refine=True)
-        ]
+        errors = map(ln_g_error, runs("wang-landau", dim=dim, size=size, refine=True))
         yield at_most(f"{label}, defaults: mean error of ln g", 0.03, errors)
     for label in ("ring of 255", "16×16", "15×15", "4×4×4"):
         dim, size = REFINED[label]
@@ -91,7 +96,7 @@ def refine() -> Iterator[Check]:
 
 def wang_landau() -> Iterator[Check]:
     def errors(**parameters: Any) -> list[Any]:
-        return [each.results["ln_g_mean_error"].value for each in runs("wang-landau", **parameters)]
+        return [ln_g_error(each) for each in runs("wang-landau", **parameters)]
 
     for dim, size in ((1, 64), (2, 8), (3, 4)):
         yield at_most(
