@@ -1,4 +1,4 @@
-"""The correlation function of a lattice's order, and its length."""
+"""The correlation function of a lattice's order, and its correlation length."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ FURTHEST, LONGEST_LINE, MOST_SITES_IN_LINES = 64, 4096, 2**12
 
 
 class Correlation:
-    """Along the axes of the lattice. Of a honeycomb it takes one site in each cell.
+    """Correlations along the axes of the lattice. On a honeycomb, one site of each cell is used.
 
     The length comes from the structure factor S(k) of the sums over rows. A correlation that falls
     as exp(−r/ξ) has 1/S ∝ sinh²(1/2ξ) + sin²(k/2), so two bands of k near 1/ξ give ξ. They leave
@@ -32,12 +32,12 @@ class Correlation:
         self._signs = 1 - 2 * lattice.sublattice().view(np.int8) if is_alternating else None
         self._steps = np.arange(min(self._length // 2, FURTHEST) + 1)
         # A line with ends is mirrored, which makes it a closed one of twice the length.
-        period = self._length * (1 if self._is_closed else 2)
+        self._period = self._length * (1 if self._is_closed else 2)
         modes = np.arange(1, self._length // 2 + 1)
         self._band_starts = np.unique(np.geomspace(1, len(modes), 40).astype(int))[:-1] - 1
         self._band_starts = np.union1d(self._band_starts, modes[:2] - 1)
         self._modes_in_band = np.diff(self._band_starts, append=len(modes))
-        self._sines = self._by_band(np.sin(np.pi * modes / period) ** 2)
+        self._sines = self._by_band(np.sin(np.pi * modes / self._period) ** 2)
         self.blocks = new_blocks(len(self._steps) + len(self._sines), rows=128)
 
     def _by_band(self, by_mode: np.ndarray) -> np.ndarray:
@@ -45,11 +45,12 @@ class Correlation:
 
     @property
     def distances(self) -> np.ndarray:
-        """In bond lengths."""
+        """The distances at which the correlation is measured, in bond lengths."""
         return (self._steps * np.linalg.norm(self._lattice.cell_sides[0])).round(9)
 
     def sample(self, fields: Iterable[np.ndarray], weight: int) -> None:
-        """`fields` has a row for each component of the order vector, at every site."""
+        """Add a sample. `fields` yields rows that each hold one component
+        of the order at every site."""
         lattice, length = self._lattice, self._length
         products, structure = np.zeros(len(self._steps)), np.zeros(length // 2)
         for field in fields:
@@ -67,11 +68,10 @@ class Correlation:
 
     def _products(self, lines: np.ndarray) -> np.ndarray:
         """The mean product of two sites of a line, at each distance."""
-        period = self._length * (1 if self._is_closed else 2)  # Zeros keep the two ends apart.
-        spectrum = np.fft.rfft(lines, period, axis=1)
+        spectrum = np.fft.rfft(lines, self._period, axis=1)  # Zeros keep the two ends apart.
         power = (spectrum.real**2 + spectrum.imag**2).sum(axis=(0, 2)) / lines.shape[2]
         pairs = self._length if self._is_closed else self._length - self._steps
-        return np.fft.irfft(power.astype(float), period)[self._steps] / pairs
+        return np.fft.irfft(power.astype(float), self._period)[self._steps] / pairs
 
     def table(self) -> Table:
         means = self.blocks.means()[:, : len(self._steps)]
@@ -86,7 +86,7 @@ class Correlation:
         return np.sqrt([variance_of_mean(column) for column in means[len(means) // 10 :].T])
 
     def length(self) -> Estimate:
-        """In bond lengths. It has no value where it is too long for the lattice to show."""
+        """Estimate ξ in bond lengths. It has no value if it is too long for the lattice to show."""
         bands = self.blocks._replace(sums=self.blocks.sums[:, len(self._steps) :])
         if len(self._sines) < 2 or len(bands.means()) < 8 or not bands.sums.sum(axis=0).all():
             return Estimate(None)

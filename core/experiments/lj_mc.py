@@ -26,7 +26,7 @@ from .base import SEED, Experiment, Snapshot, budget
 from .dilute import dilute_estimates
 from .freezing import fluid_warnings
 from .insertions import Insertions
-from .md_scenarios import PHASES
+from .md_scenarios import Scenario
 from .particles import (
     CUTOFF,
     DIM,
@@ -107,12 +107,7 @@ class LjMc(Experiment[LjMcSnapshot]):
     @classmethod
     def _automatic(cls, parameters: Values) -> dict[str, Any]:
         dim = parameters["dim"]
-        density, temperature = PHASES[dim]["liquid"]
-        automatic = {
-            "particles": 224 if dim == 2 else 256,
-            "density": density,
-            "temperature": temperature,
-        }
+        automatic = Scenario.automatic({"dim": dim, "phase": "liquid"})
         given = {"dim": dim} | {
             name: value if parameters[name] is None else parameters[name]
             for name, value in automatic.items()
@@ -176,7 +171,7 @@ class LjMc(Experiment[LjMcSnapshot]):
             self._measure()
 
     def _totals(self) -> tuple[float, float, float]:
-        """U/N, P and the total energy with the shift."""
+        """Return U/N, P, and the total energy of the shifted potential."""
         given, count = self.parameters, self.moves_per_unit
         shifted, unshifted, virial = self.model.totals()
         energy_tail, pressure_tail = self._tails
@@ -217,7 +212,7 @@ class LjMc(Experiment[LjMcSnapshot]):
             self.moves_per_unit,
         )
         tried, temperature = self.moves - self.budget_start, self.parameters["temperature"]
-        # A fluctuation over T means nothing in a quench.
+        # The heat capacity from fluctuations divides by T², so it has no value in a quench.
         scale = self.beta**2 / count if temperature else np.nan
         given, absent = self.parameters, math.nan if self._jumps else 0.0
         dilute = dilute_estimates(

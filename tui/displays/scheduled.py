@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...core.algorithms.transition_matrix import counting_moves
-from ...core.experiments.lattice import magnet_of
+from ...core.experiments.refinement import has_many_walkers
 from ...core.experiments.scheduled import ScheduledType
 from ...core.fast_ising.walkers import WALKERS, count_flips, find_reach, offer_flip
 from ...core.models.configurations import Particles
@@ -46,10 +46,6 @@ ONE_WALKER = (
 )
 
 
-def _has_many_walkers(parameters: Values) -> bool:
-    return parameters.get("system", "ising") == "ising" and magnet_of(parameters).is_plain_ising
-
-
 class ScheduledDisplay(Display[ScheduledType]):
     goals = ("ln_f_final", "error_goal")
     subject, role = "Counting states", "Walker: "
@@ -64,14 +60,14 @@ class ScheduledDisplay(Display[ScheduledType]):
         own = cls.own_listing(parameters)
         if not parameters["refine"]:
             return replace(own, functions=[*own.functions, *proposal_of(parameters)])
-        if _has_many_walkers(parameters):
+        if has_many_walkers(parameters):
             return Listing(MANY_WALKERS, [offer_flip, find_reach, count_flips], own.plain)
         return Listing(ONE_WALKER, [counting_moves, *proposal_of(parameters)], own.plain)
 
     @classmethod
     def pace(cls, parameters: Values) -> float:
         if parameters["refine"]:
-            return 3e6 if _has_many_walkers(parameters) else 3e5
+            return 3e6 if has_many_walkers(parameters) else 3e5
         return cls.own_pace(parameters)
 
     def observe(self, snapshot: ScheduledType) -> None:
@@ -122,7 +118,7 @@ class ScheduledDisplay(Display[ScheduledType]):
 
     @abstractmethod
     def counted_visits(self, snapshot: ScheduledType) -> np.ndarray:
-        """The part of H that must be flat."""
+        """Return the bins of H that must become flat."""
 
     def error_over_time(self, name: str, snapshot: ScheduledType) -> Chart:
         layer = Layer("", "line", *self._error_history(snapshot))
@@ -151,7 +147,7 @@ class ScheduledDisplay(Display[ScheduledType]):
             x_name, limits = "E", limits if x_name == "E" else (None, None)
         if not visits.any():
             return Chart(f"H({x_name})", x_name, [], absent="This stage has no visits yet.")
-        # Whoever lowers f by hand must see it, and in a lesson there may be no results in sight.
+        # A user who lowers f by hand must see it, and in a lesson the results may be out of sight.
         name = (
             "visits" if snapshot.schedule.automatic else f"ln f {short(snapshot.schedule.ln_f, 3)}"
         )
@@ -182,7 +178,8 @@ class ScheduledDisplay(Display[ScheduledType]):
     @classmethod
     @abstractmethod
     def own_listing(cls, parameters: Values) -> Listing:
-        """Of the method, without refining and without the model."""
+        """Return the code page of the method alone, without refining and
+        without the model's proposal."""
 
     @classmethod
     @abstractmethod
