@@ -26,7 +26,6 @@ class Row(NamedTuple):
     ours: str
     peer: str
     ratio: str
-    goal: str
 
 
 def rate(work: Work) -> float:
@@ -40,13 +39,13 @@ def per_second(rate: float) -> str:
     return f"{rate / 1e9:.3g}G/s" if rate >= 1e9 else f"{rate / 1e6:.3g}M/s"
 
 
-def race(what: str, ours: Work, peer_name: str, peer: Work, goal: str) -> Row:
+def race(what: str, ours: Work, peer_name: str, peer: Work) -> Row:
     """Take turns, so that a busy neighbour slows both alike, and report the medians."""
     ours(), peer()
     rates = [(rate(ours), rate(peer)) for _ in range(ROUNDS)]
     mine, theirs = (per_second(statistics.median(column)) for column in zip(*rates, strict=True))
     ratio = statistics.median(a / b for a, b in rates)
-    return Row(what, mine, f"{peer_name}: {theirs}", f"{ratio:.{2 if ratio >= 0.1 else 4}f}×", goal)
+    return Row(what, mine, f"{peer_name}: {theirs}", f"{ratio:.{2 if ratio >= 0.1 else 4}f}×")
 
 
 def advancing(simulation: Simulation, moves: int) -> Work:

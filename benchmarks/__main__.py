@@ -7,6 +7,8 @@ GROUPS = (
     "ising",
     "models",
     "particles",
+    "percolation",
+    "tempering",
     "own",
     "refine",
     "sweep",

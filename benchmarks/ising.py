@@ -50,21 +50,19 @@ def rows() -> Iterator[Row]:
         advancing(critical(32, "random"), 50_000 * 1024),
         "mcising",
         mcising(32, "metropolis", 50_000),
-        "1×",
     )
     board = advancing(critical(1024, "checkerboard"), 3000 * 1024**2)
     peer = mcising(1024, "metropolis", 50)
-    yield race("Checkerboard, 1024×1024 at Tc", board, "mcising", peer, "15×")
+    yield race("Checkerboard, 1024×1024 at Tc", board, "mcising", peer)
     shared = advancing(critical(1024, "checkerboard", threads=2), 3000 * 1024**2)
-    yield race("The same on two threads", shared, "one thread", board, "1.6×")
+    yield race("The same on two threads", shared, "one thread", board)
     for size, clusters in ((32, 30_000), (128, 2000), (1024, 40)):
         ours, peer = advancing(critical(size, "wolff"), 2 * 10**7), mcising(size, "wolff", clusters)
-        yield race(f"Wolff, {size}×{size} at Tc", ours, "mcising", peer, "1×")
+        yield race(f"Wolff, {size}×{size} at Tc", ours, "mcising", peer)
     ours = Simulation("wang-landau", size=32, seed=1)
     yield race(
         "Wang-Landau, 32×32",
         advancing(ours, 30_000 * 1024),
         "physicskit",
         physicskit(32, 5000),
-        "4×",
     )

@@ -93,7 +93,7 @@ def spinmc(sweeps: int, energy: float) -> Work:
 def rows() -> Iterator[Row]:
     potts = settled(POTTS_T, model="potts", q=10)
     ours, peer = advancing(potts, 30_000 * SIZE**2), physicskit(potts, 3000)
-    yield race("Potts, q = 10, 32×32 at Tc", ours, "physicskit", peer, "8×")
+    yield race("Potts, q = 10, 32×32 at Tc", ours, "physicskit", peer)
     xy = settled(XY_T, model="xy")
     ours, energy = advancing(xy, 15_000 * SIZE**2), xy.result().results["energy"].value or 0.0
-    yield race("XY, 32×32 at T = 0.893", ours, "spinmc", spinmc(3000, energy), "4×")
+    yield race("XY, 32×32 at T = 0.893", ours, "spinmc", spinmc(3000, energy))

@@ -18,12 +18,12 @@ from .particles import PLANE, SPACE
 
 POTTS = {"model": "potts", "q": 10, "size": 32, "temperature": 0.8}
 TABULATED = (
-    ("Potts, q = 10, `metropolis`", "model", student.POTTS, POTTS, 2 * 10**7, "0.9×"),
-    ("Potts, q = 10, `wang-landau`", "model", student.POTTS, POTTS, 10**7, "0.9×"),
-    ("the Metropolis rule, `metropolis`", "rule", student.METROPOLIS_RULE, {}, 2 * 10**7, ""),
-    ("Lennard-Jones in 2D, `md`", "potential", student.LENNARD_JONES, PLANE, 3 * 10**6, "0.5×"),
-    ("Lennard-Jones in 3D, `md`", "potential", student.LENNARD_JONES, SPACE, 10**6, "0.5×"),
-    ("Lennard-Jones, `lj-mc`", "potential", student.LENNARD_JONES, {}, 3 * 10**5, ""),
+    ("Potts, q = 10, `metropolis`", "model", student.POTTS, POTTS, 2 * 10**7),
+    ("Potts, q = 10, `wang-landau`", "model", student.POTTS, POTTS, 10**7),
+    ("the Metropolis rule, `metropolis`", "rule", student.METROPOLIS_RULE, {}, 2 * 10**7),
+    ("Lennard-Jones in 2D, `md`", "potential", student.LENNARD_JONES, PLANE, 3 * 10**6),
+    ("Lennard-Jones in 3D, `md`", "potential", student.LENNARD_JONES, SPACE, 10**6),
+    ("Lennard-Jones, `lj-mc`", "potential", student.LENNARD_JONES, {}, 3 * 10**5),
 )
 SAVED = (
     ("metropolis", "model", student.VACANCIES),
@@ -33,7 +33,7 @@ SAVED = (
 
 
 def beside_built_in(
-    file: Path, what: str, flag: str, text: str, given: dict[str, Any], moves: int, goal: str
+    file: Path, what: str, flag: str, text: str, given: dict[str, Any], moves: int
 ) -> Row:
     file.write_text(text, "utf-8")
     experiment = what.split("`")[1]
@@ -41,7 +41,7 @@ def beside_built_in(
         Simulation(experiment, seed=1, **each) for each in (given | {flag: file}, given)
     )
     many = moves * (300 if flag == "program" else 1)
-    return race(what, advancing(own, moves), "built in", advancing(built_in, many), goal)
+    return race(what, advancing(own, moves), "built in", advancing(built_in, many))
 
 
 def after_saving(file: Path, experiment: str, flag: str, text: str) -> Row:
@@ -55,7 +55,7 @@ def after_saving(file: Path, experiment: str, flag: str, text: str) -> Row:
             file.write_text(f"{text}# Version {number}\n", "utf-8")
             waits.append(session.wait_for(b"Restarted") + session.wait_for(MOVING))
     spread = f"{statistics.median(waits):.2f} s, at most {max(waits):.2f} s"
-    return Row(f"from saving a {flag} to its new run", spread, "", "", "1 s")
+    return Row(f"from saving a {flag} to its new run", spread, "", "")
 
 
 def rows() -> Iterator[Row]:
@@ -64,7 +64,7 @@ def rows() -> Iterator[Row]:
         for case in TABULATED:
             yield beside_built_in(file, *case)
         yield beside_built_in(
-            file, "a program, `metropolis`", "program", student.METROPOLIS, {}, 10**5, ""
+            file, "a program, `metropolis`", "program", student.METROPOLIS, {}, 10**5
         )
         for case in SAVED:
             yield after_saving(file, *case)

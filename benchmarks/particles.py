@@ -74,17 +74,15 @@ def _name(state: dict[str, float]) -> str:
 
 
 def rows() -> Iterator[Row]:
-    yield race(
-        _name(PLANE), advancing(liquid(PLANE), 6 * 10**6), "LAMMPS", lammps(PLANE, 1000), "2.5×"
-    )
+    yield race(_name(PLANE), advancing(liquid(PLANE), 6 * 10**6), "LAMMPS", lammps(PLANE, 1000))
     ours = liquid(SPACE)
     work = advancing(ours, 4 * 10**6)
-    yield race(_name(SPACE), work, "LAMMPS", lammps(SPACE, 300), "2.5×")
+    yield race(_name(SPACE), work, "LAMMPS", lammps(SPACE, 300))
     for program, precision in PROGRAMS.items():
         if not shutil.which(program):
-            yield Row(_name(SPACE), "", f"no `{program}`: get GROMACS with {HOW_TO_GET}", "", "")
+            yield Row(_name(SPACE), "", f"no `{program}`: get GROMACS with {HOW_TO_GET}", "")
             continue
         with tempfile.TemporaryDirectory() as folder:
             peer = gromacs(program, ours.configuration(), 1000, Path(folder))
             name = f"GROMACS, {precision}, {instructions(program)}"
-            yield race(_name(SPACE), work, name, peer, "1.4×" if precision == "double" else "1×")
+            yield race(_name(SPACE), work, name, peer)

@@ -42,5 +42,4 @@ def rows() -> Iterator[Row]:
             work(experiment, moves, given | {name: large}),
             f"{usual:,}",
             work(experiment, moves, given | {name: usual}),
-            "0.7×" if name == "particles" else "",
         )

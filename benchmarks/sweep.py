@@ -26,4 +26,4 @@ def rows() -> Iterator[Row]:
     two, one = (statistics.median(column) for column in zip(*times, strict=True))
     ratio = statistics.median(b / a for a, b in times)
     what = "24 Metropolis runs of 200,000 sweeps, `--jobs 2`"
-    yield Row(what, f"{two:.1f} s", f"one job: {one:.1f} s", f"{ratio:.2f}×", "1.7×")
+    yield Row(what, f"{two:.1f} s", f"one job: {one:.1f} s", f"{ratio:.2f}×")

@@ -2,7 +2,7 @@
 
 import sys
 
-from . import Checks, ising, learning, models, own_code, particles, sweeps
+from . import Checks, ising, learning, models, own_code, particles, percolation, sweeps, tempering
 
 GROUPS: dict[str, Checks] = {
     "exact": ising.exact,
@@ -13,6 +13,8 @@ GROUPS: dict[str, Checks] = {
     "stmc": learning.stmc,
     "partition": learning.partition,
     "models": models.models,
+    "tempering": tempering.tempering,
+    "percolation": percolation.percolation,
     "fluid": particles.fluid,
     "scaled-dynamics": particles.scaled_dynamics,
     "fluid-measurements": particles.fluid_measurements,

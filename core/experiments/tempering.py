@@ -252,7 +252,7 @@ class Tempering(Experiment[TemperingSnapshot]):
 
     def reading(self) -> dict[str, float]:
         replica = int(self.replicas.on_rung[self.reported])
-        return self._replica(replica).reading() | {"replica": replica}
+        return self._replica(replica).reading() | {"replica": replica + 1}
 
     def explain(self) -> Step:
         """Finish the sweep, and tell the exchange that follows it beside the reported rung."""
@@ -333,7 +333,7 @@ class Tempering(Experiment[TemperingSnapshot]):
         }
         sweeps, *rungs = snapshot.paths.T
         paths = {
-            f"replica_{n}": self.temperatures[each.astype(int)] for n, each in enumerate(rungs)
+            f"replica_{n + 1}": self.temperatures[each.astype(int)] for n, each in enumerate(rungs)
         }
         return {
             "thermodynamics": snapshot.thermal | columns,

@@ -1,0 +1,44 @@
+"""Replica exchange against peapods (Rust), on the same 8×8×8 spin glass with 24 temperatures."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+
+import numpy as np
+
+from statmech.core import Simulation
+from statmech.core.experiments.lattice import magnet_of
+
+from . import Row, Work, advancing, race
+
+GLASS = {"dim": 3, "size": 8, "disorder": 0.5}
+SITES, RUNGS, SWEEPS = 8**3, 24, 3000
+
+
+def peapods(ours: Simulation, temperatures: np.ndarray) -> Work:
+    """It must find our energy on the hottest rung, or it is not doing the same job."""
+    os.environ["RAYON_NUM_THREADS"] = "1"
+    from peapods import Ising
+
+    result = ours.result()
+    signs = np.where(magnet_of(result.parameters).reversed_bonds(), -1, 1)
+    couplings = np.moveaxis(signs.reshape(3, 8, 8, 8), 0, -1).copy()
+    peer = Ising((8, 8, 8), couplings, temperatures)
+
+    def work() -> float:
+        found = peer.sample(SWEEPS, pt_interval=1, sequential=True)["energies"][-1]
+        if abs(abs(found) + (energy := result.tables["thermodynamics"]["energy"][-1])) > 0.01:
+            raise RuntimeError(f"peapods found E/N = {found}, and statmech {energy}")
+        return SWEEPS * RUNGS * SITES
+
+    return work
+
+
+def rows() -> Iterator[Row]:
+    for coldest, hottest in ((0.8, 2), (0.5, 6)):
+        temperatures = np.geomspace(coldest, hottest, RUNGS)
+        ours = Simulation("tempering", temperatures=temperatures.tolist(), seed=1, **GLASS)
+        (work := advancing(ours, 3 * SWEEPS * RUNGS * SITES))()
+        what = f"Replica exchange, 8×8×8 glass, {RUNGS} T from {coldest} to {hottest}"
+        yield race(what, work, "peapods", peapods(ours, temperatures))
