@@ -112,7 +112,7 @@ class Tempering(Experiment[TemperingSnapshot]):
         RealList(
             "temperatures",
             None,
-            "The ladder that the replicas start on; auto leads up to where they move freely.",
+            "The ladder that the replicas start on; auto leads up to where they melt.",
             low=COLDEST,
             high=HOTTEST,
             most=MOST_RUNGS,

@@ -238,7 +238,7 @@ class XyModel(LatticeModel):
         to preserve their rounding."""
         angles, derived = (
             self.states(),
-            {"vectors": self.compiled.vectors, "totals": self.compiled.totals},
+            {"vectors": self.compiled.vectors.copy(), "totals": self.compiled.totals.copy()},
         )
         state.arrays(states=angles, **derived)
         if state.is_loading:

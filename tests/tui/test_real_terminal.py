@@ -217,6 +217,6 @@ for name, flag, text, given in {STORED!r}:
     with open("mine.py", "w") as file:
         file.write(text)
     run(name, **given, **{{flag: "mine.py"}})
-assert signatures() == before
+assert signatures() == before > len(BY_NAME)
 """
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ...core.algorithms.tempering import exchange, temper, tuned
+from ...core.algorithms.tempering import exchange, temper
 from ...core.experiments.lattice import magnet_of
 from ...core.experiments.tempering import (
     Tempering,
@@ -31,7 +31,7 @@ LISTING = Listing(
         "for every other pair of neighbouring rungs, with β = 1/T:",
         "    swap their replicas with probability min(1, exp(Δβ ΔE))",
     ),
-    [exchange, temper, tuned],
+    [exchange, temper],
     "tempering",
 )
 FOLLOWED = (palette.ESTIMATE, palette.THIRD)
@@ -59,7 +59,7 @@ class TemperingDisplay(Display[TemperingSnapshot]):
     symbols = ON_A_LATTICE | {
         "order": "The size of the model's order, which is |M|/N for the Ising ferromagnet.",
         "M/N": "The magnetization for each site, with its sign.",
-        "β, Δβ, ΔE": "β is 1/T. Δβ and ΔE are those of the colder replica less the hotter one's.",
+        "β, Δβ, ΔE": "The colder replica's β = 1/T and E, less those of the hotter one.",
         "round trips": "The journeys of all the replicas from the top rung to the bottom and back.",
         "swaps": "The share of exchanges that succeed, for the pair of rungs that does worst.",
     }
