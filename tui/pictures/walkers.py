@@ -1,0 +1,106 @@
+"""A cloud of walkers, and a self-avoiding chain. In three dimensions they are seen along z."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from rich.segment import Segment
+
+from ..style import palette
+from ..style.numbers import short
+from .base import Drawing, Line, with_mark
+from .dots import Dots
+
+STYLES = (palette.ESTIMATE, palette.EXACT, palette.THIRD, palette.FOURTH)
+WALKER, EXACT, TURNED, REFUSED = range(4)
+
+
+def _square(width: int, height: int) -> Dots:
+    rows = max(1, min(height, width // 2))
+    return Dots(2 * rows, rows, STYLES)
+
+
+def _marked(dots: Dots, x: np.ndarray, y: np.ndarray, marked: int | None) -> list[Line]:
+    """A mark beyond the edge is put on the edge."""
+    lines = dots.lines()
+    if marked is None:
+        return lines
+    across, up = np.clip(x[marked], 0, dots.width - 1), np.clip(y[marked], 0, dots.height - 1)
+    return with_mark(lines, int(across) // 2, len(lines) - 1 - int(up) // 4)
+
+
+@dataclass(frozen=True)
+class CloudView:
+    """On a line, each walker has a height of its own, so that they do not hide each other."""
+
+    positions: np.ndarray
+    steps: int
+    reach: float
+    """From the origin to each edge."""
+    radii: Mapping[float, float]
+    """By the share of the walkers that should lie within each."""
+    law: str
+    """The distribution that the radii belong to."""
+    marked: int | None = None
+
+    def draw(self, width: int, height: int) -> Drawing:
+        dots, (count, dim) = _square(width, height), self.positions.shape
+        middle, scale = dots.width / 2 + 0.5, (dots.width / 2 - 1) / self.reach
+        x = middle + scale * self.positions[:, 0].clip(-2 * self.reach, 2 * self.reach)
+        if dim == 1:
+            y = (np.arange(count) + 0.5) * dots.height / count
+        else:
+            y = middle + scale * self.positions[:, 1].clip(-2 * self.reach, 2 * self.reach)
+        dots.add(x, y, WALKER)
+        for radius in self.radii.values():
+            if dim == 1:
+                dots.add(
+                    middle + scale * np.array([[-radius], [radius]]), np.arange(dots.height), EXACT
+                )
+            else:
+                ring = scale * radius * np.exp(2j * np.pi * np.linspace(0, 1, 4 * dots.width))
+                dots.add(middle + ring.real, middle + ring.imag, EXACT)
+        shares = ", ".join(f"{share:.0%}" for share in self.radii)
+        legend = [[Segment(f"⠒⠒ {self.law} {shares}", palette.EXACT)]]
+        title = f"{count} walker{'s' * (count > 1)}, step {self.steps}"
+        lines = _marked(dots, x, y, self.marked)
+        return Drawing(lines, title, legend, f"±{short(self.reach, 3)}", centred=True)
+
+
+@dataclass(frozen=True)
+class ChainView:
+    sites: np.ndarray
+    turned_at: int
+    """The part beyond this site moved last."""
+    reach: float
+    """From the middle to each edge, unless the chain needs more."""
+    refused: np.ndarray | None = None
+    """Where an attempt would have put the end of the chain."""
+    marked: int | None = None
+
+    def draw(self, width: int, height: int) -> Drawing:
+        dots, dim = _square(width, height), self.sites.shape[1]
+        parts = {WALKER: self.sites, TURNED: self.sites[self.turned_at :]}
+        legend = [[Segment("⠒⠒ last turned", STYLES[TURNED])]] * palette.shows_any_colour()
+        if self.refused is not None:
+            parts = {WALKER: self.sites, REFUSED: self.refused}
+            legend = [[Segment("⠂⠂ refused", STYLES[REFUSED])]]
+        flat = {ink: np.pad(sites, ((0, 0), (0, 1)))[:, :2] for ink, sites in parts.items()}
+        everything = np.concatenate(list(flat.values()))
+        low, high = everything.min(axis=0), everything.max(axis=0)
+        reach = max(self.reach, float((high - low).max()) / 2)
+        scale = (dots.width / 2 - 1) / reach
+        scale = int(scale) if scale >= 2 else scale  # Whole dots make all steps look alike.
+        # The start stays in the middle unless that would push a part out of sight.
+        seen = (dots.width / 2 - 1) / scale
+        centre = np.minimum(np.maximum(0, high - seen), low + seen)
+        placed = {ink: dots.width / 2 + 0.5 + scale * (each - centre) for ink, each in flat.items()}
+        for ink, sites in placed.items():
+            spacing = (2 if ink == REFUSED else 1) / max(scale, 1)
+            along = np.arange(0, len(sites) - 1 + 1e-9, spacing)
+            dots.add(*(np.interp(along, np.arange(len(sites)), each) for each in sites.T), ink)
+        title = f"chain of {len(self.sites) - 1}" + " in 3D" * (dim == 3)
+        lines = _marked(dots, *placed[WALKER].T, self.marked)
+        return Drawing(lines, title, legend, f"{short(2 * seen, 3)} across", centred=True)
