@@ -76,12 +76,12 @@ def pivot(steps: np.ndarray, site: int, turn: np.ndarray, visits: Visits) -> tup
     behind = ahead = 0
     for away in range(1, max(site, steps.size - site) + 1):
         if site - away >= 0:
-            behind -= SHIFTS[steps[site - away]]
+            behind -= int(SHIFTS[steps[site - away]])
             other = visit(visits, behind, site - away)
             if other != NOBODY:
                 return site - away, other
         if site + away <= steps.size:
-            ahead += SHIFTS[turn[steps[site + away - 1]]]
+            ahead += int(SHIFTS[turn[steps[site + away - 1]]])
             other = visit(visits, ahead, site + away)
             if other != NOBODY:
                 return other, site + away

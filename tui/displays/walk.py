@@ -80,6 +80,7 @@ class WalkDisplay(Display[WalkSnapshot]):
     }
     symbols = {
         "R": "The distance of a walker from its start.",
+        "cloud": "The median of R in the present cloud, from its first step to its latest.",
         "⟨R²⟩": "The mean square of R at the end of a walk.",
         "rms R": "The square root of that mean square, which is a typical distance.",
         "median R": "Half of the walks end nearer than this.",
@@ -103,6 +104,8 @@ class WalkDisplay(Display[WalkSnapshot]):
     def gist(self, parameters: Values) -> str:
         if parameters["kind"] == "self-avoiding":
             return "A chain that avoids itself swells. Press s to follow one pivot."
+        if parameters["kind"] == "cauchy":
+            return "A few huge steps do most of the work. Press → for another kind of step."
         return "The cloud spreads ever more slowly. Press → for another kind of step."
 
     def system(self, snapshot: WalkSnapshot) -> Picture:
@@ -110,7 +113,8 @@ class WalkDisplay(Display[WalkSnapshot]):
         far = reach(kind, dim, length)
         if isinstance(snapshot, ChainSnapshot):
             refused = snapshot.refused if self.is_stepping else None
-            far *= 1 if dim == 1 else 0.4
+            # Most chains fit this, so the scale seldom changes from one pivot to the next.
+            far = far if dim == 1 else max(0.28 * far, min(length / 2, 5))
             return ChainView(snapshot.sites, snapshot.turned_at, far, refused, self.marked)
         assert isinstance(snapshot, CloudSnapshot)
         radii = {share: radius_holding(share, kind, dim, snapshot.steps) for share in (0.5, 0.9)}
@@ -134,7 +138,9 @@ class WalkDisplay(Display[WalkSnapshot]):
         return views
 
     def sparks(self, snapshot: WalkSnapshot) -> list[Spark]:
-        return [Spark.of("R", snapshot.distances)]
+        return [
+            Spark.of("R" if isinstance(snapshot, ChainSnapshot) else "cloud", snapshot.distances)
+        ]
 
     def facts(self, snapshot: WalkSnapshot) -> Facts:
         if isinstance(snapshot, ChainSnapshot):
@@ -171,7 +177,7 @@ class WalkDisplay(Display[WalkSnapshot]):
         final, length = snapshot.histogram, _walk(snapshot)[2]
         layers = self._densities(snapshot, snapshot.present, max(1, snapshot.steps))
         peak = self._gaussian(snapshot, length, 1).y.max()
-        limits = (final.edges[0], final.edges[-1]), (0, 2.5 * peak)
+        limits = (final.edges[0], final.edges[-1]), (0, 2 * peak)
         shown = [each for each in layers if each.name != "Gaussian" and snapshot.steps]
         return Chart("P(x) now", "x", shown, *limits, absent="All walkers are at the origin.")
 

@@ -100,7 +100,8 @@ class ChainView:
         for ink, sites in placed.items():
             spacing = (2 if ink == REFUSED else 1) / max(scale, 1)
             along = np.arange(0, len(sites) - 1 + 1e-9, spacing)
-            dots.add(*(np.interp(along, np.arange(len(sites)), each) for each in sites.T), ink)
+            x, y = (np.interp(along, np.arange(len(sites)), each) for each in sites.T)
+            dots.add(x, y, ink)
         title = f"chain of {len(self.sites) - 1}" + " in 3D" * (dim == 3)
-        lines = _marked(dots, *placed[WALKER].T, self.marked)
+        lines = _marked(dots, placed[WALKER][:, 0], placed[WALKER][:, 1], self.marked)
         return Drawing(lines, title, legend, f"{short(2 * seen, 3)} across", centred=True)

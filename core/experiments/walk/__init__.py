@@ -34,7 +34,7 @@ def shortness(dim: int, length: int) -> float:
 
     The powers are those of the leading corrections to scaling, and the factors were measured.
     """
-    return 1 / length if dim == 2 else 0.07 / math.sqrt(length)
+    return 1 / length if dim == 2 else 0.1 / math.sqrt(length)
 
 
 def exact_growth(kind: str, dim: int, steps: list[int]) -> np.ndarray:
@@ -124,8 +124,9 @@ class Walk(Experiment[WalkSnapshot]):
         if isinstance(self._walkers, Cloud):
             self._walkers.set_budget(self._walks_to_make)
             # A budget that is lowered too late still lets the last cloud arrive.
-            while self.moves > self._last_move and self.moves % self.moves_per_unit:
-                self._move(-self.moves % self.moves_per_unit)
+            end = self.length * self.moves_per_unit
+            while self._last_move < self.moves < end:
+                self._move(end - self.moves)
 
     @property
     def _walks_to_make(self) -> int | None:
@@ -147,7 +148,7 @@ class Walk(Experiment[WalkSnapshot]):
     def _tables(self, snapshot: WalkSnapshot) -> dict[str, Table]:
         kind, dim, length = (self.parameters[name] for name in ("kind", "dim", "length"))
         growth, histogram = snapshot.growth, snapshot.histogram
-        name = "median_distance" if kind == "cauchy" else "mean_square_distance"
+        name = "median" if kind == "cauchy" else "mean_square"
         return {
             "growth": growth | {f"{name}_exact": exact_growth(kind, dim, growth["steps"].tolist())},
             "histogram": {

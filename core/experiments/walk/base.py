@@ -34,11 +34,11 @@ class Histogram:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WalkSnapshot(Snapshot):
     growth: Table
-    """Against `steps`: the `mean_square_distance`, or the `median_distance`, and its error."""
+    """Against `steps`: the `mean_square` of the distance, or its `median`, and the error."""
     histogram: Histogram
     """Of x at the end of a walk."""
     distances: np.ndarray
-    """Those of the latest walks."""
+    """A chain's latest end-to-end distances, or the median distance of a cloud on its way."""
 
     @property
     def passing_warnings(self) -> list[str]:

@@ -72,10 +72,17 @@ class Chains:
             trace=new_recent(1, rows=64),
         )
         self._made = 0
-        # On a line a chain is always straight. Short calls let an interrupt be heard.
-        for _ in range(length if self._dim > 1 else 1):
-            run_pivots(self._ladder, generator, SETTLING)
-        self._ladder.latest[:], self._ladder.tally[:] = NOBODY, (length, 0)
+        self._settle()
+
+    def _settle(self) -> None:
+        ladder = self._ladder
+        for chain, length in enumerate(ladder.lengths):
+            row = slice(chain, chain + 1)
+            alone = ladder._replace(steps=ladder.steps[row], lengths=ladder.lengths[row])
+            # On a line a chain is always straight. Short calls let an interrupt be heard.
+            for _ in range(length if self._dim > 1 else 1):
+                run_pivots(alone, self._generator, SETTLING)
+        ladder.latest[:], ladder.tally[:] = NOBODY, (self._length, 0)
 
     @property
     def _sites(self) -> np.ndarray:
@@ -127,7 +134,7 @@ class Chains:
                 "exponent": self._exponent(averages, short),
             },
             warnings=[] if squares[0].error == 0 else averages.warnings,
-            growth=growth_table("mean_square_distance", lengths[::-1], squares[::-1]),
+            growth=growth_table("mean_square", lengths[::-1], squares[::-1]),
             histogram=Histogram(edges, counts / (ends.sum() or np.nan)),
             distances=self._records.trace.rows()[:, 0],
             sites=self._sites,

@@ -54,8 +54,8 @@ class Cloud:
         self._kind, self._dim, self._length = given["kind"], given["dim"], given["length"]
         self.moves_per_walk = length = self._length
         self._key = draw_keys(generator, 1)[0]
-        evenly = np.linspace(0, length, EVEN_STAGES + 1).round().astype(int)
-        self._stages = np.union1d(evenly[evenly > 0], halvings(length))
+        evenly = np.ceil(np.arange(1, EVEN_STAGES + 1) * length / EVEN_STAGES).astype(int)
+        self._stages = np.union1d(evenly, halvings(length))
         earlier = int(np.searchsorted(self._stages, quarter(length)))
         self._spreading = Spreading(self._stages, earlier, heavy_tails=self._kind == "cauchy")
         self._edges = bin_edges(self._kind, self._dim, length)
@@ -141,11 +141,11 @@ class Cloud:
         estimates = {"mean_square_distance": spreading.mean_square(-1)}
         warnings = [TOO_FEW if ended < FEWEST_INDEPENDENT else FEW] if ended < ENOUGH_WALKS else []
         if self._kind == "cauchy":
-            name, measure = "median_distance", spreading.median
-            estimates[name], warnings = measure(-1), [NO_MEAN_SQUARE, *warnings]
+            name, measure = "median", spreading.median
+            estimates["median_distance"], warnings = measure(-1), [NO_MEAN_SQUARE, *warnings]
         else:
-            name, measure = "mean_square_distance", spreading.mean_square
-            estimates["rms_distance"] = root_of(estimates[name])
+            name, measure = "mean_square", spreading.mean_square
+            estimates["rms_distance"] = root_of(measure(-1))
         steps = self._made // len(self.positions)
         return CloudSnapshot(
             status=status,
@@ -153,7 +153,7 @@ class Cloud:
             warnings=warnings,
             growth=growth_table(name, self._stages, [*map(measure, range(len(self._stages)))]),
             histogram=Histogram(self._edges, ends / (ended or np.nan)),
-            distances=np.linalg.norm(self.positions, axis=1),
+            distances=np.median(self._squares[self._stages <= steps] ** 0.5, axis=1),
             positions=self.positions.copy(),
             steps=steps,
             present=self._present(steps),
