@@ -27,7 +27,7 @@ FILM = (
     (END + UP * 5, "Random spins", 8),
     (b"\r", "sweeps  at", 20),
     (ESCAPE, "Ready to see", 0),
-    (HOME + DOWN * 8, "statmech wang-landau", 6),
+    (HOME + DOWN * 11, "statmech wang-landau", 6),
     (b"\r", "sweeps  at", 28),
     (b"\t\tx", "shrink", 6),
     (LEFT * 16 + UP * 2, "E = -", 8),

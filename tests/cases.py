@@ -81,4 +81,7 @@ CASES = [
     ("metropolis", {"disorder": 0.3, "lattice": "honeycomb", "size": 3, "sweeps": 500}),
     ("percolation", {"size": 6, "samples": 101}),
     ("percolation", {"size": 2, "kind": "bond", "lattice": "honeycomb", "samples": 301}),
+    ("walk", {"length": 6, "walks": 1300}),
+    ("walk", {"kind": "cauchy", "dim": 3, "length": 5, "walks": 1100}),
+    ("walk", {"kind": "self-avoiding", "length": 20, "walks": 500}),
 ]

@@ -2,7 +2,18 @@
 
 import sys
 
-from . import Checks, ising, learning, models, own_code, particles, percolation, sweeps, tempering
+from . import (
+    Checks,
+    ising,
+    learning,
+    models,
+    own_code,
+    particles,
+    percolation,
+    sweeps,
+    tempering,
+    walks,
+)
 
 GROUPS: dict[str, Checks] = {
     "exact": ising.exact,
@@ -20,6 +31,7 @@ GROUPS: dict[str, Checks] = {
     "fluid-measurements": particles.fluid_measurements,
     "disks": particles.disks,
     "urn-and-demons": particles.urn_and_demons,
+    "walks": walks.walks,
     "binder": sweeps.binder,
     "own-code": own_code.own_code,
 }

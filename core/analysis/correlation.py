@@ -117,7 +117,9 @@ class Correlation:
                 return math.nan
             return spacing / (2 * np.arcsinh(np.sqrt(sinh_squared)))
 
-        return averages.derived(of)
+        length = averages.derived(of)
+        is_out_of_sight = (length.error or 0) > self._lattice.size
+        return Estimate(None) if is_out_of_sight else length
 
     def keep(self, state: State) -> None:
         self.blocks.keep(state)

@@ -25,6 +25,7 @@ _IN_ORDER = (
     "stmc:Stmc",
     "partition:Partition",
     "tempering:Tempering",
+    "walk:Walk",
     "percolation:Percolation",
 )
 """The one list of experiments. The commands and the home screen follow it."""

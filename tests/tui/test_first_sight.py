@@ -15,7 +15,6 @@ from statmech.tui.pictures.menu import Entry
 from statmech.tui.style import glyphs
 
 EXPERIMENTS = [name for name, display in DISPLAYS.items() if display not in FIGURES.values()]
-COMING = {"Towards equilibrium": 2, "Thermometers": 1, "Magnets": 2}
 
 
 def started(name, **given):
@@ -33,17 +32,12 @@ async def test_home_says_what_each_entry_shows():
     assert all(f"▸{ready.title}" in seen and ready.about[:60] in seen for ready in READY)
 
 
-async def test_home_has_room_for_five_more_experiments_and_three_saved_runs():
+async def test_home_has_room_for_every_experiment_and_three_saved_runs():
     async with StatmechApp().run_test(size=(80, 24)) as pilot:
         board = pilot.app.screen.board
-    more = {"Go on with": 3} | COMING
-    added = [
-        Entry("", group, "One more", "") for group, count in more.items() for _ in range(count)
-    ]
-    order = ["Go on with", *(entry.group for entry in board.entries)]
-    entries = sorted([*board.entries, *added], key=lambda entry: order.index(entry.group))
+    entries = [Entry("", "Go on with", "A saved run", "")] * 3 + list(board.entries)
     text = "\n".join(texts(replace(board, entries=entries).draw(80, 22).lines))
-    assert text.count("One more") == 8 and all(entry.title in text for entry in entries)
+    assert text.count("A saved run") == 3 and all(entry.title in text for entry in entries)
 
 
 @pytest.mark.parametrize("ready", READY, ids=lambda each: each.title)

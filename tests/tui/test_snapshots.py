@@ -27,6 +27,7 @@ RUNS = {
     "stmc": {"sweeps": 30_000},
     "partition": {"sweeps": 20_000},
     "tempering": {"sweeps": 4000},
+    "walk": {"walks": 2000},
     "percolation": {"samples": 500},
     "figure dimensions": {"sweeps": 20_000},
     "figure canonical": {"sweeps": 20_000, "size": 8},

@@ -72,7 +72,7 @@ def _shown(snapshot: MarkovSnapshot, name: str) -> str:
 
 class MarkovDisplay(Display[MarkovSnapshot]):
     experiment = Markov
-    subject = "Towards equilibrium"
+    subject = "Chance at work"
     about = (
         "Every copy of the ring starts with all spins up. The matrix π holds the chance of each "
         "step, from the state of a column to the state of a row; states are in order of energy. "

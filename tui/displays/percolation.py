@@ -41,7 +41,7 @@ MOVES_A_SECOND = 2 * 10**6
 
 class PercolationDisplay(Display[PercolationSnapshot]):
     experiment = Percolation
-    subject = "Chance"
+    subject = "Chance at work"
     about = (
         "Each site, or each bond, is filled with probability p, and filled neighbours form "
         "clusters. The edges of the lattice are joined, and a cluster wraps if it leads all the "

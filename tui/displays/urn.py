@@ -37,7 +37,7 @@ def _binomial(balls: int, lowest: int, count: int) -> np.ndarray:
 
 class UrnDisplay(Display[UrnSnapshot]):
     experiment = Urn
-    subject = "Towards equilibrium"
+    subject = "Chance at work"
     about = (
         "A ball is picked at random and moved to the other bag. Nothing pushes towards an even "
         "split: the ball simply comes more often from the fuller bag. One run fluctuates for ever, "

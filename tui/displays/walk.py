@@ -61,7 +61,7 @@ def _logarithmic(layer: Layer, *, across: bool) -> Layer:
 
 class WalkDisplay(Display[WalkSnapshot]):
     experiment = Walk
-    subject = "Chance"
+    subject = "Chance at work"
     about = (
         f"A cloud of {WALKERS:,} walkers sets out from the origin, and when it has taken all its "
         "steps the next one follows. The steps add their squares, so the distance grows only as "

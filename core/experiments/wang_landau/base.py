@@ -157,5 +157,7 @@ def _likeliest_energy(spectrum: Spectrum, temperature: float) -> float:
 
 def _distribution(spectrum: Spectrum, temperature: float, name: str) -> dict[str, Any]:
     probability = spectrum.probability(temperature)
-    error = spectrum.error_of(lambda ln_g: spectrum.probability(temperature, ln_g), probability)
-    return {name: probability, f"{name}_error": error}
+    # The error is found as a share of P, which may be far below the least that an error bar can be.
+    scale = np.maximum(probability, 1e-300)
+    share = spectrum.error_of(lambda ln_g: spectrum.probability(temperature, ln_g) / scale, scale)
+    return {name: probability, f"{name}_error": share * scale}
