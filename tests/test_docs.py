@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from support import ROOT, SIGMAS
 
+from statmech.core import run
+
 
 def examples(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
@@ -28,10 +30,14 @@ def test_links_between_pages_lead_somewhere():
                 assert anchor in [each.replace(" ", "-") for each in headings], page.name
 
 
-def test_the_readme_example_runs(capsys):
-    (example,) = examples("../README.md", "python")
-    exec(example)
+def test_the_readme_examples_run(capsys, write):
+    model, script = examples("../README.md", "python")
+    exec(script)
     assert capsys.readouterr().out.startswith("Estimate(value=-1.4")
+    given = {"size": 3, "sweeps": 1000, "seed": 1}
+    own = run("metropolis", model=write("mine.py", model), cost=1.5, **given)
+    built_in = run("metropolis", model="blume-capel", crystal_field=1.5, **given)
+    assert own.results["energy"].exact == pytest.approx(built_in.results["energy"].exact)
 
 
 @pytest.mark.parametrize("page", ["own-code.md", "data.md", "sweeps.md"])

@@ -48,7 +48,7 @@ class TemperingDisplay(Display[TemperingSnapshot]):
         "climbs, melts, and comes down into another. The picture follows replica 1. At first the "
         "rungs move until every pair exchanges equally often, and then the averages start. Raise "
         "disorder for a spin glass, and switch exchanges off to see the cold rungs stick. Exact "
-        "values are known for a glass of up to 9×9 or 3×3×3 spins."
+        "values are known for a glass of up to 8×8 or 3×3×3 spins."
     )
     labels = {
         "energy": "E/N",
