@@ -1,0 +1,84 @@
+"""A ladder of energy levels, with a bar for the particles on each rung."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from rich.segment import Segment
+
+from ...core.models.trap import Levels
+from ..style import palette
+from ..style.numbers import abbreviated
+from .base import MARK, Drawing, Line
+
+WIDEST = 40
+"""More would take room from the plots."""
+
+
+@dataclass(frozen=True)
+class FilledLevels:
+    """The lowest level has a rung of its own. Others share one if there is too little room."""
+
+    title: str
+    energies: np.ndarray
+    counts: np.ndarray
+    """So many particles have each of `energies`."""
+    levels: Levels
+    highest: float
+    """The top rung takes all particles from about this energy up."""
+    shows_vacancies: bool
+    """Whether a state holds only one particle, so that a rung can be full."""
+    marked: int | None = None
+    """The energy of the particle that is being explained."""
+
+    def _rungs(self, rows: int) -> np.ndarray:
+        """The lowest energy of each."""
+        energy = self.levels.energy
+        wanted = np.searchsorted(energy, self.highest, "right") + 1
+        if wanted <= rows or rows < 3:
+            return energy[: min(rows, max(wanted, 5))]
+        step = math.ceil(self.highest / (rows - 2))
+        firsts = np.searchsorted(energy, np.arange(1, self.highest + step, step))
+        return energy[np.union1d([0], firsts[firsts < len(energy)])][:rows]
+
+    def draw(self, width: int, height: int) -> Drawing:
+        rungs = self._rungs(max(1, height - 1))
+        particles, states = (
+            np.bincount(np.searchsorted(rungs, energy, "right") - 1, counts, len(rungs))
+            for energy, counts in ((self.energies, self.counts), self.levels)
+        )
+        names = [str(each) if each < 10**4 else abbreviated(each, 4) for each in rungs]
+        names[-1] += "+"
+        before, after = max(map(len, names)), len(str(self.counts.sum()))
+        cells = max(1, min(width, WIDEST) - before - after - 4)
+        # The scale changes only by halves of a power of two, so that the bars do not flicker.
+        longest = 2 ** (math.ceil(2 * math.log2(particles.max())) / 2)
+        each = max(1.0, longest * (1.5 if self.shows_vacancies else 1) / cells)
+        marked = -1 if self.marked is None else np.searchsorted(rungs, self.marked, "right") - 1
+        head = f" {'ε'.rjust(before)} {'particles'.rjust(cells + after + 1)}"
+        lines: list[Line] = [[Segment(head, palette.FAINT)]]
+        for rung in reversed(range(len(rungs))):
+            lines.append(
+                [
+                    Segment(f" {names[rung].rjust(before)}", palette.FAINT),
+                    MARK if rung == marked else Segment(" "),
+                    *self._bar(particles[rung] / each, states[rung] / each, cells, each == 1),
+                    Segment(f" {int(particles[rung]):{after}d} "),
+                ]
+            )
+        remark = "· is an empty state" if self.shows_vacancies else ""
+        return Drawing(lines[-height:], self.title, remark=remark, centred=True)
+
+    def _bar(self, filled: float, room: float, cells: int, is_one_each: bool) -> Line:
+        halves = max(round(2 * filled), math.ceil(min(filled, 1)))
+        bar = "●" * round(filled) if is_one_each else "█" * (halves // 2) + "▌" * (halves % 2)
+        if self.shows_vacancies:
+            rest = "·" * min(round(room - filled), cells - len(bar))
+        else:
+            rest = "─" * (cells - len(bar))
+        return [
+            Segment(bar, palette.ESTIMATE),
+            Segment(rest.ljust(cells - len(bar)), palette.FAINT),
+        ]
