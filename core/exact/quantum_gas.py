@@ -13,6 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..compiling.jit import kernel
 from ..models.trap import COLDEST, Levels, Trap
 
 NEGLIGIBLE = 50
@@ -54,25 +55,37 @@ def distinguishable(trap: Trap, particles: int, beta: float, energies: np.ndarra
     return Equilibrium(particles * mean, particles * variance, occupation)
 
 
+@kernel
+def _fill_ratios(z: np.ndarray, ratios: np.ndarray) -> None:
+    """Z_n itself would overflow. These are Z_(n−k)/Z_n for k from 1 to n, and none is above 1."""
+    for n in range(1, len(z) + 1):
+        total = z[0]
+        for k in range(1, n):
+            total += z[k] * ratios[k - 1]
+        ratio = n / total
+        for k in range(n - 1, 0, -1):  # The processor is slow with numbers near underflow.
+            ratios[k] = ratios[k - 1] * ratio if ratios[k - 1] > 1e-250 else 0.0
+        ratios[0] = ratio
+
+
 def bosons(trap: Trap, particles: int, beta: float, energies: np.ndarray) -> Equilibrium:
     """From N·Z_N = Σ Z_1(kβ)·Z_(N−k), over k from 1 to N."""
     k = np.arange(1, particles + 1)
     z, mean, variance = one_particle(trap, beta * k)
-    # Z_n itself would overflow. These are Z_(n−k)/Z_n for k from 0 to n, and none is above 1.
-    ratios = np.ones(1)
-    for n in range(1, particles + 1):
-        ratios = np.append(1, ratios * (n / (z[:n] * ratios).sum()))
-        ratios[ratios < 1e-300] = 0
-    ratios = ratios[1:]
+    ratios = np.zeros(particles)
+    _fill_ratios(z, ratios)
 
     # On average z·ratio/k groups of k bosons each act as one particle at the temperature T/k.
     energy = (ratios * z * mean).sum()
     within_groups = (ratios * z * k * (variance + mean**2)).sum()
     between_groups = (ratios[1:] * np.convolve(z * mean, z * mean)[: particles - 1]).sum()
-    occupation = np.zeros(len(energies))
-    for size, ratio in zip(k[ratios > 0], ratios[ratios > 0], strict=True):
-        reached = np.searchsorted(energies, NEGLIGIBLE / (beta * size)) if size > 1 else None
-        occupation[:reached] += ratio * np.exp(-beta * size * energies[:reached])
+    # A state holds k bosons or more with the probability ratio·exp(−kβε).
+    occupation = ratios[0] * np.exp(-beta * energies)
+    occupation[0] = ratios.sum()
+    reached = np.searchsorted(energies, NEGLIGIBLE / (beta * k))
+    for size in k[(k > 1) & (ratios > 0) & (reached > 1)]:
+        excited = slice(1, reached[size - 1])
+        occupation[excited] += ratios[size - 1] * np.exp(-beta * size * energies[excited])
     return Equilibrium(energy, within_groups + between_groups - energy**2, occupation)
 
 
@@ -118,7 +131,7 @@ def fermions(trap: Trap, particles: int, beta: float, energies: np.ndarray) -> E
 def equilibrium(
     statistics: str, trap: Trap, particles: int, temperature: float, energies: np.ndarray
 ) -> Equilibrium:
-    """`energies` are the levels whose occupations are wanted, in rising order."""
+    """`energies` are the levels whose occupations are wanted, rising from 0."""
     solve = {"bose": bosons, "fermi": fermions, "classical": distinguishable}[statistics]
     return solve(trap, particles, 1 / max(temperature, COLDEST), energies)
 

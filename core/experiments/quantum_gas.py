@@ -237,7 +237,7 @@ class QuantumGas(Experiment[GasSnapshot]):
         for word, state, energy, held in zip(words, *ends, strict=True):
             numbers = ",".join(str(each + self.trap.is_box) for each in state[: self.trap.dim])
             holds = "" if self._statistics == CLASSICAL else f", n = {held}"
-            step.say(word, f"({numbers}) ε = {energy:.6g}{holds}")
+            step.say(word, f"ε = {energy}{holds} in ({numbers})")
         (self._explain_deal if move.is_deal else self._explain_hop)(move, target - source, step)
         return step
 
@@ -246,7 +246,7 @@ class QuantumGas(Experiment[GasSnapshot]):
             step.expected = False
             step.say("accept", "no: that state is taken")
         else:
-            step.say("odds", f"back/forth: H = {move.hastings:.4g}")
+            step.say("odds", f"H = {move.hastings:.4g} (back over forth)")
             ln_ratio = math.log(move.hastings) - cost / self.gas.temperature
             step.weigh("min(1, H exp(−Δε/T))", math.exp(min(0, ln_ratio)), move.chance)
         step.conclude(move.moved > 0)
@@ -256,7 +256,7 @@ class QuantumGas(Experiment[GasSnapshot]):
         if not pooled or (self._statistics == FERMI and pooled == 2):
             step.say("deal", f"both are {'full' if pooled else 'empty'}, so nothing moves")
             return
-        step.say("deal", f"k of the {pooled} to the upper state")
+        step.say("deal", f"{pooled} in all, k to the upper state")
         step.say("odds", f"P(k) ∝ exp(−{gap / self.gas.temperature:.4g} k)")
         step.say("random", f"{move.chance:.4f} gives k = {move.in_target + move.moved}")
         step.say("lower", f"n = {move.in_source} → {move.in_source - move.moved}")

@@ -244,7 +244,7 @@ class EinsteinSolids(Experiment[SolidsSnapshot]):
         step, pair = Step(subject=move.first), [move.first, move.second]
         sides = ["left" if each < self.solids.left else "right" for each in pair]
         for word, each, side in zip(("pick", "and"), pair, sides, strict=True):
-            step.say(word, f"no. {each + 1}, {side}, which holds {before[each]}")
+            step.say(word, f"no. {each + 1} ({side}) holds {before[each]}")
         if sides[0] != sides[1]:
             step.weigh("through the wall: contact", self.solids.contact, move.chance)
         if move.is_allowed:

@@ -51,8 +51,8 @@ RULES = {
 NAMES = {"bose": "boson", "fermi": "fermion", "classical": "classical particle"}
 FORMULAS = {"bose": "Bose", "fermi": "Fermi", "classical": "Boltzmann"}
 GISTS = {
-    "bose": "Bosons crowd into the lowest state. Press → to warm them, and ← to cool them.",
-    "fermi": "Each state holds one fermion at most. Press ← to cool them and sharpen the edge.",
+    "bose": "Cold bosons crowd into the lowest state. Press → to warm them.",
+    "fermi": "A state holds one fermion at most. Press ← to cool them to a sharp edge.",
     "classical": "Each particle follows Boltzmann's law, as if the others were not there.",
 }
 CURVE_POINTS = 48
@@ -190,16 +190,19 @@ class QuantumGasDisplay(Display[GasSnapshot]):
 
         def scaled(occupation: np.ndarray) -> np.ndarray:
             values = occupation[shown]
-            return np.log10(np.where(values > 1e-9, values, np.nan)) if is_logarithmic else values
+            return np.log10(np.where(values > 1e-20, values, np.nan)) if is_logarithmic else values
 
-        layers = [Layer("run", "dots", energy, scaled(seen["occupation"]))]
+        layers, top = [Layer("run", "dots", energy, scaled(seen["occupation"]))], None
         if solved := self.solve(exact_occupations, given):
             fixed, textbook = map(scaled, solved[0].values())
             formula = Layer(
                 FORMULAS[given["statistics"]], "dashes", energy, textbook, palette.THIRD
             )
             layers = [formula, exact_line(energy, fixed), *layers]
-        y_limits = (None if is_logarithmic else 0, None)
+            # In a thin gas, one chance visit to a low state would otherwise set the scale.
+            if (fullest := solved[0]["occupation_exact"][0]) < 0.5:
+                top = np.log10(2 * fullest) if is_logarithmic else 1.5 * fullest
+        y_limits = (None if is_logarithmic else 0, top)
         return Chart("n", "ε", layers, (lowest, highest), y_limits, log_y=is_logarithmic)
 
     def _against_temperature(self, name: str, snapshot: GasSnapshot) -> Chart:

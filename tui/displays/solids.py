@@ -22,7 +22,7 @@ from ..pictures.chart import Chart, Layer, exact_line, over_time
 from ..pictures.oscillators import Oscillators
 from ..pictures.sparklines import Spark
 from ..style import palette
-from ..style.numbers import short
+from ..style.numbers import abbreviated
 from .base import Display, Facts, Listing, Views
 
 LISTING = Listing(
@@ -41,6 +41,15 @@ CURVE_POINTS = 200
 
 def _splits(highest: int) -> np.ndarray:
     return np.unique(np.linspace(0, highest, CURVE_POINTS).round())
+
+
+def _named_curves(x: np.ndarray, curves: dict[str, np.ndarray], share: float) -> list[Layer]:
+    """Each has its name written on it, this share of the way along, for screens without colour."""
+    at = [int(share * (len(x) - 1))]
+    lines = [Layer(side, "line", x, y, STYLES[side]) for side, y in curves.items()]
+    return lines + [
+        Layer("", "text", x[at], y[at], STYLES[side], labels=[side]) for side, y in curves.items()
+    ]
 
 
 def _now(snapshot: SolidsSnapshot, height: float) -> Layer:
@@ -76,6 +85,7 @@ class SolidsDisplay(Display[SolidsSnapshot]):
         "·, +": "An oscillator with no quanta, and one with more than a digit can show.",
     }
     captions = {
+        "flow": "Heat flows until the temperatures are equal, not the energies. r repeats it.",
         "entropy": "The run ▲ climbs to the peak of the two entropies' sum. Press r to see it.",
         "histogram": "The time spent at each q follows the number of microstates that it has.",
         "slopes": "Heat flows to the solid that gains more entropy by it, until the slopes meet.",
@@ -96,7 +106,7 @@ class SolidsDisplay(Display[SolidsSnapshot]):
         return 200 * self.pace(given) if snapshot.status.time > flow_sweeps(given) else None
 
     def gist(self, parameters: Values) -> str:
-        return "Heat flows until the temperatures are equal, not the energies. r repeats it."
+        return self.captions["flow"]
 
     def system(self, snapshot: SolidsSnapshot) -> Picture:
         return Oscillators(snapshot.quanta, snapshot.status.parameters["left"], self.marked)
@@ -117,13 +127,12 @@ class SolidsDisplay(Display[SolidsSnapshot]):
 
     def facts(self, snapshot: SolidsSnapshot) -> Facts:
         now = counted(snapshot.status.parameters).entropies(np.array(snapshot.on_left))
-        left, right, both = (short(float(now[name]), 4) for name in ENTROPIES.values())
+        left, right, both = (abbreviated(float(now[name]), 4) for name in ENTROPIES.values())
         return [[("S left", left), ("right", right), ("both", both)]]
 
     def _early(self, name: str, snapshot: SolidsSnapshot, curves: dict[str, np.ndarray]) -> Chart:
         time, end = snapshot.flow["time"], flow_sweeps(snapshot.status.parameters)
-        layers = [Layer(side, "line", time, y, STYLES[side]) for side, y in curves.items()]
-        return Chart(name, "sweeps", layers, (0, end), (0, None))
+        return Chart(name, "sweeps", _named_curves(time, curves, 0.9), (0, end), (0, None))
 
     def _flow(self, snapshot: SolidsSnapshot) -> Chart:
         given, seen = snapshot.status.parameters, snapshot.flow
@@ -160,9 +169,7 @@ class SolidsDisplay(Display[SolidsSnapshot]):
         solids = counted(snapshot.status.parameters)
         q = _splits(solids.quanta)
         curves, now = solids.entropies(q), solids.entropies(np.array(snapshot.on_left))
-        layers = [
-            Layer(side, "line", q, curves[name], STYLES[side]) for side, name in ENTROPIES.items()
-        ]
+        layers = _named_curves(q, {side: curves[name] for side, name in ENTROPIES.items()}, 0.5)
         layers.append(_now(snapshot, float(now["entropy"])))
         return Chart("S", "q", layers, (0, solids.quanta), (0, None))
 
@@ -174,7 +181,7 @@ class SolidsDisplay(Display[SolidsSnapshot]):
             "left": entropy_slope(solids.left, q),
             "right": entropy_slope(solids.right, solids.quanta - 1 - q),
         }
-        layers = [Layer(side, "line", q + 0.5, y, STYLES[side]) for side, y in slopes.items()]
+        layers = _named_curves(q + 0.5, slopes, 0.6)
         top = 3 / temperatures(snapshot.status.parameters, solids.mean)["temperature_left"]
         return Chart("dS/dE", "q", [*layers, _now(snapshot, 0)], (0, solids.quanta), (0, top))
 

@@ -68,7 +68,7 @@ class FilledLevels:
                     Segment(f" {int(particles[rung]):{after}d} "),
                 ]
             )
-        remark = "· is an empty state" if self.shows_vacancies else ""
+        remark = "· marks empty states" if self.shows_vacancies else ""
         return Drawing(lines[-height:], self.title, remark=remark, centred=True)
 
     def _bar(self, filled: float, room: float, cells: int, is_one_each: bool) -> Line:

@@ -9,11 +9,11 @@ import numpy as np
 from rich.segment import Segment
 
 from ..style import palette
-from .base import Drawing, Line, styled_rows
+from .base import Drawing, Line, styled_rows, with_mark
 
 LETTERS = np.array(list("·123456789+"))
-STYLES = (palette.FAINT, palette.ESTIMATE, palette.EXACT + palette.TITLE, palette.SELECTED)
-EMPTY, COOL, HOT, MARKED = range(4)
+STYLES = (palette.FAINT, palette.ESTIMATE, palette.EXACT + palette.TITLE)
+EMPTY, COOL, HOT = range(3)
 WIDEST = 44
 """More would take room from the plots."""
 
@@ -66,9 +66,11 @@ class Oscillators:
         row, column = np.divmod(np.arange(len(oscillators)), columns)
         places = row, spacing * column + spacing - 1
         letters[places] = LETTERS[digits]
-        kinds = [oscillators == self.marked, digits == 0, quanta > 2 * self.quanta.mean()]
-        inks[places] = np.select(kinds, [MARKED, EMPTY, HOT], COOL)
-        return styled_rows(letters, inks, STYLES)
+        inks[places] = np.select([digits == 0, quanta > 2 * self.quanta.mean()], [EMPTY, HOT], COOL)
+        lines = styled_rows(letters, inks, STYLES)
+        for each in np.flatnonzero(oscillators == self.marked):
+            lines = with_mark(lines, spacing * column[each], row[each])
+        return lines
 
     def _totals(self, sides: list[np.ndarray], width: int) -> list[Line]:
         held = [int(self.quanta[side].sum()) for side in sides]

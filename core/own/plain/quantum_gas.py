@@ -1,4 +1,4 @@
-"""A gas in a harmonic trap. These short hops are right, but they are slow."""
+"""A gas in a harmonic trap. The tuned code adds longer, faster moves."""
 
 from math import exp
 
@@ -6,17 +6,17 @@ from numpy import ndarray
 from numpy.random import Generator
 
 
-def step(states: ndarray, statistics: str, T: float, rng: Generator) -> None:
+def step(states: ndarray, kind: str, T: float, rng: Generator) -> None:
     """`states` has a row of quantum numbers, from 0, for each particle."""
     particle, delta_e = rng.integers(len(states)), rng.choice((-1, 1))
     old, new = states[particle], states[particle].copy()
     new[rng.integers(len(new))] += delta_e
     in_old, in_new = ((states == s).all(axis=1).sum() for s in (old, new))
-    if new.min() < 0 or (statistics == "fermi" and in_new):
+    if new.min() < 0 or (kind == "fermi" and in_new):
         return  # There is no such state, or Pauli's principle forbids it.
 
     ratio = exp(-delta_e / T)
-    if statistics == "bose":
+    if kind == "bose":
         # Bosons have no names: in_old picks all make this same hop, and
         # in_new + 1 would undo it. Hastings's factor makes up for that.
         ratio *= (in_new + 1) / in_old
