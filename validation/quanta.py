@@ -11,7 +11,7 @@ GASES = {
     "300 bosons, box, near condensation at T = 40": ("bose", "box", 3, 300, 40),
     "300 bosons, 1D trap, T = 50": ("bose", "harmonic", 1, 300, 50),
     "300 fermions, box, T = 1": ("fermi", "box", 3, 300, 1),
-    "100 fermions, 2D trap, T = 10,000": ("fermi", "harmonic", 2, 100, 10_000),
+    "100 fermions, 2D trap, T = 300": ("fermi", "harmonic", 2, 100, 300),
     "100 classical particles, 2D box, T = 10": ("classical", "box", 2, 100, 10),
 }
 LARGEST = {
@@ -43,6 +43,4 @@ def quantum_gas() -> Iterator[Check]:
     for label, system in LARGEST.items():
         results = runs("quantum-gas", (1, 2), **dict(zip(FLAGS, system, strict=True)))
         distances = (sigmas(each, name) for each in results for name in ("energy", "heat_capacity"))
-        yield at_most(
-            f"10,000 {label}, default length: error bars from exact E, C", 4, distances
-        )
+        yield at_most(f"10,000 {label}, default length: error bars from exact E, C", 4, distances)

@@ -52,9 +52,9 @@ def _bucket(held: Occupations, state: Numbers) -> int:
 
 @inlined
 def _row_of(held: Occupations, state: Numbers) -> int:
-    row = held.first_in_bucket[_bucket(held, state)]
+    row = int(held.first_in_bucket[_bucket(held, state)])
     while row != NOWHERE and state_at(held.states, row) != state:
-        row = held.next_in_bucket[row]
+        row = int(held.next_in_bucket[row])
     return row
 
 
@@ -104,7 +104,7 @@ def add_particles(held: Occupations, state: Numbers, count: int) -> None:
         last = held.rows_in_use[0]
         if last != row:
             _unlink(held, last)
-            _fill_row(held, row, state_at(held.states, last), held.counts[last])
+            _fill_row(held, row, state_at(held.states, last), int(held.counts[last]))
 
 
 @kernel

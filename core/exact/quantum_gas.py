@@ -1,8 +1,8 @@
 """Ideal gases in a trap, at a fixed number of particles.
 
-Bosons follow from the recursion for Z_N of Landsberg, and of Borrmann and Franke, in which every
-term is positive. For fermions its terms alternate and cancel. So their Z_N is instead projected out
-of the grand partition function by a Fourier sum, as Ormand, Dean, Johnson, Lang and Koonin did.
+Bosons follow from Borrmann and Franke's recursion for Z_N, in which every term is positive. For
+fermions its terms alternate and cancel. So their Z_N is instead projected out of the grand
+partition function by a sum over angles, as Magnus, Lemmens and Brosens describe.
 """
 
 from __future__ import annotations
