@@ -84,4 +84,8 @@ CASES = [
     ("walk", {"length": 6, "walks": 1300}),
     ("walk", {"kind": "cauchy", "dim": 3, "length": 5, "walks": 1100}),
     ("walk", {"kind": "self-avoiding", "length": 20, "walks": 500}),
+    ("solids", {"left": 3, "right": 8, "quanta": 700, "sweeps": 1000}),
+    ("quantum-gas", {"particles": 30, "temperature": 2, "sweeps": 500}),
+    ("quantum-gas", {"statistics": "fermi", "trap": "box", "particles": 12, "sweeps": 500}),
+    ("quantum-gas", {"statistics": "classical", "dim": 1, "particles": 7, "sweeps": 500}),
 ]

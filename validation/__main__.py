@@ -10,6 +10,7 @@ from . import (
     own_code,
     particles,
     percolation,
+    quanta,
     sweeps,
     tempering,
     walks,
@@ -32,6 +33,8 @@ GROUPS: dict[str, Checks] = {
     "disks": particles.disks,
     "urn-and-demons": particles.urn_and_demons,
     "walks": walks.walks,
+    "solids": quanta.solids,
+    "quantum-gas": quanta.quantum_gas,
     "binder": sweeps.binder,
     "own-code": own_code.own_code,
 }

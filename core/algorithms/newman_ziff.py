@@ -69,7 +69,7 @@ def root_of(trees: np.ndarray, site: int) -> tuple[int, int]:
 
 
 @inlined
-def note_wrap(wraps: np.ndarray, loop: int, filled: int) -> None:
+def note_wrap(wraps: np.ndarray, loop: int32, filled: int) -> None:
     if wraps[ONE_WAY] == 0:
         wraps[ONE_WAY], wraps[WINDING] = filled, loop
     elif wraps[BOTH_WAYS] == 0 and loop != wraps[WINDING] and loop != -wraps[WINDING]:

@@ -30,6 +30,14 @@ LEAST_REJECTION = 0.02
 """Tuning takes no pair as better than this, so that a frozen range keeps a few rungs."""
 
 
+class Baths(NamedTuple):
+    """The parts of a `Bath`, with a temperature and a row of thresholds for each rung."""
+
+    temperatures: np.ndarray
+    affordable: np.ndarray
+    thresholds: np.ndarray
+
+
 class Replicas(NamedTuple):
     """There is one model to work on. Each replica waits on a shelf until it is its turn."""
 
@@ -66,11 +74,12 @@ def exchange(
     """
     on_rung = replicas.on_rung
     colder, hotter = replicas.energies[on_rung[rung]], replicas.energies[on_rung[rung + 1]]
-    ln_ratio = (1 / temperatures[rung] - 1 / temperatures[rung + 1]) * (colder - hotter)
+    gap = float(colder - hotter)
+    ln_ratio = (1 / temperatures[rung] - 1 / temperatures[rung + 1]) * gap
     accepted = accepts(ln_ratio, chance)
     if accepted:
         on_rung[rung], on_rung[rung + 1] = on_rung[rung + 1], on_rung[rung]
-    note(record, Move(uint64(rung), colder, hotter, colder - hotter), chance, ln_ratio, accepted)
+    note(record, Move(uint64(rung), colder, hotter, gap), chance, ln_ratio, accepted)
     return accepted
 
 
@@ -99,7 +108,7 @@ def copy_bytes(source: np.ndarray, target: np.ndarray) -> None:
 def temper(
     model: Any,
     replicas: Replicas,
-    baths: Bath,
+    baths: Baths,
     is_exchanging: bool,
     tally: Tally,
     record: np.ndarray,
@@ -109,15 +118,15 @@ def temper(
     now: int,
     end: int,
 ) -> None:
-    """Go from move `now` to move `end`. `baths` has a temperature and thresholds for each rung.
+    """Go from move `now` to move `end`.
 
     The exchange that the `watched` rung takes part in is noted, or else the one beside it.
     """
-    rungs, temperatures, unrecorded = len(replicas.on_rung), baths.temperature, record[:0]
+    rungs, temperatures, unrecorded = len(replicas.on_rung), baths.temperatures, record[:0]
     while now < end:
         rung, moves = now // sites % rungs, min(end - now, sites - now % sites)
         replica = replicas.on_rung[rung]
-        bath = Bath(temperatures[rung], baths.offset, baths.affordable, baths.thresholds[rung])
+        bath = Bath(temperatures[rung], 0.0, baths.affordable, baths.thresholds[rung])
         for part in range(len(replicas.in_use)):
             copy_bytes(replicas.shelves[part][replica], replicas.in_use[part])
         metropolis_moves(model, bath, unrecorded, generator, moves)

@@ -95,6 +95,6 @@ def threshold(directions: np.ndarray, first_wraps: np.ndarray, samples: int) -> 
     """`first_wraps` has a row for each recent sample: the counts at its first and second wrap."""
     elements, p = len(directions) - 1, balance_point(directions)
     counts, weights = binomial_weights(elements, p)
-    slope = (weights * (counts - p * elements)) @ directions[counts] / (p * (1 - p))
+    slope = float((weights * (counts - p * elements)) @ directions[counts]) / (p * (1 - p))
     each = np.interp(first_wraps, counts, _chances_to_reach(weights), right=0).sum(axis=1)
     return Estimate.of(p, _error(each, samples) / slope if slope > 0 else math.nan)

@@ -27,6 +27,8 @@ _IN_ORDER = (
     "tempering:Tempering",
     "walk:Walk",
     "percolation:Percolation",
+    "solids:EinsteinSolids",
+    "quantum_gas:QuantumGas",
 )
 """The one list of experiments. The commands and the home screen follow it."""
 

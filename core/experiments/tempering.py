@@ -9,7 +9,19 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.metropolis import bath_for
-from ..algorithms.tempering import E2, MADE, ORDER, RISING, E, M, Replicas, Tally, temper, tuned
+from ..algorithms.tempering import (
+    E2,
+    MADE,
+    ORDER,
+    RISING,
+    Baths,
+    E,
+    M,
+    Replicas,
+    Tally,
+    temper,
+    tuned,
+)
 from ..analysis.errors import FEWEST_INDEPENDENT, Averages
 from ..analysis.series import Blocks, new_recent
 from ..analysis.thermodynamics import Thermodynamics
@@ -211,7 +223,7 @@ class Tempering(Experiment[TemperingSnapshot]):
         baths = [bath_for(self.model, each) for each in temperatures]
         thresholds = np.array([each.thresholds for each in baths])
         self.temperatures = temperatures
-        self._baths = baths[0]._replace(temperature=temperatures, thresholds=thresholds)
+        self._baths = Baths(temperatures, baths[0].affordable, thresholds)
         self.reported = int(np.abs(temperatures - reported_temperature(self.parameters)).argmin())
 
     def reset_averages(self) -> str:

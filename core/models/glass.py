@@ -94,7 +94,7 @@ class GlassModel(LatticeModel):
         spins, places = 1 - 2 * states.astype(np.int8), 2 * listed_neighbours(lattice)
         places[:, : lattice.coordination] += lattice.by_site(is_reversed, is_reversed)
         sums = np.bincount(places.ravel(), spins.repeat(places.shape[1]), 2 * self.count + 2)
-        bonds = round(spins @ (sums[0:-2:2] - sums[1:-2:2]) / 2)
+        bonds = int(spins @ (sums[0:-2:2] - sums[1:-2:2])) // 2
         self.compiled = Glass(
             spins=spins,
             sums=sums.astype(np.int64).astype(np.int8),

@@ -29,6 +29,8 @@ RUNS = {
     "tempering": {"sweeps": 4000},
     "walk": {"walks": 2000},
     "percolation": {"samples": 500},
+    "solids": {"sweeps": 5000},
+    "quantum-gas": {"sweeps": 1500},
     "figure dimensions": {"sweeps": 20_000},
     "figure canonical": {"sweeps": 20_000, "size": 8},
     "figure temperature": {"sweeps": 20_000, "size": 8},

@@ -29,6 +29,8 @@ def verdict(estimate: Estimate) -> Segment:
         return Segment("agrees", palette.THIRD)
     if error:
         return Segment("differs", palette.ERROR)
+    if not value and abs(exact) < 1e-4:  # What is so rare may well not have happened yet.
+        return Segment("")
     if not exact or distance > 9 * abs(exact):
         return Segment("far off" if exact else "")
     percent = 100 * distance / abs(exact)
