@@ -6,13 +6,14 @@ from pathlib import Path
 
 import pytest
 from sitting import answer, explore, measure, take_step, taking
-from support import ROOT, screen_text, until
+from support import ROOT, screen_text, until, wait_until
 
 from statmech.tui.lessons.answers import Answers
 from statmech.tui.lessons.format import built_in, read_lesson
 from statmech.tui.lessons.marking import marked
 from statmech.tui.lessons.record import Record
 from statmech.tui.lessons.report import markdown
+from statmech.tui.screens.lesson.answering import _number
 
 SAMPLES = ROOT / "tests" / "samples" / "lesson-2"
 TEXT = (SAMPLES / "lesson.toml").read_text("utf-8")
@@ -335,3 +336,24 @@ async def test_a_plot_that_is_to_be_read_takes_a_click():
         assert "enter answer" in words(pilot) and "arrows now" not in words(pilot)
         await answer(pilot, lesson.steps[position])
         await until(pilot, "Right.")
+
+
+async def test_a_key_that_crosses_the_end_of_a_run_does_not_set_it_going_again():
+    lesson = read_lesson(built_in()["percolation"])
+    async with at(0, lesson.path) as pilot:
+        screen = pilot.app.screen
+        await answer(pilot, lesson.steps[0])
+        await until(pilot, lambda: screen.phase == "run")
+        screen.driver.set_pace(float("inf"))
+        # The screen is held up, so it has not heard of the arrival when the key comes.
+        wait_until(lambda: screen.driver.call(lambda run: run.length).result() >= screen.step.run)
+        screen._go_on()
+        await until(pilot, lambda: screen.phase == "explain")
+        for _ in range(3):
+            assert screen.driver.call(lambda run: run.length).result() == screen.step.run
+            await pilot.pause(0.05)
+
+
+@pytest.mark.parametrize(("typed", "value"), [("20%", 0.2), ("2.5 %", 0.025), ("1/4", 0.25)])
+def test_a_number_may_be_a_percentage_or_a_fraction(typed, value):
+    assert _number(typed) == value

@@ -128,6 +128,10 @@ class Driver:
     def pause(self, paused: bool) -> None:
         self._command(lambda: setattr(self, "_paused", paused))
 
+    def go_on_to_goal(self) -> None:
+        """End a pause, unless the goal was reached while this command was on its way."""
+        self._command(lambda: setattr(self, "_paused", not self._pursued))
+
     def call(self, function: Callable[[Experiment], Any]) -> Future[Any]:
         """Like `apply`, for a function that changes nothing and whose answer is wanted."""
         answer: Future[Any] = Future()

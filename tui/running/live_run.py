@@ -51,7 +51,7 @@ class LiveRun:
         self.is_stepping = False
         """This is true from the key that asks for a step, which may take a
         while, until it is closed."""
-        self._number = 0
+        self._number, self._has_goal = 0, False
         self._next_frame = Alarm(owner, self._ask_for_frame)
 
     @property
@@ -72,7 +72,7 @@ class LiveRun:
 
     def start(self, build: Build, parameters: Values, *, paused: bool) -> None:
         self._number += 1
-        self.set_up = None
+        self.set_up, self._has_goal = None, False
         self._frames.begin_run()
         self.display, self.snapshot = type(self.display)(self._solutions, self.display), None
         self.explain(None)
@@ -85,13 +85,16 @@ class LiveRun:
         self.paused = paused
         if not paused:
             self.explain(None)
-        self.driver.pause(paused)
+        if self._has_goal and not paused:
+            self.driver.go_on_to_goal()
+        else:
+            self.driver.pause(paused)
 
     def pursue(
         self, make_goal: Callable[[Experiment], Goal], conclude: Callable[[Experiment], Any]
     ) -> None:
         self.driver.pursue(make_goal, conclude)
-        self.paused = False
+        self.paused, self._has_goal = False, True
         self.explain(None)
 
     def step(self) -> None:
@@ -131,7 +134,7 @@ class LiveRun:
             case Step() if self.is_stepping:
                 self.explain(report)
             case Arrival():
-                self.paused = True
+                self.paused, self._has_goal = True, False
             case Failure():
                 self.paused, self.compiling = True, False
             case Progress(share=share):

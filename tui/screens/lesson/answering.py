@@ -36,7 +36,9 @@ DRAFT_SECONDS = 1
 
 
 def _number(typed: str) -> float:
-    """Read a decimal or a fraction."""
+    """Read a decimal, a percentage or a fraction."""
+    if typed.rstrip().endswith("%"):
+        return NUMBER.parse_typed(typed.rstrip()[:-1].strip()) / 100
     above, is_fraction, below = typed.partition("/")
     value = NUMBER.parse_typed(above.strip())
     if not is_fraction:
