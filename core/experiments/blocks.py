@@ -13,8 +13,8 @@ import numpy as np
 
 from ..models.configurations import States
 
-FEWEST_BLOCKS = 2
-"""Along one side of the lattice."""
+FEWEST_BLOCKS = 4
+"""Blocks stop growing when one side of the lattice would have fewer than this."""
 
 
 def block_sides(size: int) -> list[int]:

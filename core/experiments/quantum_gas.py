@@ -28,7 +28,7 @@ from ..compiling.rng import as_numpy
 from ..exact import quantum_gas as exact
 from ..models.trap import COLDEST, Levels, Trap
 from ..parameters import Choice, Integer, Real, Values
-from ..results import Table
+from ..results import Estimate, Table
 from ..state import State, within
 from ..steps import Step
 from .base import SEED, Experiment, Snapshot, budget
@@ -119,7 +119,9 @@ class QuantumGas(Experiment[GasSnapshot]):
 
     @classmethod
     def exact_values(cls, parameters: Values) -> dict[str, float]:
-        return exact.results(*system_of(parameters), parameters["temperature"])
+        values = exact.results(*system_of(parameters), parameters["temperature"])
+        # T = 0 is solved at a tiny temperature, which leaves a trace in what should be 0.
+        return {name: each if each > 1e-100 else 0.0 for name, each in values.items()}
 
     @property
     def moves_per_unit(self) -> int:
@@ -201,15 +203,16 @@ class QuantumGas(Experiment[GasSnapshot]):
         thermal, ground = (Averages(self.blocks, (each,)) for each in (EXCITATION, IN_GROUND))
         is_rare = not thermal.warnings and ground.warnings and not ground.is_constant(IN_GROUND)
         scale = 1 / (self.gas.temperature**2 * count)
+        capacity = thermal.derived(lambda m: scale * (m[EXCITATION2] - m[EXCITATION] ** 2))
+        # At T = 0 the energy only falls, and its spread over T² means nothing.
+        is_cooling = not self.parameters["temperature"] and not thermal.is_constant(EXCITATION)
         states, counts = self._occupied()
         return GasSnapshot(
             status=self.status(),
             estimates={
                 "energy": thermal.derived(lambda m: (self._least_energy + m[EXCITATION]) / count),
                 "ground_fraction": ground.mean(IN_GROUND, 1 / count),
-                "heat_capacity": thermal.derived(
-                    lambda m: scale * (m[EXCITATION2] - m[EXCITATION] ** 2)
-                ),
+                "heat_capacity": Estimate(None) if is_cooling else capacity,
             },
             warnings=[RARELY_IN_GROUND] if is_rare else thermal.warnings,
             energies=self.trap.energies(states),

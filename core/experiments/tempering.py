@@ -49,7 +49,8 @@ COLDEST, HOTTEST = 0.01, 1000
 TUNING_ROUNDS, USUAL_TUNING = 6, 1024
 BLOCK_ROWS, PATH_ROWS = 512, 512
 SETTLING = 5000
-"""For this many sweeps after tuning, any warning only means that the run is young."""
+"""For this many sweeps after tuning, a warning only means that the run is young. Without a
+single round trip, a fifth of that is long enough to worry."""
 RUNGS_A_ROOT_SITE = 0.7
 """Neighbouring rungs then exchange about half the time, if C/N is about 0.6."""
 TUNING = "The ladder is still being tuned, and the averages will start again."
@@ -70,7 +71,8 @@ class TemperingSnapshot(Snapshot):
 
     @property
     def passing_warnings(self) -> list[str]:
-        is_early = self.status.time < self.status.parameters["tuning"] + SETTLING
+        settling = SETTLING if self.estimates["round_trips"].value else SETTLING / 5
+        is_early = self.status.time < self.status.parameters["tuning"] + settling
         return self.warnings if is_early else super().passing_warnings
 
 
@@ -87,8 +89,10 @@ def _first_ladder(parameters: Values) -> list[float]:
     """Temperatures in equal ratios, up to one at which a site is nearly free of its neighbours."""
     magnet = magnet_of(parameters)
     free = min(max(landmarks_of(magnet).largest_bond_cost / 2, 10 * COLDEST), HOTTEST)
-    orders_late = magnet.disorder or magnet.is_continuous or not magnet.has_order
-    coldest = parameters["temperature"] or float(f"{free * (0.125 if orders_late else 0.45):.3g}")
+    # These shares of it lie below the transitions of the built-in models. Ising's is the highest.
+    orders_late = magnet.disorder or magnet.tables.angle is not None or not magnet.has_order
+    share = 0.125 if orders_late else 0.45 if magnet.model == "ising" else 0.25
+    coldest = parameters["temperature"] or float(f"{share * free:.3g}")
     hottest = max(free, min(1.5 * coldest, HOTTEST))
     coldest = min(coldest, hottest / 1.5)
     rungs = 2 + RUNGS_A_ROOT_SITE * math.sqrt(magnet.lattice.sites) * math.log(hottest / coldest)
@@ -189,6 +193,11 @@ class Tempering(Experiment[TemperingSnapshot]):
     def is_tuning(self) -> bool:
         return self.moves < self.parameters["tuning"] * self.moves_per_unit
 
+    @property
+    def _followed_rung(self) -> int:
+        """The rung of the first replica, which is the one in the picture."""
+        return int(self.replicas.on_rung.argmin())
+
     def _prepare(self) -> None:
         magnet, rungs = magnet_of(self.parameters), len(self.parameters["temperatures"])
         self.model = model_of(magnet, random_states(magnet, self.generator))
@@ -243,7 +252,9 @@ class Tempering(Experiment[TemperingSnapshot]):
         replicas = self.replicas._replace(in_use=self.model.changing_bytes())
         method = (replicas, self._baths, self.parameters["exchanges"], self.tally)
         clock = (self.model.count, self.moves, end)
-        temper(self.model.compiled, *method, self.notes, self.reported, self.generator, *clock)
+        temper(
+            self.model.compiled, *method, self.notes, self._followed_rung, self.generator, *clock
+        )
         self.moves = end
         if end in ends:
             self._tune()
@@ -267,7 +278,7 @@ class Tempering(Experiment[TemperingSnapshot]):
         return self._replica(replica).reading() | {"replica": replica + 1}
 
     def explain(self) -> Step:
-        """Finish the sweep, and tell the exchange that follows it beside the reported rung."""
+        """Finish the sweep, and tell the exchange that the first replica then takes part in."""
         step, before = Step(), self.replicas.on_rung.copy()
         temperatures = self.temperatures
         move = self.noted_move(self.moves_per_unit - self.moves % self.moves_per_unit)
@@ -321,13 +332,14 @@ class Tempering(Experiment[TemperingSnapshot]):
             estimates=rows[self.reported]
             | {
                 "magnetization": signed.mean(M, 1 / self.model.count),
+                "rung_temperature": Estimate(float(self.temperatures[self.reported])),
                 "lowest_exchange_rate": Estimate.of(rates.min()),
                 "round_trips": Estimate(trips),
                 "round_trip_time": Estimate(len(rows) * sweeps / trips if trips else None),
             },
             warnings=[TUNING] if self.is_tuning else warnings,
             system=self._replica(0).picture(),
-            rung=int(self.replicas.on_rung.argmin()),
+            rung=self._followed_rung,
             thermal=thermal,
             exchanges={
                 "colder": self.temperatures[:-1].copy(),

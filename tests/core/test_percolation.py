@@ -191,20 +191,26 @@ def test_a_block_takes_its_commonest_state_and_a_tie_its_first():
 
 @pytest.mark.parametrize("name", ["percolation", "metropolis"])
 def test_looking_at_blocks_changes_no_result_and_comes_back_to_the_sites(name):
-    looked, plain_run = (BY_NAME[name]({"size": 8, "seed": 1}) for _ in range(2))
+    looked, plain_run = (BY_NAME[name]({"size": 16, "seed": 1}) for _ in range(2))
     sides = []
     for _ in range(3):
         looked.act("renormalise")
         sides.append(looked.snapshot().system.lattice.size)
         for each in (looked, plain_run):
             each.advance(1000)
-    assert sides == [4, 2, 8] and comparable(looked.result()) == comparable(plain_run.result())
+    assert sides == [8, 4, 16] and comparable(looked.result()) == comparable(plain_run.result())
 
 
 def test_the_plain_version_grows_the_same_largest_cluster():
     rng, bonds = np.random.default_rng(1), [each[:2] for each in bonds_of("square", 3)]
     counts, weights = binomial_weights(len(bonds), 0.4)
-    each = np.array([plain.one_pass(9, bonds, rng) for _ in range(2000)])[:, counts] @ weights / 9
+
+    def one_pass():
+        parent, size = list(range(9)), [1] * 9
+        return [1, *(plain.step(bond, parent, size) for bond in rng.permutation(bonds))]
+
+    largest = np.maximum.accumulate([one_pass() for _ in range(2000)], axis=1)
+    each = largest[:, counts] @ weights / 9
     given = {"size": 3, "kind": "bond", "probability": 0.4}
     truth = run("percolation", samples=1, **given).results["largest_cluster"].exact
     assert abs(each.mean() - truth) < SIGMAS * each.std() / math.sqrt(len(each))

@@ -228,3 +228,11 @@ def test_a_seldom_occupied_lowest_state_casts_no_doubt_on_the_energy():
     result = run("quantum-gas", **gas("classical", "harmonic", 3, 10, 25, sweeps=10_000))
     assert [each[:31] for each in result.warnings] == ["The lowest state seldom changes"]
     assert_within_errors(result.results["energy"])
+
+
+def test_a_gas_at_absolute_zero_has_no_heat_capacity_until_it_has_settled():
+    given = {"statistics": "fermi", "particles": 20, "temperature": 0, "seed": 1}
+    early, late = (
+        run("quantum-gas", sweeps=n, **given).results["heat_capacity"] for n in (10, 2000)
+    )
+    assert early.value is None and late.value == late.exact == 0

@@ -12,6 +12,7 @@ from support import SIGMAS, assert_within_errors
 from statmech.core import ParameterError, Simulation, run
 from statmech.core.algorithms.tempering import tuned
 from statmech.core.experiments import BY_NAME
+from statmech.core.experiments.known import known_transitions
 from statmech.core.experiments.lattice import magnet_of
 from statmech.core.own.plain import tempering as plain
 
@@ -78,6 +79,24 @@ def test_it_finds_the_lowest_valley_where_metropolis_stays_stuck():
     assert all(abs(each.results["energy"].value - truth) < 0.1 / 64 for each in tempered)
     quenched = (run("metropolis", start="hot", sweeps=8000, seed=s, **HARD) for s in range(10))
     assert sum(each.results["energy"].value > truth + 3.9 / 64 for each in quenched) >= 5
+
+
+def test_metropolis_warns_of_a_glass_that_never_turns_over():
+    for temperature, is_stuck in ((0.25, True), (3, False)):
+        given = HARD | {"temperature": temperature, "start": "hot", "sweeps": 20_000, "seed": 2}
+        assert any("stuck" in each for each in run("metropolis", **given).warnings) == is_stuck
+
+
+@pytest.mark.parametrize("lattice", ["square", "triangular", "honeycomb"])
+@pytest.mark.parametrize("model", ["ising", "potts", "clock", "lattice-gas", "xy"])
+def test_the_automatic_ladder_spans_the_known_transitions(model, lattice):
+    given = {"model": model, "lattice": lattice}
+    if model == "lattice-gas":
+        given["chemical_potential"] = -magnet(given).lattice.coordination / 2
+    given = BY_NAME["tempering"].completed(given)
+    known = [each.temperature for each in known_transitions(given)]
+    assert known or model == "clock"
+    assert all(given["temperatures"][0] < each < given["temperatures"][-1] for each in known)
 
 
 @pytest.mark.parametrize(

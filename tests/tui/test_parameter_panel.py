@@ -42,7 +42,7 @@ async def test_more_parameters_scroll_and_take_no_room_from_the_lattice(monkeypa
     async with opened("metropolis", terminal, size=32) as pilot:
         screen = pilot.app.screen
         await until(pilot, lambda: re.search(r"p: \d\d more", screen_text(pilot.app)))
-        assert "blocks" not in screen_text(pilot.app)
+        assert "2×2 blocks" not in screen_text(pilot.app)
         for _ in screen.form.panel().declared:
             await pilot.press("up")
             await until(pilot, f"▸{screen.form.chosen.label} ")
@@ -53,7 +53,7 @@ async def test_one_key_lists_every_parameter_and_they_can_be_set_there():
         screen = pilot.app.screen
         assert "boundary" not in screen_text(pilot.app)
         await pilot.press("p", "right")
-        await until(pilot, "▸temperature 2.6")
+        await until(pilot, lambda: re.search("▸temperature +2.6", screen_text(pilot.app)))
         assert all(each.label in screen_text(pilot.app) for each in screen.form.panel().declared)
         await pilot.press("escape")
         await until(pilot, "P(E)")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from ...core.algorithms.newman_ziff import fill, root_of
@@ -109,7 +110,7 @@ class PercolationDisplay(Display[PercolationSnapshot]):
 
     def _against_p(self, name: str, snapshot: PercolationSnapshot) -> Chart:
         given, p = snapshot.status.parameters, snapshot.curves["probability"]
-        layers = [Layer("pc", "dashes", [critical_probability(given)] * 2, [0, 1], palette.EXACT)]
+        layers = []
         if truth := self.solve(exact_curves, lattice_of(given), given["kind"]):
             layers.append(exact_line(p, truth[name]))
         kept = self.collected.get((given["lattice"], given["kind"]), {})
@@ -119,7 +120,8 @@ class PercolationDisplay(Display[PercolationSnapshot]):
         layers.append(Layer(f"L = {given['size']}", "line", p, snapshot.curves[name]))
         if (now := snapshot.estimates[name].value) is not None:
             layers.append(Layer("", "rings", [given["probability"]], [now], palette.TITLE))
-        return Chart(self.labels[name], "p", layers, (0, 1), (0, 1))
+        chart = Chart(self.labels[name], "p", layers, (0, 1), (0, 1))
+        return replace(chart, transitions=[critical_probability(given)], transition_symbol="pc")
 
     def _flow(self, snapshot: PercolationSnapshot) -> Chart:
         return flow_chart("spanned", snapshot.flow, snapshot.block_side)

@@ -97,7 +97,7 @@ class QuantumGasDisplay(Display[GasSnapshot]):
     labels = {"energy": "E/N", "ground_fraction": "N_0/N", "heat_capacity": "C/N"}
     symbols = {
         "N": "The number of particles.",
-        "ε": "The energy of a state above the lowest. A row of the ladder may join several levels.",
+        "ε": "The energy of a state above the lowest. A row such as 4–6 joins several levels.",
         "n": "The number of particles in one state; on the plot, its mean.",
         "E/N": "The mean energy of a particle, above the lowest level.",
         "N_0/N": "The share of the particles that are in the lowest state.",
@@ -122,6 +122,10 @@ class QuantumGasDisplay(Display[GasSnapshot]):
         return 1000 if snapshot.status.time > OPENING_SWEEPS else None
 
     def gist(self, parameters: Values) -> str:
+        if parameters["statistics"] == "bose" and (
+            parameters["temperature"] > (_condensation(parameters) or 0)
+        ):
+            return "Warm bosons spread out. Press ← to cool them into the lowest state."
         return GISTS[parameters["statistics"]]
 
     def observe(self, snapshot: GasSnapshot) -> None:
@@ -184,7 +188,8 @@ class QuantumGasDisplay(Display[GasSnapshot]):
             # A sharp edge is seen from close by.
             reach = max(12 * given["temperature"], 6 * np.diff(snapshot.levels.energy).max())
             lowest = max(0.0, snapshot.edge - reach)
-            highest = min(highest, snapshot.edge + reach, seen["energy"][-1])
+            first_empty = seen["energy"][seen["energy"] > snapshot.edge][:3]
+            highest = min(max(highest, *first_empty), snapshot.edge + reach, seen["energy"][-1])
         shown = (seen["energy"] >= lowest) & (seen["energy"] <= highest)
         energy = seen["energy"][shown]
 

@@ -79,7 +79,7 @@ class SolidsDisplay(Display[SolidsSnapshot]):
         "mean q, σ": "The mean and the standard deviation of q, once the run has settled.",
         "T, T left, T right": "The temperature at which a solid holds so many quanta on average.",
         "S": "The entropy: the logarithm of the number of microstates with these quanta.",
-        "dS/dE": "The entropy that a solid gains with one more quantum, which is 1/T.",
+        "dS/dE": "The entropy that a solid gains with one more quantum: 1/T, if it is large.",
         "P(q)": "The share of time for which the left solid holds q quanta.",
         "▲": "The present value of q.",
         "·, +": "An oscillator with no quanta, and one with more than a digit can show.",

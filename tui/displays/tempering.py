@@ -63,7 +63,7 @@ class TemperingDisplay(Display[TemperingSnapshot]):
         "round trips": "The journeys of all the replicas from the top rung to the bottom and back.",
         "swaps": "The share of exchanges that succeed, for the pair of rungs that does worst.",
     }
-    featured = ("disorder", "exchanges", "temperature", "size", "model")
+    featured = ("disorder", "exchanges", "temperature", "size", "model", "disorder_seed")
     captions = {
         "exchanges": "Tuning moves the rungs, the dots here, until every pair swaps equally often."
     }
@@ -85,7 +85,8 @@ class TemperingDisplay(Display[TemperingSnapshot]):
     def gist(self, parameters: Values) -> str:
         if not parameters["exchanges"]:
             return "Without exchanges, each rung is a Metropolis run of its own."
-        return "Replicas trade places, so each melts and freezes anew. Disorder makes a glass."
+        advice = " Disorder makes a glass." * (parameters["model"] == "ising")
+        return f"Replicas trade places, so each melts and freezes anew.{advice}"
 
     def configuration(self, snapshot: TemperingSnapshot) -> Configuration:
         return with_spoken_states(snapshot.system, snapshot.status.parameters)
@@ -113,6 +114,11 @@ class TemperingDisplay(Display[TemperingSnapshot]):
     def heading(self, snapshot: TemperingSnapshot) -> str:
         return f"at T = {reported_temperature(snapshot.status.parameters):.4g}"
 
+    def prompt(self, snapshot: TemperingSnapshot) -> str:
+        tuning = snapshot.status.parameters["tuning"]
+        is_tuning = snapshot.status.time < tuning
+        return f"The rungs are being tuned. The averages start at sweep {tuning:,}." * is_tuning
+
     def sparks(self, snapshot: TemperingSnapshot) -> list[Spark]:
         return [Spark.of("T", self._path(snapshot, 0))]
 
@@ -134,9 +140,11 @@ class TemperingDisplay(Display[TemperingSnapshot]):
         sweeps, ladder = snapshot.paths[:, 0], snapshot.thermal["temperature"]
         layers = [
             Layer(f"replica {replica + 1}", "line", sweeps, self._path(snapshot, replica), style)
-            for replica, style in enumerate(FOLLOWED)
+            for replica, style in enumerate(
+                FOLLOWED if palette.shows_any_colour() else FOLLOWED[:1]
+            )
         ]
-        return Chart("T", "sweeps", layers, y_limits=(ladder[0], ladder[-1]))
+        return Chart("T", "sweeps", layers[::-1], y_limits=(ladder[0], ladder[-1]))
 
     def _exchanges(self, snapshot: TemperingSnapshot) -> Chart:
         colder, hotter, rate = snapshot.exchanges.values()

@@ -18,7 +18,7 @@ from ...core.parameters import Values
 from ..pictures.base import Picture
 from ..pictures.chart import Chart, Layer, exact_line, over_exact
 from ..pictures.sparklines import Spark
-from ..pictures.walkers import ChainView, CloudView
+from ..pictures.walkers import ENCLOSED, ChainView, CloudView
 from ..style import palette
 from ..style.numbers import percent, short
 from .base import Display, Facts, Listing, Views
@@ -86,7 +86,8 @@ class WalkDisplay(Display[WalkSnapshot]):
         "median R": "Half of the walks end nearer than this.",
         "ν": "The exponent in R ∝ steps^ν, between a quarter of the length and all of it.",
         "P(x)": "The share of the walkers in a unit of x, which is the first coordinate.",
-        "50%, 90%": "These shares of the walkers should lie within the two circles or lines.",
+        "90%": "This share of the walkers should lie within the circle, or between the lines.",
+        "walks": "The heading counts the steps taken so far, in walks. A cloud ends all at once.",
     }
 
     @classmethod
@@ -117,9 +118,9 @@ class WalkDisplay(Display[WalkSnapshot]):
             far = far if dim == 1 else max(0.28 * far, min(length / 2, 5))
             return ChainView(snapshot.sites, snapshot.turned_at, far, refused, self.marked)
         assert isinstance(snapshot, CloudSnapshot)
-        radii = {share: radius_holding(share, kind, dim, snapshot.steps) for share in (0.5, 0.9)}
+        radius = radius_holding(ENCLOSED, kind, dim, snapshot.steps)
         law, far = ("exact", 1.5 * far) if kind == "cauchy" else ("Gaussian", max(0.85 * far, 2.0))
-        return CloudView(snapshot.positions, snapshot.steps, far, radii, law, self.marked)
+        return CloudView(snapshot.positions, snapshot.steps, far, radius, law, self.marked)
 
     def views(self, parameters: Values) -> Views[WalkSnapshot]:
         cloud = {} if parameters["kind"] == "self-avoiding" else {"cloud": self._cloud}
@@ -147,7 +148,7 @@ class WalkDisplay(Display[WalkSnapshot]):
             endless = short(endless_exponent(*_walk(snapshot)[:2]), 3)
             return [[("accepted", percent(snapshot.acceptance)), ("ν if endless", endless)]]
         assert isinstance(snapshot, CloudSnapshot)
-        return [[("walks ended", f"{snapshot.ended:,}")]]
+        return [[("clouds arrived", f"{-(-snapshot.ended // WALKERS):,}")]]
 
     def _gaussian(self, snapshot: WalkSnapshot, steps: int, far: float) -> Layer:
         """It has the walks' variance, or their quartiles if they have no variance."""
@@ -179,7 +180,9 @@ class WalkDisplay(Display[WalkSnapshot]):
         peak = self._gaussian(snapshot, length, 1).y.max()
         limits = (final.edges[0], final.edges[-1]), (0, 2 * peak)
         shown = [each for each in layers if each.name != "Gaussian" and snapshot.steps]
-        return Chart("P(x) now", "x", shown, *limits, absent="All walkers are at the origin.")
+        return Chart(
+            "P(x) now", "x", shown, *limits, absent="Some walkers have yet to take a step."
+        )
 
     def _histogram(self, snapshot: WalkSnapshot) -> Chart:
         seen = snapshot.histogram

@@ -127,6 +127,7 @@ class Chart:
     """The ends of the range of x that can be trusted."""
     transitions: Sequence[float] = ()
     """The known transition temperatures, if x is the temperature."""
+    transition_symbol: str = "Tc"
     window: tuple[float, float] | None = None
     """The part of the x axis that the user has zoomed in on."""
     cursor: float | None = None
@@ -135,7 +136,7 @@ class Chart:
 
     @property
     def transitions_name(self) -> str:
-        return "Tc " + ", ".join(f"{each:.4g}" for each in self.transitions)
+        return f"{self.transition_symbol} " + ", ".join(f"{each:.4g}" for each in self.transitions)
 
     def axes(self) -> tuple[Axis, Axis]:
         points = [layer.finite() for layer in self.layers]

@@ -43,6 +43,11 @@ class Dots:
         self._codes |= codes
         self._inks[(codes > 0) & (self._inks < ink)] = ink
 
+    def cover(self, x: np.ndarray, y: np.ndarray, ink: int) -> None:
+        """Like `add`, but hide the other dots of each character instead of recolouring them."""
+        self._codes[braille_codes(self.width // 2, self.height // 4, x, y) > 0] = 0
+        self.add(x, y, ink)
+
     def lines(self) -> list[Line]:
         inks = carried_over_blanks(self._inks, self._codes == 0)
         return styled_rows(BRAILLE[self._codes], inks, self._styles)

@@ -43,14 +43,24 @@ class FilledLevels:
         firsts = np.searchsorted(energy, np.arange(1, self.highest + step, step))
         return energy[np.union1d([0], firsts[firsts < len(energy)])][:rows]
 
+    def _names(self, rungs: np.ndarray) -> list[str]:
+        """Name each rung by its energy, or by the range of the levels that share it."""
+
+        def name(energy: int) -> str:
+            return str(energy) if energy < 10**4 else abbreviated(energy, 3)
+
+        tops = self.levels.energy[np.searchsorted(self.levels.energy, rungs[1:]) - 1]
+        spans = zip(rungs[:-1], tops, strict=True)
+        names = [name(low) + f"–{name(top)}" * bool(top > low) for low, top in spans]
+        return [*names, f"{name(rungs[-1])}+"]
+
     def draw(self, width: int, height: int) -> Drawing:
         rungs = self._rungs(max(1, height - 1))
         particles, states = (
             np.bincount(np.searchsorted(rungs, energy, "right") - 1, counts, len(rungs))
             for energy, counts in ((self.energies, self.counts), self.levels)
         )
-        names = [str(each) if each < 10**4 else abbreviated(each, 4) for each in rungs]
-        names[-1] += "+"
+        names = self._names(rungs)
         before, after = max(map(len, names)), len(str(self.counts.sum()))
         cells = max(1, min(width, WIDEST) - before - after - 4)
         # The scale changes only by halves of a power of two, so that the bars do not flicker.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +14,9 @@ from .dots import Dots
 
 STYLES = (palette.ESTIMATE, palette.EXACT, palette.THIRD, palette.FOURTH)
 WALKER, EXACT, TURNED, REFUSED = range(4)
+ENCLOSED = 0.9
+SMALLEST_RING = 5
+"""In dots. A smaller ring would hide the cloud."""
 
 
 def _square(width: int, height: int) -> Dots:
@@ -39,10 +41,10 @@ class CloudView:
     steps: int
     reach: float
     """From the origin to each edge."""
-    radii: Mapping[float, float]
-    """By the share of the walkers that should lie within each."""
+    radius: float
+    """The distance within which the share `ENCLOSED` of the walkers should lie."""
     law: str
-    """The distribution that the radii belong to."""
+    """The distribution that the radius belongs to."""
     marked: int | None = None
 
     def draw(self, width: int, height: int) -> Drawing:
@@ -54,16 +56,14 @@ class CloudView:
         else:
             y = middle + scale * self.positions[:, 1].clip(-2 * self.reach, 2 * self.reach)
         dots.add(x, y, WALKER)
-        for radius in self.radii.values():
-            if dim == 1:
-                dots.add(
-                    middle + scale * np.array([[-radius], [radius]]), np.arange(dots.height), EXACT
-                )
-            else:
-                ring = scale * radius * np.exp(2j * np.pi * np.linspace(0, 1, 4 * dots.width))
-                dots.add(middle + ring.real, middle + ring.imag, EXACT)
-        shares = ", ".join(f"{share:.0%}" for share in self.radii)
-        legend = [[Segment(f"⠒⠒ {self.law} {shares}", palette.EXACT)]]
+        is_clear = scale * self.radius >= SMALLEST_RING
+        if is_clear and dim == 1:
+            ends = scale * np.array([[-self.radius], [self.radius]])
+            dots.cover(middle + ends, np.arange(dots.height), EXACT)
+        elif is_clear:
+            ring = scale * self.radius * np.exp(2j * np.pi * np.linspace(0, 1, 4 * dots.width))
+            dots.cover(middle + ring.real, middle + ring.imag, EXACT)
+        legend = [[Segment(f"⠒⠒ {self.law}: {ENCLOSED:.0%}", palette.EXACT)]]
         title = f"{count} walker{'s' * (count > 1)}, step {self.steps}"
         lines = _marked(dots, x, y, self.marked)
         return Drawing(lines, title, legend, f"±{short(self.reach, 3)}", centred=True)
@@ -104,4 +104,4 @@ class ChainView:
             dots.add(x, y, ink)
         title = f"chain of {len(self.sites) - 1}" + " in 3D" * (dim == 3)
         lines = _marked(dots, placed[WALKER][:, 0], placed[WALKER][:, 1], self.marked)
-        return Drawing(lines, title, legend, f"{short(2 * seen, 3)} across", centred=True)
+        return Drawing(lines, title, legend, f"±{short(seen, 2)}", centred=True)

@@ -13,7 +13,7 @@ from ...core.parameters import Choice, Parameter, ParameterError, Values
 from ..pictures.parameters import ParameterPanel
 
 BRINGERS = (("model",), ("update",), ("ramp",))
-"""A parameter that applies only for some value of one of these is listed right after that one."""
+"""A parameter that appears when one of these leaves its default is listed right after it."""
 
 
 class Form:
@@ -56,8 +56,10 @@ class Form:
         for flag, own in own_code(self.values).items():
             # The user's own code comes right after the first parameter, which is the main knob.
             ranks |= dict.fromkeys((flag, *own.defaults), 0.5)
+        defaults = {each.name: each.default for each in self.declared}
         for each in self.declared:
-            if each.only_if[:1] in BRINGERS and each.only_if[0] in ranks:
+            is_brought = each.only_if[:1] in BRINGERS and not each.applies(defaults)
+            if is_brought and each.only_if[0] in ranks:
                 ranks.setdefault(each.name, ranks[each.only_if[0]])
         offered = (each for each in self.declared if each.applies(self.values))
         in_order = sorted(offered, key=lambda each: ranks.get(each.name, len(ranks)))

@@ -34,7 +34,7 @@ class LessonList(Menu):
             except FileError:
                 done = 0
             progress = f"{done}/{len(lesson.steps)}" if done else ""
-            title = f"{number}  {lesson.title:26}{progress}"
+            title = f"{number:2}  {lesson.title:26}{progress}"
             screens = dict.fromkeys(DISPLAYS[step.experiment].title() for step in lesson.steps)
             about = f"It has {len(lesson.steps)} steps, on these screens: {', '.join(screens)}."
             command = f"statmech lesson {name}"

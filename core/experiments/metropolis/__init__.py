@@ -348,6 +348,9 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         )
         if is_free and against > max(0.25, 4 * (m.error or 0)):
             warnings = ["M points against the field: the lattice is metastable.", *warnings]
+        is_symmetric_glass = self.parameters["disorder"] and not self.parameters["field"]
+        if is_symmetric_glass and m.error and abs(m.value or 0) > 5 * m.error:
+            warnings = ["M should average to 0, so the run is stuck: try tempering.", *warnings]
         return estimates, self.update.warnings + warnings
 
     def _points_with(self, estimates: dict[str, Estimate]) -> Points:

@@ -1,21 +1,23 @@
-"""Newman and Ziff: fill the bonds one by one, and keep track of clusters."""
-
-from numpy.random import Generator
+"""Newman and Ziff: fill the bonds one by one, in a random order."""
 
 
-def one_pass(sites: int, bonds: list, rng: Generator) -> list:
-    """The size of the largest cluster after 0, 1, 2, … bonds."""
-    parent, size, largest = list(range(sites)), [1] * sites, [1]
+def root(parent: list, site: int) -> int:
+    """One site stands for each cluster. It is its own parent."""
+    while parent[site] != site:
+        site = parent[site]
+    return site
 
-    def root(site: int) -> int:  # One site stands for each cluster.
-        while parent[site] != site:
-            site = parent[site]
-        return site
 
-    for ends in rng.permutation(bonds):
-        small, large = sorted(map(root, ends), key=lambda each: size[each])
-        if small != large:  # Otherwise the bond only closes a loop.
-            parent[small] = large
-            size[large] += size[small]
-        largest.append(max(largest[-1], size[large]))
-    return largest
+def step(bond: tuple, parent: list, size: list) -> int:
+    """Fill one bond, and give the size of its cluster.
+
+    At first every site is its own parent, and has the size 1. If a pass
+    finds A[n] after n of the M bonds, then at the probability p the mean
+    is the sum of C(M, n) p^n (1 − p)^(M − n) A[n].
+    """
+    roots = root(parent, bond[0]), root(parent, bond[1])
+    small, large = sorted(roots, key=lambda each: size[each])
+    if small != large:  # Otherwise the bond closes a loop, which may wrap.
+        parent[small] = large
+        size[large] += size[small]
+    return size[large]

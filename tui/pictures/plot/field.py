@@ -105,7 +105,7 @@ class Field:
         x, y = layer.finite()
         x, y = _along(self.x.position(x), self.y.position(y), self.x.dots)
         if layer.mark == "dashes":
-            is_inked = x % 4 < 2
+            is_inked = (x if len(np.unique(x)) > 1 else y) % 4 < 2
             x, y = x[is_inked], y[is_inked]
         self._dots(x, y, layer.style)
 

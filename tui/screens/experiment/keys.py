@@ -56,7 +56,8 @@ HEADING_KEYS = [(key, KEY_WORDS[key]) for key in ("?", "l", "q", "esc")]
 def keys_of(display: type[Display], parameters: Values) -> list[Binding]:
     """Return the keys for the help page: those of every experiment, and then this one's own."""
     own = (Binding(action.key, "", tooltip=action.help) for action in display.actions(parameters))
-    return [*KEYS, *own]
+    unused = {each.key for each in SHARED_ACTIONS} - {each.key for each in display.shared_actions()}
+    return [*(each for each in KEYS if each.key not in unused), *own]
 
 
 def key_bar(display: type[Display], parameters: Values) -> Keys:
