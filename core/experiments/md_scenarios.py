@@ -132,7 +132,7 @@ class Release(Confined):
     def watch(self, now: Instant) -> list[float]:
         parts = self.given["parts"]
         part = np.clip(now.fluid.positions[0] / now.fluid.box[0] * parts, 0, parts - 1)
-        return np.bincount(part.astype(int), minlength=parts).tolist()
+        return list(np.bincount(part.astype(int), minlength=parts).tolist())
 
     def act(self, fluid: Fluid, motion: Motion, kinds: np.ndarray) -> str:
         motion.gauges[[PISTON, TARGET]] = fluid.box[0]

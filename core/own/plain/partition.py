@@ -17,7 +17,7 @@ def step(
     energy = metropolis(temperature)
     ln_z[temperature] += ln_f  # Raising Z here pushes the walker on.
     # Try another T with the same spins. Each has the weight exp(−E/T)/Z(T).
-    trial = rng.choice(list(ln_z))
+    trial = float(rng.choice(list(ln_z)))
     ln_old = -energy / temperature - ln_z[temperature]
     ln_new = -energy / trial - ln_z[trial]
     accepted = ln_new >= ln_old or rng.random() < exp(ln_new - ln_old)
