@@ -1,6 +1,7 @@
 """Open the menu and every screen of the installed statmech, and press some keys on each."""
 
 import asyncio
+import os
 
 from statmech.core import EXPERIMENTS
 from statmech.tui.app import StatmechApp
@@ -18,3 +19,5 @@ async def open_screen(name: str | None) -> None:
 
 for name in (None, *EXPERIMENTS):
     asyncio.run(open_screen(name))
+# End as the app does. A worker may still be compiling, and LLVM does not survive an orderly exit.
+os._exit(0)
