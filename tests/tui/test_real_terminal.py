@@ -56,9 +56,9 @@ def test_every_list_shows_its_cursor(flags, environment, mark):
         session.press(b"\x1b[B")
         wait_for_cursor(session, f"{mark}Markov chains")
         session.press(b"l")
-        wait_for_cursor(session, f"{mark}1 ")
+        wait_for_cursor(session, f"{mark} 1 ")
         session.press(b"\x1b[B")
-        wait_for_cursor(session, f"{mark}2 ")
+        wait_for_cursor(session, f"{mark} 2 ")
         session.press(b"\x1b[A\r\x1b[B")
         session.wait_for("enter answer")
         wait_until(
