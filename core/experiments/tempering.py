@@ -43,6 +43,7 @@ from .lattice import (
     model_of,
     random_states,
 )
+from .partition import nearest_rung
 
 MOST_SITES, MOST_RUNGS = 2**15, 128
 COLDEST, HOTTEST = 0.01, 1000
@@ -78,7 +79,8 @@ class TemperingSnapshot(Snapshot):
 
 def reported_temperature(parameters: Values) -> float:
     """The rung whose results are listed. Tuning leaves it where it is."""
-    return min(parameters["temperatures"], key=lambda each: abs(each - parameters["temperature"]))
+    ladder = parameters["temperatures"]
+    return ladder[nearest_rung(np.array(ladder), parameters["temperature"])]
 
 
 def exact_thermal(parameters: Values, temperatures: Any) -> Thermodynamics | None:
@@ -175,13 +177,10 @@ class Tempering(Experiment[TemperingSnapshot]):
     @classmethod
     def exact_values(cls, parameters: Values) -> dict[str, float]:
         magnet, temperature = magnet_of(parameters), reported_temperature(parameters)
-        thermal, known = (
-            exact_thermal(parameters, [temperature]),
-            exact.moments(magnet, temperature),
-        )
-        names, known = {"m": "magnetization", "order1": "order_parameter"}, known or {}
+        known = exact.moments(magnet, temperature) or {}
+        names = {"m": "magnetization", "order1": "order_parameter"}
         values = {names[key]: known[key] / magnet.lattice.sites for key in names if key in known}
-        if thermal:
+        if thermal := exact.thermodynamics(magnet, [temperature]):
             values |= {name: thermal.row()[name] for name in ("energy", "heat_capacity")}
         return values
 
@@ -233,7 +232,7 @@ class Tempering(Experiment[TemperingSnapshot]):
         thresholds = np.array([each.thresholds for each in baths])
         self.temperatures = temperatures
         self._baths = Baths(temperatures, baths[0].affordable, thresholds)
-        self.reported = int(np.abs(temperatures - reported_temperature(self.parameters)).argmin())
+        self.reported = nearest_rung(temperatures, reported_temperature(self.parameters))
 
     def reset_averages(self) -> str:
         for counts in self.tally[:-1]:
@@ -264,7 +263,7 @@ class Tempering(Experiment[TemperingSnapshot]):
         if tried.all():
             ladder, kept = tuned(self.temperatures, made / tried), self.temperatures[self.reported]
             if 0 < self.reported < len(ladder) - 1:
-                ladder[1 + np.abs(ladder[1:-1] - kept).argmin()] = kept
+                ladder[1 + nearest_rung(ladder[1:-1], kept)] = kept
             self._set_ladder(ladder)
         self.reset_averages()
 
