@@ -33,6 +33,7 @@ from .particles import (
     pair_table_of,
     potential_conditions,
 )
+from .setting_up import setting_up
 
 THERMOSTAT_TIME = 0.5
 
@@ -130,7 +131,8 @@ class Md(Experiment[MdSnapshot]):
         self.reset_averages()
         self._keep_as_good()
         stages = [temperatures] if wanted > AT_REST else [temperatures, 0 * temperatures]
-        if not all(self.system.settle(stage, self.parameters["dt"]) for stage in stages):
+        dt = self.parameters["dt"]
+        if setting_up.must_settle and not all(self.system.settle(each, dt) for each in stages):
             self._go_back()
         self.system.start_account()
         self.reset_averages()

@@ -17,6 +17,7 @@ import numpy as np
 from ..experiments import BY_NAME
 from ..experiments.base import Experiment, plain_parameters
 from ..experiments.dimensions import Dimensions
+from ..experiments.setting_up import setting_up
 from ..files import FileError, OwnFile, Stamp, atomic_write, explained, named, stamp_of
 from ..own.declaring import opened, own_code
 from ..parameters import ParameterError, Values
@@ -173,7 +174,8 @@ class Checkpoint:
         self.require_program()
         with _opened(self.path) as archive:
             document, arrays = _document(archive, self.path), Arrays(archive)
-            experiment = self.experiment(document["parameters"] | own_code(self.parameters))
+            with setting_up.unsettled():
+                experiment = self.experiment(document["parameters"] | own_code(self.parameters))
             entries = migrations.present_state(document, arrays.for_editing)
             experiment.keep(Loading(entries, arrays))
             if entries:

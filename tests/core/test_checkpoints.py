@@ -14,6 +14,7 @@ from support import ROOT, comparable
 
 from statmech.core import FileError, Simulation, run
 from statmech.core.experiments import BY_NAME
+from statmech.core.experiments.setting_up import setting_up
 from statmech.core.files import OwnFile
 from statmech.core.storage import checkpoint
 from statmech.core.storage.checkpoint import Checkpoint
@@ -306,3 +307,19 @@ def test_two_runs_never_share_a_file(tmp_path):
         checkpoint.keep(urn, first)
     held = {each.name: Checkpoint.read(each).experiment.name for each in tmp_path.iterdir()}
     assert held == {"run.ckpt": "urn", "run_2.ckpt": "markov"}
+
+
+@pytest.mark.parametrize(
+    ("name", "given"),
+    [("md", {"particles": 10_000}), ("walk", {"kind": "self-avoiding", "length": 2000})],
+)
+def test_a_slow_start_reports_its_progress_and_a_checkpoint_skips_it(name, given, tmp_path):
+    starting, opening = [], []
+    with setting_up.heard_by(lambda news: starting.append(news.share)):
+        simulation = Simulation(name, seed=1, **given)
+    assert starting == sorted(starting) and len(starting) > 3 and 0.9 < starting[-1] <= 1
+    simulation.save(tmp_path / "run.zip")
+    with setting_up.heard_by(lambda news: opening.append(news.share)):
+        opened = Simulation.load(tmp_path / "run.zip")
+    assert not any(opening) and setting_up.must_settle
+    assert comparable(opened.result()) == comparable(simulation.result())

@@ -220,3 +220,10 @@ for name, flag, text, given in {STORED!r}:
 assert signatures() == before > len(BY_NAME)
 """
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
+def test_a_run_without_a_screen_shows_a_slow_set_up_and_then_wipes_the_line():
+    with Session("run", "walk", "--kind=self-avoiding", "--length=2000", "--walks=1") as session:
+        assert session.wait_for_end(90) == 0
+        assert re.search(rb"walk: setting up, [1-9]\d%", session.sent)
+        assert "setting up" not in session.text

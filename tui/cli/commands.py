@@ -86,6 +86,9 @@ def _dispatch(options: Namespace) -> int:
     unattended = options.json or options.out or not _has_terminal()
     if options.command == "run" or (options.command == "figure" and unattended):
         with ending_at_once():
+            from .progress import setting_up_shown
+
+        with ending_at_once(), setting_up_shown(display.experiment.name):
             experiment = display.experiment.for_batch(display.batch | given)
         file = OwnFile(options.checkpoint) if options.checkpoint else None
         return _headless(options, display, experiment, file)

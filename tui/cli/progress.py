@@ -10,12 +10,34 @@ from contextlib import contextmanager, suppress
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from ...core.experiments.setting_up import setting_up
+
 LOG_SECONDS = 10
 
 
 def log(line: str) -> None:
     with suppress(OSError):  # The terminal may have gone; the files still matter.
         print(line, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def setting_up_shown(name: str) -> Iterator[None]:
+    """On a terminal, say how far a slow set-up has come. The cursor stays visible, since Ctrl-C
+    then ends the program at once."""
+    shown = ""
+
+    def show(line: str) -> None:
+        nonlocal shown
+        if line != shown and sys.stderr.isatty():
+            with suppress(OSError):
+                print(f"\r{' ' * len(shown)}\r{line}", end="", file=sys.stderr, flush=True)
+        shown = line
+
+    try:
+        with setting_up.heard_by(lambda news: show(f"{name}: setting up, {news.share:.0%}")):
+            yield
+    finally:
+        show("")
 
 
 @contextmanager

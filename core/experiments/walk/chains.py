@@ -30,11 +30,14 @@ from ...results import Estimate
 from ...state import State, within
 from ...steps import Step
 from ..base import Status
+from ..setting_up import setting_up
 from .base import Histogram, WalkSnapshot, bin_edges, growth_table, halvings, quarter, root_of
 
 SETTLING = 30
 """The attempts for each step of a chain, before it is measured. A straight chain is slowest to gain
 its bends: at 1,000 steps, their shortfall shrinks by a factor of e in 2.6 attempts a step."""
+WORK_A_REPORT = 10**6
+"""Progress is reported this often, which is about ten times a second."""
 DIRECTIONS = ("x", "−x", "y", "−y", "z", "−z")
 
 
@@ -72,16 +75,22 @@ class Chains:
             trace=new_recent(1, rows=64),
         )
         self._made = 0
-        self._settle()
+        if setting_up.must_settle:
+            self._settle()
 
     def _settle(self) -> None:
         ladder = self._ladder
-        for chain, length in enumerate(ladder.lengths):
+        # An attempt costs about as much as its chain is long.
+        work, done = int((ladder.lengths**2).sum()), 0
+        for chain, length in enumerate(ladder.lengths.tolist()):
             row = slice(chain, chain + 1)
             alone = ladder._replace(steps=ladder.steps[row], lengths=ladder.lengths[row])
             # On a line a chain is always straight. Short calls let an interrupt be heard.
             for _ in range(length if self._dim > 1 else 1):
                 run_pivots(alone, self._generator, SETTLING)
+                done += length
+                if done // WORK_A_REPORT > (done - length) // WORK_A_REPORT:
+                    setting_up.announce_share(done / work)
         ladder.latest[:], ladder.tally[:] = NOBODY, (self._length, 0)
 
     @property

@@ -97,7 +97,7 @@ class RunScreen(Screen[None]):
                 if self.is_active:
                     self.dashboard.show_run(self.run.display, snapshot)
                     self.run.frame_drawn()
-            case Progress(particles) if not self.snapshot:
+            case Progress(particles=particles) if particles and not self.snapshot:
                 self.dashboard.panes["system"].show(ParticleView(particles))
             case Note(text):
                 self.notes.say(text, palette.TITLE)
