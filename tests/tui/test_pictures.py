@@ -23,7 +23,7 @@ from statmech.tui.pictures.readout import Readout, verdict
 from statmech.tui.pictures.sparklines import Sparklines
 from statmech.tui.pictures.step import StepCard
 from statmech.tui.style import palette
-from statmech.tui.style.numbers import concise, estimate_cells
+from statmech.tui.style.numbers import concise, counted, estimate_cells
 from statmech.tui.widgets.layout import Needs, arrange
 
 
@@ -174,3 +174,8 @@ def test_a_matrix_says_when_it_is_merged_and_a_cursor_reads_any_entry(spins, wid
         line for line in drawing.lines if any(each.style == palette.SELECTED for each in line)
     ]
     assert [text[:spins] for text in texts(marked)] == [f"{row:0{spins}b}"]
+
+
+def test_a_count_of_one_has_a_singular_unit():
+    counts = [counted(each, "steps") for each in (0, 1, 1.0001, 1.5, 1000)]
+    assert counts == ["0 steps", "1 step", "1 step", "1.5 steps", "1k steps"]

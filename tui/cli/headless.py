@@ -21,7 +21,7 @@ from ..displays.base import Display, solve_now
 from ..saving.commands import resuming_command
 from ..saving.export import can_plot, export, prepare_folder
 from ..style.glyphs import same_width
-from ..style.numbers import abbreviated
+from ..style.numbers import counted
 from .arguments import CHECKPOINT_SECONDS
 from .endings import FAILED, on_ending_signals
 from .progress import log, progress
@@ -95,7 +95,7 @@ def run_headless(
         try:
             while not (experiment.finished or signals):
                 chunk.advance(experiment, through=recorder.advance)
-                elapsed = f"{abbreviated(experiment.status().time)} {experiment.time_unit}"
+                elapsed = counted(experiment.status().time, experiment.time_unit)
                 show(experiment.progress, elapsed, experiment.finished)
                 if time.monotonic() >= checkpoints.due:
                     checkpoints.write()

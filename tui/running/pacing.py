@@ -6,7 +6,7 @@ import math
 import time
 from typing import Any
 
-from ..style.numbers import abbreviated
+from ..style.numbers import abbreviated, counted
 from .settings import Budget
 
 LONGEST_WAIT = 3.0
@@ -80,7 +80,7 @@ class Pace:
         self.achieved, self.share, self._is_chosen = 0.0, 1.0, True
         if self.wanted == math.inf:
             return "Pace: flat out."
-        return f"Pace: {abbreviated(self.wanted)} {self._unit} a second."
+        return f"Pace: {counted(self.wanted, self._unit)} a second."
 
     def __str__(self) -> str:
         if self._falls_short:

@@ -11,7 +11,7 @@ from ..displays import DISPLAYS, display_of
 from ..displays.ready import READY, Ready
 from ..pictures.menu import Entry
 from ..saving import autosaves
-from ..style.numbers import abbreviated
+from ..style.numbers import counted
 from .experiment import ExperimentScreen
 from .lesson_list import LessonList, lesson_on
 from .menu import Menu
@@ -35,9 +35,10 @@ class HomeScreen(Menu):
         offered = autosaves.offered()
         self._saved = {saved.path.name: saved for _, saved in offered}
         for saved_at, saved in offered:
-            title, length = display_of(saved).title(), abbreviated(saved.time)
+            title = display_of(saved).title()
+            length = counted(saved.time, saved.experiment.time_unit)
             when = time.strftime("%d %b %H:%M", time.localtime(saved_at))
-            headline = f"{title}, {length} {saved.experiment.time_unit}, saved {when}"
+            headline = f"{title}, {length}, saved {when}"
             about = "This run was saved when its terminal went away. It goes on from there."
             yield Entry(saved.path.name, "Go on with", title, headline, about)
         subjects = list(dict.fromkeys(each.subject for each in DISPLAYS.values()))

@@ -9,6 +9,7 @@ __all__ = [
     "MISSING",
     "abbreviated",
     "concise",
+    "counted",
     "estimate_cells",
     "estimate_text",
     "percent",
@@ -24,6 +25,12 @@ def abbreviated(value: float, digits: int = 3) -> str:
             return short(value, digits) + prefix
         value /= 1000
     return short(value, digits) + "T"
+
+
+def counted(value: float, plural: str) -> str:
+    """A short number with its unit: 1 sweep, 12.3k sweeps."""
+    number = abbreviated(value)
+    return f"{number} {plural.removesuffix('s') if number == '1' else plural}"
 
 
 def estimate_text(estimate: Estimate, unchecked: int = 2) -> str:

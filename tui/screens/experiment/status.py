@@ -7,7 +7,7 @@ from ....core.results import disagreements
 from ...pictures.text import Paragraph
 from ...running.live_run import LiveRun
 from ...style import palette
-from ...style.numbers import abbreviated
+from ...style.numbers import counted
 
 BAR = 40
 
@@ -18,7 +18,8 @@ def state_of(run: LiveRun) -> str:
     if not run.snapshot:
         return "setting up…"
     status = run.snapshot.status
-    elapsed = f"{abbreviated(status.time):>5} {run.display.experiment.time_unit}"
+    unit = run.display.experiment.time_unit
+    elapsed = counted(status.time, unit).rjust(len(f"12.3k {unit}"))
     if run.is_at_rest:
         return f"{elapsed}  {'FINISHED' if status.finished and not status.halted else 'PAUSED'}"
     return f"{elapsed}  {run.pace}" + "; ] lifts that" * run.pace.is_eased
