@@ -75,7 +75,7 @@ class LatticeModel(Model):
         states, components = self.states(), self.magnet.tables.order.T.astype(np.float32)
         at_once = max(1, 2**16 // self.count)
         for first in range(0, len(components), at_once):
-            yield components[first : first + at_once].take(states, axis=1)
+            yield components[first : first + at_once, states]
 
     def picture(self) -> States | Angles:
         tables, states = self.magnet.tables, self.states().reshape(self.lattice.shape)
