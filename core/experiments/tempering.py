@@ -321,16 +321,18 @@ class Tempering(Experiment[TemperingSnapshot]):
             thermal[name], thermal[f"{name}_error"] = pairs.T.copy()
         tried, made = self.tally.exchanges
         rates, trips = made / np.where(tried, tried, np.nan), int(self.tally.round_trips.sum())
-        signed = Averages(self._blocks(self.reported), (M,))
+        signed = Averages(self._blocks(self.reported), (M,)).mean(M, 1 / self.model.count)
         sweeps = self._blocks(-1).samples
         warnings = warnings[self.reported]
         if self.parameters["exchanges"] and trips < FEWEST_INDEPENDENT:
             warnings = [*warnings, FEW_TRIPS]
+            # A cold replica turns over only at the hot end, so M has hardly been sampled yet.
+            signed = Estimate(signed.value)
         return TemperingSnapshot(
             status=self.status(),
             estimates=rows[self.reported]
             | {
-                "magnetization": signed.mean(M, 1 / self.model.count),
+                "magnetization": signed,
                 "rung_temperature": Estimate(float(self.temperatures[self.reported])),
                 "lowest_exchange_rate": Estimate.of(rates.min()),
                 "round_trips": Estimate(trips),

@@ -203,3 +203,15 @@ def test_the_plain_version_keeps_each_rung_in_equilibrium():
     means = np.reshape(seen, (33, -1)).mean(axis=1)[1:]
     error = means.std(ddof=1) / len(means) ** 0.5
     assert abs(means.mean() - enumerated(glass, 1.5)["energy"]) < SIGMAS * error < 0.05
+
+
+def test_the_signed_magnetization_has_a_bar_only_after_enough_round_trips():
+    simulation, young = Simulation("tempering", seed=1, tuning=0, **HARD), 0
+    # The coldest rung gets an independent M in about ten trips, and a bar needs dozens of those.
+    while (results := simulation.result().results)["round_trips"].value < 400:
+        if results["round_trips"].value < 10:
+            young += 1
+            assert results["magnetization"].error is None
+        simulation.advance(200_000)
+    assert young > 3
+    assert_within_errors(results["magnetization"], 0)
