@@ -14,6 +14,7 @@ GROUPS = (
     "sweep",
     "scaling",
     "start",
+    "memory",
     "link",
     "keys",
 )
