@@ -74,7 +74,7 @@ class TemperingSnapshot(Snapshot):
     def passing_warnings(self) -> list[str]:
         settling = SETTLING if self.estimates["round_trips"].value else SETTLING / 5
         is_early = self.status.time < self.status.parameters["tuning"] + settling
-        return self.warnings if is_early else super().passing_warnings
+        return self.warnings if is_early and not self.status.finished else super().passing_warnings
 
 
 def reported_temperature(parameters: Values) -> float:

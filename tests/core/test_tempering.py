@@ -14,6 +14,7 @@ from statmech.core.algorithms.tempering import tuned
 from statmech.core.experiments import BY_NAME
 from statmech.core.experiments.known import known_transitions
 from statmech.core.experiments.lattice import magnet_of
+from statmech.core.experiments.tempering import FEW_TRIPS
 from statmech.core.own.plain import tempering as plain
 
 GLASSES = [
@@ -215,3 +216,12 @@ def test_the_signed_magnetization_has_a_bar_only_after_enough_round_trips():
         simulation.advance(200_000)
     assert young > 3
     assert_within_errors(results["magnetization"], 0)
+
+
+def test_a_run_that_ends_with_few_round_trips_no_longer_excuses_them_as_early():
+    experiment = BY_NAME["tempering"]({"disorder": 0.5, "sweeps": 1200, "seed": 1})
+    experiment.advance(1100 * experiment.moves_per_unit)
+    assert FEW_TRIPS in experiment.snapshot().passing_warnings
+    experiment.advance(100 * experiment.moves_per_unit)
+    snapshot = experiment.snapshot()
+    assert FEW_TRIPS in snapshot.warnings and FEW_TRIPS not in snapshot.passing_warnings
