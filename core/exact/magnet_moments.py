@@ -38,6 +38,8 @@ def even_moments(
     if (found := averages(magnet, np.array([beta]), quantities, highest, seconds)) is None:
         return None
     mean, variance = found.cumulants[0], np.maximum(found.cumulants[1], 0)
+    # A mean that symmetry makes zero comes out as rounding noise.
+    mean = np.where(np.abs(mean) < 1e-12 * np.sqrt(variance), 0.0, mean)
     moments = {"energy": mean[0], "energy_variance": variance[0]}
     moments |= {"m": mean[1], "m_variance": variance[1]}
     powers = {2: (variance + mean**2, in_square)}

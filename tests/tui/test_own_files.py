@@ -11,10 +11,12 @@ from student_code import METROPOLIS, POTTS, VACANCIES, edited
 from support import opened, screen_text, type_value, until
 
 from scripts.pseudo_terminal import Session
+from statmech.core import run
 from statmech.core.own.code import open_code
 from statmech.core.own.kinds import KINDS
 from statmech.core.own.templates import template
 from statmech.tui.displays import DISPLAYS
+from statmech.tui.displays.base import solve_now
 from statmech.tui.style import glyphs
 
 
@@ -139,3 +141,24 @@ def test_m_hands_the_terminal_to_the_editor_at_the_line_of_the_mistake(write):
         session.wait_for("Restarted with mine.py.")
         session.press(b"q")
         assert session.wait_for_end() == 0
+
+
+PAIRS = """
+states = ((1, 1), (1, -1), (-1, 1), (-1, -1))
+
+def bond(a, b):
+    return -a[0] * b[0] - a[1] * b[1] - 0.5 * a[0] * b[0] * a[1] * b[1]
+"""
+
+
+@pytest.mark.parametrize(("text", "label"), [(VACANCIES, "|M|/N"), (PAIRS, "|m|")])
+def test_an_order_is_called_the_magnetization_only_if_it_is(text, label, write):
+    display = DISPLAYS["metropolis"]
+    experiment = display.experiment({"model": open_code("model", write("mine.py", text))})
+    rows = display(solve_now).readout(experiment.snapshot()).estimates
+    assert rows[1][0] == label
+
+
+def test_a_magnetization_that_symmetry_makes_zero_is_exactly_zero(write):
+    result = run("tempering", model=write("mine.py", PAIRS), size=4, sweeps=1, seed=1)
+    assert result.results["magnetization"].exact == 0

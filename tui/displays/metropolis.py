@@ -164,7 +164,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         "G(r), ξ": "The correlation of sites r apart, and its range.",
         "Υ, vortex": "The stiffness to a twist, and the density of vortices.",
         "loop": "The area of the hysteresis loop.",
-        "in 0, |m|": "The share of Potts sites in state 0, and their order.",
+        "in 0, |m|": "The share of Potts sites in state 0, and the size of a model's order.",
         "ρ, |2ρ−1|": "The share of full sites in a lattice gas, and its order.",
     }
     featured = ("temperature", "size", "model", "update", "field")
@@ -176,6 +176,8 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
         return (replace(RENORMALISE, is_spare=True),) if has_block_spins(parameters) else ()
 
     def _label(self, name: str, given: Values) -> str:
+        if name == "abs_magnetization" and "model" in own_code(given):
+            return self.labels[name] if _is_ordered_by_m(given) else "|m|"
         return RENAMED.get(given["model"], {}).get(name, self.labels[name])
 
     @classmethod
