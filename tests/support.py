@@ -73,6 +73,9 @@ def brute_force(dim, size, temperature, coupling=1, field=0.0):
 def assert_within_errors(estimate, truth=None):
     truth = estimate.exact if truth is None else truth
     assert abs(estimate.value - truth) <= SIGMAS * estimate.error, (estimate, truth)
+    # A bar so wide that zero, or twice the truth, would pass too has tested nothing.
+    scale = abs(truth) if abs(truth) > 1e-9 else 0.25
+    assert SIGMAS * estimate.error < scale, ("the error bar is too wide", estimate, truth)
 
 
 def comparable(result):
