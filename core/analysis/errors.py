@@ -26,7 +26,7 @@ FEWEST_BLOCKS = 32
 ALWAYS_DROPPED = 0.05
 ROUNDING = 1e-9
 """The smallest jackknife error. Sums over thousands of levels are no more exact than this."""
-TOO_SHORT = "The run is too short for its correlation time to have error bars."
+TOO_SHORT = "The run is too short for error bars: it has too few independent samples."
 SHORT = "The run is short for its correlation time: error bars are rough."
 
 

@@ -59,7 +59,7 @@ def test_half_blocks_show_each_of_two_states_in_one_style_a_row():
 def test_a_large_lattice_shades_each_block_by_its_mean(plain_terminal):
     blocks = [[(np.arange(16) < down).reshape(4, 4) for down in row] for row in ((0, 4), (8, 16))]
     title, *rows = drawn(states(np.block(blocks)), 4, 3)
-    assert "4×4 blocks" in title and rows == ["██▓▓", "▒▒  "]
+    assert "4×4 to 1" in title and rows == ["██▓▓", "▒▒  "]
 
 
 @pytest.mark.parametrize("size", [64, 96, 128, 130, 1000])
@@ -145,7 +145,7 @@ def test_a_honeycomb_closes_its_hexagons():
     ]
 
 
-@pytest.mark.parametrize(("periodic", "remark"), [(True, "wrapped"), (False, "2×2 blocks")])
+@pytest.mark.parametrize(("periodic", "remark"), [(True, "wrapped"), (False, "2×2 to 1")])
 def test_sheared_rows_wrap_to_fit_only_if_the_lattice_does(periodic, remark):
     assert remark in drawn(states(np.zeros((32, 32)), 2, "triangular", periodic), 33, 17)[0]
 

@@ -42,7 +42,7 @@ async def test_more_parameters_scroll_and_take_no_room_from_the_lattice(monkeypa
     async with opened("metropolis", terminal, size=32) as pilot:
         screen = pilot.app.screen
         await until(pilot, lambda: re.search(r"p: \d\d more", screen_text(pilot.app)))
-        assert "2×2 blocks" not in screen_text(pilot.app)
+        assert "2×2 to 1" not in screen_text(pilot.app)
         for _ in screen.form.panel().declared:
             await pilot.press("up")
             await until(pilot, f"▸{screen.form.chosen.label} ")

@@ -177,7 +177,9 @@ def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()
     )
     _add_class_flags(commands.add_parser("class", help="Show or tabulate a class's answers."))
 
-    new = commands.add_parser("new", help="Write a template for a model, rule, force or program.")
+    new = commands.add_parser(
+        "new", help="Write a template for a model, rule, potential or program."
+    )
     check = commands.add_parser("check", help="Say whether the physics of your file is right.")
     for each, verb in ((new, "write"), (check, "check")):
         each.add_argument(

@@ -32,7 +32,7 @@ def report(result: Result, declared: Sequence[Parameter]) -> str:
         *(
             _table(name, table)
             for name, table in result.tables.items()
-            if name not in ("histogram", "trace", "correlation", "matrix")
+            if name not in ("histogram", "trace", "correlation", "matrix", "paths")
         ),
         aligned(estimate_rows(result.results), labelled=True),
         *(textwrap.fill(f"warning: {warning}", WIDTH) for warning in result.warnings),

@@ -59,7 +59,7 @@ class TemperingDisplay(Display[TemperingSnapshot]):
     symbols = ON_A_LATTICE | {
         "order": "The size of the model's order, which is |M|/N for the Ising ferromagnet.",
         "M/N": "The magnetization for each site, with its sign.",
-        "β, Δβ, ΔE": "The colder replica's β = 1/T and E, less those of the hotter one.",
+        "β, Δβ, ΔE": "β is 1/T. Each Δ is the colder replica's value minus the hotter one's.",
         "round trips": "The journeys of all the replicas from the top rung to the bottom and back.",
         "swaps": "The share of exchanges that succeed, for the pair of rungs that does worst.",
     }

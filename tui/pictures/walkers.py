@@ -8,7 +8,7 @@ import numpy as np
 from rich.segment import Segment
 
 from ..style import palette
-from ..style.numbers import short
+from ..style.numbers import abbreviated
 from .base import Drawing, Line, with_mark
 from .dots import Dots
 
@@ -66,7 +66,7 @@ class CloudView:
         legend = [[Segment(f"⠒⠒ {self.law}: {ENCLOSED:.0%}", palette.EXACT)]]
         title = f"{count} walker{'s' * (count > 1)}, step {self.steps}"
         lines = _marked(dots, x, y, self.marked)
-        return Drawing(lines, title, legend, f"±{short(self.reach, 3)}", centred=True)
+        return Drawing(lines, title, legend, f"±{abbreviated(self.reach)}", centred=True)
 
 
 @dataclass(frozen=True)
@@ -104,4 +104,4 @@ class ChainView:
             dots.add(x, y, ink)
         title = f"chain of {len(self.sites) - 1}" + " in 3D" * (dim == 3)
         lines = _marked(dots, placed[WALKER][:, 0], placed[WALKER][:, 1], self.marked)
-        return Drawing(lines, title, legend, f"±{short(seen, 2)}", centred=True)
+        return Drawing(lines, title, legend, f"±{abbreviated(round(seen))}", centred=True)

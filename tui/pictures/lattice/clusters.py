@@ -75,7 +75,7 @@ class ClusterPicture:
             lattice, inks = replace(lattice, size=2 * size), self._with_bonds(inks)
             marked = marked and 2 * (marked // size * lattice.size + marked % size)
         drawing = Plane(lattice, inks, look, marked, "").draw(width, height)
-        remark = drawing.remark.replace("blocks", "to 1")
+        remark = drawing.remark
         if self.clusters.by_bonds and not has_bonds:
             remark = remark or "sites only"
         return replace(drawing, title=f"{size}×{size}, {self.heading}", remark=remark)

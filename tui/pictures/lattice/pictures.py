@@ -89,7 +89,7 @@ class _Fit:
     def remark(self) -> str:
         if self.block > 1:
             return f"{self.block}×{self.block}" + (
-                ", staggered" if self.look.is_staggered else " blocks"
+                ", staggered" if self.look.is_staggered else " to 1"
             )
         return "wrapped" if self.grid.wrapped else ""
 
