@@ -34,7 +34,7 @@ def exact() -> Iterator[Check]:
     difference = np.subtract(
         thermodynamics(states, 64**2, temperatures), kaufman.thermodynamics(64, temperatures)
     )
-    yield at_most("64×64: E, C, S, F from Beale less Kaufman", 1e-9, [np.abs(difference).max()])
+    yield at_most("64×64: Beale's E, C, S and F from Kaufman's", 1e-9, [np.abs(difference).max()])
 
 
 def metropolis() -> Iterator[Check]:

@@ -33,7 +33,7 @@ def models() -> Iterator[Check]:
     errors = (abs(value(each, "peak_temperature") - POTTS_PEAK) for each in potts)
     yield at_most("Potts, q = 10, 16×16, refined: the peak of C from T = 0.7068", 0.001, errors)
     yield at_most(
-        "the same: P(E) between its two peaks, over the lower", 0.5, map(valley_depth, potts)
+        "the same: the valley of P(E), divided by its lower peak", 0.5, map(valley_depth, potts)
     )
 
     frustrated = {"lattice": "triangular", "coupling": "antiferro", "size": 18}
