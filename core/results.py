@@ -75,7 +75,8 @@ class Result:
     @property
     def _heading(self) -> str:
         code = "".join(f" with {each['name']}" for each in self.files.values())
-        return f"{self.experiment}{code}: {self.moves:,} moves, seed {self.seed}"
+        moves = "1 move" if self.moves == 1 else f"{self.moves:,} moves"
+        return f"{self.experiment}{code}: {moves}, seed {self.seed}"
 
     @property
     def _footnotes(self) -> list[str]:

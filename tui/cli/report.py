@@ -10,7 +10,7 @@ import numpy as np
 from ...core.notation import aligned, estimate_rows
 from ...core.parameters import Parameter
 from ...core.results import Result, Table
-from ..style.numbers import MISSING, abbreviated, short
+from ..style.numbers import MISSING, counted, short
 
 MOST_ROWS = 17
 WIDTH = 80
@@ -28,7 +28,7 @@ def report(result: Result, declared: Sequence[Parameter]) -> str:
         + "".join(
             f"\n{each['name']}: sha256 {each['sha256'][:16]}" for each in result.files.values()
         )
-        + f"\n{abbreviated(result.moves)} moves in {result.seconds:.3g} s",
+        + f"\n{counted(result.moves, 'moves')} in {result.seconds:.3g} s",
         *(
             _table(name, table)
             for name, table in result.tables.items()

@@ -29,7 +29,7 @@ from ..pictures.lattice import Configuration, picture_of
 from ..pictures.readout import Readout
 from ..pictures.sparklines import Spark
 from ..style import palette
-from ..style.numbers import MISSING, abbreviated, percent, short
+from ..style.numbers import MISSING, counted, percent, short
 from .actions import Action
 from .base import Display, Facts, Listing, Views, remark
 from .blocks import RENORMALISE, flow_chart
@@ -271,7 +271,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
 
     def facts(self, snapshot: MetropolisSnapshot) -> Facts:
         rate = snapshot.estimates["acceptance_rate"].value
-        time = ("over", f"{abbreviated(int(snapshot.sweeps_averaged))} sweeps")
+        time = ("over", counted(int(snapshot.sweeps_averaged), "sweeps"))
         return [
             [
                 ("accepted", percent(rate)),

@@ -20,7 +20,7 @@ from ..pictures.chart import Chart, Layer, exact_line
 from ..pictures.lattice import Configuration, picture_of
 from ..pictures.sparklines import Spark
 from ..style import palette
-from ..style.numbers import MISSING, abbreviated, percent
+from ..style.numbers import MISSING, abbreviated, counted, percent
 from .base import Display, Facts, Listing, Views
 from .lattice import system_of, with_spoken_states, with_transitions
 from .symbols import ON_A_LATTICE
@@ -59,7 +59,7 @@ class TemperingDisplay(Display[TemperingSnapshot]):
     symbols = ON_A_LATTICE | {
         "order": "The size of the model's order, which is |M|/N for the Ising ferromagnet.",
         "M/N": "The magnetization for each site, with its sign.",
-        "β, Δβ, ΔE": "β is 1/T. Each Δ is the colder replica's value minus the hotter one's.",
+        "β, Δβ, ΔE": "Each Δ is the colder replica's value minus the hotter one's; β is 1/T.",
         "round trips": "The journeys of all the replicas from the top rung to the bottom and back.",
         "swaps": "The share of exchanges that succeed, for the pair of rungs that does worst.",
     }
@@ -127,7 +127,7 @@ class TemperingDisplay(Display[TemperingSnapshot]):
             snapshot.estimates[name].value
             for name in ("round_trips", "lowest_exchange_rate", "round_trip_time")
         )
-        each = f"{abbreviated(round(time))} sweeps" if time else MISSING
+        each = counted(round(time), "sweeps") if time else MISSING
         return [
             [("rungs", str(len(snapshot.thermal["temperature"]))), ("swaps ≥", percent(rate))],
             [("round trips", abbreviated(int(trips or 0))), ("each", each)],

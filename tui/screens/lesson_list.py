@@ -13,6 +13,7 @@ from ..lessons.format import built_in, read_lesson
 from ..lessons.steps import Lesson
 from ..pictures.menu import Entry
 from ..running.settings import Settings
+from ..style.numbers import counted
 from .lesson import LessonScreen
 from .menu import Menu
 
@@ -36,7 +37,8 @@ class LessonList(Menu):
             progress = f"{done}/{len(lesson.steps)}" if done else ""
             title = f"{number:2}  {lesson.title:26}{progress}"
             screens = dict.fromkeys(DISPLAYS[step.experiment].title() for step in lesson.steps)
-            about = f"It has {len(lesson.steps)} steps, on these screens: {', '.join(screens)}."
+            steps = counted(len(lesson.steps), "steps")
+            about = f"It has {steps}, on these screens: {', '.join(screens)}."
             command = f"statmech lesson {name}"
             yield Entry(name, "Start with the first", title, lesson.summary, about, command)
 
