@@ -75,7 +75,13 @@ class LatticeModel(Model):
         states, components = self.states(), self.magnet.tables.order.T.astype(np.float32)
         at_once = max(1, 2**16 // self.count)
         for first in range(0, len(components), at_once):
-            yield components[first : first + at_once, states]
+            rows = components[first : first + at_once]
+            field = np.empty((len(rows), self.count), dtype=np.float32)
+            # `take` widens its indices to 64 bits, so it gets a large lattice in pieces.
+            for start in range(0, self.count, 2**16):
+                piece = slice(start, start + 2**16)
+                field[:, piece] = rows.take(states[piece], axis=1)
+            yield field
 
     def picture(self) -> States | Angles:
         tables, states = self.magnet.tables, self.states().reshape(self.lattice.shape)
