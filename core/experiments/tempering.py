@@ -326,7 +326,7 @@ class Tempering(Experiment[TemperingSnapshot]):
         warnings = warnings[self.reported]
         if self.parameters["exchanges"] and trips < FEWEST_INDEPENDENT:
             warnings = [*warnings, FEW_TRIPS]
-            # A cold replica turns over only at the hot end, so M has hardly been sampled yet.
+            # A cold replica must be heated before it can turn over, so M is hardly sampled yet.
             signed = Estimate(signed.value)
         return TemperingSnapshot(
             status=self.status(),
