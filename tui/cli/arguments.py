@@ -226,6 +226,7 @@ def _add_lesson_flags(parser: Parser) -> None:
         metavar="FILE",
         help="Write the lesson to this file without its answers.",
     )
+    _add_lesson_code_flags(parser)
     _add_terminal_flags(parser)
 
 
@@ -244,7 +245,15 @@ def _add_class_flags(parser: Parser) -> None:
         metavar="FILE",
         help="Write a row for each student and question to this file, and show nothing.",
     )
+    _add_lesson_code_flags(parser)
     _add_terminal_flags(parser)
+
+
+def _add_lesson_code_flags(parser: Parser) -> None:
+    group = parser.add_argument_group("the lesson's own code", argument_default=argparse.SUPPRESS)
+    for name in CODE_FLAGS:
+        help = f"Let the lesson run this file as a {name}. Repeat the flag for each file."
+        group.add_argument(f"--{name}", action="append", metavar="FILE.py", help=help)
 
 
 def _resume_help(name: str) -> str:
