@@ -51,6 +51,8 @@ class Disks(NamedTuple):
     soonest: np.ndarray
     """The time of the event at each node of the tree. Its leaves are `event_time`."""
     ledger: np.ndarray
+    images: np.ndarray
+    """How many sides of the box have been taken off each coordinate, to fold it into the box."""
 
     def keep(self, state: State) -> None:
         count, require = self.hits.size, state.require
@@ -59,6 +61,7 @@ class Disks(NamedTuple):
         state.arrays(first_in_cell=self.first_in_cell, next_in_cell=self.next_in_cell)
         state.arrays(event_time=self.event_time, partner=self.partner, tree=self.tree)
         state.array("partner_hits", self.partner_hits)
+        state.part("images").array("counts", self.images)
         if not state.is_loading:
             return
         moving = (self.positions, self.velocities, self.updated, self.ledger)
@@ -100,6 +103,7 @@ def _empty_disks(count: int, side: float) -> Disks:
         tree=np.tile(np.arange(count, dtype=index), 2),
         soonest=soonest,
         ledger=np.zeros(4),
+        images=np.zeros((count, 2), dtype=np.int64),
     )
 
 
@@ -210,7 +214,9 @@ def _change_cell(disks: Disks, i: int, axis: int) -> None:
     laps, disks.cell[i, axis] = divmod(
         disks.cell[i, axis] + (1 if disks.velocities[i, axis] > 0 else -1), disks.cells
     )
-    disks.positions[i, axis] -= laps * disks.side
+    if laps:
+        disks.positions[i, axis] -= laps * disks.side
+        disks.images[i, axis] += laps
     _enter_cell(disks, i)
 
 

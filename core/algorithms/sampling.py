@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..analysis.binning import Binning, add_to_bins
 from ..analysis.series import SAMPLES, Blocks, Recent, add_recent, add_sample
 from ..compiling.jit import inlined, kernel
 from ..models.interface import energy, magnetizations, measure_texture
@@ -33,6 +34,8 @@ class Measurements(NamedTuple):
     """The histogram of the energy, leaving out the energy in the field."""
     trace: Recent
     """The latest values of the `TRACED` quantities, taken about once a sweep."""
+    binning: Binning
+    """Of the energy."""
 
 
 @inlined
@@ -42,6 +45,7 @@ def measure(model: Any, into: Measurements, sites: int, sweeps: float) -> None:
     order = math.sqrt(order2)
     add_sample(into.blocks, (e, e * e, math.sqrt(m2), m2, m2 * m2))
     add_sample(into.order, (m, m * m, order, order2, order2 * order2))
+    add_to_bins(into.binning, e)
     into.histogram[level_of(into.levels, e + model.field * m)] += 1
     if not into.blocks.counters[SAMPLES] & (into.texture_interval[0] - 1):
         measure_texture(model, into.texture)

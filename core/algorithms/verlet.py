@@ -27,12 +27,15 @@ class Motion(NamedTuple):
     listed_at: np.ndarray
     """The positions from which the pair list was made."""
     gauges: np.ndarray
+    images: np.ndarray
+    """How many sides of the box have been taken off each coordinate, to fold it into the box."""
 
 
 def new_motion(fluid: Fluid, masses: np.ndarray, right_wall: float) -> Motion:
     still = np.zeros_like(fluid.positions)
     gauges = np.array([right_wall, right_wall, 0, 0, 0], dtype=float)
-    return Motion(still, still.copy(), 1 / masses, fluid.positions.copy(), gauges)
+    images = np.zeros(still.shape, dtype=np.int64)
+    return Motion(still, still.copy(), 1 / masses, fluid.positions.copy(), gauges, images)
 
 
 @inlined
@@ -128,7 +131,9 @@ def refresh_list(fluid: Fluid, motion: Motion, pairs: PairList) -> bool:
     for axis in range(len(fluid.box)):
         for i in range(fluid.binding.size):
             x = fluid.positions[axis, i]
-            x -= fluid.box[axis] * np.floor(x * fluid.wrap[axis])
+            laps = np.floor(x * fluid.wrap[axis])
+            x -= fluid.box[axis] * laps
+            motion.images[axis, i] += np.int64(laps)
             fluid.positions[axis, i] = motion.listed_at[axis, i] = x
     return list_pairs(fluid, pairs, motion.listed_at)
 

@@ -13,7 +13,7 @@ import numpy as np
 from ..compiling.jit import kernel, summing
 from ..results import Estimate, Table
 from ..state import State, are_numbers
-from .errors import jackknife_error
+from .errors import serial_jackknife_error
 from .series import new_blocks
 
 SAMPLE_STEPS = 4
@@ -135,12 +135,11 @@ class Diffusion:
         time = LAGS[:count] * SAMPLE_STEPS * dt
         areas = np.diff(time, prepend=0) * (products + np.roll(products, 1, axis=1)) / 2
         integrals = areas.cumsum(axis=1) / self._dim
-        has_error = (LAGS[:count] <= blocks.length * len(self.samples.waiting)) & (
-            len(full) >= STRETCHES
-        )
+        has_error = LAGS[:count] <= blocks.length * len(self.samples.waiting)
 
         def errors(values: np.ndarray, is_known: np.ndarray) -> np.ndarray:
-            return np.where(is_known, jackknife_error(values[1:]) if len(full) else np.nan, np.nan)
+            bars = serial_jackknife_error(values[1:]) if len(full) >= STRETCHES else np.nan
+            return np.where(is_known, bars, np.nan)
 
         einstein = green_kubo = Estimate(None)
         is_late = (time >= SHORTEST_LAG) & (2 * time**2 * products[0, :1] >= MEMORIES * squares[0])

@@ -30,16 +30,17 @@ TOO_SHORT = "The run is too short for error bars: it has too few independent sam
 SHORT = "The run is short for its correlation time: error bars are rough."
 
 
-def variance_of_mean(series: np.ndarray) -> float:
+def variance_of_mean(series: np.ndarray) -> Any:
+    """Return the variance of the mean along axis 0."""
     count = len(series)
-    spectrum = np.fft.rfft(series - series.mean(), 2 * count)
-    covariance = np.fft.irfft(np.abs(spectrum) ** 2)[: count - count % 2] / count
+    spectrum = np.fft.rfft(series - series.mean(axis=0), 2 * count, axis=0)
+    covariance = np.fft.irfft(np.abs(spectrum) ** 2, axis=0)[: count - count % 2] / count
     # In a reversible chain these sums of pairs are positive and fall; the rest is noise.
-    pairs = np.minimum.accumulate(covariance[0::2] + covariance[1::2])
-    total = max(2 * pairs[pairs > 0].sum() - covariance[0], covariance[0] / 2)
+    pairs = np.minimum.accumulate(covariance[0::2] + covariance[1::2]).clip(0)
+    total = np.maximum(2 * pairs.sum(axis=0) - covariance[0], covariance[0] / 2)
     # Measuring from the series' own mean lowers each summed lag by the variance we are after.
-    lags = 4 * np.count_nonzero(pairs > 0) - 1
-    return float(total / max(count - lags, count / 2))
+    lags = 4 * np.count_nonzero(pairs, axis=0) - 1
+    return total / np.maximum(count - lags, count / 2)
 
 
 def rare_events(series: np.ndarray, independent: float) -> float:
@@ -60,6 +61,11 @@ def jackknife_error(without_each: np.ndarray) -> np.ndarray:
     """Return the error from estimates, along axis 0, that each leave out one independent group."""
     spread = np.sqrt((len(without_each) - 1) * np.var(without_each, axis=0))
     return np.maximum(spread, ROUNDING)
+
+
+def serial_jackknife_error(without_each: np.ndarray) -> np.ndarray:
+    """The same, for groups that follow one another in time, and so may be correlated."""
+    return np.maximum((len(without_each) - 1) * variance_of_mean(without_each) ** 0.5, ROUNDING)
 
 
 def settling_length(series: np.ndarray) -> int:
@@ -136,7 +142,10 @@ class Averages:
             return Estimate(None)
         if self.independent < FEWEST_INDEPENDENT or not np.isfinite(linearised).all():
             return Estimate(value)
-        return Estimate(value, variance_of_mean(linearised) ** 0.5 or None)
+        # Scaling by a power of two is exact, and keeps the squares from overflowing.
+        _, exponent = math.frexp(np.abs(linearised).max())
+        error = math.ldexp(variance_of_mean(np.ldexp(linearised, -exponent)) ** 0.5, exponent)
+        return Estimate(value, error or None)
 
     def correlation_time(self, column: int, square_column: int, interval: float) -> Estimate:
         """Estimate the integrated autocorrelation time of samples that are `interval` apart.

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling.jit import inlined, kernel
+from ..compiling.jit import inlined, kernel, uncompiled
 from ..state import State, are_numbers
+from ..traces import Trace
 
 SAMPLES, DOUBLINGS = 0, 1
+MOST_THINNED = 2**15
+"""The most numbers that are kept of the samples that have left a ring."""
 
 
 class Blocks(NamedTuple):
@@ -58,13 +61,53 @@ def add_sample(blocks: Blocks, values: tuple[float, ...]) -> None:
     row = counters[SAMPLES] >> counters[DOUBLINGS]
     for column in range(len(values)):
         sums[row, column] += values[column]
+    count_sample(blocks)
+
+
+@inlined
+def count_sample(blocks: Blocks) -> None:
+    """Count a sample that has been added to the sums, and join the blocks in pairs when full."""
+    sums, counters = blocks.sums, blocks.counters
     counters[SAMPLES] += 1
     if counters[SAMPLES] >> counters[DOUBLINGS] == len(sums):
         counters[DOUBLINGS] += 1
         for row in range(len(sums)):
-            for column in range(len(values)):
+            for column in range(sums.shape[1]):
                 kept = 2 * row < len(sums)
                 sums[row, column] = sums[2 * row, column] + sums[2 * row + 1, column] if kept else 0
+
+
+class Thinned(NamedTuple):
+    """Evenly spaced samples. Their spacing doubles whenever the rows run out."""
+
+    kept: np.ndarray
+    counters: np.ndarray
+
+    def followed_by(self, later: np.ndarray) -> np.ndarray:
+        """Return these samples, then the later ones at the same spacing, and the very last."""
+        samples, spacing = int(self.counters[SAMPLES]), 1 << int(self.counters[DOUBLINGS])
+        chosen = later[:-1][-samples % spacing :: spacing]
+        return np.concatenate([self.kept[: -(-samples // spacing)], chosen, later[-1:]])
+
+    def keep(self, state: State) -> None:
+        state.arrays(kept=self.kept, counters=self.counters)
+        samples, doublings = self.counters
+        fits = samples >= 0 and 0 <= doublings < 53 and samples >> doublings < len(self.kept)
+        state.require(fits, "its count of samples is impossible")
+
+
+@inlined
+def _add_thinned(thinned: Thinned, rows: np.ndarray, row: int) -> None:
+    kept, counters = thinned.kept, thinned.counters
+    if not counters[SAMPLES] & ((1 << counters[DOUBLINGS]) - 1):
+        for column in range(kept.shape[1]):
+            kept[counters[SAMPLES] >> counters[DOUBLINGS], column] = rows[row, column]
+    counters[SAMPLES] += 1
+    if counters[SAMPLES] >> counters[DOUBLINGS] == len(kept):
+        counters[DOUBLINGS] += 1
+        for place in range(len(kept) // 2):
+            for column in range(kept.shape[1]):
+                kept[place, column] = kept[2 * place, column]
 
 
 class Recent(NamedTuple):
@@ -72,10 +115,15 @@ class Recent(NamedTuple):
 
     ring: np.ndarray
     counters: np.ndarray
+    earlier: Thinned
+    """Those that have left the ring."""
 
     def add(self, *values: float) -> None:
         """What `add_recent` does, for callers outside a kernel."""
-        self.ring[self.counters[SAMPLES] % len(self.ring)] = values
+        row = self.counters[SAMPLES] % len(self.ring)
+        if self.counters[SAMPLES] >= len(self.ring):
+            uncompiled(_add_thinned)(self.earlier, self.ring, row)
+        self.ring[row] = values
         self.counters[SAMPLES] += 1
 
     def rows(self) -> np.ndarray:
@@ -83,22 +131,30 @@ class Recent(NamedTuple):
         samples = int(self.counters[SAMPLES])
         return self.ring[np.arange(max(0, samples - len(self.ring)), samples) % len(self.ring)]
 
-    def table(self, *names: str) -> dict[str, np.ndarray]:
+    def table(self, *names: str) -> Trace:
         """Like `rows`, with a name for each column."""
-        return dict(zip(names, self.rows().T, strict=True))
+        rows = self.rows()
+        trace = Trace(zip(names, rows.T, strict=True))
+        trace.whole = dict(zip(names, self.earlier.followed_by(rows).T, strict=True))
+        return trace
 
     def keep(self, state: State) -> None:
         state.arrays(ring=self.ring, counters=self.counters)
         state.require(self.counters >= 0, "its count of samples is impossible")
+        state.parts(earlier=self.earlier)
 
 
 def new_recent(quantities: int, rows: int = 4096) -> Recent:
-    return Recent(np.zeros((rows, quantities)), np.zeros(1, dtype=np.int64))
+    pairs = max(1, min(rows, MOST_THINNED // quantities) // 2)
+    earlier = Thinned(np.zeros((2 * pairs, quantities)), np.zeros(2, dtype=np.int64))
+    return Recent(np.zeros((rows, quantities)), np.zeros(1, dtype=np.int64), earlier)
 
 
 @inlined
 def add_recent(recent: Recent, values: tuple[float, ...]) -> None:
     row = recent.counters[SAMPLES] % len(recent.ring)
+    if recent.counters[SAMPLES] >= len(recent.ring):
+        _add_thinned(recent.earlier, recent.ring, row)
     for column in range(len(values)):
         recent.ring[row, column] = values[column]
     recent.counters[SAMPLES] += 1

@@ -72,28 +72,6 @@ def thermodynamics(states: DensityOfStates, count: int, temperatures: Any) -> Th
     return Thermodynamics(temperatures, *(rows / count))
 
 
-def heat_capacity_peak(
-    states: DensityOfStates, count: int, coldest: float = 0, hottest: float = 0
-) -> tuple[float, float]:
-    """Return the temperature at which C is largest, and C there.
-
-    The search closes in on the steepest rise of E, which no grid can miss, however sharp the peak.
-    A limit that is given as 0 is chosen from the range of the energies.
-    """
-    excitation = states.energy - states.energy.min()
-    span = float(excitation.max()) / count or 1
-    coldest, hottest = coldest or min(0.02, span / 50), hottest or max(100, 10 * span)
-    for points in (40, 13, 13, 13, 13, 13, 13, 13):
-        temperatures = np.geomspace(coldest, hottest, points)
-        ln_weight = states.ln_g - excitation / temperatures[:, np.newaxis]
-        weight = np.exp(ln_weight - ln_weight.max(axis=1, keepdims=True))
-        slopes = np.diff(weight @ excitation / weight.sum(axis=1)) / np.diff(temperatures)
-        steepest = int(slopes.argmax())
-        coldest, hottest = temperatures[[max(steepest - 1, 0), min(steepest + 2, points - 1)]]
-    peak = float(coldest + hottest) / 2
-    return peak, float(thermodynamics(states, count, peak).heat_capacity[0])
-
-
 def thermodynamics_table(
     estimate: Thermodynamics, exact: Thermodynamics | None
 ) -> dict[str, np.ndarray]:

@@ -14,9 +14,11 @@ from .md_system import MovingFluid
 KEPT = 2048
 APART = 0.1
 """Beyond this distance the two runs have different collisions, and exponential growth ends."""
-STRETCHES = 6
+STRETCHES = 8
 """The growth is cut into this many stretches. The first is left out, since the difference has yet
-to find the direction that grows fastest. The rates of the others give the error bar."""
+to find the direction that grows fastest."""
+STUDENTS_FACTOR = 1.14
+"""An error from five stretches must be widened by this, to cover the truth 68 times in 100."""
 LEAST_GROWTH = 1000
 """The distance must grow by this factor to count as chaos. Any two runs drift a little apart."""
 NO_EXPONENT = "There is no Lyapunov exponent: that needs a smaller nudge, or more steps after it."
@@ -60,11 +62,11 @@ class Divergence:
 
     def table(self) -> Table:
         """`distance` is the root of the sum, over the particles, of their squared separations."""
-        return self._trace.table("time", "distance")
+        return self._trace.table("time", "distance").whole
 
     def growth(self) -> Table:
         """The part of the table in which the distance grows exponentially, if there is one yet."""
-        time, distance = self._trace.rows().T
+        time, distance = self.table().values()
         end = int(np.argmax(np.append(distance, np.inf) > APART))
         # After a reversal the runs first come together again.
         start = int(np.searchsorted(time[:end], self._turned_at))
@@ -78,13 +80,20 @@ class Divergence:
         return {"time": time[places], "distance": distance[places]}
 
     def exponent(self) -> Estimate:
-        """The largest Lyapunov exponent."""
+        """The largest Lyapunov exponent: the mean rate, without the fastest and slowest stretch.
+
+        The force jumps at the cutoff. When a pair is inside it in only one of the two runs, the
+        distance leaps, and that is no part of the exponential growth.
+        """
         time, distance = self.growth().values()
         if not len(time):
             return Estimate(None)
-        rates = np.diff(np.log(distance)) / np.diff(time)
-        mean = math.log(distance[-1] / distance[0]) / (time[-1] - time[0])
-        return Estimate.of(mean, rates.std(ddof=1) / math.sqrt(len(rates)))
+        rates = np.sort(np.diff(np.log(distance)) / np.diff(time))
+        kept = rates[1:-1]
+        # Tukey and McLaughlin's error of a trimmed mean.
+        squares = len(rates) * rates.clip(kept[0], kept[-1]).var()
+        error = math.sqrt(squares / (len(kept) * (len(kept) - 1)))
+        return Estimate.of(kept.mean(), STUDENTS_FACTOR * error)
 
     def keep(self, state: State) -> None:
         state.parts(trace=self._trace)

@@ -184,8 +184,10 @@ class HardDisks(Experiment[DisksSnapshot]):
     def configuration(self) -> dict[str, np.ndarray]:
         """Return the positions and velocities of the disks in the first box."""
         disks, scale = self.boxes[0].disks, 10 ** (self.boxes[0].log_scale / 2)
+        laps, positions = np.divmod(hard_disks.present_positions(disks), disks.side)
         return {
-            "positions": hard_disks.present_positions(disks) % disks.side,
+            "positions": positions,
+            "images": disks.images + laps.astype(np.int64),
             "velocities": scale * disks.velocities,
             "box": np.full(2, disks.side),
         }

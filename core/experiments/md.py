@@ -13,6 +13,7 @@ from ..analysis.series import new_recent
 from ..compiling.rng import as_numpy
 from ..models.configurations import Particles
 from ..models.fluid import particles_of
+from ..models.images import images_of
 from ..own.code import Own
 from ..own.plain import md as plain
 from ..own.templates import potential as own_potential
@@ -20,6 +21,7 @@ from ..parameters import Values
 from ..results import Table
 from ..state import State, are_numbers
 from ..steps import Step
+from ..traces import over_whole_run
 from .base import Experiment, Snapshot
 from .chaos import NO_EXPONENT, Divergence
 from .freezing import fluid_warnings
@@ -36,6 +38,10 @@ from .particles import (
 from .setting_up import setting_up
 
 THERMOSTAT_TIME = 0.5
+NOTABLE_DRIFT = 0.02
+"""A run warns when its energy has drifted by this fraction of the kinetic energy."""
+FORGIVING_TIME = 100
+"""A thermostat removes the heat of a drift, so the allowance is renewed after this time."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -135,6 +141,7 @@ class Md(Experiment[MdSnapshot]):
         if setting_up.must_settle and not all(self.system.settle(each, dt) for each in stages):
             self._go_back()
         self.system.start_account()
+        self.system.motion.images[:] = 0
         self.reset_averages()
         now, (_, virial, _) = self.system.measure()
         self.trace.add(*self.averages.row(self.time, now, virial))
@@ -199,10 +206,12 @@ class Md(Experiment[MdSnapshot]):
 
     def _keep_as_good(self, error: float = 0.0, kinetic: float | None = None) -> None:
         self.good_arrays = [array.copy() for array in self.system.arrays]
+        self.good_images = self.system.motion.images.copy()
         self.good_moves, self.good_time, self.good_error = self.moves, self.time, error
         self.good_kinetic = float(kinetic or self.system.kinetic().sum()) / self.moves_per_unit
 
     def _go_back(self) -> None:
+        self.system.motion.images[:] = self.good_images
         self.system.restore(self.good_arrays)
         self.averages.diffusion.drop_samples()
         self.divergence.twin = None
@@ -239,7 +248,8 @@ class Md(Experiment[MdSnapshot]):
     def configuration(self) -> dict[str, np.ndarray]:
         system = self.system
         arrays = particles_of(system.fluid).arrays() | {
-            "velocities": system.motion.velocities.T.copy()
+            "images": images_of(system.fluid, system.motion.images),
+            "velocities": system.motion.velocities.T.copy(),
         }
         if len(self._scenario.masses) > 1:
             arrays["masses"] = 1 / system.motion.inverse_mass
@@ -348,6 +358,18 @@ class Md(Experiment[MdSnapshot]):
 
     # Reports.
 
+    @property
+    def _complaint(self) -> str:
+        cure = "Lower dt" + (", or smooth the potential" if pair_table_of(self.parameters) else "")
+        return f"Energy is not conserved: E/N has drifted by {self.good_error:+.2g}. {cure}."
+
+    def _drift_warnings(self) -> list[str]:
+        # A quench has almost no kinetic energy left, so that of the start counts too.
+        allowed = NOTABLE_DRIFT * max(self.good_kinetic, self.colour_speed**2 / 2)
+        if self.parameters["thermostat"]:
+            allowed *= max(1, self.time / FORGIVING_TIME)
+        return [self._complaint] if abs(self.good_error) > allowed and not self.halted else []
+
     def snapshot(self) -> MdSnapshot:
         scenario, system, (now, _) = self._scenario, self.system, self.system.measure()
         estimates, tables, warnings = self.averages.report(now)
@@ -364,7 +386,7 @@ class Md(Experiment[MdSnapshot]):
         return MdSnapshot(
             status=self.status(),
             estimates=estimates,
-            warnings=cutoff_warnings(self.parameters) + defects + warnings,
+            warnings=self._drift_warnings() + cutoff_warnings(self.parameters) + defects + warnings,
             particles=particles_of(
                 system.fluid,
                 speeds=None if two_kinds else np.sqrt(2 * now.kinetic),
@@ -382,7 +404,7 @@ class Md(Experiment[MdSnapshot]):
     def _tables(self, snapshot: MdSnapshot) -> dict[str, Table]:
         parting = {"divergence": snapshot.divergence} if self.divergence.has_begun else {}
         if self._scenario.walls:
-            return {"trace": snapshot.trace, **parting}
+            return {"trace": over_whole_run(snapshot.trace), **parting}
         return {
             "speeds": snapshot.speeds,
             "pair_correlation": snapshot.pair_correlation,
@@ -416,6 +438,7 @@ class Md(Experiment[MdSnapshot]):
         self.time, self.acted, self.colour_speed = state.values(
             time=self.time, acted=self.acted, colour_speed=self.colour_speed
         )
+        state.part("images").arrays(counts=self.system.motion.images, good=self.good_images)
         good = state.part("good")
         names = ("positions", "velocities", "listed_at", "gauges")
         good.arrays(**dict(zip(names, self.good_arrays, strict=True)))

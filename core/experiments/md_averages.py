@@ -23,6 +23,10 @@ MEASURE_STEPS = 20
 T, T2, U, P, P2, FLUX = range(6)
 """The columns of the averages. The quantities that the scenario watches come after them."""
 TRACED = ("time", "kinetic", "potential", "total", "temperature", "pressure")
+ISOLATED_DROP = (
+    "Without the thermostat, a drop's D differs between seeds by two or three error bars, since "
+    "each seed keeps its own energy."
+)
 
 
 class MdAverages:
@@ -139,7 +143,9 @@ class MdAverages:
             "autocorrelation": spreading.autocorrelation,
             "trail": {axis: np.unwrap(path, period=fluid.box[0]) for axis, path in trail.items()},
         }
-        return estimates, tables, averages.warnings
+        is_isolated_drop = self._given["phase"] == "drop" and not self._given["thermostat"]
+        doubts = [ISOLATED_DROP] if is_isolated_drop and spreading.einstein.error else []
+        return estimates, tables, averages.warnings + doubts
 
     def keep(self, state: State) -> None:
         state.parts(blocks=self.blocks, correlation=self._correlation)

@@ -4,23 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..analysis.errors import jackknife_error
-from ..analysis.thermodynamics import (
-    DensityOfStates,
-    Thermodynamics,
-    boltzmann,
-    heat_capacity_peak,
-    thermodynamics,
-)
+from ..analysis.peaks import Peak, heat_capacity_peaks, nearest_peak
+from ..analysis.thermodynamics import DensityOfStates, Thermodynamics, boltzmann, thermodynamics
 from ..models.levels import UNSEEN, Levels
 from ..results import Estimate
 
 Measure = Callable[[np.ndarray], Any]
 """Any quantity, as a function of ln g at every level."""
+RIVAL = 0.5
+"""A second peak of C is worth a word if it reaches this fraction of the highest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,15 +79,49 @@ class Spectrum:
         states = self.levels.states(self.ln_g if ln_g is None else ln_g)
         return boltzmann(states, temperature)[0].reshape(self.found.sum(), -1).sum(axis=1)
 
-    def peak(self) -> tuple[float, float]:
-        """The temperature at which C is largest, and C there."""
-        return heat_capacity_peak(self.levels.states(self.ln_g), self.count, self.coldest)
+    @cached_property
+    def _maxima(self) -> list[Peak]:
+        return heat_capacity_peaks(self.levels.states(self.ln_g), self.count, self.coldest)
 
-    def peak_errors(self, temperature: float) -> np.ndarray:
-        near = (self.count, temperature / 1.1, temperature * 1.1)
-        return self.error_of(
-            lambda ln_g: heat_capacity_peak(self.levels.states(ln_g), *near), (0, 0)
-        )
+    @property
+    def peak(self) -> Peak | None:
+        """The highest peak of C among the temperatures that can be trusted, if there is one."""
+        return next((each for each in self._maxima if not each.is_at_edge), None)
+
+    def peak_errors(self, peak: Peak) -> np.ndarray:
+        """Of its temperature and its height. They are NaN if part of the run has no such peak."""
+
+        def again(ln_g: np.ndarray) -> tuple[float, float]:
+            near = (self.count, peak.temperature / 1.1, peak.temperature * 1.1)
+            maxima = heat_capacity_peaks(self.levels.states(ln_g), *near)
+            found = nearest_peak(maxima, peak.temperature)
+            return (found.temperature, found.height) if found else (np.nan, np.nan)
+
+        return self.error_of(again, (0, 0))
+
+    def peak_warnings(self) -> list[str]:
+        peak = self.peak
+        rivals = [
+            each
+            for each in self._maxima
+            if each is not peak and each.height > RIVAL * (peak.height if peak else 0)
+        ]
+        warnings = []
+        if peak and (others := [each for each in rivals if not each.is_at_edge]):
+            places = " and ".join(f"{each.temperature:.3g}" for each in others)
+            warnings.append(
+                f"C has more than one peak: the highest is at T = {peak.temperature:.3g}, "
+                f"but it also peaks at T = {places}."
+            )
+        for edge in (each for each in rivals if each.is_at_edge):
+            if not peak or edge.height > peak.height:
+                why = "the bins get too coarse" if self.coldest else "the search ends"
+                lost = "its highest peak" if peak else "its peak"
+                warnings.append(
+                    f"C is still rising at T = {edge.temperature:.3g}, where {why}, "
+                    f"so {lost} is not found."
+                )
+        return warnings
 
     @property
     def coldest(self) -> float:

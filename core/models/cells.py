@@ -58,6 +58,8 @@ class Cells(NamedTuple):
     """For each axis, the slices in reach, and the squares of their distances from the probes."""
     probes: np.ndarray
     """The two points at which an energy is wanted."""
+    images: np.ndarray
+    """How many sides of the box have been taken off each coordinate, to fold it into the box."""
 
 
 def new_cells(fluid: Fluid) -> Cells:
@@ -76,6 +78,7 @@ def new_cells(fluid: Fluid) -> Cells:
         slices=np.zeros((3, max(shape)), dtype=np.int64),
         clearances=np.zeros((3, max(shape))),
         probes=np.zeros((2, WIDTH)),
+        images=np.zeros((dim, count), dtype=np.int64),
     )
     fill_cells(fluid, cells)
     return cells
@@ -132,7 +135,9 @@ def move_particle(fluid: Fluid, cells: Cells, i: int) -> None:
     leader, lane = divmod(uint64(cells.slot_of[i]), uint64(WIDTH))
     for axis in range(len(fluid.box)):
         x = cells.probes[NEW, axis]
-        x -= fluid.box[axis] * np.floor(x * fluid.wrap[axis])
+        laps = np.floor(x * fluid.wrap[axis])
+        x -= fluid.box[axis] * laps
+        cells.images[axis, i] += np.int64(laps)
         fluid.positions[axis, i] = cells.blocks[leader, axis, lane] = x
     entered = _cell_of(fluid, cells, i)
     if entered != left:

@@ -26,7 +26,7 @@ from . import migrations
 from .loading import Arrays, Loading
 from .own_code import named_again, own_from, record_of
 
-FORMAT = 4
+FORMAT = 5
 KIND = "statmech checkpoint"
 DOCUMENT = "checkpoint.json"
 LARGEST_DOCUMENT = 2**23

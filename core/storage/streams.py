@@ -8,7 +8,7 @@ from __future__ import annotations
 import hashlib
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
@@ -44,22 +44,46 @@ def series_row(run: Experiment) -> str:
     return ",".join(map(_cell, [run.moves / run.moves_per_unit, *run.reading().values()])) + "\n"
 
 
-def xyz_frame(run: Experiment) -> str:
+def _xyz_columns(system: Mapping[str, np.ndarray], unwrapped: bool) -> dict[str, np.ndarray]:
+    """ASE reads `masses` and `momenta`, and OVITO `mass` and `velo`.
+
+    New columns go last. A resumed trajectory may begin with frames that lack them, and some readers
+    take the columns of the first frame for those of all.
+    """
+
+    def in_space(vectors: np.ndarray) -> np.ndarray:
+        return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))
+
+    positions = system["positions"]
+    if unwrapped:
+        positions = positions + system["images"] * system["box"]
+    masses = system.get("masses", np.ones(len(positions)))[:, np.newaxis]
+    columns = {"pos": in_space(positions), "masses": masses}
+    if "velocities" in system:
+        velocities = in_space(system["velocities"])
+        columns |= {"momenta": velocities * masses, "velo": velocities}
+    columns["mass"] = masses
+    if "images" in system and not unwrapped:
+        columns["images"] = in_space(system["images"])
+    return columns
+
+
+def xyz_frame(run: Experiment, unwrapped: bool = False) -> str:
     """Return one frame of extended XYZ. A plane is given a third axis, which is not periodic."""
     system = run.configuration()
     count, dim = system["positions"].shape
     padding, masses = (0, 3 - dim), system.get("masses", np.ones(count))
     cell = np.diag(np.pad(system["box"], padding, constant_values=1))
     periodic = np.pad(system.get("periodic", np.full(dim, True)), padding)
-    columns = {"pos": np.pad(system["positions"], ((0, 0), padding)), "masses": masses[:, None]}
-    if "velocities" in system:
-        columns["momenta"] = np.pad(system["velocities"], ((0, 0), padding)) * masses[:, None]
+    columns = _xyz_columns(system, unwrapped)
+    kinds = (f"{k}:{'I' if k == 'images' else 'R'}:{v.shape[1]}" for k, v in columns.items())
     time = {"time": run.reading()["time"]} if run.name == "md" else {}
     about = [
         f'Lattice="{" ".join(map(_cell, cell.ravel()))}"',
-        "Properties=species:S:1:" + ":".join(f"{k}:R:{v.shape[1]}" for k, v in columns.items()),
+        "Properties=species:S:1:" + ":".join(kinds),
         f'pbc="{" ".join("T" if each else "F" for each in periodic)}"',
         *(f"{k}={_cell(v)}" for k, v in {run.time_unit: run.status().time, **time}.items()),
+        f"coordinates={'unwrapped' if unwrapped else 'folded'}",
     ]
     table = np.hstack(list(columns.values()))
     line = "%s" + " %.12g" * table.shape[1]
@@ -68,7 +92,16 @@ def xyz_frame(run: Experiment) -> str:
     return "\n".join([str(count), " ".join(about), *lines, ""])
 
 
-ENTRIES: dict[str, Callable[[Experiment], str]] = {"series": series_row, "trajectory": xyz_frame}
+KINDS = ("series", "trajectory")
+
+
+def _place(path: Path, folder: Path) -> str:
+    """Return the way from the folder to the path. On Windows there is none to another drive."""
+    place = os.path.realpath(path)
+    try:
+        return os.path.relpath(place, os.path.realpath(folder))
+    except ValueError:
+        return place
 
 
 class Stream:
@@ -76,12 +109,6 @@ class Stream:
         self.kind, self.path = kind, path
         with explained("write", path):
             self._file = path.open(mode)
-
-    @classmethod
-    def begun(cls, kind: str, path: Path, run: Experiment) -> Self:
-        stream = cls(kind, path, "x+b")
-        stream.write((series_heading(run) if kind == "series" else "") + ENTRIES[kind](run))
-        return stream
 
     @classmethod
     def resumed(cls, kind: str, path: Path, length: int, seal: str) -> Self:
@@ -117,8 +144,7 @@ class Stream:
             self._file.flush()
             os.fsync(self._file.fileno())
             length = self._file.tell()
-            place = os.path.relpath(os.path.realpath(self.path), os.path.realpath(folder))
-            return {"path": place, "length": length, "seal": self._seal(length)}
+            return {"path": _place(self.path, folder), "length": length, "seal": self._seal(length)}
 
     def close(self) -> None:
         with suppress(OSError):  # A failure to write has been reported.
@@ -135,6 +161,7 @@ class Recorder:
         every: Any,
         marks: Mapping[str, Any] | None = None,
         folder: Path = Path(),
+        unwrapped: bool = False,
     ) -> None:
         """A path of None ends that stream. `marks` come from a checkpoint that lies in `folder`."""
         self._run, every = run, EVERY.parse(every)
@@ -147,6 +174,15 @@ class Recorder:
         if every and going_on and every != self._every:
             raise ParameterError(f"every must stay {self._every} for this run's {going_on[0]}")
         self._every = every or self._every
+        self._unwrapped = unwrapped
+        if unwrapped and "trajectory" not in wanted:
+            raise ParameterError("unwrapped needs --trajectory")
+        if "trajectory" in going_on:
+            self._unwrapped = (marks or {}).get("unwrapped") is True
+            if unwrapped and not self._unwrapped:
+                raise ParameterError(
+                    "this run's trajectory is folded; for unwrapped, give --trajectory a new name"
+                )
         _check_new({kind: path for kind, path in wanted.items() if kind not in going_on}, run)
         self._streams = [
             Stream.resumed(kind, wanted[kind], *earlier[kind][1:]) for kind in going_on
@@ -159,13 +195,18 @@ class Recorder:
         kept = len(self._streams)
         try:
             for kind, path in self._new.items():
-                self._streams.append(Stream.begun(kind, path, self._run))
+                self._streams.append(stream := Stream(kind, path, "x+b"))
+                heading = series_heading(self._run) if kind == "series" else ""
+                stream.write(heading + self._entry(kind))
             yield
         except FileError:
             self.close()
             for stream in self._streams[kept:]:
                 stream.path.unlink(missing_ok=True)
             raise
+
+    def _entry(self, kind: str) -> str:
+        return series_row(self._run) if kind == "series" else xyz_frame(self._run, self._unwrapped)
 
     def advance(self, moves: int) -> None:
         run = self._run
@@ -178,13 +219,13 @@ class Recorder:
             run.advance(min(end - run.moves, run.moves_towards(due)))
             if run.ticks >= due:
                 for stream in self._streams:
-                    stream.write(ENTRIES[stream.kind](run))
+                    stream.write(self._entry(stream.kind))
         for stream in self._streams:
             stream.flush()
 
     def marks(self, folder: Path) -> dict[str, Any]:
         marks = {stream.kind: stream.mark(folder) for stream in self._streams}
-        return marks and marks | {"every": self._every}
+        return marks and marks | {"every": self._every, "unwrapped": self._unwrapped}
 
     def close(self) -> None:
         for stream in self._streams:
@@ -197,7 +238,7 @@ def _exists(path: Path | None) -> bool:
 
 def _read_marks(marks: Any, folder: Path) -> tuple[dict[str, tuple[Path, int, str]], int]:
     try:
-        found = {kind: marks[kind] for kind in ENTRIES if kind in marks}
+        found = {kind: marks[kind] for kind in KINDS if kind in marks}
         return {
             kind: (Path(os.path.realpath(folder / mark["path"])), int(mark["length"]), mark["seal"])
             for kind, mark in found.items()

@@ -75,7 +75,7 @@ class Parser(argparse.ArgumentParser):
             undone = self._option_string_actions.get(f"--{word.removeprefix('--no-')}")
             if undone and undone.const is True and undone.nargs == "?":
                 self.error(f"unknown argument {quoted(word)}; write {undone.option_strings[0]} off")
-            if word in ("--series", "--trajectory", "--every"):
+            if word in ("--series", "--trajectory", "--every", "--unwrapped"):
                 self.error(f"{word} is a flag of statmech run and statmech resume")
             self.error(f"unknown argument {quoted(word)}; {suggestion(word, flags)}")
         return options, unknown
@@ -140,7 +140,7 @@ def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()
     for name in BY_NAME:
         flags = _add_experiment(experiments, name, name, keywords)
         _add_output_flags(flags)
-        _add_stream_flags(flags)
+        _add_stream_flags(flags, keywords)
         flags.add_argument("--ascii", action="store_true", help="Print nothing but ASCII.")
 
     sweep = commands.add_parser("sweep", help="Run an experiment over lists of parameters.")
@@ -293,14 +293,22 @@ def _add_output_flags(parser: Parser) -> None:
     )
 
 
-def _add_stream_flags(parser: Parser) -> None:
+def _add_stream_flags(parser: Parser, keywords: Sequence[Parameter] = ()) -> None:
     group = parser.add_argument_group("as the run goes", argument_default=argparse.SUPPRESS)
     group.add_argument(
         "--series", metavar="FILE.csv", help="Write the measurements over time to this file."
     )
     group.add_argument(
-        "--trajectory", metavar="FILE.xyz", help="Write frames of the particles to this file."
+        "--trajectory",
+        metavar="FILE.xyz",
+        help="Write frames of the particles to this file, folded into the box, with image counts.",
     )
+    if not any(each.name == "unwrapped" for each in keywords):  # A user's keyword comes first.
+        group.add_argument(
+            "--unwrapped",
+            action="store_true",
+            help="Do not fold the trajectory's particles back into the box.",
+        )
     group.add_argument("--every", metavar="N", help=EVERY.help)
 
 

@@ -15,7 +15,7 @@ from ...core.own.declaring import printed_by
 from ...core.own.mistakes import CodeError
 from ...core.storage import checkpoint
 from ...core.storage.checkpoint import Checkpoint
-from ...core.storage.streams import ENTRIES, Recorder
+from ...core.storage.streams import KINDS, Recorder
 from ..displays import FIGURES
 from ..displays.base import Display, solve_now
 from ..saving.commands import resuming_command
@@ -66,14 +66,15 @@ class _Checkpoints:
 
 
 def _recorder(experiment: Experiment, options: Namespace, resumed: Checkpoint | None) -> Recorder:
-    typed = {kind: getattr(options, kind) for kind in ENTRIES if hasattr(options, kind)}
+    typed = {kind: getattr(options, kind) for kind in KINDS if hasattr(options, kind)}
     paths = {kind: None if path == "none" else Path(path) for kind, path in typed.items()}
     if options.checkpoint in filter(None, paths.values()):
         raise FileError(f"{named(options.checkpoint)} cannot be the checkpoint too")
     marks, folder = (
         (resumed.notes.get("streams"), resumed.path.parent) if resumed else (None, Path())
     )
-    return Recorder(experiment, paths, getattr(options, "every", None), marks, folder)
+    every, unwrapped = getattr(options, "every", None), hasattr(options, "unwrapped")
+    return Recorder(experiment, paths, every, marks, folder, unwrapped)
 
 
 def run_headless(

@@ -198,7 +198,7 @@ class Display(ABC, Generic[SnapshotType]):
 
     def readout(self, snapshot: SnapshotType) -> Readout:
         rows = self._rows(self.labels, snapshot)
-        return Readout(self.heading(snapshot), rows, self.facts(snapshot), remark=remark(snapshot))
+        return readout_of(snapshot, self.heading(snapshot), rows, self.facts(snapshot))
 
     def whole_readout(self, snapshot: SnapshotType) -> Readout:
         """Return the results with `more_labels` too, for when they fill the screen."""
@@ -206,6 +206,14 @@ class Display(ABC, Generic[SnapshotType]):
         return replace(
             readout, estimates=[*readout.estimates, *self._rows(self.more_labels, snapshot)]
         )
+
+
+def readout_of(
+    snapshot: Snapshot, title: str, rows: Sequence[tuple[str, Estimate]], facts: Facts
+) -> Readout:
+    """Build a readout that knows how far the snapshot's error bars can be trusted."""
+    is_rough = snapshot.passing_warnings or any("error bar" in each for each in snapshot.warnings)
+    return Readout(title, rows, facts, remark=remark(snapshot), has_rough_bars=bool(is_rough))
 
 
 def remark(snapshot: Snapshot) -> str:

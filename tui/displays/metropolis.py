@@ -31,7 +31,7 @@ from ..pictures.sparklines import Spark
 from ..style import palette
 from ..style.numbers import MISSING, counted, percent, short
 from .actions import Action
-from .base import Display, Facts, Listing, Views, remark
+from .base import Display, Facts, Listing, Views, readout_of
 from .blocks import RENORMALISE, flow_chart
 from .lattice import proposal_of, system_of, with_transitions
 from .symbols import ON_A_LATTICE
@@ -233,7 +233,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     def readout(self, snapshot: MetropolisSnapshot) -> Readout:
         estimates, given = self.estimates(snapshot), snapshot.status.parameters
         rows = [(self._label(name, given), estimates[name]) for name in _most_telling(given)]
-        return Readout("results", rows, self.facts(snapshot), remark=remark(snapshot))
+        return readout_of(snapshot, "results", rows, self.facts(snapshot))
 
     def whole_readout(self, snapshot: MetropolisSnapshot) -> Readout:
         """Those that the readout leaves out come first."""
@@ -245,7 +245,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
             (self._label(name, given), estimates[name])
             for name in sorted(names, key=shown.__contains__)
         ]
-        return Readout("all results", rows, [], remark=remark(snapshot))
+        return readout_of(snapshot, "all results", rows, [])
 
     def sparks(self, snapshot: MetropolisSnapshot) -> list[Spark]:
         given, trace = snapshot.status.parameters, snapshot.trace

@@ -155,7 +155,7 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
     ) -> tuple[Thermodynamics, Thermodynamics | None]:
         system, spectrum = system_of(snapshot.status.parameters), snapshot.spectrum
         usual = np.linspace(0, hottest_of_interest(system), 51)
-        temperatures = temperatures_around(*spectrum.peak(), spectrum.count, usual)
+        temperatures = temperatures_around(spectrum.peak, spectrum.count, usual)
         return spectrum.thermal(temperatures[temperatures <= usual[-1]]), self.solve(
             _exact_curves, system
         )
@@ -213,9 +213,10 @@ class WangLandauDisplay(ScheduledDisplay[WangLandauSnapshot]):
     def _at_peak(self, snapshot: WangLandauSnapshot) -> Chart:
         """Plot P(E) at the peak of C. It has two peaks if the transition is of first order."""
         spectrum, truth = snapshot.spectrum, self._truth(snapshot)
-        if len(spectrum.states.energy) < 2:
-            return Chart("P(E) at C's peak", "E", [])
-        temperature, _ = spectrum.peak()
+        if not spectrum.peak:
+            absent = "C has no peak so far, at the temperatures that can be trusted."
+            return Chart("P(E) at C's peak", "E", [], absent=absent)
+        temperature = spectrum.peak.temperature
         name = f"T = {short(temperature)}"
         layers = [Layer(name, "bars", spectrum.states.energy, spectrum.probability(temperature))]
         if truth:

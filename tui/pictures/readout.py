@@ -48,6 +48,8 @@ class Readout:
     remark: str = ""
     approximation: str = ""
     """The name of what stands in for the exact values, if they are only close."""
+    has_rough_bars: bool = False
+    """Whether the run doubts its own error bars. They are then shown, but decide nothing."""
     meanings: Mapping[str, str] = field(default_factory=dict)
     """The meaning of each estimate's name. It is shown where there is room."""
 
@@ -63,7 +65,9 @@ class Readout:
                 lines[-1] += [Segment(f"{name} ", palette.FAINT), Segment(f"{value}  ")]
         is_judged = any(each.error and each.exact is not None for _, each in self.estimates)
         usual = "? explains each symbol"
-        if is_judged and not self.approximation:
+        if is_judged and self.has_rough_bars:
+            usual = "error bars are rough"
+        elif is_judged and not self.approximation:
             usual = f"agrees: within {AGREEING_BARS} error bars"
         return Drawing(indented(lines), self.title, heads, self.remark or usual)
 
@@ -86,12 +90,13 @@ class Readout:
         # The columns are wider than they need be, so that they stay put as the numbers change.
         values = max(values, min(19, width - names - is_solved * (9 + VERDICT_WIDTH)))
         exacts = max(exacts, min(10, width - names - values - VERDICT_WIDTH))
+        may_judge = not (self.approximation or self.has_rough_bars)
         lines = [
             [
                 Segment(spelled(name).ljust(names)),
                 Segment(value.ljust(values), palette.TITLE),
                 Segment(exact.ljust(exacts), palette.EXACT),
-                verdict(replace(estimate, error=None) if self.approximation else estimate),
+                verdict(estimate if may_judge else replace(estimate, error=None)),
             ]
             for (name, estimate), (value, exact) in zip(self.estimates, cells, strict=True)
         ]

@@ -22,10 +22,11 @@ from ...algorithms.sampling import (
     M,
     Measurements,
 )
+from ...analysis.binning import new_binning
 from ...analysis.correlation import Correlation
 from ...analysis.errors import Averages
 from ...analysis.series import Recent, new_blocks
-from ...analysis.thermodynamics import inverse_temperature
+from ...analysis.thermodynamics import COLDEST, inverse_temperature
 from ...models.landmarks import landmarks_of
 from ...models.levels import Levels, exact_levels
 from ...models.magnet import Magnet
@@ -78,6 +79,7 @@ class Observations:
             levels,
             histogram,
             trace,
+            new_binning(),
         )
         self.correlation = Correlation(model.lattice, model.magnet.is_staggered)
         sweeps = min(max(8, FIRST_LOOKS // model.count), 128)
@@ -124,9 +126,7 @@ class Observations:
             "correlation_length": self.correlation.length()
             if self._magnet.has_order
             else Estimate(None),
-            "autocorrelation_time": averages.correlation_time(
-                E, E2, sweeps / max(1, taken.blocks.samples)
-            ),
+            "autocorrelation_time": self._correlation_time(averages, sweeps),
         }
         for name, source, column in (
             ("heat_capacity", averages, E),
@@ -135,9 +135,20 @@ class Observations:
         ):
             if source.is_constant(column):  # Rounding must not pass for a fluctuation.
                 estimates[name] = Estimate(0.0)
-            elif temperature == 0:  # A fluctuation over T means nothing in a quench.
+            elif temperature <= COLDEST:  # A fluctuation over T means nothing in a quench.
                 estimates[name] = Estimate(None)
         return estimates, averages.warnings or warnings
+
+    def _correlation_time(self, averages: Averages, sweeps: float) -> Estimate:
+        """From the blocks while they are short, and from the bins once those do better."""
+        interval = sweeps / max(1, self.taken.blocks.samples)
+        blocked = averages.correlation_time(E, E2, interval)
+        if not (blocked.value and blocked.error):
+            return blocked
+        binned = self.taken.binning.correlation_time(interval)
+        if binned.value and binned.error:
+            return min(blocked, binned, key=lambda each: (each.error or 0) / abs(each.value or 1))
+        return blocked
 
     def _own_order(
         self, uniform: dict[str, Estimate], formulas: dict[str, Callable[..., Any]]
@@ -182,6 +193,7 @@ class Observations:
     def keep(self, state: State) -> None:
         taken = self.taken
         state.parts(blocks=taken.blocks, order=taken.order, texture=taken.texture)
+        state.parts(binning=taken.binning)
         state.array("histogram", taken.histogram)
         looks = state.part("looks")
         looks.parts(correlation=self.correlation)

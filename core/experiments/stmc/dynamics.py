@@ -13,6 +13,7 @@ from ...compiling.rng import as_numpy
 from ...models.configurations import Particles
 from ...models.crystal import perfect_spacing
 from ...models.fluid import MINIMUM, particles_of
+from ...models.images import images_of
 from ...models.interface import Model
 from ...parameters import Values
 from ...state import State, are_numbers
@@ -55,7 +56,11 @@ class ScaledFluid(Model):
         return particles_of(self.system.fluid)
 
     def configuration(self) -> dict[str, np.ndarray]:
-        return self.picture().arrays() | {"velocities": self.system.motion.velocities.T.copy()}
+        motion = self.system.motion
+        return self.picture().arrays() | {
+            "images": images_of(self.system.fluid, motion.images),
+            "velocities": motion.velocities.T.copy(),
+        }
 
     def describe(self, move: Noted, step: Step) -> None:
         step.subject = move.site
@@ -65,6 +70,7 @@ class ScaledFluid(Model):
 
     def keep(self, state: State) -> None:
         self.system.keep(state)
+        state.part("images").array("counts", self.system.motion.images)
         if state.is_loading:
             method.find_forces(self.compiled)
             state.require(are_numbers(self.energy), "two particles are in one place")

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...algorithms.wang_landau import wang_landau_moves
-from ...analysis.thermodynamics import Thermodynamics, heat_capacity_peak, thermodynamics_table
+from ...analysis.peaks import Peak, heat_capacity_peaks, nearest_peak
+from ...analysis.thermodynamics import Thermodynamics, thermodynamics_table
 from ...exact import magnets as exact
 from ...models.landmarks import landmarks_of
 from ...models.levels import UNSEEN, Levels
@@ -59,12 +60,15 @@ def mean_error(ln_g: np.ndarray, truth: np.ndarray) -> float:
     return float(np.abs(ln_g[found] - truth[found]).mean())
 
 
-def temperatures_around(peak: float, height: float, count: int, usual: np.ndarray) -> np.ndarray:
+def temperatures_around(peak: Peak | None, count: int, usual: np.ndarray) -> np.ndarray:
     """Return the usual temperatures, with more across a peak of C that would fall between them."""
-    width = peak / np.sqrt(max(height * count, 1e-9))  # T²/σ(E)
+    if not peak:
+        return usual
+    width = peak.temperature / np.sqrt(max(peak.height * count, 1e-9))  # T²/σ(E)
     if width > np.diff(usual).min() / 2:
         return usual
-    return np.union1d(usual, (peak + width * np.linspace(-8, 8, 33)).round(6).clip(usual[0]))
+    across = peak.temperature + width * np.linspace(-8, 8, 33)
+    return np.union1d(usual, across.round(6).clip(usual[0]))
 
 
 class EnergyWalk(ScheduledExperiment[WangLandauSnapshot]):
@@ -97,22 +101,31 @@ class EnergyWalk(ScheduledExperiment[WangLandauSnapshot]):
     def snapshot(self) -> WangLandauSnapshot:
         spectrum, temperature = self._spectrum(), self.parameters["temperature"]
         marks = landmarks_of(self.model.magnet)
-        too_cold = spectrum.warnings(temperature) if self.finished else []
+        doubts = spectrum.warnings(temperature) + spectrum.peak_warnings() if self.finished else []
         return WangLandauSnapshot(
             **self._schedule_fields(),
             estimates=spectrum.estimates(temperature),
-            warnings=self._warnings(spectrum) + too_cold,
+            warnings=self._warnings(spectrum) + doubts,
             spectrum=spectrum,
             known_ends=(marks.ordered_energy, marks.opposed_energy),
             histogram=self.histogram[spectrum.found],
         )
 
+    def _peak_estimates(self, spectrum: Spectrum) -> list[Estimate]:
+        """The place and height of the peak of C, beside those of the same peak of the exact C."""
+        peak, states = spectrum.peak, exact.density_of_states(self.model.magnet)
+        maxima = heat_capacity_peaks(states, spectrum.count) if states else []
+        highest = next((each for each in maxima if not each.is_at_edge), None)
+        truth = nearest_peak(maxima, peak.temperature) if peak else highest
+        exacts = (truth.temperature, truth.height) if truth else (None, None)
+        if not peak:
+            return [Estimate(None, exact=each) for each in exacts]
+        columns = (peak.temperature, peak.height), spectrum.peak_errors(peak), exacts
+        return [Estimate.of(*each) for each in zip(*columns, strict=True)]
+
     def _diagnostics(self, snapshot: WangLandauSnapshot) -> dict[str, Estimate]:
         spectrum, truth = snapshot.spectrum, exact_ln_g(self.parameters)
-        peak, states = spectrum.peak(), exact.density_of_states(self.model.magnet)
-        exact_peak = heat_capacity_peak(states, spectrum.count) if states else (None, None)
-        peaks = zip(peak, spectrum.peak_errors(peak[0]), exact_peak, strict=True)
-        temperature, height = (Estimate.of(*each) for each in peaks)
+        temperature, height = self._peak_estimates(spectrum)
         return super()._diagnostics(snapshot) | {
             "peak_temperature": temperature,
             "peak_heat_capacity": height,
@@ -127,9 +140,9 @@ class EnergyWalk(ScheduledExperiment[WangLandauSnapshot]):
 
     def _tables(self, snapshot: WangLandauSnapshot) -> dict[str, Table]:
         spectrum, truth = snapshot.spectrum, exact_ln_g(self.parameters)
-        states, (peak, height) = spectrum.states, spectrum.peak()
+        states, peak = spectrum.states, spectrum.peak
         usual = TABLE_TEMPERATURES * landmarks_of(self.model.magnet).unit
-        temperatures = temperatures_around(peak, height, spectrum.count, usual)
+        temperatures = temperatures_around(peak, spectrum.count, usual)
         bars = spectrum.thermal_errors(temperatures)
         return {
             "density_of_states": {
@@ -146,7 +159,7 @@ class EnergyWalk(ScheduledExperiment[WangLandauSnapshot]):
             | {"trusted": temperatures >= spectrum.coldest},
             "energy_distribution": {"energy": states.energy}
             | _distribution(spectrum, self.parameters["temperature"], "probability")
-            | _distribution(spectrum, peak, "probability_at_peak"),
+            | _distribution(spectrum, peak.temperature if peak else None, "probability_at_peak"),
         }
 
 
@@ -155,7 +168,9 @@ def _likeliest_energy(spectrum: Spectrum, temperature: float) -> float:
     return spectrum.states.energy[spectrum.probability(temperature).argmax()] / spectrum.count
 
 
-def _distribution(spectrum: Spectrum, temperature: float, name: str) -> dict[str, Any]:
+def _distribution(spectrum: Spectrum, temperature: float | None, name: str) -> dict[str, Any]:
+    if temperature is None:
+        return dict.fromkeys((name, f"{name}_error"), spectrum.states.ln_g * np.nan)
     probability = spectrum.probability(temperature)
     # The error is found as a share of P, which may be far below the least that an error bar can be.
     scale = np.maximum(probability, 1e-300)
