@@ -38,7 +38,7 @@ from .particles import (
 from .setting_up import setting_up
 
 THERMOSTAT_TIME = 0.5
-NOTABLE_DRIFT = 0.02
+NOTABLE_DRIFT = 0.01
 """A run warns when its energy has drifted by this fraction of the kinetic energy."""
 FORGIVING_TIME = 100
 """A thermostat removes the heat of a drift, so the allowance is renewed after this time."""

@@ -95,7 +95,7 @@ def xyz_frame(run: Experiment, unwrapped: bool = False) -> str:
 KINDS = ("series", "trajectory")
 
 
-def _place(path: Path, folder: Path) -> str:
+def place_of(path: Path, folder: Path) -> str:
     """Return the way from the folder to the path. On Windows there is none to another drive."""
     place = os.path.realpath(path)
     try:
@@ -144,7 +144,11 @@ class Stream:
             self._file.flush()
             os.fsync(self._file.fileno())
             length = self._file.tell()
-            return {"path": _place(self.path, folder), "length": length, "seal": self._seal(length)}
+            return {
+                "path": place_of(self.path, folder),
+                "length": length,
+                "seal": self._seal(length),
+            }
 
     def close(self) -> None:
         with suppress(OSError):  # A failure to write has been reported.

@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SIGMAS, assert_within_errors
+from support import SIGMAS, all_states, assert_within_errors
 
 from statmech.core import run
-from statmech.core.analysis.errors import Averages
+from statmech.core.analysis.binning import add_to_bins, new_binning
+from statmech.core.analysis.errors import Averages, serial_jackknife_error
 from statmech.core.analysis.series import Blocks, add_recent, add_sample, new_blocks, new_recent
+from statmech.core.compiling.jit import kernel
 
 
 def correlated(random, count, time, chains=1):
@@ -35,6 +37,51 @@ def test_two_thirds_of_the_bars_cover_the_truth(time):
 def test_correlation_time_of_a_known_chain():
     (chain,) = correlated(np.random.default_rng(2), 100_000, 8)
     assert_within_errors(averages_of(chain).correlation_time(0, 1, interval=1), 8)
+
+
+@kernel
+def add_all(binning, values):
+    for value in values:
+        add_to_bins(binning, value)
+
+
+def test_the_bins_find_a_weak_slow_tail():
+    random = np.random.default_rng(5)
+    (slow,), binning = correlated(random, 200_000, 30), new_binning()
+    add_all(binning, 1000 + 0.15**0.5 * slow + 0.85**0.5 * random.normal(size=len(slow)))
+    assert_within_errors(binning.correlation_time(interval=2), 2 * (0.15 * 30 + 0.85 / 2))
+
+
+def exact_correlation_time(size, temperature):
+    """Of E on a square lattice, from the matrix of a sweep of random Metropolis moves."""
+    energy, sites = -all_states(2, size)[0], size**2
+    states, move = np.arange(len(energy)), np.zeros((len(energy), len(energy)))
+    for flipped in (states ^ (1 << site) for site in range(sites)):
+        move[states, flipped] = np.minimum(1, np.exp((energy - energy[flipped]) / temperature))
+    move = move / sites + np.diag(1 - move.sum(axis=1) / sites)
+    weight = np.exp(-energy / temperature) / np.exp(-energy / temperature).sum()
+    deviation = energy - weight @ energy
+    sweep = np.linalg.matrix_power(move, sites)
+    summed = np.linalg.solve(np.eye(len(energy)) - sweep + weight, deviation)
+    return weight @ (deviation * summed) / (weight @ deviation**2) - 0.5
+
+
+def test_the_bar_on_the_correlation_time_shrinks_around_the_exact_one():
+    short, long = (
+        run("metropolis", size=3, sweeps=sweeps, seed=1).results["autocorrelation_time"]
+        for sweeps in (20_000, 5_000_000)
+    )
+    for estimate in (short, long):
+        assert_within_errors(estimate, exact_correlation_time(3, 2.5))
+    assert long.error < short.error / 8
+
+
+def test_a_jackknife_over_stretches_allows_for_their_memory():
+    stretches = correlated(np.random.default_rng(6), 20, 1.5, 2000).T
+    without_each = (stretches.sum(axis=0) - stretches) / 19
+    bars = serial_jackknife_error(without_each)
+    # Taken as independent, these stretches would give bars that are too small by √3.
+    assert np.sqrt((bars**2).mean()) == pytest.approx(stretches.mean(axis=0).std(), rel=0.1)
 
 
 def test_the_approach_to_equilibrium_is_dropped():

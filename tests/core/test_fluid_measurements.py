@@ -108,6 +108,27 @@ def test_nearby_runs_part_at_one_rate_whatever_the_nudge():
     assert second[-1] > 1
 
 
+def test_the_bars_on_the_exponent_match_its_scatter():
+    given = {"particles": 30, "nudge_at": 0, "steps": 1300}
+    found = [run("md", seed=seed, **given).results["lyapunov_exponent"] for seed in range(40)]
+    ratio = np.std([each.value for each in found], ddof=1) / np.mean([each.error for each in found])
+    assert ratio == pytest.approx(1, abs=3 / math.sqrt(2 * 39))
+
+
+def test_a_leap_of_the_distance_is_no_part_of_the_exponent():
+    divergence = Md({"particles": 30, "seed": 1}).divergence
+    for time in np.arange(50) / 10:
+        divergence._trace.add(time, 1e-9 * math.exp(3 * time) * (20 if time > 2 else 1))
+    assert divergence.exponent().value == pytest.approx(3)
+
+
+def test_an_isolated_drop_says_that_its_seeds_differ():
+    for thermostat in (False, True):
+        result = run("md", phase="drop", particles=30, thermostat=thermostat, seed=1)
+        assert result.results["diffusion"].error
+        assert ("differs between seeds" in " ".join(result.warnings)) != thermostat
+
+
 def test_the_twin_is_the_run_without_the_nudge_even_after_keys():
     nudged, plain_run = (Md({"scenario": "compress", "nudge": 1e-10, "seed": 1}) for _ in range(2))
     nudged.act("nudge")

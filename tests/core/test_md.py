@@ -152,3 +152,13 @@ def test_monte_carlo_at_zero_only_goes_downhill():
         experiment.advance(200)
         energies.append(all_pair_totals(experiment.fluid)[0])
     assert np.diff(energies).max() < 1e-9 and energies[-1] < energies[0]
+
+
+@pytest.mark.parametrize("thermostat", [False, True])
+def test_a_run_whose_energy_drifts_says_so(thermostat):
+    """The force jumps at so short a cutoff, and a long step then heats the fluid."""
+    given = {"particles": 30, "steps": 10_000, "thermostat": thermostat, "seed": 1}
+    sound, drifting = run("md", **given), run("md", cutoff=1.3, dt=0.02, **given)
+    assert drifting.results["energy_drift"].value > 0.02 and drifting.moves == sound.moves
+    assert "Energy is not conserved" in drifting.warnings[0]
+    assert "conserved" not in " ".join(sound.warnings)

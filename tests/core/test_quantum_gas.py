@@ -131,10 +131,15 @@ def test_large_gases_in_one_dimension_have_the_closed_form():
 )
 def test_large_hot_and_cold_gases_reach_equilibrium(system):
     result = run("quantum-gas", **gas(*system, sweeps=3000))
-    assert result.results["energy"].error
-    for estimate in result.results.values():
-        if estimate.error:
-            assert_within_errors(estimate)
+    for name in ("energy", "heat_capacity"):
+        assert_within_errors(result.results[name])
+    ground = result.results["ground_fraction"]
+    # The lowest state may be always full or always empty, if no run this long should see it change.
+    occupation = system[3] * ground.exact
+    if 3000 * occupation * (1 - occupation if system[0] == "fermi" else 1) < 0.01:
+        assert ground.value == pytest.approx(ground.exact, abs=1e-7)
+    else:
+        assert_within_errors(ground)
     table, particles = result.tables["occupations"], system[3]
     for column in ("occupation", "occupation_exact", "occupation_textbook"):
         assert table["states"] @ table[column] == pytest.approx(particles, rel=1e-4)

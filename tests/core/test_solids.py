@@ -63,9 +63,7 @@ def test_every_microstate_is_equally_likely():
 def test_results_and_histogram_agree_with_the_count(parameters):
     result = run("solids", seed=1, sweeps=20_000, **parameters)
     for estimate in result.results.values():
-        if estimate.error:
-            assert_within_errors(estimate)
-    assert result.results["quanta_left"].error
+        assert_within_errors(estimate)
     histogram = result.tables["histogram"]
     assert histogram["probability_exact"].sum() == pytest.approx(1, abs=1e-4)
     # Kolmogorov's bound, for 10,000 sweeps with an independent sample in every 20.
