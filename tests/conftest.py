@@ -1,7 +1,9 @@
+import asyncio
 import signal
 
 import pytest
 from hypothesis import settings
+from textual._context import active_app
 
 from statmech.tui.cli.main import main
 
@@ -49,3 +51,20 @@ def seeded_in_scratch_folder(monkeypatch, tmp_path):
     """For lessons, which draw a seed and write to the working folder."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("statmech.tui.lessons.answers.fresh_seed", lambda: 1)
+
+
+@pytest.fixture(autouse=True)
+def _quick_pilot(monkeypatch):
+    """Textual's pilot waits for an idle processor after each key, which a running simulation never
+    gives it. The app's own queue knows when a key has had its effects."""
+    for module in ("textual.app", "textual.pilot"):
+        monkeypatch.setattr(f"{module}.wait_for_idle", _input_handled)
+
+
+async def _input_handled(*_):
+    app = active_app.get()
+    for _ in range(4):  # A key takes some turns of the event loop to reach the queue.
+        await asyncio.sleep(0)
+    emptied = asyncio.ensure_future(app.input.emptied())
+    await asyncio.wait([emptied, app.task], return_when="FIRST_COMPLETED")
+    emptied.cancel()
