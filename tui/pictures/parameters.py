@@ -48,7 +48,8 @@ class ParameterPanel:
             listed = window(len(self.declared), height, self.selected)
             return listed[row] if 0 <= row < len(listed) else None
         for index in self._strip(width):
-            if 0 <= column < (length := length_of(self._cell(index))):
+            length = length_of(self._cell(index))
+            if 0 <= column < length:
                 return index
             column -= length
         return None
