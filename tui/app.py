@@ -1,4 +1,4 @@
-"""The application, and its end when the terminal is taken away."""
+"""The application. It saves its runs if a signal or an unexpected error ends it."""
 
 from __future__ import annotations
 
@@ -8,10 +8,12 @@ import sys
 import threading
 from contextlib import suppress
 from dataclasses import replace
-from typing import NoReturn
+from typing import Any, NoReturn
 
+from rich.console import RenderableType
 from textual import events
 from textual.app import App
+from textual.screen import Screen
 
 from ..core.parameters import Values
 from ..core.storage.checkpoint import Checkpoint
@@ -52,8 +54,10 @@ class StatmechApp(App[None]):
         self._settings = settings or Settings()
         self._first = (DISPLAYS[screen], self._settings, start or {}) if screen else None
         self._answers, self._hand_ins = answers, hand_ins
-        self._farewell, self._signal = "", 0
-        self._saved = threading.Event()
+        self._signal = 0
+        self._saving = threading.Lock()
+        self._farewells: list[str] | None = None
+        """What to say of each run once the screen has closed. It is None until they are saved."""
         self.kept = KeptRuns()
         self.input = InputQueue(self)
 
@@ -78,20 +82,20 @@ class StatmechApp(App[None]):
         self.exit()
 
     def run_in_terminal(self, *, mouse: bool) -> NoReturn:
-        if sys.platform != "win32":
-            from .terminal.link import Terminal
+        from .terminal.link import Terminal
 
-            self.driver_class = Terminal
-            for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGINT):
+        self.driver_class = Terminal
+        for name in ("SIGHUP", "SIGTERM", "SIGINT", "SIGBREAK"):
+            if number := getattr(signal, name, None):
                 signal.signal(number, lambda number, _: self._on_signal(number))
         # A finished kernel waits only this long for the GIL while the screen is being drawn.
         sys.setswitchinterval(0.0005)
         with suppress(OSError):
             self.run(mouse=mouse)
         if self._signal:  # The app may have ended by itself while the run was still being saved.
-            self._saved.wait()
+            self._save_work()
         with suppress(OSError):
-            print(self._farewell, end="", file=sys.stderr, flush=True)
+            print(*self._farewells or (), sep="", end="", file=sys.stderr, flush=True)
         self._end()
 
     def _end(self) -> NoReturn:
@@ -105,18 +109,39 @@ class StatmechApp(App[None]):
             threading.Thread(target=self._save_and_leave, daemon=True).start()
 
     def _save_and_leave(self) -> None:
-        for screen in self.screen_stack:
-            if isinstance(screen, LessonScreen):
-                screen.keep_work()
-            elif isinstance(screen, ExperimentScreen):
-                try:
-                    if experiment := screen.driver.take_over(MOVE_SECONDS):
-                        path = autosaves.autosave(experiment, screen.display_type.key())
-                        command = resuming_command(path, experiment.parameters)
-                        self._farewell = f"Saved. Start statmech to go on, or: {command}\n"
-                except Exception as error:
-                    self._farewell = f"statmech: the run was not saved: {error}\n"
-        self._saved.set()
+        self._save_work()
         threading.Timer(LEAVING_SECONDS, self._end).start()
         with suppress(RuntimeError):
             self.call_from_thread(self.exit)
+
+    # Textual ends the app through one of these two when a handler, timer or thread raises.
+
+    def _handle_exception(self, error: Exception) -> None:
+        self._save_work()
+        super()._handle_exception(error)
+
+    def panic(self, *renderables: RenderableType) -> None:
+        self._save_work()
+        self._return_code = 1
+        super().panic(*renderables)
+
+    def _save_work(self) -> None:
+        """Save every open run and draft, once. A second caller waits for the first."""
+        with self._saving:
+            if self._farewells is None:
+                self._farewells = [_saved(screen) for screen in self.screen_stack]
+
+
+def _saved(screen: Screen[Any]) -> str:
+    """Save what the screen holds, and return the line that says so, if any is needed."""
+    try:
+        if isinstance(screen, LessonScreen):
+            screen.keep_work()
+        elif isinstance(screen, ExperimentScreen) and (
+            run := screen.driver.take_over(MOVE_SECONDS)
+        ):
+            path = autosaves.autosave(run, screen.display_type.key())
+            return f"Saved. Start statmech to go on, or: {resuming_command(path, run.parameters)}\n"
+    except Exception as error:
+        return f"statmech: the run was not saved: {error}\n"
+    return ""

@@ -1,4 +1,4 @@
-"""The runs that were saved when a connection dropped."""
+"""The runs that were saved when a signal or an unexpected error cut them off."""
 
 from __future__ import annotations
 

@@ -39,7 +39,7 @@ class HomeScreen(Menu):
             length = counted(saved.time, saved.experiment.time_unit)
             when = time.strftime("%d %b %H:%M", time.localtime(saved_at))
             headline = f"{title}, {length}, saved {when}"
-            about = "This run was saved when its terminal went away. It goes on from there."
+            about = "This run was saved when it was cut off. It goes on from there."
             yield Entry(saved.path.name, "Go on with", title, headline, about)
         subjects = list(dict.fromkeys(each.subject for each in DISPLAYS.values()))
         for each in sorted(DISPLAYS.values(), key=lambda each: subjects.index(each.subject)):
