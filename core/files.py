@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 LOCK_SECONDS = 2
+DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 Stamp = tuple[int, int, int]
 """A file's inode, time of change and size, which tell one version of it from any other."""
@@ -22,6 +23,10 @@ Stamp = tuple[int, int, int]
 
 class FileError(Exception):
     """A file that cannot be read or written. The message is one line and names the cause."""
+
+
+class DiskError(FileError):
+    """The disk is full or failing, so the fault is not in what the user asked for."""
 
 
 def named(path: Path) -> str:
@@ -33,7 +38,8 @@ def explained(action: str, path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise FileError(f"cannot {action} {named(path)}: {error.strerror or error}") from None
+        kind = DiskError if error.errno in DISK_FAULTS else FileError
+        raise kind(f"cannot {action} {named(path)}: {error.strerror or error}") from None
 
 
 def numbered(name: str) -> Iterator[str]:
@@ -136,9 +142,16 @@ class OwnFile:
 
 def create(path: Path, content: bytes) -> None:
     """Write a file that the user has named, unless it is there already."""
-    with explained("write", path):
+    taken = FileError(f"{named(path)} exists; name another file, or remove it")
+
+    def publish(partial: Path) -> None:
         try:
-            with path.open("xb") as file:
-                file.write(content)
+            path.touch(exist_ok=False)  # Of two writers at once, only one gets the name.
         except FileExistsError:
-            raise FileError(f"{named(path)} exists; name another file, or remove it") from None
+            raise taken from None
+        partial.replace(path)
+
+    if os.path.lexists(path):
+        raise taken
+    with explained("write", path), _staged(path, publish) as file:
+        file.write(content)

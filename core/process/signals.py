@@ -1,4 +1,4 @@
-"""Keeping signals from breaking into a move."""
+"""Keeping signals from breaking into a move or a compilation."""
 
 from __future__ import annotations
 
@@ -7,16 +7,14 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2")
-_STOPPING = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
-"""The signals that people and batch systems send to stop a job, or to have it save."""
+_SIGNALS = tuple(signal.Signals)
 
 
 @contextmanager
 def signals_held() -> Iterator[None]:
     """Python's handlers, and so KeyboardInterrupt, wait until the end of the block."""
     is_main = threading.current_thread() is threading.main_thread()
-    handlers = {number: signal.getsignal(number) for number in _STOPPING} if is_main else {}
+    handlers = {number: signal.getsignal(number) for number in _SIGNALS} if is_main else {}
     handlers = {number: handler for number, handler in handlers.items() if callable(handler)}
     arrived = []
     try:

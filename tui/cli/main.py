@@ -30,6 +30,7 @@ def _run(arguments: Sequence[str]) -> int:
     with ending_at_once():
         from ...core import FileError, ParameterError
         from ...core.compiling.jit import CompilerError
+        from ...core.files import DiskError
         from .commands import run_command
 
     if sys.stdout is None:
@@ -39,6 +40,8 @@ def _run(arguments: Sequence[str]) -> int:
     try:
         status = run_command(arguments)
         sys.stdout.flush()
+    except DiskError as error:
+        return _complain(error, FAILED)
     except (ParameterError, FileError, CompilerError) as error:
         return _complain(error, BAD_INPUT)
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
