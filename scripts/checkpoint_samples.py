@@ -1,10 +1,12 @@
-"""Write a checkpoint in the present format for each of the tests' cases that has none.
+"""Write a checkpoint in the present format for each of the tests' cases that has none in any format.
 
-Run as `python -m scripts.checkpoint_samples`. A released sample must never be rewritten.
+Run as `python -m scripts.checkpoint_samples`. After a change of format, name the cases whose state
+has changed too, as in `00-metropolis`. A released sample must never be rewritten.
 """
 
 from __future__ import annotations
 
+import sys
 import tempfile
 from contextlib import chdir
 from pathlib import Path
@@ -19,7 +21,8 @@ from tests.student_code import STORED
 
 
 def write_sample(path: Path, name: str, parameters: dict[str, Any]) -> None:
-    if path.exists():
+    has_earlier = any(path.parent.parent.glob(f"checkpoint-*/{path.name}"))
+    if path.exists() or (has_earlier and path.stem not in sys.argv[1:]):
         return
     experiment = BY_NAME[name](opened(BY_NAME[name].declared, parameters | {"seed": 1}))
     experiment.advance(run(name, seed=1, **parameters).moves // 4)

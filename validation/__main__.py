@@ -4,6 +4,7 @@ import sys
 
 from . import (
     Checks,
+    error_bars,
     ising,
     learning,
     models,
@@ -30,6 +31,7 @@ GROUPS: dict[str, Checks] = {
     "fluid": particles.fluid,
     "scaled-dynamics": particles.scaled_dynamics,
     "fluid-measurements": particles.fluid_measurements,
+    "scatter": error_bars.scatter,
     "disks": particles.disks,
     "urn-and-demons": particles.urn_and_demons,
     "walks": walks.walks,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import statistics
 from collections.abc import Iterator
 from typing import Any
 
@@ -86,16 +85,6 @@ def fluid_measurements() -> Iterator[Check]:
         apart(each.results["diffusion"], each.results["diffusion_green_kubo"]) for each in results
     )
     yield at_most("md, 3D liquid: the two diffusion constants apart, in errors", 4, gaps)
-    nudged = runs("md", range(40), dim=3, nudge_at=0, steps=2000)
-    for name, among in (
-        ("diffusion", results),
-        ("diffusion_green_kubo", results),
-        ("lyapunov_exponent", nudged),
-    ):
-        scatter = statistics.stdev(value(each, name) for each in among)
-        bar = statistics.fmean(each.results[name].error or math.inf for each in among)
-        what = f"the same: factor between the bars on `{name}` and its scatter over 40 seeds"
-        yield at_most(what, 1.5, [max(scatter / bar, bar / scatter)])
 
 
 def disks() -> Iterator[Check]:

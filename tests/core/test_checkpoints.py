@@ -110,7 +110,8 @@ def test_a_solid_of_format_1_is_known_to_have_its_vacancies(tmp_path):
             }
             return {"fields": inside}
 
-        state = document["state"]
+        later = ("images", "earlier")
+        state = {k: v for k, v in document["state"].items() if not any(x in k for x in later)}
         common = {name: each for name, each in state.items() if "." not in name}
         box = {"log_scale": 0.0} | {
             part: nested(f"boxes.0.{part}.") for part in ("disks", "trace", "blocks")
@@ -232,6 +233,8 @@ def test_any_value_replaced_by_junk_is_reported_or_harmless(path, place, junk, t
         ("metropolis", {"model": "potts"}, "model.states", 3, "in no state"),
         ("metropolis", {"model": "xy"}, "model.totals", 5, "not those of its angles"),
         ("metropolis", {}, "measured.blocks.counters", 10**9, "count of samples"),
+        ("metropolis", {}, "trace.earlier.counters", 10**9, "count of samples"),
+        ("metropolis", {}, "measured.binning.blocks.counters", 10**9, "count of samples"),
         ("wang-landau", {}, "ln_g", np.nan, "not a number"),
         ("wang-landau", {"refine": True}, "refinement.spins", 2, "neither up nor down"),
         ("stmc", {}, "temperature", -1, "outside its window"),
