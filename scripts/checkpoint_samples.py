@@ -1,4 +1,4 @@
-"""Write a checkpoint in the present format for each of the tests' cases that has none in any format.
+"""Write a checkpoint in the present format for each of the tests' cases that has no sample.
 
 Run as `python -m scripts.checkpoint_samples`. After a change of format, name the cases whose state
 has changed too, as in `00-metropolis`. A released sample must never be rewritten.

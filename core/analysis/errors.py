@@ -157,8 +157,8 @@ class Averages:
         if variance <= 0:
             return Estimate(None)
         time = float(interval * self.samples * variance_of_mean(series) / (2 * variance))
-        # Madras and Sokal's error, for a sum that runs over six correlation times of the blocks.
-        return Estimate(time, time * (12 / _independent(series)) ** 0.5)
+        # Madras and Sokal's error, for the 4 or 5 correlation times that Geyer's sum runs over.
+        return Estimate(time, time * (9 / _independent(series)) ** 0.5)
 
 
 def _independent(series: np.ndarray) -> float:
