@@ -32,6 +32,8 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+_MODIFIER = re.compile(r"\x1b\[(?:5735[89]|57360|5744[1-9]|5745[0-4])[\d:;]*u")
+"""The kitty protocol's report of a lock key, or of Shift, Ctrl, Alt and their like alone."""
 
 
 def _modern_mouse(report: bytes) -> str:
@@ -77,6 +79,8 @@ class InputDecoder:
             yield from self._parser.feed(text)
 
     def _meaning_of(self, sequence: str) -> Iterator[Message]:
+        if _MODIFIER.fullmatch(sequence):  # It is only the first half of a key such as ? or <.
+            return
         # A parser is left waiting by a sequence that it does not know, so a spare one tries first.
         if len(sequence) <= LONGEST_SEQUENCE and list(XTermParser().feed(sequence)):
             for message in self._parser.feed(sequence):
