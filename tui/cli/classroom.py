@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import codecs
 import textwrap
 from argparse import Namespace
 from pathlib import Path
 
 from ...core.files import FileError, create, named
+from ...core.parameters import ParameterError
 from ..lessons.class_views import heading_of, view_of
 from ..lessons.classroom import COLUMNS, Classroom
 from ..lessons.format import find_lesson
@@ -15,6 +17,7 @@ from ..pictures.base import printable
 from ..pictures.chart import Chart
 from ..pictures.plot import as_text
 from ..saving.export import csv_bytes
+from .arguments import given_flags
 from .progress import log
 from .report import WIDTH
 
@@ -22,7 +25,10 @@ PLOT_ROWS, ALL_ROWS = 16, 10**6
 
 
 def open_folder(options: Namespace) -> HandIns:
-    return HandIns(options.folder, find_lesson(options.lesson) if options.lesson else None)
+    files = given_flags(options)
+    if files and not options.lesson:
+        raise ParameterError(f"--{min(files)} goes with --lesson")
+    return HandIns(options.folder, find_lesson(options.lesson, files) if options.lesson else None)
 
 
 def without_a_screen(folder: HandIns, csv: Path | None) -> int:
@@ -35,7 +41,9 @@ def without_a_screen(folder: HandIns, csv: Path | None) -> int:
             f"{named(folder.folder)} holds no answers to {'that' if room.title else 'a'} lesson"
         )
     if csv:
-        create(csv, csv_bytes(COLUMNS, room.rows()))
+        table = csv_bytes(COLUMNS, room.rows())
+        # Without a byte order mark, Excel reads the file in the system's old code page.
+        create(csv, table if table.isascii() else codecs.BOM_UTF8 + table)
         counts = f"students: {len(room.students)}, questions: {len(room.questions)}"
         print(f"Wrote {named(csv)} for {printable(room.title)} ({counts}).")
     else:

@@ -12,8 +12,10 @@ from ..lessons.format import LessonError, built_in, find_lesson, read_lesson
 from ..lessons.places import files_of_this_account, tidy_name
 from ..lessons.rehearsal import rehearse
 from ..lessons.report import write_report
+from ..lessons.steps import Lesson
 from ..lessons.student_copy import student_copy
 from ..running.settings import Settings
+from .arguments import given_flags
 
 LONGEST_NAME = 100
 
@@ -25,16 +27,27 @@ def without_a_screen(options: Namespace) -> int | None:
     if options.full and not options.report:
         raise ParameterError("--full goes with --report")
     if options.lesson is None:
-        if options.check or options.report or options.student_copy:
+        if options.check or options.report or options.student_copy or given_flags(options):
             raise ParameterError("name the lesson, as in `statmech lesson --check FILE`")
         return _list_lessons()
     if options.check:
-        return _check(options.lesson)
+        return _check(options)
     if options.student_copy:
-        create(options.student_copy, student_copy(find_lesson(options.lesson)).encode())
-        print(f"Wrote {named(options.student_copy)}, which has no answers, hints or explanations.")
-        return 0
+        return _copy(options)
     return _report(options) if options.report else None
+
+
+def _lesson(options: Namespace) -> Lesson:
+    return find_lesson(options.lesson, given_flags(options))
+
+
+def _copy(options: Namespace) -> int:
+    lesson = _lesson(options)
+    create(options.student_copy, student_copy(lesson).encode())
+    print(f"Wrote {named(options.student_copy)}, which has no answers, hints or explanations.")
+    if lesson.code:
+        print(f"Hand it out with {', '.join(own.name for own in lesson.code)}.")
+    return 0
 
 
 def _list_lessons() -> int:
@@ -43,11 +56,10 @@ def _list_lessons() -> int:
     return 0
 
 
-def _check(name: str) -> int:
+def _check(options: Namespace) -> int:
     """Print every mistake: first those in the file, then those that a run shows."""
     try:
-        lesson = find_lesson(name)
-        mistakes = list(rehearse(lesson, seed=1))
+        mistakes = list(rehearse(_lesson(options), seed=1))
     except LessonError as error:
         mistakes = error.mistakes
     print(
@@ -58,7 +70,7 @@ def _check(name: str) -> int:
 
 
 def open_answers(options: Namespace) -> Answers:
-    return Answers(find_lesson(options.lesson), options.answers, options.name or "")
+    return Answers(_lesson(options), options.answers, options.name or "")
 
 
 def _has_any(answers: Answers) -> bool:

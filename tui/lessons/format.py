@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...core.experiments import BY_NAME, find
+from ...core.experiments import find
 from ...core.files import FileError, named
+from ...core.own.declaring import carried_over
 from ...core.own.kinds import KINDS
-from ...core.parameters import Choice, Integer, Real, Switch, quoted, suggestion
+from ...core.parameters import Choice, Integer, Real, Switch, Values, quoted, suggestion
 from ...core.storage import toml_files
 from ...core.sweeps.fits import LAWS
 from ...core.text_files import read_text
+from .named_files import Named, NamedFiles
 from .quantities import Condition
 from .rules import inconsistencies, resolved
 from .steps import Lesson, LessonStep, mistake
@@ -144,8 +146,25 @@ def _number_the_answer(table: dict[str, Any]) -> None:
         table["answer"] = choices.index(answer) + 1 if answer in choices else 0
 
 
+def _spelled(names: Iterable[str], step: LessonStep, values: Values) -> list[str]:
+    """A lesson's names may be in any case, but a keyword of the user's code keeps its own."""
+    declared = step.display.experiment.declared_with(values)
+    spellings = {each.name.lower(): each.name for each in declared}
+    return [spellings.get(name, name) for name in names]
+
+
+def _with_set(step: LessonStep, given: dict[str, Any]) -> LessonStep:
+    experiment = step.display.experiment
+    names = _spelled(given, step, step.parameters | given)
+    parameters = carried_over(step.parameters, dict(zip(names, given.values(), strict=True)))
+    old, new = (experiment.completed(each) for each in (step.parameters, parameters))
+    changed = (name for name in new if new[name] != old.get(name))
+    live = all(experiment.parameter(name, new).live for name in changed)
+    return replace(step, parameters=parameters, restart=step.restart or not live)
+
+
 def _read_step(
-    table: dict[str, Any], lines: dict[str, int], before: LessonStep | None
+    table: dict[str, Any], lines: dict[str, int], before: LessonStep | None, files: NamedFiles
 ) -> tuple[LessonStep, list[tuple[str, str]]]:
     values, wrong, given = {}, [], table.pop("set", {})
     _number_the_answer(table)
@@ -174,18 +193,23 @@ def _read_step(
         return step, wrong + [("", "experiment is missing")] * (
             not before and "experiment" not in table
         )
-    experiment = BY_NAME[step.experiment]
+    if not isinstance(given, dict):
+        wrong.append(("set", "set must be a table, as in set = { size = 16 }"))
+        given = {}
+    declared = {each.name: each for each in step.display.experiment.declared}
+    given = {
+        _name(key): files.value_of(declared.get(_name(key)), each) for key, each in given.items()
+    }
     try:
-        if not isinstance(given, dict):
-            raise ValueError("set must be a table, as in set = { size = 16 }")
-        parameters = step.parameters | {
-            key.lower().replace("-", "_"): value for key, value in given.items()
-        }
-        old, new = (experiment.completed(each) for each in (step.parameters, parameters))
-        live = all(experiment.parameter(name).live for name in new if new[name] != old[name])
-        step = replace(step, parameters=parameters, restart=step.restart or not live)
+        step = _with_set(step, given)
     except ValueError as error:
         wrong.append(("set", str(error)))
+    if step.vary:
+        step = replace(
+            step,
+            vary=tuple(_spelled(step.vary, step, step.parameters)),
+            values=tuple(files.value_of(declared.get(step.vary[0]), each) for each in step.values),
+        )
     try:
         step = replace(step, view=_name_of_view(view, step))
     except ValueError as error:
@@ -203,8 +227,11 @@ def tables_of(path: Path) -> list[dict[str, Any]]:
     return [toml_files.plain_keys(table, path) for table in top.get("step") or top["steps"]]
 
 
-def read_lesson(path: Path) -> Lesson:
-    """Read a lesson. Raise LessonError with every mistake that can be seen without running it."""
+def read_lesson(path: Path, named_files: Named | None = None) -> Lesson:
+    """Read a lesson. Raise LessonError with every mistake that can be seen without running it.
+
+    Of the Python files that it mentions, only the `named_files` are run.
+    """
     text = read_text(path)
     top, places = toml_files.plain_keys(toml_files.parse(text, path), path), _places(text)
     toml_files.check_format(top, FORMAT, path)
@@ -223,15 +250,23 @@ def read_lesson(path: Path) -> Lesson:
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise LessonError([*mistakes, f"{named(path)}:1: a lesson needs at least one [[step]]"])
     steps: list[LessonStep] = []
+    files = NamedFiles(path, named_files or {})
     for number, table in enumerate(tables, 1):
         lines = places[min(number, len(places) - 1)]
         step, wrong = _read_step(
-            toml_files.plain_keys(table, path), lines, steps[-1] if steps else None
+            toml_files.plain_keys(table, path), lines, steps[-1] if steps else None, files
         )
         mistakes += [mistake(path, number, step, key, what) for key, what in wrong]
         steps.append(step)
+    if files.missing:  # This comes alone, since the files' keywords would be unknown too.
+        raise FileError(
+            f"{named(path)} uses Python code, which runs only if you name it yourself; "
+            f"add {' '.join(files.missing)}"
+        )
     if mistakes:
         raise LessonError(mistakes)
+    if files.unused:
+        raise FileError(f"{named(path)} has no use for {files.unused[0]}; leave that out")
     title, summary = str(top.get("title", path.stem)), str(top.get("summary", ""))
     return Lesson(path, title, summary, tuple(steps), hold_answers)
 
@@ -242,10 +277,10 @@ def built_in() -> dict[str, Path]:
     return {path.stem.partition("-")[2]: path for path in paths}
 
 
-def find_lesson(name: str) -> Lesson:
+def find_lesson(name: str, named_files: Named | None = None) -> Lesson:
     path = Path(name)
     if not path.is_file() and name in built_in():
         path = built_in()[name]
     elif not path.exists() and not path.suffix:
         raise FileError(f"no lesson or file {quoted(name)}; {suggestion(name, built_in())}")
-    return read_lesson(path)
+    return read_lesson(path, named_files)

@@ -30,7 +30,9 @@ def row_of(step: LessonStep, result: Result) -> Row:
 
 def headings_of(step: LessonStep) -> list[str]:
     """Name the table's columns as the experiment's screen names those quantities."""
-    return [step.display.labels.get(name, name.replace("_", " ")) for name in step.collect]
+    spellings = {name.lower(): name for name in (*step.parameters, *step.vary)}
+    names = (spellings.get(name, name) for name in step.collect)
+    return [step.display.labels.get(name, name.replace("_", " ")) for name in names]
 
 
 @dataclass(frozen=True)

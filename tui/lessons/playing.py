@@ -32,10 +32,10 @@ def set_up(step: LessonStep, running: Experiment | None, seed: int) -> Experimen
         changes = {
             name: value
             for name, value in wanted.items()
-            if value != running.parameters[name]
+            if value != running.parameters.get(name)
             and not (value is None and experiment.parameter(name).unset == "auto")
         }
-        if all(experiment.parameter(name).live for name in changes):
+        if all(experiment.parameter(name, wanted).live for name in changes):
             for change in changes.items():
                 running.change(*change)
             return running

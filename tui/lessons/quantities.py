@@ -38,7 +38,7 @@ def look_up(name: str, result: Result) -> Estimate | Any:
     if stem in result.results:
         estimate = result.results[stem]
         return Estimate(getattr(estimate, part)) if part else estimate
-    known = result.parameters | {"seed": result.seed}
+    known = {key.lower(): each for key, each in result.parameters.items()} | {"seed": result.seed}
     if stem in known and not part:
         return known[stem]
     raise UnknownQuantity(

@@ -49,11 +49,11 @@ def false_claims(step: LessonStep, result: Result) -> Mistakes:
             if shown(name, result) == MISSING:
                 yield key, f"{name} has no value at this point of the run"
             elif key == "measure" and step.ask == "number":
-                measured = number(name, result)
-                if is_right(step, measured) is False:
+                found = number(name, result)
+                if is_right(step, found) is False:
                     within = f"within {step.tolerance:g}" if step.tolerance else "with no tolerance"
                     stated = f"{step.answer:g} {within}"
-                    yield "answer", f"the run gives {measured:.4g}, not {stated}"
+                    yield "answer", f"the run gives {found:.4g}, not {stated}"
         except UnknownQuantity as error:
             yield key, str(error)
     for condition in step.check:
@@ -97,10 +97,11 @@ def _trial_values(step: LessonStep, given: dict[str, Any]) -> Iterator[Any]:
     yield from step.values
     for _ in range(0 if step.values else step.rows):
         yield value
-        value = experiment.parameter(name).nudge(value, 1)
+        value = experiment.parameter(name, given).nudge(value, 1)
 
 
-def _measured(step: LessonStep, seed: int) -> tuple[Experiment, Measurements]:
+def measured(step: LessonStep, seed: int) -> tuple[Experiment, Measurements]:
+    """Fill in the step's table. Return its last run too."""
     experiment, given = step.display.experiment, parameters_of(step, seed)
     table, run = Measurements(headings_of(step), [], step.fit), experiment(given)
     for row, value in enumerate(_trial_values(step, given)):
@@ -111,7 +112,7 @@ def _measured(step: LessonStep, seed: int) -> tuple[Experiment, Measurements]:
     return run, table
 
 
-def _mistakes(step: LessonStep, run: Experiment, table: Measurements | None) -> Mistakes:
+def mistakes_of(step: LessonStep, run: Experiment, table: Measurements | None) -> Mistakes:
     yield from unfilled(step)
     if run.halted:
         yield "run", run.halted
@@ -136,7 +137,7 @@ def rehearse(lesson: Lesson, seed: int) -> Iterator[str]:
         run, table = set_up(step, run, seed), None
         try:
             if step.collect:
-                run, table = _measured(step, seed)
+                run, table = measured(step, seed)
             else:
                 play(step, run)
         except UnknownQuantity as error:
@@ -144,5 +145,5 @@ def rehearse(lesson: Lesson, seed: int) -> Iterator[str]:
             yield mistake(lesson.path, position, step, key, error)
             if step.collect:
                 continue
-        for key, what in _mistakes(step, run, table):
+        for key, what in mistakes_of(step, run, table):
             yield mistake(lesson.path, position, step, key, what)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...core.own.code import Code, names_a_file
+from ...core.own.declaring import carried_over
 from ...core.parameters import quoted, suggestion
 from .steps import ONE_MOVE, LessonStep, actions_of
 
@@ -68,7 +68,7 @@ def _of_the_question(step: LessonStep) -> Mistakes:
 
 def _of_the_measurements(step: LessonStep) -> Mistakes:
     experiment = step.display.experiment
-    declared = {each.name: each for each in experiment.declared}
+    declared = {each.name: each for each in experiment.declared_with(step.parameters)}
     for name in step.vary:
         if name not in declared:
             yield "vary", f"unknown parameter {quoted(name)}; {suggestion(name, declared)}"
@@ -77,9 +77,8 @@ def _of_the_measurements(step: LessonStep) -> Mistakes:
             yield "vary", f"{name} has no effect without {declared[name].condition}"
     for value in step.values if step.vary else ():
         try:
-            if isinstance(declared[step.vary[0]], Code) and names_a_file(value):
-                raise ValueError("a lesson cannot name a Python file")
-            experiment.validate(step.display.preset | step.parameters | {step.vary[0]: value})
+            given = carried_over(step.parameters, {step.vary[0]: value})
+            experiment.validate(step.display.preset | given)
         except ValueError as error:
             yield "values", str(error)
     if step.values and not step.vary:

@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ...core.files import named
+from ...core.own.code import Own
 from ...core.parameters import Values
 from ..displays import DISPLAYS, Display
 from ..displays.actions import TOGGLE_AUTOMATIC, Action
 from .quantities import Condition
+from .reworded import FIRST_KEYS
 
 ANSWER_KEYS = ("answer", "tolerance", "feedback", "hint", "explain", "check")
 """The keys that could give an answer away."""
@@ -73,6 +75,10 @@ class LessonStep:
         return self.plots or self.is_explored
 
     @property
+    def is_read_from_plot(self) -> bool:
+        return self.ask == "number" and self.plots and bool(self.measure)
+
+    @property
     def question(self) -> str:
         """The paragraph of its text that an answer needs beside it."""
         paragraphs = self.text.split("\n\n")
@@ -96,10 +102,17 @@ class Lesson:
         """A key for each step, hashed from its question, so that answers
         survive when steps are added."""
         asked = [repr((step.text, step.ask, step.choices, step.curves)) for step in self.steps]
-        return [
+        hashes = (
             hashlib.sha256(f"{each}{asked[:position].count(each)}".encode()).hexdigest()[:12]
             for position, each in enumerate(asked)
-        ]
+        )
+        return [FIRST_KEYS.get(each, each) for each in hashes]
+
+    @property
+    def code(self) -> list[Own]:
+        """The user's files that its steps use."""
+        values = (each for step in self.steps for each in (*step.parameters.values(), *step.values))
+        return list({each.name: each for each in values if isinstance(each, Own)}.values())
 
     def as_taken(self) -> Lesson:
         """Return the lesson as a student may see it, without its answers if those are held back."""

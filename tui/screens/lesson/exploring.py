@@ -130,7 +130,7 @@ class ExploringScreen(LessonFlow):
         student's for those varied."""
         step, seed = self.step, self.answers.seed
         given = parameters_of(step, seed)
-        changes = {name: self.form.values[name] for name in step.vary}
+        changes = {name: each for name, each in self.form.values.items() if name in step.vary}
         changes.setdefault("seed", seed_of_row(given, seed, len(self.record.rows)))
         self.form.values = given = self.experiment.changed(given, changes)
         self.is_measuring = self._is_measured = False

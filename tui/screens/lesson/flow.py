@@ -13,6 +13,7 @@ from ....core.files import FileError, named
 from ....core.parameters import Values
 from ...lessons.answers import Answers
 from ...lessons.marking import marked, may_try_again
+from ...lessons.named_files import base_name
 from ...lessons.outcome import outcome_of
 from ...lessons.playing import Goal, parameters_of, play, replayed, set_up
 from ...lessons.record import Record
@@ -23,9 +24,15 @@ from ...running.live_run import Build
 from ...running.settings import Settings
 from ...style import palette
 from ..experiment import ExperimentScreen
+from ..experiment.own_files import OwnFiles
 
 Phase = Literal["explore", "ask", "run", "explain", "end"]
 TO_THE_FOOT = 10**6
+
+
+class _Unwatched(OwnFiles):
+    def watch(self) -> None:
+        """A lesson keeps its files as they were at its start, so that its words stay true."""
 
 
 class LessonFlow(ExperimentScreen):
@@ -36,6 +43,7 @@ class LessonFlow(ExperimentScreen):
         self.answers, self.lesson = answers, answers.lesson
         self.position = min(position, len(self.lesson.steps) - 1)
         super().__init__(self.step.display, settings, parameters_of(self.step, answers.seed))
+        self.own_files = _Unwatched(self, self.form, self.notes, self.action_restart)
         self.phase: Phase = "ask"
         self._opens_at_end = position > self.position
         self.is_review = False
@@ -211,4 +219,11 @@ class LessonFlow(ExperimentScreen):
             self._undo_disturbance()
 
     def _load_file(self, name: str, file: str) -> None:
-        self.notes.say("A lesson runs no file of yours; open the experiment itself.", palette.TITLE)
+        for own in self.lesson.code:
+            if own.flag == name and base_name(own.name) == base_name(file):
+                self.editor.set(own)
+                return
+        self.notes.say("A lesson runs only the files that it was started with.", palette.TITLE)
+
+    def action_edit(self) -> None:
+        self.notes.say("To edit a file as it runs, open the experiment itself.", palette.TITLE)

@@ -1,0 +1,11 @@
+"""The questions of the built-in lessons that were reworded after a release.
+
+Answers are stored under a hash of their question. A question listed here keeps its first key, so
+answers to either wording count alike. Its choices, and which is right, must stay as they were.
+"""
+
+FIRST_KEYS = {
+    "49d848e8774c": "46af679d7edd",  # percolation: how often a half-filled lattice wraps
+    "6c81cfabace4": "e2febd3fdc91",  # glass: whether a steady run is in equilibrium
+}
+"""The key that was released, by the hash of the present wording."""
