@@ -60,7 +60,7 @@ class PercolationDisplay(Display[PercolationSnapshot]):
         "pc": "The threshold: the p from which an infinite lattice has an infinite cluster.",
         "first": "The share that was filled when each of the latest lattices first wrapped.",
     }
-    captions = {"flow": "Blocks empty below pc, and fill above it. At pc they stay as they are."}
+    captions = {"flow": "Blocks empty below pc, and fill above it. At pc, half end up spanned."}
 
     @classmethod
     def listing(cls, parameters: Values) -> Listing:

@@ -63,7 +63,8 @@ class CloudView:
         elif is_clear:
             ring = scale * self.radius * np.exp(2j * np.pi * np.linspace(0, 1, 4 * dots.width))
             dots.cover(middle + ring.real, middle + ring.imag, EXACT)
-        legend = [[Segment(f"⠒⠒ {self.law}: {ENCLOSED:.0%}", palette.EXACT)]]
+        # Before the first step there is no ring, and a lesson may be asking what the law is.
+        legend = [[Segment(f"⠒⠒ {self.law}: {ENCLOSED:.0%}", palette.EXACT)]] if self.steps else []
         title = f"{count} walker{'s' * (count > 1)}, step {self.steps}"
         lines = _marked(dots, x, y, self.marked)
         return Drawing(lines, title, legend, f"±{abbreviated(self.reach)}", centred=True)

@@ -48,6 +48,18 @@ class LessonScreen(AnsweringScreen):
         return leads_in and step.restart and not (step.run or step.keeps_plots)
 
     @property
+    def _is_reading(self) -> bool:
+        """Whether the results would print a number that this step or the next has the student
+        read from the plot."""
+        if self.asking and self.step.is_read_from_plot:
+            return True
+        following = self.position + 1
+        return any(
+            step.is_read_from_plot and not (step.restart or self.answers.record(following).done)
+            for step in self.lesson.steps[following : following + 1]
+        )
+
+    @property
     def _to_be_sketched(self) -> set[str]:
         """The views of this experiment that later steps ask for, and that v could lead to."""
         views = set()
@@ -275,10 +287,8 @@ class LessonScreen(AnsweringScreen):
         self.form.offer_only(
             self.step.vary if self.panel_is_open and self.phase == "explore" else ()
         )
-        # The results would print the number that is to be read from the plot.
-        is_reading = self.asking == "number" and self.step.plots and bool(self.step.measure)
         self.dashboard.hides_plots = self._concealing
-        self.dashboard.hides_results = self.dashboard.hides_plots or is_reading
+        self.dashboard.hides_results = self.dashboard.hides_plots or self._is_reading
         self.dashboard.show_lesson(self._panel() if self.panel_is_open else None)
         super()._draw_controls()
         self._place_fields()
