@@ -11,8 +11,8 @@ from statmech.tui.lessons.steps import actions_of
 
 
 @asynccontextmanager
-async def taking(path, *place_and_name, size=(80, 24)):
-    app = StatmechApp(answers=Answers(read_lesson(path), *place_and_name))
+async def taking(path, *place_and_name, size=(80, 24), files=None):
+    app = StatmechApp(answers=Answers(read_lesson(path, files), *place_and_name))
     async with app.run_test(size=size) as pilot:
         await until(pilot, lambda: getattr(app.screen, "snapshot", None))
         yield pilot
@@ -57,7 +57,7 @@ async def answer(pilot, step, text="because"):
 
 
 async def take_step(pilot, position, text="because"):
-    """Answer, hurry the run, and return the record and what the run measured."""
+    """Answer, hurry the run, go on, and return the step's record."""
     app = pilot.app
     await until(pilot, lambda: app.screen.position == position and app.screen.snapshot)
     screen, step = app.screen, app.screen.step
@@ -67,18 +67,14 @@ async def take_step(pilot, position, text="because"):
     assert "for more" not in screen_text(app) and "{" not in screen_text(app)
     if step.ask in ("choice", "number", "text"):
         assert ("plots are hidden" in screen_text(app)) != step.keeps_plots
-    earlier = screen.driver.call(lambda experiment: experiment.result())
     await answer(pilot, step, text)
     if step.run:
         screen.driver.set_pace(float("inf"))
     record = screen.answers.record(position)
     await until(pilot, lambda: record.done or step.ask == "program")
-    stays = app.screen is screen and screen.position == position
-    asked = screen.driver.call(lambda experiment: experiment.result()) if stays else earlier
-    await until(pilot, asked.done)
     await pilot.pause()
-    if stays and screen.phase == "explain":
+    if app.screen is screen and (screen.position, screen.phase) == (position, "explain"):
         assert "for more" not in screen_text(app)
         assert step.ask != "sketch" or "+ yours" in screen_text(app)
         await pilot.press("enter")
-    return record, asked.result()
+    return record

@@ -1,3 +1,4 @@
+import codecs
 import csv
 import json
 import os
@@ -44,7 +45,7 @@ def hand_in(name, given, folder=FOLDER):
 def table(statmech, flags=""):
     status, _, told = statmech(f"class {FOLDER} --csv out.csv {flags}")
     assert status == 0, told
-    with open("out.csv", newline="", encoding="utf-8") as file:
+    with open("out.csv", newline="", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file)), told
 
 
@@ -67,6 +68,14 @@ def test_students_text_stays_text(statmech, text):
     for cell in (row["student"], row["answer"]):
         assert cell[0] not in "=+-@\t\r " and "\x1b" not in cell and text[-2:] in cell
     assert "\x1b" not in statmech(f"class {FOLDER}")[1]
+
+
+@pytest.mark.parametrize(("name", "mark"), [("Zoë 李", codecs.BOM_UTF8), ("Zoe", b"")])
+def test_a_gradebook_that_is_not_ascii_tells_excel_its_encoding(statmech, name, mark):
+    hand_in(name, {CHOICE: LEFT})
+    (row,), _ = table(statmech)
+    assert Path("out.csv").read_bytes().startswith(mark + b"student,") and row["student"] == name
+    assert "\ufeff" not in statmech(f"class {FOLDER}")[1]
 
 
 def test_a_damaged_or_foreign_file_is_named_and_the_rest_are_counted(statmech):

@@ -14,6 +14,7 @@ from statmech.tui.lessons.marking import marked
 from statmech.tui.lessons.record import Record
 from statmech.tui.lessons.report import markdown
 from statmech.tui.screens.lesson.answering import _number
+from statmech.tui.terminal.input_bytes import InputDecoder
 
 SAMPLES = ROOT / "tests" / "samples" / "lesson-2"
 TEXT = (SAMPLES / "lesson.toml").read_text("utf-8")
@@ -86,7 +87,7 @@ async def test_a_second_wrong_choice_gets_its_own_reason_too():
 
 async def test_going_back_shows_the_step_as_it_ended_and_changes_nothing():
     async with at(CHOICE) as pilot:
-        record, _ = await take_step(pilot, CHOICE)
+        record = await take_step(pilot, CHOICE)
         await until(pilot, "3 of 6")
         before = FILE.read_bytes()
         await pilot.press("<")
@@ -185,12 +186,26 @@ async def test_half_a_sketch_outlasts_its_window():
 @pytest.mark.parametrize("keys", [["l", "right", "l", "2", "enter"], ["2", "enter", "z"]])
 async def test_a_run_that_the_student_has_changed_is_put_back(keys):
     async with at(CHOICE) as pilot:
-        undisturbed, _ = await take_step(pilot, CHOICE)
+        undisturbed = await take_step(pilot, CHOICE)
     FILE.unlink()
     async with at(CHOICE) as pilot:
         await pilot.press(*keys, "enter")
         await until(pilot, lambda: pilot.app.screen.driver.set_pace(1e9) or stored(CHOICE).done)
     assert stored(CHOICE).explanation == undisturbed.explanation
+
+
+async def test_two_curves_are_sketched_in_turn():
+    text = TEXT.replace('against = "exact"', 'curves = ["exact", "run"]')
+    Path("two.toml").write_text(text, "utf-8")
+    async with at(SKETCH, Path("two.toml")) as pilot:
+        record = await take_step(pilot, SKETCH)
+    assert len(record.answer) == len(record.truth) == 2 and record.right is False
+
+
+@pytest.mark.parametrize("code", [57358, 57360, 57441, 57442, 57443, 57450, 57453])
+def test_a_lone_modifier_is_no_key(code):
+    typed = f"\x1b[{code}u\x1b[{code};2u\x1b[121u".encode()
+    assert [each.key for each in InputDecoder().feed(typed, 0)] == ["y"]
 
 
 async def test_a_mistyped_hand_in_folder_is_pointed_out():
@@ -315,42 +330,38 @@ def test_check_passes_the_sample_and_a_set_in_braces(statmech):
     assert statmech("lesson --check sets.toml")[0] == 0
 
 
-async def test_the_results_do_not_print_a_number_that_is_to_be_read_from_the_plot():
+async def test_a_plot_that_is_to_be_read_takes_a_click_and_the_results_do_not_print_its_number():
     lesson = read_lesson(built_in()["thermometer"])
     position = next(at for at, step in enumerate(lesson.steps) if step.plots and step.measure)
     async with at(position, lesson.path, size=(120, 40)) as pilot:
-        await until(pilot, "They are hidden, as")
-        assert "plots are hidden" not in words(pilot) and "±" not in words(pilot)
-        await answer(pilot, lesson.steps[position])
-        await until(pilot, lambda: "They are hidden" not in words(pilot) and "±" in words(pilot))
-
-
-async def test_a_plot_that_is_to_be_read_takes_a_click():
-    lesson = read_lesson(built_in()["thermometer"])
-    position = next(at for at, step in enumerate(lesson.steps) if step.plots and step.measure)
-    async with at(position, lesson.path, size=(120, 40)) as pilot:
-        await until(pilot, "They are hidden, as")
+        for key, place in (("<", position), ("enter", position + 1)):  # Nor in the step before.
+            await pilot.press(key)
+            await until(pilot, lambda: pilot.app.screen.snapshot)
+            await until(pilot, f"{place} of {len(lesson.steps)}")
+            await until(pilot, "They are hidden, as")
+            assert "plots are hidden" not in words(pilot) and "±" not in words(pilot)
         await pilot.click(offset=(80, 10))
         await pilot.pause()
         assert pilot.app.screen.dashboard.being_read
         assert "enter answer" in words(pilot) and "arrows now" not in words(pilot)
         await answer(pilot, lesson.steps[position])
         await until(pilot, "Right.")
+        await until(pilot, lambda: "They are hidden" not in words(pilot) and "±" in words(pilot))
 
 
 async def test_a_key_that_crosses_the_end_of_a_run_does_not_set_it_going_again():
-    lesson = read_lesson(built_in()["percolation"])
-    async with at(0, lesson.path) as pilot:
+    async with at(CHOICE) as pilot:
         screen = pilot.app.screen
-        await answer(pilot, lesson.steps[0])
+        await answer(pilot, LESSON.steps[CHOICE])
+        end = len(LESSON.steps[PRESS].press) + screen.step.run
         await until(pilot, lambda: screen.phase == "run")
         screen.driver.set_pace(float("inf"))
         # The screen is held up, so it has not heard of the arrival when the key comes.
-        wait_until(lambda: screen.driver.call(lambda run: run.length).result() >= screen.step.run)
+        wait_until(lambda: screen.driver.call(lambda run: run.length).result() >= end)
         screen._go_on()
         await until(pilot, lambda: screen.phase == "explain")
         for _ in range(3):
-            assert screen.driver.call(lambda run: run.length).result() == screen.step.run
+            assert screen.driver.call(lambda run: run.length).result() == end
             await pilot.pause(0.05)
 
 

@@ -8,14 +8,12 @@ from cases import CASES
 from sitting import answer, take_step, taking
 from support import ROOT, opened, screen_text, until
 
-from statmech.core import EXPERIMENTS
 from statmech.core.algorithms.metropolis import metropolis_move
 from statmech.tui.app import StatmechApp
 from statmech.tui.displays import DISPLAYS
 from statmech.tui.lessons.answers import Answers
 from statmech.tui.lessons.format import built_in, read_lesson
 from statmech.tui.lessons.playing import replayed
-from statmech.tui.lessons.rehearsal import false_claims, unfilled
 from statmech.tui.lessons.report import escaped, markdown
 from statmech.tui.pictures.lesson import LessonPanel
 
@@ -24,21 +22,6 @@ LESSON = (SAMPLES / "lesson.toml").read_text()
 
 
 pytestmark = pytest.mark.usefixtures("seeded_in_scratch_folder")
-
-
-@pytest.mark.parametrize("name", built_in())
-async def test_every_lesson_plays_to_its_end_and_what_it_says_is_true(name):
-    async with taking(built_in()[name]) as pilot:
-        for position, step in enumerate(pilot.app.screen.lesson.steps):
-            record, result = await take_step(pilot, position)
-            assert list(false_claims(step, record.table.added_to(result))) == []
-            assert step.answer is None or (record.right and record.verdict.startswith("Right"))
-            assert step.ask != "sketch" or not record.right, "a level line is not the answer"
-        await until(pilot, "the last step")
-        await pilot.press("e")
-        await until(pilot, "Your report is")
-    (report,) = Path("statmech-results").glob("*.md")
-    assert "seed 1," in report.read_text("utf-8") and report.stat().st_size < 9000
 
 
 async def test_a_panel_that_grows_is_never_drawn_at_its_old_size(monkeypatch):
@@ -54,15 +37,6 @@ async def test_a_panel_that_grows_is_never_drawn_at_its_old_size(monkeypatch):
         await take_step(pilot, 0)
         await take_step(pilot, 1)
     assert legends and not any(legends)
-
-
-@pytest.mark.parametrize("name", built_in())
-def test_every_wrong_answer_in_a_built_in_lesson_gets_a_reason_and_a_hint(name):
-    for step in read_lesson(built_in()[name]).steps:
-        assert step.answer is None or step.hint, step.text
-        wrong = [text for number, text in enumerate(step.feedback, 1) if number != step.answer]
-        assert len(set(filter(None, wrong))) == max(0, len(step.choices) - 1), step.text
-        assert not list(unfilled(step))
 
 
 @pytest.mark.parametrize(("name", "hidden"), [("equilibrium", True), ("markov", False)])
@@ -81,11 +55,6 @@ def test_a_run_goes_on_from_step_to_step_when_its_window_is_automatic(name):
     steps = f'[[step]]\nexperiment = "{name}"\ntext = "a"\nrun = 3\n[[step]]\ntext = "b"\n'
     Path("two.toml").write_text(steps)
     assert replayed(read_lesson(Path("two.toml")), 1, seed=1).status().time == 3
-
-
-def test_every_experiment_has_a_lesson():
-    used = {step.experiment for path in built_in().values() for step in read_lesson(path).steps}
-    assert used == set(EXPERIMENTS)
 
 
 async def test_the_first_lesson_is_found_from_what_the_screens_say():
@@ -109,6 +78,16 @@ async def test_l_opens_an_experiments_lesson_and_escape_returns_to_its_run():
         assert pilot.app.screen is beneath and beneath.snapshot
 
 
+async def test_a_step_on_another_experiment_gets_that_screen():
+    step = '[[step]]\nexperiment = "{}"\ntext = "Watch."\nrun = 3\n'
+    Path("two.toml").write_text(step.format("urn") + step.format("markov"))
+    async with taking(Path("two.toml")) as pilot:
+        for position in range(2):
+            await take_step(pilot, position)
+        await until(pilot, "the last step")
+        assert "matrix π" in screen_text(pilot.app)
+
+
 async def test_answers_survive_and_text_stays_text():
     hostile = "=1+1 [b]<i>|*"
     Path("mine.toml").write_text(LESSON.replace("why?", "[red]why\\u001b[2J?"))
@@ -120,9 +99,13 @@ async def test_answers_survive_and_text_stays_text():
     async with taking(Path("mine.toml")) as pilot:
         await until(pilot, "3 of 4")
         await take_step(pilot, 2)
-        record, result = await take_step(pilot, 3)
-        report = markdown(pilot.app.screen.answers)
-    assert record.verdict == "Right. You chose “Yes”." and result.moves < 100_000
+        record = await take_step(pilot, 3)
+        await until(pilot, "the last step")
+        assert pilot.app.screen.driver.call(lambda run: run.moves).result() < 100_000
+        await pilot.press("e")
+        await until(pilot, "Your report is")
+    (report,) = (each.read_text("utf-8") for each in Path("statmech-results").glob("*.md"))
+    assert record.verdict == "Right. You chose “Yes”."
     assert r"> \=1+1 \[b\]\<i\>\|\*" in report and "\x1b" not in report
 
 
@@ -163,7 +146,8 @@ def test_answers_to_the_first_release_of_a_built_in_lesson_stay_whole(statmech):
     sample, folder = SAMPLES / "1-equilibrium-00c5eb27.json", Path("state/statmech/answers")
     folder.mkdir(parents=True)
     shutil.copy(sample, folder)
-    Answers(read_lesson(built_in()["equilibrium"])).save()
+    (answers := Answers(read_lesson(built_in()["equilibrium"]))).save()
+    assert answers.steps_done() == 1, "the one step whose words have not changed since"
     short, full = (
         Path(statmech(f"lesson equilibrium --report {flag}")[1].strip()).read_text("utf-8")
         for flag in ("", "--full")

@@ -6,6 +6,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -38,7 +39,6 @@ class HandIns:
         """The title of the lesson to show.
         If it is empty, the lesson that most files answer is shown."""
         self._read: dict[Path, tuple[Stamp | None, Sheet]] = {}
-        self._built_in = [read_lesson(path) for path in built_in().values()]
         with explained("read", folder):
             os.listdir(folder)
 
@@ -74,7 +74,7 @@ class HandIns:
             return self._given
         # An instructor's own lesson may have taken over the title of a built-in one.
         keys = {key for each in sheets.values() if each.lesson == title for key in each.records}
-        fitting = (each for each in self._built_in if each.title == title)
+        fitting = (each for each in _built_in_lessons() if each.title == title)
         return next((each for each in fitting if not keys.isdisjoint(each.keys)), None)
 
     def read(self) -> Reading:
@@ -104,6 +104,11 @@ class HandIns:
         students = [Student(path.relative_to(self.folder), each) for path, each in attempts.items()]
         students = _without_copies(students, remarks)
         return Reading(Classroom(title, students, lesson), titles, remarks)
+
+
+@cache
+def _built_in_lessons() -> list[Lesson]:
+    return [read_lesson(path) for path in built_in().values()]
 
 
 def _origin(path: Path) -> Path:
