@@ -260,7 +260,7 @@ def read_lesson(path: Path, named_files: Named | None = None) -> Lesson:
         steps.append(step)
     if files.missing:  # This comes alone, since the files' keywords would be unknown too.
         raise FileError(
-            f"{named(path)} uses Python code, which runs only if you name it yourself; "
+            f"{named(path)} uses a Python file, which runs only if you name it yourself; "
             f"add {' '.join(files.missing)}"
         )
     if mistakes:
