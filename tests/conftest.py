@@ -1,5 +1,8 @@
 import asyncio
+import compileall
+import gc
 import signal
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -11,6 +14,19 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 # A shell starts a background job deaf to Ctrl-C, which some tests send.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_sessionstart(session):
+    """Where PYTHONDONTWRITEBYTECODE is set, each process would compile all the source again."""
+    if not hasattr(session.config, "workerinput"):
+        for package in ("core", "tui"):
+            compileall.compile_dir(Path(__file__).parents[1] / package, quiet=2)
+
+
+def pytest_collection_finish():
+    """Searching numba's and Textual's many objects for garbage would take a sixth of the time."""
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 100)
 
 
 @pytest.fixture(autouse=True)

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from statmech.core import run
 from statmech.tui.app import StatmechApp
 
 ROOT = Path(__file__).parent.parent
@@ -81,6 +82,16 @@ def assert_within_errors(estimate, truth=None):
 def comparable(result):
     """Everything in a result that a seed fixes."""
     return {key: value for key, value in json.loads(result.to_json()).items() if key != "seconds"}
+
+
+def undisturbed(name, parameters):
+    """What a plain run of one of the cases gives with seed 1. Many tests compare with it."""
+    return json.loads(_undisturbed(name, json.dumps(parameters)))
+
+
+@cache
+def _undisturbed(name, parameters):
+    return json.dumps(comparable(run(name, seed=1, **json.loads(parameters))))
 
 
 def wait_until(condition, seconds=90):

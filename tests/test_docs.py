@@ -54,7 +54,8 @@ def test_the_page_on_models_leads_to_the_transition_that_duality_gives(statmech,
     assert statmech(new)[0] == 0
     write("twins.py", *examples("own-model.md", "python"))
     assert statmech(check)[0] == 0
-    found, error = map(float, re.findall(r"cross at T = (\S+) ± (\S+)", statmech(crossing)[2])[0])
+    said = statmech(f"{crossing} --sweeps 8000 --jobs 1")[2]
+    found, error = map(float, re.findall(r"cross at T = (\S+) ± (\S+)", said)[0])
     root = max(np.roots([1, 0, 0, -2, -1]).real)  # of sinh(2/T) = exp(−1/T), in exp(1/T)
     assert abs(found - 1 / np.log(root)) < SIGMAS * error
     assert statmech(peak)[0] == 0 and Path("twins/wang-landau-heat_capacity.png").exists()

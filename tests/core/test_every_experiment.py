@@ -10,7 +10,7 @@ import pytest
 from cases import CASES
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import comparable
+from support import comparable, undisturbed
 
 from statmech import core
 from statmech.core.experiments import BY_NAME
@@ -24,14 +24,14 @@ def test_the_cases_cover_every_experiment():
 @settings(max_examples=4)
 @given(chunks=st.lists(st.sampled_from([1, 2, 37, 1000, 300_001]), min_size=2, max_size=12))
 def test_result_does_not_depend_on_chunks_steps_or_snapshots(name, parameters, chunks):
-    experiment = BY_NAME[name](parameters | {"seed": 5})
+    experiment = BY_NAME[name](parameters | {"seed": 1})
     for moves in chunks:
         experiment.advance(moves)
         if not experiment.finished:
             experiment.explain()
         experiment.snapshot()
     experiment.advance(10**12)
-    assert comparable(experiment.result()) == comparable(core.run(name, seed=5, **parameters))
+    assert comparable(experiment.result()) == undisturbed(name, parameters)
 
 
 @pytest.mark.parametrize(("name", "parameters"), CASES)

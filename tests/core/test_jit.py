@@ -68,5 +68,6 @@ def test_many_first_starts_at_once_and_a_cache_that_cannot_be_written(run_kernel
 )
 def test_a_numba_whose_private_names_have_changed_still_runs(rename, run_kernel, tmp_path):
     prelude = f"import numba\nnumba.njit(lambda: 0)()\n{rename}\n"
-    (tmp_path / "main.py").write_text(prelude + KERNEL)
-    assert [run_kernel(10)[0] for _ in range(2)] == [11, 11]
+    again = "print(kernel(add.function)(1))  # from the cache, if one was written\n"
+    (tmp_path / "main.py").write_text(prelude + KERNEL + again)
+    assert run_kernel(10)[::2] == (11, 11)

@@ -1,8 +1,7 @@
 import json
-import subprocess
 
 import pytest
-from support import COMMAND, opened, until
+from support import opened, until
 
 from statmech.tui.displays import FIGURES
 
@@ -14,8 +13,8 @@ async def test_each_figure_runs_live_over_the_exact_result(name):
         await until(pilot, lambda: pilot.app.screen.snapshot.status.moves > 10**5)
 
 
-def test_a_figure_without_a_terminal_is_printed():
-    command = [*COMMAND, "figure", "dimensions", "--sweeps", "1e4", "--seed", "1"]
-    assert "⠶ 2D" in subprocess.check_output(command, encoding="utf-8")
-    table = json.loads(subprocess.check_output([*command, "--json"]))["tables"]["density_of_states"]
+def test_a_figure_without_a_terminal_is_printed(statmech):
+    line = "figure dimensions --sweeps 1e4 --seed 1"
+    assert "⠶ 2D" in statmech(line)[1]
+    table = json.loads(statmech(f"{line} --json")[1])["tables"]["density_of_states"]
     assert set(table["dim"]) == {1, 2, 3}

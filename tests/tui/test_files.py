@@ -1,5 +1,6 @@
 import csv
 import json
+import math
 import shlex
 import signal
 import subprocess
@@ -18,7 +19,7 @@ from statmech.tui.running.driver import Driver
 from statmech.tui.running.settings import Settings
 from statmech.tui.saving import autosaves
 
-LONG_RUN = ["run", "metropolis", "--size", "8", "--sweeps", "2e6", "--seed", "1"]
+LONG_RUN = ["run", "metropolis", "--size", "8", "--sweeps", "1e12", "--seed", "1"]
 
 
 @pytest.fixture(autouse=True)
@@ -95,10 +96,10 @@ def test_a_killed_run_resumes_to_the_same_end(statmech, number):
             time.sleep(0.01)
         process.send_signal(number)
     assert process.returncode in (128 + number, -signal.SIGKILL)
-    assert 0 < Checkpoint.read(Path("run.ckpt")).time < 2e6
-    resumed = json.loads(statmech("resume run.ckpt --json")[1])
+    sweeps = 2 * math.ceil(Checkpoint.read(Path("run.ckpt")).time)
+    resumed = json.loads(statmech(f"resume run.ckpt --sweeps {sweeps} --json")[1])
     assert estimates(resumed) == estimates(
-        comparable(run("metropolis", size=8, sweeps=2e6, seed=1))
+        comparable(run("metropolis", size=8, sweeps=sweeps, seed=1))
     )
 
 

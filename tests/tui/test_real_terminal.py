@@ -140,11 +140,11 @@ def test_a_plain_terminal_gets_nothing_but_ascii(flags, environment):
 
 def test_every_symbol_in_the_source_has_a_plain_form(monkeypatch):
     monkeypatch.setattr(glyphs, "in_use", "ascii")
-    sources = [*(ROOT / "tui").rglob("*.py"), *(ROOT / "core" / "experiments").glob("*.py")]
+    sources = [*(ROOT / "tui").rglob("*.py"), *(ROOT / "core").rglob("*.py")]
     shown = (
         re.sub(r'""".*?"""|#.*?\n', "", path.read_text("utf-8"), flags=re.S)
         for path in sources
-        if path.name != "glyphs.py"
+        if path.name not in ("glyphs.py", "numerals.py", "toml_files.py")  # These read symbols.
     )
     symbols = {letter for text in shown for letter in text if not letter.isascii()}
     assert {

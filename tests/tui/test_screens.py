@@ -5,7 +5,7 @@ import threading
 import numpy as np
 import pytest
 from cases import CASES
-from support import ROOT, choose, comparable, opened, screen_text, type_value, until
+from support import ROOT, choose, comparable, opened, screen_text, type_value, undisturbed, until
 
 from statmech.core import run
 from statmech.core.compiling.jit import compilation, kernel
@@ -76,7 +76,7 @@ async def test_screen_gives_the_headless_result_whatever_the_pace_and_pauses(nam
         pilot.app.screen.driver.set_pace(np.inf)
         await until(pilot, "FINISHED")
         on_screen = await from_worker(pilot, lambda experiment: experiment.result())
-    assert comparable(on_screen) == comparable(run(name, seed=1, **parameters))
+    assert comparable(on_screen) == undisturbed(name, parameters)
 
 
 async def test_the_first_frame_does_not_wait_for_the_kernels(monkeypatch):
@@ -248,8 +248,7 @@ async def test_arrow_keys_skip_the_odd_sizes_that_have_no_checkerboard():
     async with opened("metropolis", size=4, update="checkerboard") as pilot:
         await choose(pilot, "size")
         await pilot.press("right")
-        await until(pilot, lambda: pilot.app.screen.snapshot.system.lattice.size != 4)
-        assert pilot.app.screen.snapshot.system.lattice.size == 6
+        assert await from_worker(pilot, lambda run: run.parameters["size"]) == 6
 
 
 async def test_an_experiment_that_no_lesson_uses_says_so_and_goes_on(monkeypatch):

@@ -57,8 +57,9 @@ class Canvas(Widget):
         self.show(self.picture)
 
     def render_line(self, y: int) -> Strip:
-        line = Segment.apply_style(self._lines[y] if y < len(self._lines) else [], self.rich_style)
-        return Strip(line).adjust_cell_length(self.size.width, self.rich_style).simplify()
+        style = self.rich_style  # Textual works it out afresh from every ancestor.
+        line = Segment.apply_style(self._lines[y] if y < len(self._lines) else [], style)
+        return Strip(line).adjust_cell_length(self.size.width, style).simplify()
 
 
 class Pane(Canvas):
