@@ -28,9 +28,10 @@ def crowding(given: Values) -> float:
 
 def second_virial_of(given: Values, cutoff: float, pressure_tail: float, temperature: Any) -> Any:
     """Return B₂ of the cut and shifted potential, plus the part that the tail correction adds."""
-    table = pair_table_of(given)
-    r = table.r[table.r <= cutoff] if table else distances(cutoff)
-    energy = table.energy[: len(r)] if table else np.asarray(potential(r))
+    if table := pair_table_of(given):
+        r, energy = (each[table.curve[0] <= cutoff] for each in table.curve)
+    else:
+        energy = np.asarray(potential(r := distances(cutoff)))
     tail = pressure_tail / (given["density"] * crowding(given) * temperature)
     return second_virial(given["dim"], r, energy - energy[-1], temperature) + tail
 

@@ -37,9 +37,16 @@ class Insertions:
                 np.array([*widom.insert(model.compiled, *how, generator), model.energy])
             )
 
+    def averages(self) -> Averages:
+        """The energy shows how slowly the fluid changes, unless it is constant."""
+        averages = Averages(self._blocks, watched=(ENERGY,))
+        return (
+            Averages(self._blocks, watched=(WEIGHT,)) if averages.is_constant(ENERGY) else averages
+        )
+
     def measured(self, given: Values) -> tuple[dict[str, Estimate], list[str]]:
         """The estimates, and any warning."""
-        averages, temperature = Averages(self._blocks, watched=(ENERGY,)), given["temperature"]
+        averages, temperature = self.averages(), given["temperature"]
         # The new particle gets the whole tail of each of its pairs, whereas U/N counts half.
         tail = 2 * tails_of(given)[0]
         excess = averages.derived(lambda means: tail - temperature * np.log(means[WEIGHT]))

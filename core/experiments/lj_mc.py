@@ -36,6 +36,7 @@ from .particles import (
     PairCorrelation,
     check_cutoff,
     check_packing,
+    closest_start,
     cube,
     cutoff_warnings,
     density_parameter,
@@ -122,7 +123,7 @@ class LjMc(Experiment[LjMcSnapshot]):
 
     @classmethod
     def _check(cls, parameters: Values) -> None:
-        check_packing(parameters, cube(parameters))
+        check_packing(parameters, cube(parameters), closest_start(parameters))
         check_cutoff(parameters["cutoff"], cube(parameters))
 
     @classmethod
@@ -142,7 +143,7 @@ class LjMc(Experiment[LjMcSnapshot]):
         positions, self.flaws = periodic_crystal(self.moves_per_unit, box)
         setting_up.announce(positions, box)
         self._table, self._tails = pair_table_of(self.parameters), tails_of(self.parameters)
-        self._jumps = bool(self._table and self._table.jumps)
+        self._jumps = bool(self._table and self._table.is_stepped)
         self.fluid = new_fluid(positions, box, self.parameters["cutoff"], self._table)
         self.model = FluidModel(self.fluid, self.parameters["step"])
         self.trace = new_recent(3, rows=2048)
@@ -201,8 +202,6 @@ class LjMc(Experiment[LjMcSnapshot]):
         }
 
     def _potential_warnings(self) -> list[str]:
-        if self._table and self._table.collapses:
-            return ["The potential falls without limit, so the particles collapse."]
         jumps = ["The potential jumps, so the virial gives no pressure."] if self._jumps else []
         return cutoff_warnings(self.parameters) + jumps
 
@@ -219,6 +218,8 @@ class LjMc(Experiment[LjMcSnapshot]):
             given, given["cutoff"], self._tails[1], averages, lambda m: (temperature, m[P] + absent)
         )
         inserted, doubts = self.insertions.measured(given) if given["widom"] else ({}, [])
+        # Hard spheres have no energy to fluctuate, so only the insertions have error bars.
+        sampled = self.insertions.averages() if inserted and averages.is_constant(U) else averages
         return LjMcSnapshot(
             status=self.status(),
             estimates={
@@ -235,7 +236,7 @@ class LjMc(Experiment[LjMcSnapshot]):
             warnings=self._potential_warnings()
             + fluid_warnings(self.flaws, self.parameters, temperature, MOST_PARTICLES)
             + doubts
-            + averages.warnings,
+            + sampled.warnings,
             particles=self.model.picture(),
             trace=self.trace.table("time", "potential_energy", "pressure"),
             pair_correlation=self.correlation.table(self.fluid),

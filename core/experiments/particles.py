@@ -11,6 +11,7 @@ from ..models.crystal import crystal, flaws_of, roomiest
 from ..models.displacement import step_size_for
 from ..models.fluid import Fluid, ball_volume, count_distances, new_fluid, tail_corrections
 from ..models.pair_table import PairTable
+from ..models.pair_warnings import barrier_notes, potential_warnings, truncation_warnings
 from ..own.code import Code, Own
 from ..parameters import Integer, ParameterError, Real, Switch, Values
 from ..results import Table
@@ -79,18 +80,16 @@ def pair_table_of(parameters: Values) -> PairTable | None:
     """Return the table of a user's potential, or None for the Lennard-Jones potential."""
     if not isinstance(own := parameters["potential"], Own):
         return None
-    return PairTable(parameters["cutoff"], own.tables["energy"], float(own.tables["tail"][0]))
+    return PairTable.of(parameters["cutoff"], own.tables)
 
 
 def cutoff_warnings(parameters: Values) -> list[str]:
-    """Warn if a user's potential is still strong at the cutoff. For comparison, the Lennard-Jones
-    potential has fallen to a sixtieth of its depth at the usual cutoff."""
-    table = pair_table_of(parameters)
-    if not table or parameters.get("repulsive"):
+    """Say what a run makes of a user's potential, if that may not be what was meant."""
+    if not (table := pair_table_of(parameters)):
         return []
-    if abs(last := table.outer[-1]) < 0.1 * max(1, -table.outer.min()):
-        return []
-    return [f"The potential is still {last:.2g} where it is cut off: raise cutoff."]
+    cut = [] if parameters.get("repulsive") else truncation_warnings(table)
+    faults = potential_warnings(table, parameters["dim"], parameters["temperature"])
+    return faults + cut + barrier_notes(table)
 
 
 def tails_of(parameters: Values) -> tuple[float, float]:
@@ -121,6 +120,32 @@ def check_packing(parameters: Values, room: Sequence[float], closest: float = CL
         raise ParameterError(
             f"density must be at most {densest} to pack {count} particles, not {density:g}"
         )
+
+
+def closest_start(parameters: Values) -> float:
+    """How close the particles may start. A run that has only stored tables started long ago."""
+    table = pair_table_of(parameters)
+    return (
+        max(CLOSEST, table.core * (1 + 1e-9))
+        if table and parameters["potential"].runner
+        else CLOSEST
+    )
+
+
+def check_forces(parameters: Values) -> None:
+    """Refuse to integrate a potential that jumps."""
+    if not ((table := pair_table_of(parameters)) and table.jumps):
+        return
+    place = table.jumps[-1]
+    is_cut_off = len(table.jumps) == 1 and not table.energy[table.r > place].any()
+    is_cut_off &= place >= CUTOFF.low
+    remedy = (
+        f"set cutoff to {math.floor(place * 1000 + 1e-6) / 1000:g}" if is_cut_off else "smooth it"
+    )
+    raise ParameterError(
+        f"{parameters['potential']} jumps at r = {place:.4g}, where it has no force; "
+        f"{remedy}, or use lj-mc"
+    )
 
 
 def check_cutoff(cutoff: float, periodic_sides: Sequence[float]) -> None:

@@ -54,7 +54,7 @@ class Survey:
             np.clip(cold, 0.2 * self.busiest, 0.7 * self.busiest),
             max(hot, 2 * self.busiest),
         )
-        return float(f"{max(cold, 0.05):.2g}"), float(f"{min(max(hot, 0.2), 100):.2g}")
+        return float(f"{min(max(cold, 0.05), 90):.2g}"), float(f"{min(max(hot, 0.2), 100):.2g}")
 
     def ladder(self, sites: int) -> list[float]:
         """Choose the temperatures of a walk. Neighbours must overlap in energy, so the step in ln T

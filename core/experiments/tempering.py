@@ -90,7 +90,8 @@ def exact_thermal(parameters: Values, temperatures: Any) -> Thermodynamics | Non
 def _first_ladder(parameters: Values) -> list[float]:
     """Temperatures in equal ratios, up to one at which a site is nearly free of its neighbours."""
     magnet = magnet_of(parameters)
-    free = min(max(landmarks_of(magnet).largest_bond_cost / 2, 10 * COLDEST), HOTTEST)
+    marks = landmarks_of(magnet)
+    free = min(max((marks.largest_bond_cost or marks.largest_cost) / 2, 10 * COLDEST), HOTTEST)
     # These shares of it lie below the transitions of the built-in models. Ising's is the highest.
     orders_late = magnet.disorder or magnet.tables.angle is not None or not magnet.has_order
     share = 0.125 if orders_late else 0.45 if magnet.model == "ising" else 0.25

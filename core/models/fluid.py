@@ -38,12 +38,18 @@ class Fluid(NamedTuple):
     force_quadratics: np.ndarray
     """The coefficients of a `PairTable`. For the Lennard-Jones fluid both arrays are empty."""
     nodes_per_unit: float
+    jumps: np.ndarray
+    """For each jump in u, a table of two rows for `look_up`. The first holds the height that is
+    added inside the jump, and 1/r² there. The second, for outside, holds zeros."""
 
 
 @inlined
 def tabulated_energy(fluid: Fluid, r_squared: float) -> float:
     a, b, c, d, t = look_up(fluid.cubics, r_squared * fluid.nodes_per_unit)
-    return a + t * (b + t * (c + t * d))
+    energy = a + t * (b + t * (c + t * d))
+    for jump in range(len(fluid.jumps)):
+        energy += look_up(fluid.jumps[jump], r_squared * fluid.jumps[jump, 0, 1])[0]
+    return energy
 
 
 @inlined
@@ -72,8 +78,10 @@ def new_fluid(
     positions = np.ascontiguousarray(positions, dtype=float)
     state = (tuple(map(float, box)), wrap, float(cutoff), positions, np.ones(positions.shape[1]))
     if table:
-        return TabulatedFluid(*state, table.cubics, table.force_quadratics, table.scale)
-    return Fluid(*state, np.zeros((0, 4)), np.zeros((0, 4)), 0.0)
+        jumps = np.zeros((len(table.steps), 2, 4))
+        jumps[:, 0, 0], jumps[:, 0, 1] = table.steps[:, 1], table.steps[:, 0] ** -2
+        return TabulatedFluid(*state, table.cubics, table.force_quadratics, table.scale, jumps)
+    return Fluid(*state, np.zeros((0, 4)), np.zeros((0, 4)), 0.0, np.zeros((0, 2, 4)))
 
 
 def particles_of(fluid: Fluid, **more: Any) -> Particles:

@@ -54,16 +54,20 @@ class Landmarks:
         return self.largest_bond_cost + float(np.ptp(self._tables.site))
 
     @cached_property
+    def _costs(self) -> np.ndarray:
+        """Any ΔE is that of a move among neighbours in the first state, plus a term for each
+        neighbour that is in another state. These are the sizes of all such parts."""
+        bond, site = self._tables.bond - self._tables.bond[0], self._tables.site
+        alike = [count * bond[:, 0] + site - site[0] for count in self._sites_by_neighbours]
+        costs = np.abs(np.concatenate([*alike, (bond - bond[:, :1]).ravel()]))
+        return costs[costs > 1e-7]
+
+    @cached_property
     def step(self) -> float:
         """The step that every ΔE is a multiple of, or 0 if there is none or it is very small."""
         if self._magnet.is_continuous:
             return 0.0
-        bond, site = self._tables.bond - self._tables.bond[0], self._tables.site
-        # Any ΔE is that of a move among neighbours in the first state, plus a term for each
-        # neighbour that is in another state.
-        alike = [count * bond[:, 0] + site - site[0] for count in self._sites_by_neighbours]
-        costs = np.abs(np.concatenate([*alike, (bond - bond[:, :1]).ravel()]))
-        if not len(costs := costs[costs > 1e-7]):
+        if not len(costs := self._costs):
             return 1.0  # All states have the same energy.
         for parts in range(1, MOST_STEPS_IN_A_MOVE + 1):
             step = float(f"{costs.min() / parts:.8g}")
@@ -71,6 +75,15 @@ class Landmarks:
                 is_coarse = self.largest_cost / step < MOST_STEPS_IN_A_MOVE + 0.5
                 return step if is_coarse and np.ptp(self.bounds) / step < self._most_levels else 0.0
         return 0.0
+
+    @cached_property
+    def unrounded_step(self) -> tuple[float, float]:
+        """The step as the tables hold it, and the most by which a move misses a multiple of it."""
+        if not (self.step and len(self._costs)):
+            return self.step, 0.0
+        multiples = np.rint(self._costs / self.step)
+        step = float(self._costs.max() / multiples.max())
+        return step, float(np.abs(self._costs - multiples * step).max())
 
     @property
     def _most_levels(self) -> int:

@@ -96,7 +96,8 @@ class Tables:
     def opposes(self) -> bool:
         """Whether the bonds favour neighbours of opposite order, as an antiferromagnet's do."""
         order = _centred(self.order)
-        return float(np.vdot(self.bond, order @ order.T)) > 1e-7
+        products = order @ order.T
+        return float(np.vdot(self.bond, products)) > 1e-7 * min(1, products.max())
 
     def with_forces(self, coupling: int, field: float) -> Tables:
         """Return tables whose bonds are multiplied by ±1, and whose `site` includes the field."""

@@ -28,6 +28,7 @@ from .mistakes import CodeError, one_line
 from .runners import Direct, Hosted, Runner
 from .script import code_of
 from .tabulating import TABULATING, Arrays
+from .unused import Unused, unused_in_file, unused_in_object
 
 MOST_REMEMBERED = 32
 
@@ -45,6 +46,7 @@ class Own:
     question: dict[str, Any] | None = field(default=None, repr=False, compare=False)
     """The keywords and conditions for which the tables were made."""
     tables: Arrays = field(default_factory=dict, repr=False, compare=False)
+    unused: tuple[Unused, ...] = field(default=(), repr=False, compare=False)
     _answers: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     def __str__(self) -> str:
@@ -58,7 +60,7 @@ class Own:
         runner = self.runner if self.is_program else None
         return Own, (
             *(self.kind, self.name, self.digest, runner),
-            *(self.keywords, self.question, self.tables),
+            *(self.keywords, self.question, self.tables, self.unused),
         )
 
     @property
@@ -173,7 +175,11 @@ def open_code(kind: str, given: Any) -> Own:
             given = SimpleNamespace(**{first: given})
         content, runner = _description(kind, given).encode(), Direct(kind, name, given)
     keywords = runner.ask(Request(read_keywords, (), {}))
-    return Own(kind, name, hashlib.sha256(content).hexdigest(), runner, keywords)
+    own = Own(kind, name, hashlib.sha256(content).hexdigest(), runner, keywords)
+    if own.is_program:
+        return own
+    unused = unused_in_file(kind, own.source.text) if own.source else unused_in_object(kind, given)
+    return replace(own, unused=unused)
 
 
 def _description(kind: str, holder: Any) -> str:

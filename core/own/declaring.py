@@ -62,6 +62,12 @@ def carried_over(values: Values, changes: Values) -> dict[str, Any]:
     return kept | dict(changes)
 
 
+def own_warnings(values: Values) -> list[str]:
+    """Name each function that the user seems to have meant as a part of the physics, in vain."""
+    unused = (each for own in own_code(values).values() for each in own.unused)
+    return [each.sentence for each in unused if each.is_missed]
+
+
 def printed_by(values: Values, most: int = 5) -> list[str]:
     """The last lines that the user's files have printed, each fit for a terminal."""
     runners = ((own.name, own.runner) for own in own_code(values).values())

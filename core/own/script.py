@@ -19,6 +19,7 @@ from .mistakes import CodeError, sentence_for, shown
 
 HOSTED_FILE = "<the user's file>"
 """The name under which a file is compiled."""
+ROUNDING = 1e-9
 
 
 def code_of(function: Any) -> CodeType | None:
@@ -49,6 +50,7 @@ class Script:
         self.call_back: Any = None
         """A function that asks the caller of the job for something, such as the forces."""
         self._declared: dict[str, dict[str, Any]] = {}
+        self._wants_arrays = False
         codes = (code_of(getattr(holder, each, None)) for each in self.kind.functions)
         is_hosted = getattr(holder, "__name__", None) == HOSTED_FILE
         self._files = {HOSTED_FILE} if is_hosted else {each.co_filename for each in codes if each}
@@ -104,18 +106,53 @@ class Script:
             and each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)
         }
 
-    def function(self, name: str) -> Callable[..., Any]:
+    def function(self, name: str) -> partial[Any]:
         """Return the user's function of this name, with the values of its keywords filled in."""
         keywords = self.keywords_of(name).keys() & self.keywords.keys()
         return partial(getattr(self.holder, name), **{key: self.keywords[key] for key in keywords})
 
     def call(self, name: str, *arguments: Any) -> Any:
+        """Call a function that is tabulated. If numpy code, such as `u[r < 1] = 0`, fails on a
+        float, it gets an array of one entry in its place."""
+        try:
+            return self._call(name, arguments, self._wants_arrays)
+        except CodeError as mistake:
+            is_about_type = isinstance(mistake.__cause__, TypeError | AttributeError | IndexError)
+            if self._wants_arrays or self.kind.flag == "model" or not is_about_type:
+                raise
+            try:
+                answer = self._call(name, arguments, as_array=True)
+            except CodeError as other:  # The call that got further met the real mistake.
+                raise max(mistake, other, key=lambda each: each.line or 0) from None
+        self._wants_arrays = True
+        return answer
+
+    def _call(self, name: str, arguments: tuple[Any, ...], as_array: bool) -> Any:
         function = self.function(name)
+        # A table needs too few calls to repay compiling, and Python can name a mistake's line.
+        plain = getattr(function.func, "py_func", function.func)
+        given = (np.array(arguments[:1]), *arguments[1:]) if as_array else arguments
         self.pulse()
         try:
-            return function(*arguments)
+            return plain(*function.args, *given, **function.keywords)
         except (Exception, SystemExit) as error:
             raise self.mistake_of(error, name, written(name, arguments)) from error
+
+    def number(
+        self, name: str, arguments: tuple[Any, ...], low: float, high: float, wanted: str
+    ) -> float:
+        answer = self.call(name, *arguments)
+        if not low <= (number := as_number(answer)) <= high:
+            complaint = f"returns {shown(answer)}, and must be {wanted}"
+            raise self.wrong_answer(name, arguments, complaint)
+        return number
+
+    def require_repeatable(self, name: str, asked: list[tuple], answers: Any) -> None:
+        for arguments, first in list(zip(asked, answers, strict=True))[:: 1 + len(asked) // 32] * 3:
+            again = as_number(self.call(name, *arguments))
+            if not abs(again - first) <= ROUNDING * max(1, abs(first)):
+                complaint = "gives another answer each time; it must not draw random numbers"
+                raise self.wrong_answer(name, arguments, complaint)
 
     def wrong_answer(self, name: str, arguments: tuple[Any, ...], complaint: str) -> CodeError:
         """Build an error at the line that returns the wrong answer."""

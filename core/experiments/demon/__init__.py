@@ -203,10 +203,10 @@ class Thermometer(Experiment[DemonSnapshot]):
     def _unevenness_warnings(self, estimates: dict[str, Estimate]) -> list[str]:
         """Warn if uneven levels bias the T that is read from ⟨E_d⟩, as the slope's T then shows."""
         mean, slope = estimates["temperature"], estimates["temperature_slope"]
-        if not (self._system.has_uneven_levels and mean.value and slope.value):
+        if not (self._system.has_uneven_levels and mean.value and mean.error):
             return []
-        noise = 3 * math.hypot(mean.error or math.inf, slope.error or math.inf)
-        if abs(mean.value - slope.value) < max(noise, 0.1 * mean.value):
+        noise = 3 * math.hypot(mean.error, slope.error or math.inf)
+        if slope.value and abs(mean.value - slope.value) < max(noise, 0.1 * mean.value):
             return []
         return ["The demon's energies are unevenly spaced, so T from their mean is biased."]
 

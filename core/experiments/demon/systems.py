@@ -134,61 +134,82 @@ class OnLattice(System):
 
     @property
     def quantum(self) -> float:
-        return self._marks.step
+        return self._marks.unrounded_step[0]
 
     @property
     def has_uneven_levels(self) -> bool:
-        return not (self.quantum or self._magnet.is_continuous)
+        step, miss = self._marks.unrounded_step
+        return not self._magnet.is_continuous and (not step or miss > 100 * GRAIN)
 
     def _on_a_level(self, above_order: float) -> float:
-        if step := self.quantum:
+        if step := self._marks.step:
             return round(
                 self._marks.ordered_energy + step * math.floor(above_order / step + 1e-6), 6
             )
-        return round(self._marks.ordered_energy + above_order, 2)
+        return round(self._marks.ordered_energy + above_order, 6 if self._is_faint else 2)
+
+    @property
+    def _span(self) -> float:
+        """The energy from the ordered state to T = ∞."""
+        return self._marks.hot_energy - self._marks.ordered_energy
+
+    @property
+    def _is_faint(self) -> bool:
+        """Whether a user's energies are so small that a tenth is no small part of them all."""
+        return bool(self._magnet.own) and self._span < 1
 
     @property
     def _lowest(self) -> float:
         """The lowest total energy that is allowed.
         With less, the demon could not pay for any move."""
-        return self._on_a_level(max(self._marks.first_excitation, self.quantum or 0.1) + 0.005)
+        least = self.quantum or (self._span / 10 if self._is_faint else 0.1)
+        return self._on_a_level(max(self._marks.first_excitation, least) + min(0.005, least / 20))
 
     def automatic(self) -> dict[str, Any]:
         """By default the energy is four ninths of the way from the ordered state to T = ∞."""
-        lattice, span = self._magnet.lattice, self._marks.hot_energy - self._marks.ordered_energy
-        energy = max(self._lowest, self._on_a_level(span * 4 / 9))
+        lattice = self._magnet.lattice
+        energy = max(self._lowest, self._on_a_level(self._span * 4 / 9))
         sizes = {"size": lattice.size, "particles": lattice.sites, "energy": energy}
         return model_defaults(self._given) | sizes
 
     def check(self) -> None:
-        lattice, lowest, step = self._magnet.lattice, self._lowest, self.quantum
+        lattice, lowest, step = self._magnet.lattice, self._lowest, self._marks.step
         if self._count != lattice.sites:
             raise ParameterError(
                 f"particles must fill a lattice in {lattice.dim}D, as {lattice.sites} would, "
                 f"not {self._count}"
             )
-        highest = max(lowest, self._on_a_level(self._marks.hot_energy - self._marks.ordered_energy))
-        steps = (self._energy - lowest) / (step or 1)
-        if not lowest <= self._energy <= highest or (step and abs(steps - round(steps)) > 1e-6):
+        highest = max(lowest, self._on_a_level(self._span))
+        # Both energies are rounded to six decimals.
+        is_between = step and abs(math.remainder(self._energy - lowest, step)) > 1e-6 * (1 + step)
+        if not lowest <= self._energy <= highest or is_between:
             in_steps = f" in steps of {step:g}" if step else ""
             raise self._refusal(f"from {lowest:.10g} to {highest:.10g}{in_steps}")
 
     @property
     def bin_width(self) -> float:
-        width, step = self._marks.largest_bond_cost / 32, self.quantum
-        return step * math.ceil(width / step) if step else width
+        bonds, step = self._marks.largest_bond_cost, self.quantum
+        # In a paramagnet it is the sites, and not the bonds, that set the demon's energies.
+        is_weak = self._magnet.own and bonds < self._marks.largest_cost / 2
+        width = self._marks.largest_cost / 8 if is_weak else bonds / 32
+        return step * math.ceil(width / self._marks.step) if step else width
 
     def start(self) -> tuple[Model, float]:
         model = ordered_model(self._magnet)
-        # A step such as 0.1 is rounded in the tables.
-        # A little extra energy lets the demon still pay for a move that takes all that it has.
-        rounding = 4 * model.count * GRAIN if self.quantum / GRAIN % 1 else 0
-        return model, self._energy - model.energy + rounding
+        spare, step = self._energy - model.energy, self.quantum
+        if not step:
+            return model, spare
+        # The demon must be able to pay for a move that takes all that it has, or it never empties.
+        # So it gets a whole number of steps, and a little more if rounding makes the steps differ.
+        is_exact = not (self._marks.unrounded_step[1] or step / GRAIN % 1)
+        return model, step * round(spare / step) + (0 if is_exact else 8 * model.count * GRAIN)
 
     def solution(self, edges: np.ndarray) -> Solution | None:
         if (states := magnets.density_of_states(self._magnet)) is None:
             return None
-        held, probability = exact.lattice_demon(states, self._energy)
+        step = self.quantum
+        held, probability = exact.lattice_demon(states, self._energy + step / 4)
+        held = step * np.rint(held / step) if step else held
         return float(held @ probability), np.histogram(held + 1e-6, edges, weights=probability)[0]
 
 

@@ -41,6 +41,12 @@ def _window(given: Values, t_min: float, t_max: float, usual: float) -> dict[str
     return {"t_min": low, "t_max": high, "temperature": temperature}
 
 
+def _tidy(width: float, unit: float) -> float:
+    """Round the width to six decimals, unless it would cease to be a multiple of the unit."""
+    rounded = round(width, 6)
+    return rounded if unit <= rounded and abs(rounded - width) <= 1e-6 * unit else width
+
+
 class OnLattice:
     @staticmethod
     def automatic(given: Values) -> dict[str, Any]:
@@ -54,7 +60,7 @@ class OnLattice:
         width = unit * max(1, math.ceil(min(marks.largest_bond_cost, fine) / unit - 1e-6))
         # T̃ learns in proportion to ln f and to the visits that a bin gets.
         ln_f = float(f"{5e-5 * max(1, marks.largest_bond_cost / width):.2g}")
-        return model_defaults(given) | {"bin_width": round(width, 6), "ln_f_initial": ln_f}
+        return model_defaults(given) | {"bin_width": _tidy(width, unit), "ln_f_initial": ln_f}
 
     @staticmethod
     def window(given: Values) -> dict[str, float]:
@@ -64,7 +70,7 @@ class OnLattice:
     @staticmethod
     def check(given: Values) -> None:
         marks, width = landmarks_of(magnet_of(given)), given["bin_width"]
-        if marks.step and abs(width / marks.step - round(width / marks.step)) > 1e-6:
+        if marks.step and abs(math.remainder(width, marks.step)) > 1e-6 * marks.step:
             raise ParameterError(
                 f"bin-width must be a multiple of {marks.step:g} for this model, not {width:g}"
             )

@@ -23,4 +23,10 @@ _CHECKS = {
 
 def verdict_on(own: Own, keywords: Values, seed: int) -> Verdict:
     """Check the code's physics. Raise CodeError if the code does not run."""
-    return resolve_name(f"{__name__}.{_CHECKS[own.kind]}")(Subject(own, keywords, seed))
+    verdict = resolve_name(f"{__name__}.{_CHECKS[own.kind]}")(Subject(own, keywords, seed))
+    for sentence, is_missed in own.unused:
+        if is_missed:
+            verdict.faults.append(f"{sentence} Rename it, or begin its name with _ to keep it.")
+        else:
+            verdict.remarks.append(sentence)
+    return verdict

@@ -10,9 +10,16 @@ import numpy as np
 from ...lattices import Lattice
 from ...models.landmarks import landmarks_of
 from ...models.magnet import Magnet
-from ...models.pair_table import OUT_OF_REACH, PairTable
+from ...models.pair_table import SHALLOWEST_WELL, PairTable
+from ...models.pair_warnings import (
+    REDUCED_UNITS,
+    barrier_notes,
+    potential_warnings,
+    truncation_warnings,
+)
 from ...models.tables import Tables
 from ..host import Request
+from ..potentials import beyond_cutoff
 from ..tabulating import probabilities
 from .metropolis import hint_for
 from .verdict import Subject, Verdict, ratio_words
@@ -47,6 +54,7 @@ def check_model(subject: Subject) -> Verdict:
             f"A site alone has an energy from {tables.site.min():.4g} to {tables.site.max():.4g}."
             if tables.site.any()
             else "A site alone has no energy, which only a function site(a) would give it.",
+            *_scale_words(max(np.ptp(tables.bond), np.ptp(tables.site)) / 2),
             _order_words(tables),
             f"On a square lattice, the best simple order has {pattern}, with E/N = "
             f"{marks.ordered_energy / 36:.4g}. At T = ∞, E/N = {marks.hot_energy / 36:.4g}.",
@@ -93,22 +101,47 @@ def check_rule(subject: Subject) -> Verdict:
 
 
 def check_potential(subject: Subject) -> Verdict:
-    table = PairTable(
-        CUTOFF, subject.own.tabulated(subject.keywords, CUTOFF, 0).tables["energy"], 0
-    )
+    """Find what would spoil a run at the usual cutoff and T = 1, and describe the potential."""
+    assert subject.own.runner
+    table = PairTable.of(CUTOFF, subject.own.tabulated(subject.keywords, CUTOFF, 0).tables)
+    faults = potential_warnings(table, 3, 1.0)
     if table.collapses:
-        fall = f"u falls without limit as two particles meet, to {table.energy[1]:.3g} and below"
-        return Verdict([f"{fall}, so they would collapse. Is a sign wrong?"])
-    energy, remarks = table.energy, []
+        return Verdict(faults)
+    r, far = subject.own.runner.ask(Request(beyond_cutoff, (CUTOFF,), dict(subject.keywords)))
+    remarks = _potential_words(table)
+    if len(r) and r[-1] > 100 * CUTOFF and abs(far[-1]) > 0.1 * table.unit:
+        faults.append(f"u must tend to 0 far away, but it is {far[-1]:.3g} at r = {r[-1]:.4g}.")
+    elif len(r) and far.argmin() and -far.min() > max(table.depth, SHALLOWEST_WELL):
+        well = f"It has a well at r = {r[far.argmin()]:.2g}, beyond the usual cutoff of {CUTOFF:g}"
+        if truncation_warnings(table) or table.core > CUTOFF / 2:
+            faults.append(f"{well}: {REDUCED_UNITS}.")
+        remarks.append(f"{well}, so raise --cutoff.")
+    return Verdict(faults, [] if faults else remarks)
+
+
+def _potential_words(table: PairTable) -> list[str]:
+    r, energy = table.curve
+    remarks = barrier_notes(table)
     if (well := table.minimum) < CUTOFF * 0.999:
-        depth = float(np.interp(well, table.r, energy))
-        remarks.append(f"Its lowest point is u = {depth:.4g}, at r = {well:.3g}.")
+        remarks.append(f"Its lowest point is u = {energy[r == well][0]:.4g}, at r = {well:.3g}.")
     else:
-        remarks.append("It has no well, so the particles form no liquid drop.")
-    if (core := table.r[energy > min(OUT_OF_REACH, energy[-1] + 1)]).size:
-        remarks.append(f"At T = 1, particles keep about {core.max():.3g} apart.")
-    remarks.append(f"At the usual cutoff of {CUTOFF:g}, u = {energy[-1]:.3g}.")
+        remarks.append("It has no well within the cutoff, so the particles form no liquid drop.")
+    if table.diameter:
+        remarks.append(f"At T = {table.unit:.2g}, particles keep about {table.diameter:.3g} apart.")
+    remarks += _scale_words(table.depth or table.unit)
+    remarks += truncation_warnings(table) or [
+        f"At the usual cutoff of {CUTOFF:g}, u = {energy[-1]:z.3g}."
+    ]
     if table.jumps:
-        places = " and ".join(f"{each:.3g}" for each in table.jumps[:3])
+        places = " and ".join(f"{each:.4g}" for each in table.jumps[:3])
         remarks.append(f"It jumps at r = {places}, so it runs in lj-mc but not in md.")
-    return Verdict(remarks=remarks)
+    return remarks
+
+
+def _scale_words(energy: float) -> list[str]:
+    if 1 / 8 <= energy <= 8:
+        return []
+    return [
+        f"Its energies are of order {energy:.2g}, and so are the temperatures of interest, since "
+        "k = 1. The defaults and limits of a run suit energies of about 1."
+    ]
