@@ -6,6 +6,8 @@ from .pair_table import PairTable
 
 REDUCED_UNITS = "use reduced units, in which the diameter σ and the depth ε are about 1"
 SMALLEST_DIAMETER = 0.5
+DEEPEST_WELL = 100
+"""No run can be hot enough to free particles from a deeper well."""
 BARRIER_OVER_T = 10
 """Particles reach a barrier that is lower than this many times the temperature."""
 
@@ -27,6 +29,8 @@ def potential_warnings(table: PairTable, dim: int, temperature: float) -> list[s
         )
     if 0 < table.diameter < SMALLEST_DIAMETER and table.core:
         warnings.append(f"The particles are only {table.diameter:.2g} wide: {REDUCED_UNITS}.")
+    if table.depth > DEEPEST_WELL:
+        warnings.append(f"The well is {table.depth:.3g} deep: {REDUCED_UNITS}.")
     return warnings
 
 

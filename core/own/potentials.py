@@ -177,7 +177,10 @@ def _require_resolved(u: _Potential, table: PairTable) -> None:
         return
     nodes = table.r[-len(table.outer) :]
     nodes = nodes[nodes >= table.barrier]
-    r, energy_scale = (nodes[1:] + nodes[:-1]) / 2, max(table.unit, table.depth)
+    r, energy_scale = (
+        (nodes[1:] + nodes[:-1]) / 2,
+        max(table.unit, table.outer[-1] - table.outer.min()),
+    )
     both = np.array([table.at(r), [u(each) for each in r.tolist()]]) - table.outer[-1]
     tabulated, true = np.exp(np.minimum(-both / energy_scale, 100))
     blur = np.abs(tabulated - true) * np.diff(nodes) * np.minimum(r, 1)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import ast
+import re
+import warnings
 from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import Any, NamedTuple
@@ -18,18 +20,21 @@ class Unused(NamedTuple):
     """Whether it looks like a part of the physics, and not like a spare helper."""
 
 
-Arguments = dict[str, tuple[str, ...]]
-"""The arguments without a default, for each function."""
-
-
 def unused_in_file(kind: str, text: str) -> tuple[Unused, ...]:
-    tree = ast.parse(text)
+    with warnings.catch_warnings(action="ignore"):  # The file's own would reach the terminal.
+        tree = ast.parse(text)
     nodes = (each for each in ast.walk(tree) if isinstance(each, ast.Name))
-    used = {each.id for each in nodes if isinstance(each.ctx, ast.Load)}
-    return _unused(kind, dict(_definitions(tree)), used)
+    used, defined = {x.id for x in nodes if isinstance(x.ctx, ast.Load)}, dict(_definitions(tree))
+    of_states = [defined.get("bond", [])[:count] for count in (1, 2)]
+    return tuple(
+        _unused(kind, name, bool(arguments) and (arguments in of_states or _is_near_miss(name)))
+        for name, arguments in defined.items()
+        if _is_unused(kind, name, used)
+    )
 
 
-def _definitions(tree: ast.Module) -> Iterator[tuple[str, tuple[str, ...]]]:
+def _definitions(tree: ast.Module) -> Iterator[tuple[str, list[str]]]:
+    """Yield each function's name, and those of its arguments that have no default."""
     for statement in tree.body:
         match statement:
             case (
@@ -37,7 +42,7 @@ def _definitions(tree: ast.Module) -> Iterator[tuple[str, tuple[str, ...]]]:
                 | ast.Assign(targets=[ast.Name(id=name)], value=ast.Lambda(args=given))
             ):
                 names = [each.arg for each in (*given.posonlyargs, *given.args)]
-                yield name, tuple(names[: len(names) - len(given.defaults)])
+                yield name, names[: len(names) - len(given.defaults)]
 
 
 def unused_in_object(kind: str, holder: Any) -> tuple[Unused, ...]:
@@ -45,25 +50,21 @@ def unused_in_object(kind: str, holder: Any) -> tuple[Unused, ...]:
     members = {**vars(type(holder)), **getattr(holder, "__dict__", {})}
     codes = {name: code for name, each in members.items() if (code := code_of(each))}
     used = {name for code in codes.values() for name in (*code.co_names, *code.co_freevars)}
-    found = _unused(kind, dict.fromkeys(map(str, codes), ()), used)
-    return tuple(each for each in found if each.is_missed)
+    unused = (name for name in codes if _is_unused(kind, name, used))
+    return tuple(_unused(kind, name, True) for name in unused if _is_near_miss(name))
 
 
-def _unused(kind: str, defined: Arguments, used: set[str]) -> tuple[Unused, ...]:
-    known = KINDS[kind].functions
-    listed = ", ".join(known)
+def _is_unused(kind: str, name: str, used: set[str]) -> bool:
+    return not (name in KINDS[kind].functions or name in used or name.startswith("_"))
+
+
+def _unused(kind: str, name: str, is_like_a_term: bool) -> Unused:
+    sentence = f"The function {one_line(name, 40)} is never called, so it has no effect"
     # Only a model has optional functions, so only there can one be left out unnoticed.
-    of_states = {defined.get("bond", ())[:count] for count in (1, 2)} - {()}
-    return tuple(
-        Unused(
-            f"The function {one_line(name, 40)} is never called, so it has no effect; "
-            f"statmech uses only {listed}.",
-            kind == "model" and (arguments in of_states or _resembles(name.lower(), list(known))),
-        )
-        for name, arguments in defined.items()
-        if not (name in known or name in used or name.startswith("_"))
-    )
+    is_missed = kind == "model" and is_like_a_term
+    return Unused(f"{sentence}; statmech uses only {', '.join(KINDS[kind].functions)}.", is_missed)
 
 
-def _resembles(name: str, known: list[str]) -> bool:
-    return any(each in name for each in known) or bool(get_close_matches(name, known, cutoff=0.75))
+def _is_near_miss(name: str) -> bool:
+    words = re.findall("[a-z]+", name.lower())
+    return any(get_close_matches(each, KINDS["model"].functions, cutoff=0.75) for each in words)

@@ -2,6 +2,7 @@
 
 import argparse
 import codecs
+import re
 from types import SimpleNamespace
 
 import pytest
@@ -9,7 +10,8 @@ from student_code import METROPOLIS, POTTS, VACANCIES, edited
 
 from statmech.core import ParameterError, Simulation, run
 from statmech.core.experiments import BY_NAME
-from statmech.core.own.declaring import RESERVED
+from statmech.core.own.code import open_code
+from statmech.core.own.declaring import RESERVED, own_warnings
 from statmech.tui.cli.arguments import build_parser
 
 RUNS = {
@@ -118,6 +120,33 @@ def test_an_objects_mistake_is_named_too():
         run("metropolis", model=SimpleNamespace(states=(0, 1), bond=lambda a, b: a))
     with pytest.raises(ParameterError, match="must define states"):
         run("metropolis", model=object())
+
+
+SPARE = """
+def print_states(): print(states)
+def _old(a): return a
+def weight(a): return a
+def moment(a): return weight(a)
+"""
+MISSED = """
+def bond3(s, t): return s * t
+Site = lambda s: s
+def field(a, h=1): return -h * a
+"""
+
+
+def test_a_function_that_is_never_called_is_named(statmech, write):
+    status, printed, _ = statmech(f"check model {write('m.py', f'{BOND}return -a * b{SPARE}')}")
+    assert status == 0 and re.findall(r"function (\w+) is never", printed) == ["print_states"]
+    status, printed, _ = statmech(f"check model {write('m.py', f'{BOND}return -a * b{MISSED}')}")
+    assert status == 1 and printed.count("Rename") == 3
+    assert re.findall(r"function (\w+) is never", printed) == ["bond3", "Site", "field"]
+
+
+def test_a_misspelt_name_in_an_object_is_warned_of():
+    model = open_code("model", {"states": (1, -1), "bond": max, "sites": lambda a: a})
+    (warning,) = own_warnings({"model": model})
+    assert "sites is never called" in warning
 
 
 def test_no_flag_of_a_command_can_be_taken_for_a_keyword():

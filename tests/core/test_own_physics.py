@@ -117,6 +117,47 @@ def test_a_demon_with_uneven_energies_warns_of_its_mean():
     assert not any("unevenly" in each for each in run("demon", model="clock", q=5, seed=1).warnings)
 
 
+@pytest.mark.parametrize("pull", [1 / 3, 2**0.5, 100 / 3, 0.0012345678, 6.1234567e-5])
+def test_the_demon_reads_the_same_in_any_unit_of_energy(pull):
+    for size in (4, 32):
+        scaled, plain = (
+            run("demon", model=ising(each), size=size, sweeps=200, seed=1).results
+            for each in (pull, 1)
+        )
+        for name, estimate in plain.items():
+            assert scaled[name].value == pytest.approx(pull * estimate.value, rel=1e-5)
+            assert (scaled[name].exact or 0) == pytest.approx(pull * (estimate.exact or 0), 1e-5)
+    assert Simulation("stmc", model=ising(pull), size=4).result().parameters["bin_width"] > 0
+
+
+@pytest.mark.parametrize("moment", [1, 2 / 3, 300])
+def test_a_paramagnet_is_a_thermometer(moment):
+    model = ising(0) | {"site": lambda a: -moment * a}
+    found = run("demon", model=model, size=4, energy=round(-6 * moment, 6), sweeps=20_000, seed=1)
+    # The demon and the 16 spins share 5 quanta, and a spin holds at most one.
+    ways = np.array([math.comb(16, 5 - held) for held in range(6)])
+    mean = 2 * moment * np.average(range(6), weights=ways)
+    assert_within_errors(found.results["demon_energy"], mean)
+    distribution = found.tables["distribution"]
+    assert distribution["probability_exact"][:6] == pytest.approx(ways / ways.sum())
+    assert distribution["probability"][:6].sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        ising(1e-9),
+        ising(4e-22),
+        ising(0) | {"site": lambda a: -9.27e-24 * a},
+        ising(1) | {"moment": lambda a: 9.27e-24 * a},
+    ],
+)
+def test_a_model_in_joules_is_refused_by_every_method(model):
+    for method in (*ON_A_LATTICE, "tempering"):
+        with pytest.raises(ParameterError, match=r"differ by only .*reduced units"):
+            Simulation(method, model=model, size=4)
+
+
 def test_a_potential_that_is_cut_off_while_still_large_gets_a_warning():
     for name, budget in (("md", "steps"), ("lj-mc", "sweeps")):
         given = {"potential": lambda r: r**-12 - 1 / r, "particles": 40, budget: 20, "seed": 1}

@@ -11,7 +11,8 @@ states = (-1, 0, 1)
 
 
 def bond(a, b):
-    # It must be the same from both ends, and lie between -1000 and 1000.
+    # It must be the same from both ends. Use units in which k = 1 and the
+    # energies are about 1, and not joules.
     return -a * b
 
 

@@ -2,8 +2,9 @@
 
 # potential gives the energy of two particles a distance r apart. statmech
 # derives the force, cuts it off at --cutoff, and shifts the energy to 0
-# there. The particles start about 1.1 apart. Only lj-mc takes a potential
-# that jumps, or a hard core, for which you return math.inf.
+# there. Use reduced units: the particles' diameter and the depth of their
+# well should be about 1. Only lj-mc takes a potential that jumps, or a hard
+# core, for which you return math.inf.
 #
 # A keyword with a default becomes a flag, like --depth.
 #
