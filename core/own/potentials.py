@@ -92,7 +92,7 @@ def _at_nodes(u: _Potential, cutoff: float) -> PairTable:
         energies.append(u(r))
         if abs(energies[-1]) >= WALL:
             break
-    _require_room(u, len(energies), r)
+    _require_room(u, len(energies), nodes[len(energies) - 1])
     u.script.require_repeatable("potential", [(r,) for r in nodes[:4]], energies[:4])
     return PairTable(cutoff, np.array(energies[::-1]))
 
@@ -185,7 +185,7 @@ def _require_resolved(u: _Potential, table: PairTable) -> None:
     tabulated, true = np.exp(np.minimum(-both / energy_scale, 100))
     blur = np.abs(tabulated - true) * np.diff(nodes) * np.minimum(r, 1)
     if blur.sum() > MAX_BLUR:
-        raise u.too_fast(r[blur.argmax()])
+        raise u.too_fast(float(r[blur.argmax()]))
 
 
 # The tail.
