@@ -6,7 +6,7 @@ import html
 import json
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,28 @@ SURPRISING_DEVIATION = 5
 """An estimate this many error bars from the exact value gets a warning."""
 
 Table = dict[str, np.ndarray]
+
+
+class Trace(dict[str, np.ndarray]):
+    """A table of the latest samples. `whole` has the same columns for the whole run, thinned.
+
+    A screen shows the latest samples, and an export the whole run.
+    """
+
+    whole: Table
+
+
+def over_whole_run(value: Any) -> Any:
+    """Return a snapshot, or a part of one, in which each trace covers the whole run."""
+    if isinstance(value, Trace):
+        return value.whole
+    if type(value) is tuple:
+        return tuple(map(over_whole_run, value))
+    if is_dataclass(value) and not isinstance(value, type):
+        parts = {each.name: getattr(value, each.name) for each in fields(value)}
+        held = {name: part for name, part in parts.items() if isinstance(part, Trace | tuple)}
+        return replace(value, **{name: over_whole_run(part) for name, part in held.items()})
+    return value
 
 
 @dataclass(frozen=True)
@@ -69,8 +91,8 @@ class Result:
         >>> json.loads(run("urn", moves=100).to_json())["moves"]
         100
         """
-        fields = {key: each for key, each in asdict(self).items() if key != "files" or each}
-        return json.dumps({"format": JSON_FORMAT, **_plain(fields)}, allow_nan=False)
+        shown = {key: each for key, each in asdict(self).items() if key != "files" or each}
+        return json.dumps({"format": JSON_FORMAT, **_plain(shown)}, allow_nan=False)
 
     @property
     def _heading(self) -> str:

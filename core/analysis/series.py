@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiling.jit import inlined, kernel, uncompiled
+from ..results import Trace
 from ..state import State, are_numbers
-from ..traces import Trace
 
 SAMPLES, DOUBLINGS = 0, 1
 MOST_THINNED = 2**15

@@ -18,10 +18,9 @@ from ..own.code import Own
 from ..own.plain import md as plain
 from ..own.templates import potential as own_potential
 from ..parameters import Values
-from ..results import Table
+from ..results import Table, over_whole_run
 from ..state import State, are_numbers
 from ..steps import Step
-from ..traces import over_whole_run
 from .base import Experiment, Snapshot
 from .chaos import NO_EXPONENT, Divergence
 from .freezing import fluid_warnings

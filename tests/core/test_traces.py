@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from statmech.core import run
 from statmech.core.analysis.series import add_recent, new_recent
 from statmech.core.experiments import BY_NAME
-from statmech.core.traces import over_whole_run
+from statmech.core.results import over_whole_run
 
 
 @given(st.integers(0, 400), st.booleans())

@@ -82,10 +82,11 @@ class Readout:
         """The heads of the columns, which go in the frame, and the rows."""
         names = max(len(spelled(name)) for name, _ in self.estimates) + 1
         is_solved = any(estimate.exact is not None for _, estimate in self.estimates)
+        verdicts = VERDICT_WIDTH if self.has_rough_bars else len("agrees")
         for is_tight in (False, True):
             cells = [self._cells(estimate, is_tight) for _, estimate in self.estimates]
             values, exacts = (max(map(len, column)) + 1 for column in zip(*cells, strict=True))
-            if names + values + is_solved * (exacts + len("agrees")) <= width:
+            if names + values + is_solved * (exacts + verdicts) <= width:
                 break
         # The columns are wider than they need be, so that they stay put as the numbers change.
         values = max(values, min(19, width - names - is_solved * (9 + VERDICT_WIDTH)))
