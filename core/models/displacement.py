@@ -24,6 +24,7 @@ from .cells import (
 from .configurations import Particles
 from .fluid import Fluid, TabulatedFluid, particles_of, tabulated_energy
 from .gases import IdealGas, Velocities, mean_square, propose_kick
+from .images import images_of
 from .interface import Model, Move
 
 
@@ -91,7 +92,7 @@ class FluidModel(Model):
         return particles_of(self.fluid)
 
     def configuration(self) -> dict[str, np.ndarray]:
-        return self.picture().arrays()
+        return self.picture().arrays() | {"images": images_of(self.fluid, self.cells.images)}
 
     def describe(self, move: Noted, step: Step) -> None:
         shifts = self.cells.probes[NEW] - self.cells.probes[OLD]
@@ -102,6 +103,7 @@ class FluidModel(Model):
 
     def keep(self, state: State) -> None:
         state.array("positions", self.fluid.positions)
+        state.part("images").array("counts", self.cells.images)
         state.require(are_numbers(self.fluid.positions), "a position is not a number")
         running = self.compiled.potential_energy
         if state.is_loading:

@@ -42,6 +42,8 @@ def test_ase_gets_the_runs_own_diffusion_constant_from_either_kind_of_frame(stat
         ("md", {"scenario": "release", "temperature": 20}, 16 * 20),
         ("stmc", {"system": "lj", "dynamics": "md", "density": 0.3}, 16 * 20),
         ("disks", {}, 4),
+        ("lj-mc", {"density": 0.3, "temperature": 5}, 8),
+        ("demon", {"system": "lj", "density": 0.3, "energy": 50}, 16),
     ],
 )
 def test_image_counts_make_each_path_continuous(name, given, moves, tmp_path):

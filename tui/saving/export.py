@@ -16,6 +16,7 @@ import numpy as np
 
 from ...core.experiments.base import Experiment
 from ...core.files import atomic_write, explained, numbered
+from ...core.results import over_whole_run
 from ...core.storage.setups import setup_text
 from ...core.storage.streams import xyz_frame
 from ..displays.base import Display, solve_now
@@ -78,7 +79,7 @@ def export(experiment: Experiment, display: type[Display], folder: Path) -> list
     if can_plot():
         from ..pictures.printed import figure_files
 
-        snapshot = experiment.snapshot()
+        snapshot = over_whole_run(experiment.snapshot())
         views = display(solve_now).views(experiment.parameters)
         contents |= figure_files({name: view(snapshot) for name, view in views.items()})
     return write_new(folder, display.key().replace(" ", "-"), contents)

@@ -7,7 +7,7 @@ from ..loading import FRESH
 from .from_2 import Entries
 
 _ADDED = {"metropolis": ("measured.binning",), "md": ("images",)}
-_BESIDE = {"ring": "earlier", "disks.partner": "disks.images", "model.listed_at": "model.images"}
+_BESIDE = {"ring": "earlier", "disks.partner": "disks.images", "model.positions": "model.images"}
 """An entry whose name ends in one of these gets a neighbour."""
 
 
