@@ -20,7 +20,7 @@ from ..analysis.errors import SHORT, TOO_SHORT
 from ..compiling.jit import compilation
 from ..compiling.rng import new_generator
 from ..own.code import Own
-from ..own.declaring import carried_over, opened, own_code, with_keywords
+from ..own.declaring import carried_over, opened, own_code, own_warnings, with_keywords
 from ..own.mistakes import CodeError
 from ..parameters import (
     Integer,
@@ -307,6 +307,7 @@ class Experiment(ABC, Generic[SnapshotType]):
             seconds=self.seconds,
             warnings=([self.halted] if self.halted else [])
             + self._budget_warnings()
+            + own_warnings(self.parameters)
             + snapshot.warnings
             + disagreements(estimates),
             results=estimates | self._diagnostics(snapshot),

@@ -19,6 +19,7 @@ from .particles import (
     POTENTIAL,
     TAIL_CORRECTION,
     check_cutoff,
+    check_forces,
     density_parameter,
     pair_table_of,
     particles_parameter,
@@ -128,11 +129,7 @@ def automatic_values(parameters: Values) -> dict[str, Any]:
 
 
 def check_together(parameters: Values) -> None:
-    if (table := pair_table_of(parameters)) and table.jumps:
-        raise ParameterError(
-            f"{parameters['potential']} jumps at r = {table.jumps[0]:.3g}, where it has "
-            "no force; smooth it, or use lj-mc"
-        )
+    check_forces(parameters)
     scenario = SCENARIOS[parameters["scenario"]](parameters)
     scenario.check()
     dim, count, cutoff = scenario.dim, scenario.count, parameters["cutoff"]

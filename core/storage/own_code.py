@@ -61,7 +61,8 @@ def _is_sound(kind: str, tables: Arrays, question: Any) -> bool:
         count, wall = len(tables["energy"]), pair_table.WALL
         most = len(pair_table.distances(min(question["conditions"][0], 10)))
         is_whole = pair_table.FEWEST_NODES <= count <= most and holds("tail", (1,), -wall, wall)
-        return is_whole and holds("energy", (count,), -wall, wall)
+        shapes = {"energy": (count,), "jumps": (len(tables.get("jumps", ())), 3), "barrier": (1,)}
+        return is_whole and all(holds(x, shapes[x], -wall, wall) for x in tables.keys() - {"tail"})
     if kind == "model":
         model, limits = Tables.of(tables), (-LARGEST_ENERGY, LARGEST_ENERGY)
         shapes = {

@@ -10,8 +10,7 @@ from student_code import METROPOLIS, POTTS, VACANCIES, edited
 
 from statmech.core import ParameterError, Simulation, run
 from statmech.core.experiments import BY_NAME
-from statmech.core.own.code import open_code
-from statmech.core.own.declaring import RESERVED, own_warnings
+from statmech.core.own.declaring import RESERVED
 from statmech.tui.cli.arguments import build_parser
 
 RUNS = {
@@ -144,9 +143,8 @@ def test_a_function_that_is_never_called_is_named(statmech, write):
 
 
 def test_a_misspelt_name_in_an_object_is_warned_of():
-    model = open_code("model", {"states": (1, -1), "bond": max, "sites": lambda a: a})
-    (warning,) = own_warnings({"model": model})
-    assert "sites is never called" in warning
+    model = {"states": (1, -1), "bond": max, "sites": lambda a: a}
+    assert "sites is never called" in run("metropolis", model=model, size=3, sweeps=1).warnings[0]
 
 
 def test_no_flag_of_a_command_can_be_taken_for_a_keyword():

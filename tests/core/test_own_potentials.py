@@ -95,6 +95,13 @@ def test_dynamics_refuses_even_a_small_jump(depth, place):
         Simulation("md", potential=lambda r: lennard_jones(r, depth) * (r < place), cutoff=3)
 
 
+def test_a_potential_that_cuts_itself_off_is_told_its_cutoff():
+    given = {"potential": lambda r: lennard_jones(r) * (r < 2.5)}
+    with pytest.raises(ParameterError, match=r"set cutoff to 2\.5,"):
+        Simulation("md", cutoff=3, **given)
+    Simulation("md", cutoff=2.5, **given)
+
+
 def test_a_small_jump_leaves_monte_carlo_its_pressure():
     found = run("lj-mc", potential=lambda r: lennard_jones(r) * (r < 2.5), cutoff=3, sweeps=2)
     assert found.results["pressure"].value is not None

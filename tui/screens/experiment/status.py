@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ....core.own.declaring import own_code, printed_by
+from ....core.own.declaring import own_code, own_warnings, printed_by
 from ....core.results import disagreements
 from ...pictures.text import Paragraph
 from ...running.live_run import LiveRun
@@ -43,7 +43,7 @@ def standing_message(run: LiveRun, gist: str) -> Paragraph:
     given = snapshot.status.parameters
     # That a run is still short is said beside its numbers, and is no cause for alarm.
     warnings = [each for each in snapshot.warnings if each not in snapshot.passing_warnings]
-    warnings += disagreements(run.display.estimates(snapshot))
+    warnings += own_warnings(given) + disagreements(run.display.estimates(snapshot))
     if warnings and "program" in own_code(given):
         warnings.append("Try statmech check.")
     if said := " | ".join(filter(None, [*printed_by(given, most=2), " ".join(warnings)])):
