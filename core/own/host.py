@@ -12,7 +12,6 @@ import faulthandler
 import io
 import os
 import pickle
-import random
 import signal
 import sys
 import time
@@ -25,11 +24,16 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
+from ..process.children import pipes_to_parent
+from .dependencies import note_opened_files
+from .generators import Generators, seed_shared
 from .mistakes import CodeError, sentence_for
 from .script import HOSTED_FILE, Script
+from .user_modules import BesideTheFile
+from .with_numba import adapt_numba
 
 PATIENCE, IMPORT_PATIENCE = 4, 60
-"""The seconds after which a call, or an import, is assumed never to return."""
+"""The seconds after which a call, or an import or compilation, is assumed never to return."""
 MOST_MEMORY = 2**31
 MOST_SESSIONS, MOST_PRINTED = 8, 2000
 
@@ -50,6 +54,13 @@ class Request(NamedTuple):
     keywords: dict[str, Any]
     session: int = 0
     seed: int = 0
+    start: int = 0
+    """The moves that the run had made when this session began."""
+
+
+class _Session(NamedTuple):
+    script: Script
+    generators: Generators
 
 
 class _Printed(io.TextIOBase):
@@ -90,15 +101,15 @@ class _Watchdog:
 
 class _Host:
     def __init__(self) -> None:
-        self._requests, self._replies = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
+        self._requests, self._replies = pipes_to_parent()
         self._watchdog, self._printed = _Watchdog(os.dup(2)), _Printed()
-        nowhere = os.open(os.devnull, os.O_RDWR)
-        for stream in range(3):
-            os.dup2(nowhere, stream)
+        os.dup2(1, 2)
         sys.stdout = sys.stderr = self._printed
-        self._sessions: dict[int, Script] = {}
+        self._sessions: dict[int, _Session] = {}
+        self._latest: _Session | None = None
+        self._has_numba = False
         self._source: Source = self._receive()
-        sys.path.append(os.path.dirname(self._source.path))  # It is last, to hide no library.
+        sys.meta_path.append(BesideTheFile(os.path.dirname(self._source.path)))
 
     def _receive(self) -> Any:
         try:
@@ -138,15 +149,22 @@ class _Host:
         return CodeError(self._source.name, line, sentence_for(error))
 
     def _script(self, request: Request) -> Script:
-        script = self._sessions.pop(request.session, None) or self._load(request.seed)
-        self._sessions[request.session] = script
+        session = self._sessions.pop(request.session, None)
+        if self._latest and self._latest is not session:
+            self._latest.generators.set_aside()
+        self._latest = None
+        if not session:
+            seed_shared(request.seed)
+            script = self._load()
+            # A resumed run must not draw the numbers of its first moves again.
+            session = _Session(script, Generators(script, request.seed + request.start))
+        session.generators.take_up()
+        self._sessions[request.session] = self._latest = session
         if len(self._sessions) > MOST_SESSIONS:
             del self._sessions[next(iter(self._sessions))]
-        return script
+        return session.script
 
-    def _load(self, seed: int) -> Script:
-        random.seed(seed)  # A file may draw from these instead of from `rng`.
-        np.random.seed(seed % 2**32)
+    def _load(self) -> Script:
         source, tree = self._source, ast.parse(self._source.text, HOSTED_FILE)
         module = sys.modules[HOSTED_FILE] = ModuleType(HOSTED_FILE)
         module.__dict__.update(
@@ -166,7 +184,13 @@ class _Host:
         self._watchdog.allow(IMPORT_PATIENCE)
         started = time.monotonic()
         try:
-            return __import__(name, *details, **more)
+            module = __import__(name, *details, **more)
+            if "numba" in sys.modules and not self._has_numba:
+                self._has_numba = True
+                adapt_numba(
+                    lambda busy: self._watchdog.allow(IMPORT_PATIENCE if busy else PATIENCE)
+                )
+            return module
         finally:  # The time of an import counts, unless it loaded something new.
             spent = 0 if len(sys.modules) > loaded else time.monotonic() - started
             self._watchdog.allow(max(left - spent, 1e-3))
@@ -193,4 +217,5 @@ def main() -> NoReturn:
     sys.dont_write_bytecode = True
     warnings.simplefilter("ignore")
     np.seterr(all="ignore")
+    note_opened_files()
     _Host().serve()

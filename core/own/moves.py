@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .mistakes import CodeError, shown
+from .returned import items_of, take_motion, take_sites, take_tables
 from .script import Script, as_number
 
 MOST_FORCES_A_STEP = 200
@@ -51,6 +53,10 @@ def _drawing_from(random: np.ndarray) -> Iterator[np.random.Generator]:
 @dataclass(kw_only=True)
 class Moves(ABC):
     random: np.ndarray = field(default_factory=lambda: new_random(0))
+    changes: int = 0
+    """The number of calls that changed a spin or a ball."""
+    is_several: bool = False
+    """Whether any one call changed more than one of them."""
 
     @abstractmethod
     def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None: ...
@@ -61,7 +67,21 @@ class Moves(ABC):
 
     def advice(self, error: BaseException) -> str:
         """Return a hint to add to Python's own message for this error."""
+        if "non-precise type pyobject" in str(error):
+            return " (numba cannot take all of these arguments; compile a function that step calls)"
         return ""
+
+    def call(self, step: Callable[..., Any], sites: np.ndarray, *arguments: Any) -> Any:
+        """Call `step` on these spins or balls, and note what it does to them."""
+        before = sites.tobytes()
+        if (answer := step(sites, *arguments)) is not None:
+            take_sites(answer, sites)
+        if sites.tobytes() != before:
+            self.changes += 1
+            if not self.is_several:
+                changed = np.count_nonzero(np.frombuffer(before, sites.dtype) != sites.ravel())
+                self.is_several = bool(changed > 1)
+        return answer
 
     def inspect(self) -> None:
         if flaw := self.flaw():
@@ -112,7 +132,7 @@ class UrnMoves(Moves):
         self.lefts = np.zeros((self.count, len(self.urns)), dtype=np.int64)
         for lefts in self.lefts:
             for number, left in enumerate(self.urns):
-                step(left, rng)
+                self.call(step, left, rng)
                 lefts[number] = np.count_nonzero(left)
 
 
@@ -130,7 +150,7 @@ class SpinMoves(Moves):
             return " (a move that is written for a ring needs --dim 1)"
         if isinstance(error, IndexError) and "out of bounds" in str(error):
             return " (the side is len(spins), and its ends are joined)"
-        return ""
+        return super().advice(error)
 
 
 @dataclass(kw_only=True)
@@ -139,23 +159,21 @@ class MetropolisMoves(SpinMoves):
     stretches: list[int]
     """The length of each stretch of moves. The spins are noted in `seen` after each stretch."""
     seen: list[np.ndarray] = field(default_factory=list)
-    accepted: int = 0
 
     def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
         # numpy's floats divide by a temperature of 0 without complaint.
         spins, temperature = self.spins.view(), np.float64(self.temperature)
-        before = spins.tobytes()
         for count in self.stretches:
             for _ in range(count):
-                step(spins, temperature, rng)
-                after = spins.tobytes()
-                self.accepted, before = self.accepted + (after != before), after
+                self.call(step, spins, temperature, rng)
             self.inspect()
             self.seen.append(self.spins.astype(np.int8))
 
 
 def demon_returned(answer: Any) -> float:
-    if not math.isfinite(energy := as_number(answer)):
+    """Return the demon's energy, which may come alone or with the spins."""
+    numbers = [each for each in items_of(answer) if not isinstance(each, np.ndarray | list)]
+    if not math.isfinite(energy := as_number(numbers[0] if len(numbers) == 1 else answer)):
         raise Flawed(f"step returns {shown(answer)}, and must return the demon's new energy")
     return energy
 
@@ -170,7 +188,7 @@ class DemonMoves(SpinMoves):
     def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
         spins = self.spins.view()
         for _ in range(self.count):
-            self.demon = demon_returned(step(spins, self.demon, rng))
+            self.demon = demon_returned(self.call(step, spins, self.demon, rng))
             if self.demon < 0:
                 raise Flawed(f"the demon is left with {self.demon:g}, and may not go into debt")
             self.held.append(self.demon)
@@ -188,7 +206,8 @@ class WangLandauMoves(SpinMoves):
     def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
         spins = self.spins.view()
         for _ in range(self.count):
-            step(spins, self.ln_g, self.histogram, self.ln_f, rng)
+            answer = self.call(step, spins, self.ln_g, self.histogram, self.ln_f, rng)
+            take_tables(answer, self.ln_g, self.histogram)
 
     def flaw(self) -> str:
         for name, low in (("ln_g", -1e15), ("histogram", 0)):
@@ -213,15 +232,27 @@ class MdMove(Moves):
     dt: float
 
     def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
-        calls = iter(range(MOST_FORCES_A_STEP))
+        self.take_step(step, script.call_back)
+
+    def take_step(self, step: Callable[..., Any], find_forces: Callable[..., np.ndarray]) -> None:
+        given, found = (self.positions.view(), self.velocities.view()), []
+        before = [each.copy() for each in given]
 
         def forces(positions: Any) -> np.ndarray:
-            if next(calls, None) is None:
+            if len(found) == MOST_FORCES_A_STEP:
                 sentence = f"one step has found the forces {MOST_FORCES_A_STEP} times"
                 raise RuntimeError(f"{sentence}; is this an endless loop?")
-            return script.call_back(checked_positions(positions, self.positions.shape))
+            found.append(find_forces(_checked_positions(positions, self.positions.shape)))
+            return found[-1]
 
-        step(self.positions.view(), self.velocities.view(), self.dt, forces)
+        if (answer := step(*given, self.dt, forces)) is not None:
+            take_motion(answer, given, before, found)
+
+    def advice(self, error: BaseException) -> str:
+        dim = self.positions.shape[1]
+        if re.search(rf"axis \d with size {dim}$|to unpack|broadcast", str(error)):
+            return f" (a step that is written for {5 - dim} dimensions needs --dim {5 - dim})"
+        return super().advice(error)
 
     def flaw(self) -> str:
         for name, array in (("position", self.positions), ("velocity", self.velocities)):
@@ -230,7 +261,7 @@ class MdMove(Moves):
         return ""
 
 
-def checked_positions(given: Any, shape: tuple[int, ...]) -> np.ndarray:
+def _checked_positions(given: Any, shape: tuple[int, ...]) -> np.ndarray:
     if (positions := np.asarray(given, dtype=float)).shape != shape:
         raise ValueError(
             f"forces() takes all the positions, of shape {shape}, not {positions.shape}"

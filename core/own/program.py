@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import copy
 import itertools
-from typing import Any, Self
+from contextlib import suppress
 
 from ..parameters import Values
 from ..state import State
 from .code import Own
 from .host import Request
-from .moves import Made, made, new_random
+from .mistakes import CodeError
+from .moves import Made, Moves, made, new_random
 from .runners import CallBack
 
 _sessions = itertools.count(1)
@@ -22,25 +22,31 @@ class Program:
     def __init__(self, own: Own, parameters: Values, seed: int) -> None:
         assert own.runner  # `Checkpoint.require_program` has made sure of this.
         self._runner, self._keywords = own.runner, own.values_in(parameters)
-        self._session, self._seed, self._random = next(_sessions), seed, new_random(seed)
+        self._seed, self._random = seed, new_random(seed)
+        self.is_several = False
+        """Whether a call has been seen to change more than one spin or ball."""
+        self.begin(0)
 
-    def __deepcopy__(self, memo: Any) -> Self:
-        twin = copy.copy(self)
-        twin._random = self._random.copy()
-        twin.forget()
-        return twin
-
-    def forget(self) -> None:
-        """Reset the file's globals, so that the next move finds them as they were at first."""
-        self._session = next(_sessions)
+    def begin(self, moves: int) -> None:
+        """Reset the file's globals, in a run that has made this many moves."""
+        self._session, self.start, self.has_moved = next(_sessions), moves, False
 
     def make(self, moves: Made, call_back: CallBack | None = None) -> Made:
         """Have the program make these moves. If that raises CodeError, nothing has changed."""
         moves.random = self._random
-        request = Request(made, (moves,), self._keywords, self._session, self._seed)
+        request = Request(made, (moves,), self._keywords, self._session, self._seed, self.start)
         done: Made = self._runner.ask(request, call_back)
         self._random = done.random
+        self.is_several |= done.is_several
+        self.has_moved |= done.changes > 0
         return done
+
+    def rehearse(self, moves: Moves) -> None:
+        """Learn what its calls do from a fresh copy of the file, which leaves this run as it is."""
+        if self._runner.source:
+            request = Request(made, (moves,), self._keywords, next(_sessions), self._seed)
+            with suppress(CodeError):
+                self.is_several |= self._runner.ask(request).is_several
 
     def keep(self, state: State) -> None:
         state.array("random", self._random)

@@ -3,37 +3,27 @@
 from __future__ import annotations
 
 import os
-import pickle
 import re
 import signal
 import subprocess
-import sys
-import tempfile
 import threading
 import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
+from functools import cached_property
 from typing import IO, Any, cast
 
 import numpy as np
 
+from ..process.children import Child
+from . import dependencies, host
+from .dependencies import Dependencies, digest_of_file
 from .host import MOST_PRINTED, PATIENCE, Request, Source
 from .mistakes import CodeError, one_line
 from .script import HOSTED_FILE, Script
 
 CallBack = Callable[[Any], Any]
-
-# Empty stand-ins for the packages avoid importing every experiment, which would double the wait.
-_START = """
-import sys, types
-for name in ("statmech", "statmech.core"):
-    sys.modules[name] = types.ModuleType(name)
-    sys.modules[name].__path__ = sys.argv[1:] if "." in name else []
-from statmech.core.own.host import main
-main()
-"""
 
 
 class Runner(ABC):
@@ -44,6 +34,13 @@ class Runner(ABC):
     @abstractmethod
     def ask(self, request: Request, call_back: CallBack | None = None) -> Any:
         """Raise CodeError for whatever goes wrong in the user's code."""
+
+    @cached_property
+    def dependencies(self) -> Dependencies:
+        """What a program depends on besides its own text, as it was when this was first asked."""
+        if self.source:
+            return self.ask(Request(dependencies.of_file, (self.source.text,), {}))
+        return self.ask(Request(dependencies.of_object, (), {}))
 
     @property
     def printed_lines(self) -> list[str]:
@@ -63,36 +60,29 @@ class Direct(Runner):
 
 class _Process:
     def __init__(self, source: Source) -> None:
-        self.report = tempfile.TemporaryFile()  # noqa: SIM115
-        self.child = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[1])],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self.report,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "agg"},
+        # Unchecked, an index of compiled code that is off the lattice would read some other number.
+        settings = {"OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "agg", "NUMBA_BOUNDSCHECK": "1"}
+        self.child = Child(
+            host.__name__,
+            stderr=subprocess.PIPE,
+            env=os.environ | settings,
             start_new_session=True,  # It has no terminal then, and does not hear Ctrl-C.
         )
-        self._requests = cast(IO[bytes], self.child.stdin)
-        self._replies = cast(IO[bytes], self.child.stdout)
-        self.end = weakref.finalize(self, _end, self.child, self.report)
-        self.send(source)
-
-    def send(self, message: Any) -> None:
-        with suppress(BrokenPipeError):  # `receive` finds out why.
-            self._requests.write(pickle.dumps(message))
-            self._requests.flush()
-
-    def receive(self) -> tuple[str, Any, str]:
-        return pickle.load(self._replies)
+        self.end = weakref.finalize(self, self.child.end)
+        self._report: list[bytes] = []
+        pipe = cast(IO[bytes], self.child.process.stderr)
+        self._listener = threading.Thread(target=_drain, args=(pipe, self._report), daemon=True)
+        self._listener.start()
+        self.child.send(source)
 
     def last_words(self) -> tuple[int | None, str]:
         """Return the user's line at which the process died, and the cause."""
         with suppress(subprocess.TimeoutExpired):
-            self.child.wait(1)
-        self.report.seek(0)
-        report = self.report.read(2**16).decode(errors="replace")
+            self.child.process.wait(1)
+        self._listener.join(1)
+        report = b"".join(self._report).decode(errors="replace")
         place = re.search(rf'File "{HOSTED_FILE}", line (\d+)', report)
-        line, status = int(place[1]) if place else None, self.child.returncode
+        line, status = int(place[1]) if place else None, self.child.process.returncode
         if status == -getattr(signal, "SIGALRM", 99) or report.startswith("Timeout"):
             return line, f"it was still running after {PATIENCE} seconds; is this an endless loop?"
         if report.startswith("Traceback"):
@@ -100,31 +90,38 @@ class _Process:
         return line, "it ended the process that was running it"
 
 
-def _end(child: subprocess.Popen, report: IO[bytes]) -> None:
-    child.kill()
-    child.wait()
-    for file in (child.stdin, child.stdout, report):
-        with suppress(OSError):
-            cast(IO[bytes], file).close()
+def _drain(pipe: IO[bytes], lines: list[bytes]) -> None:
+    with pipe:
+        lines.extend(pipe)
 
 
 class Hosted(Runner):
     """Runs a file in another process, which starts when it is needed and again if it has died."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, files: dict[str, str] | None = None) -> None:
+        """`files` has the digests that the user's other files had when a sweep began."""
         self.source = self._source = source
+        self._files = files or {}
         self._process: _Process | None = None
         self._turn = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Hosted, (self._source,)
+        known = vars(self).get("dependencies")
+        return Hosted, (self._source, known.files if known else self._files)
+
+    def _start(self) -> _Process:
+        for path, digest in self._files.items():
+            if digest_of_file(path) not in (digest, ""):  # A worker may keep it somewhere else.
+                sentence = f"it uses {os.path.basename(path)}, which has changed during the sweep"
+                raise CodeError(self._source.name, None, sentence)
+        return _Process(self._source)
 
     def ask(self, request: Request, call_back: CallBack | None = None) -> Any:
         with self._turn:
-            process, self._process = self._process or _Process(self._source), None
+            process, self._process = self._process or self._start(), None
             try:
                 word, content = self._converse(process, request, call_back)
-            except (EOFError, pickle.UnpicklingError):
+            except EOFError:
                 raise CodeError(self._source.name, *process.last_words()) from None
             except BaseException:  # The process is in the middle of a request, and of no more use.
                 process.end()
@@ -137,10 +134,10 @@ class Hosted(Runner):
     def _converse(
         self, process: _Process, request: Request, call_back: CallBack | None
     ) -> tuple[str, Any]:
-        process.send(request)
+        process.child.send(request)
         while True:
-            word, content, printed = process.receive()
+            word, content, printed = process.child.receive()
             self.printed = (self.printed + printed)[-MOST_PRINTED:]
             if word != "call":
                 return word, content
-            process.send(call_back and call_back(content))
+            process.child.send(call_back and call_back(content))

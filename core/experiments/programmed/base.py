@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...fast_ising.spins import states_of
@@ -18,10 +20,16 @@ MOST_AT_ONCE = 20_000
 BATCH_MOVES = 10**6
 """A budget that plain Python gets through in ten to thirty seconds."""
 MOST_SITES = 2**14
+IDLE_CALLS = 200
+"""A right program has changed something within this many calls, if its moves are free."""
+CHECKED_LATTICE = {"lattice": "square", "boundary": "periodic", "coupling": "ferro"}
+IN_PLACE = "Change the arguments in place or return them, and try statmech check."
 
 
 class Programmed(Experiment[SnapshotType]):
     """A mixin for a run by a user's program. List it before the experiment's own class."""
+
+    site = "spin"
 
     @classmethod
     def _serves(cls, parameters: Values) -> bool:
@@ -54,6 +62,31 @@ class Programmed(Experiment[SnapshotType]):
     def _keep(self, state: State) -> None:
         super()._keep(state)
         state.parts(program=self.program)
+        if state.is_loading:
+            self.program.begin(self.moves)
+
+    def snapshot(self) -> SnapshotType:
+        snapshot = super().snapshot()  # pyright: ignore[reportAbstractUsage]
+        return replace(snapshot, warnings=[*self._program_warnings(), *snapshot.warnings])
+
+    def _program_warnings(self) -> list[str]:
+        program, given, warnings = self.program, self.parameters, []
+        if program.is_several:
+            warnings.append(
+                f"One call of step() changes several {self.site}s, yet counts as one move. "
+                f"Times are in calls, and not in attempts on one {self.site}."
+            )
+        if not program.has_moved and self.moves - program.start >= self._idle_calls:
+            warnings.append(f"No call of step() has changed a {self.site}. {IN_PLACE}")
+        for name, usual in CHECKED_LATTICE.items():
+            if given.get(name, usual) != usual:
+                warnings.append(f"step() is not told of {name} {given[name]}; it must assume so.")
+        return warnings
+
+    @property
+    def _idle_calls(self) -> float:
+        """The number of calls within which a right program is sure to have changed something."""
+        return IDLE_CALLS
 
     def _explain_spins(self, model: LatticeModel) -> Step:
         """Make a move, and tell what came of it."""
@@ -68,6 +101,10 @@ class Programmed(Experiment[SnapshotType]):
             step.say("spins", f"{len(flipped)} have flipped" if flipped else "none has flipped")
         step.say("E", f"{energy:z.6g} → {model.energy:z.6g}")
         return step
+
+
+def largest_cost(model: LatticeModel) -> int:
+    return 2 * model.lattice.coordination
 
 
 def spins_of(model: LatticeModel) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any, cast
 
@@ -13,7 +14,15 @@ from ...own.moves import DemonMoves
 from ...parameters import Values
 from ...steps import Step
 from ..demon import DemonSnapshot, Thermometer
-from .base import BATCH_MOVES, MOST_AT_ONCE, Programmed, set_spins, spins_of
+from .base import (
+    BATCH_MOVES,
+    IDLE_CALLS,
+    MOST_AT_ONCE,
+    Programmed,
+    largest_cost,
+    set_spins,
+    spins_of,
+)
 
 
 class ProgrammedDemon(Programmed[DemonSnapshot], Thermometer):
@@ -56,6 +65,10 @@ class ProgrammedDemon(Programmed[DemonSnapshot], Thermometer):
     @property
     def _is_energy_possible(self) -> bool:
         return True  # A program may fail to conserve it.
+
+    @property
+    def _idle_calls(self) -> float:
+        return IDLE_CALLS if self.demon.energy[0] >= largest_cost(self._lattice) else math.inf
 
     def snapshot(self) -> DemonSnapshot:
         snapshot, total = super().snapshot(), self.model.energy + self.demon.energy[0]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from ...parameters import ParameterError, Values
 from ...state import State, are_numbers
 from ...steps import Step
 from ..md import Md, MdSnapshot
-from .base import Programmed
+from .base import IN_PLACE, Programmed
 
 MOST_PARTICLES = 2000
 """A program may ask for the forces at any positions, so they come from a
@@ -23,6 +22,17 @@ slow loop over all pairs."""
 NOTABLE_GAIN, RUNAWAY_GAIN = 0.05, 20
 """The changes in E/N at which the run warns, and at which it stops.
 A poor method is left to run until the fluid has boiled, so that its fault is seen."""
+
+
+def _unchanged(name: str, change: np.ndarray, rate: np.ndarray) -> str:
+    """A warning if nothing changes along some axis, though it should. Each axis is a row."""
+    is_stuck = ~change.any(axis=1) & (np.abs(rate).max(axis=1) > 1e-6)
+    if is_stuck.all():
+        return f"step() does not change the {name}. {IN_PLACE}"
+    if is_stuck.any():
+        axis = "xyz"[int(is_stuck.argmax())]
+        return f"step() does not change the {name} along {axis}. Is it written for another --dim?"
+    return ""
 
 
 class ProgrammedMd(Programmed[MdSnapshot], Md):
@@ -42,6 +52,8 @@ class ProgrammedMd(Programmed[MdSnapshot], Md):
 
     def _prepare(self) -> None:
         super()._prepare()
+        self._unchanged = ""
+        """What the latest step should have changed and did not."""
         self.unwrapping = np.zeros_like(self.system.fluid.positions)
         """Added to the positions, this undoes their jumps across the box, since a program may
         remember earlier positions."""
@@ -62,6 +74,10 @@ class ProgrammedMd(Programmed[MdSnapshot], Md):
             MdMove(positions=positions, velocities=velocities, dt=dt), self._forces
         )
         travel = (done.positions - positions).T
+        kick = (done.velocities - velocities).T
+        self._unchanged = _unchanged("positions", travel, motion.velocities) or _unchanged(
+            "velocities", kick, motion.forces
+        )
         fluid.positions[:], motion.velocities[:] = before + travel, done.velocities.T
         from_middle = before - np.array(fluid.box)[:, np.newaxis] / 2
         has_crossed = from_middle * (from_middle + travel) < 0
@@ -88,11 +104,9 @@ class ProgrammedMd(Programmed[MdSnapshot], Md):
             return "The first steps blew up. Check the program, or lower dt."
         return f"{self._complaint} The run is stopped just before it blows up."
 
-    def snapshot(self) -> MdSnapshot:
-        snapshot = super().snapshot()
-        if abs(self.good_error) < NOTABLE_GAIN or self.halted:
-            return snapshot
-        return replace(snapshot, warnings=[self._complaint, *snapshot.warnings])
+    def _program_warnings(self) -> list[str]:
+        is_drifting = abs(self.good_error) >= NOTABLE_GAIN and not self.halted
+        return [self._unchanged] * bool(self._unchanged) + [self._complaint] * is_drifting
 
     def explain(self) -> Step:
         fluid, motion, dt = self.system.fluid, self.system.motion, self.parameters["dt"]

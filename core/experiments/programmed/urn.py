@@ -18,6 +18,8 @@ MOST_BALLS = 4096
 
 
 class ProgrammedUrn(Programmed[UrnSnapshot], Urn):
+    site = "ball"
+
     @classmethod
     def _check(cls, parameters: Values) -> None:
         super()._check(parameters)
@@ -68,3 +70,5 @@ class ProgrammedUrn(Programmed[UrnSnapshot], Urn):
         super()._keep(state)
         state.array("urns", self.urns)
         state.parts(copies_program=self.copies_program)
+        if state.is_loading:
+            self.copies_program.begin(self.moves)

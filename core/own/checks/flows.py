@@ -7,6 +7,7 @@ or without.
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -15,6 +16,7 @@ import numpy as np
 
 from ...lattices import Lattice
 from ..mistakes import CodeError
+from .seeds import seeded_moves
 from .trials import Trials
 from .verdict import SIGMAS, Subject, Verdict, ratio_words, significance
 
@@ -91,7 +93,21 @@ def lattices_for(
     if _has_fixed_side(subject, usable[-1], trials_of):
         verdict.faults.append("On a side of 8, it moves only the first 4. The side is len(spins).")
         return iter(())
+    verdict.remarks += _habits(subject, usable[-1], trials_of)
     return iter(usable)
+
+
+def _habits(
+    subject: Subject, small: Small, trials_of: Callable[[Small, np.ndarray], Trials]
+) -> list[str]:
+    trials = trials_of(small, subject.rng.integers(2**small.sites, size=PROBES))
+    done, remarks = seeded_moves(subject, trials, lambda each: each.spins)
+    if done.is_several:
+        remarks.append(
+            "One call changes several spins, as a whole sweep or a cluster does. A run counts it "
+            "as one move, so its sweeps are longer than usual."
+        )
+    return remarks
 
 
 def _has_fixed_side(
@@ -113,15 +129,19 @@ class Moved:
         small: Small,
         weights: np.ndarray,
         trials_of: Callable[[Small, np.ndarray], Trials],
-        count: int = TRIALS,
+        share: float = 1,
     ) -> None:
+        """Make this fraction of the usual number of trials."""
         program, self.small, self.batches = subject.new_program(), small, []
+        count = round(share * TRIALS)
         states = subject.rng.choice(len(weights), count, p=weights / weights.sum())
-        made, deadline = 0, time.monotonic() + MOST_SECONDS
+        made, deadline = 0, math.inf
         while made < count and time.monotonic() < deadline:
             batch = states[made : made + min(2000, made + 50)]
             self.batches.append(program.make(trials_of(small, batch)))
             made += len(batch)
+            # The first batch is not timed, since it may compile the program.
+            deadline = min(deadline, time.monotonic() + MOST_SECONDS)
         self.before = states[:made]
         self.after = small.numbers(np.concatenate([each.spins for each in self.batches]))
         self.flipped = small.spins[self.before] != small.spins[self.after]
@@ -192,7 +212,10 @@ class Moved:
         """Why some states can never be reached, if that is so."""
         small, flips = self.small, self.flipped.sum(axis=0)
         if not flips.any():
-            return "no move changes a spin. Change `spins` in place, as in spins[i, j] *= -1"
+            return (
+                "no move changes a spin. Change `spins` in place, as in spins[i, j] *= -1, "
+                "or return the new array"
+            )
         if np.median(flips[flips > 0]) < 60:  # too few to tell
             return ""
         if len(never := np.flatnonzero(flips == 0)):

@@ -11,6 +11,7 @@ from .trials import BathTrials
 from .verdict import Subject, Verdict
 
 TEMPERATURES = (2.5, 5.0)
+CHAIN_SWEEPS = 3000
 
 
 def _trials(temperature: float, small: Small, states: np.ndarray) -> BathTrials:
@@ -33,8 +34,17 @@ def hint_for(exponent: float, error: float) -> str:
     return ""
 
 
-def _hint(moved: Moved, temperature: float) -> str:
+def _takes_beta(subject: Subject, small: Small, temperature: float) -> bool:
+    """Whether the moves are right once they are given 1/T in place of T."""
+    weights = np.exp(-small.energy / temperature)
+    moved = Moved(subject, small, weights, partial(_trials, 1 / temperature), share=0.25)
+    return moved.is_kept and bool((moved.cost > 0).any())
+
+
+def _hint(subject: Subject, moved: Moved, temperature: float) -> str:
     found = moved.exponent(temperature, np.full(moved.small.sites, True))
+    if (not found or found[0] > 3) and _takes_beta(subject, moved.small, temperature):
+        return "Flips go as exp(−ΔE·T): the second argument is T, and not β = 1/T."
     if found and abs(found[0] - temperature / TEMPERATURES[0]) < 3 * found[1] < abs(found[0] - 1):
         return f"Flips go as they did at T = {TEMPERATURES[0]:g}: is the temperature fixed?"
     if moved.is_wrong_only_at_edges:
@@ -44,11 +54,29 @@ def _hint(moved: Moved, temperature: float) -> str:
     return hint_for(*found) if found else ""
 
 
-def _fault(moved: Moved, temperature: float) -> str:
+def _never_seen(subject: Subject, ring: Small, temperature: float) -> str:
+    """Follow one run. Moves that are each right may still go round in too few states."""
+    chain = _trials(temperature, ring, np.zeros(CHAIN_SWEEPS * ring.sites, dtype=np.int64))
+    chain.is_chain = True
+    states = ring.numbers(subject.new_program().make(chain).spins[:: ring.sites])
+    never = np.setdiff1d(np.arange(2**ring.sites), states)
+    if not len(never) or np.count_nonzero(np.diff(states)) < CHAIN_SWEEPS / 3:  # too few to tell
+        return ""
+    return (
+        f"a run from {ring.written(0)} never finds {ring.written(never[0])} at the end of a sweep. "
+        "Are the sites taken in turn? Pick them at random"
+    )
+
+
+def _fault(subject: Subject, moved: Moved, temperature: float) -> str:
     where = f"On {moved.small.name} at T = {temperature:g}"
     if not moved.is_kept:
-        return f"{where}, in equilibrium, {moved.worst_flow()}. {_hint(moved, temperature)}".strip()
-    return (why := moved.out_of_reach()) and sentence(f"{where}, {why}")
+        hint = _hint(subject, moved, temperature)
+        return f"{where}, in equilibrium, {moved.worst_flow()}. {hint}".strip()
+    why = moved.out_of_reach()
+    if not why and moved.small.lattice.dim == 1 and temperature == TEMPERATURES[-1]:
+        why = _never_seen(subject, moved.small, temperature)
+    return why and sentence(f"{where}, {why}")
 
 
 def check(subject: Subject) -> Verdict:
@@ -57,7 +85,7 @@ def check(subject: Subject) -> Verdict:
         for temperature in TEMPERATURES:
             weights = np.exp(-small.energy / temperature)
             moved = Moved(subject, small, weights, partial(_trials, temperature))
-            if fault := _fault(moved, temperature):
+            if fault := _fault(subject, moved, temperature):
                 verdict.faults.append(fault)
                 break
         else:

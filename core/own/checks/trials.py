@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..moves import ByEnergy, MdMove, SpinMoves, checked_positions, demon_returned
+from ..moves import ByEnergy, MdMove, SpinMoves, demon_returned
+from ..returned import take_tables
 from ..script import Script, as_number
 
 LN_F = 2.0**-10
@@ -36,7 +37,7 @@ class BathTrials(Trials):
     temperature: float
 
     def move(self, step: Callable[..., Any], index: int, spins: np.ndarray, rng: Any) -> None:
-        step(spins, np.float64(self.temperature), rng)
+        self.call(step, spins, np.float64(self.temperature), rng)
 
 
 @dataclass(kw_only=True)
@@ -44,7 +45,7 @@ class DemonTrials(Trials):
     demons: list[float]
 
     def move(self, step: Callable[..., Any], index: int, spins: np.ndarray, rng: Any) -> None:
-        self.demons[index] = demon_returned(step(spins, self.demons[index], rng))
+        self.demons[index] = demon_returned(self.call(step, spins, self.demons[index], rng))
 
 
 @dataclass(kw_only=True)
@@ -58,7 +59,7 @@ class WalkTrials(Trials):
 
     def move(self, step: Callable[..., Any], index: int, spins: np.ndarray, rng: Any) -> None:
         ln_g, histogram = ByEnergy(self.ln_g), ByEnergy()
-        step(spins, ln_g, histogram, LN_F, rng)
+        take_tables(self.call(step, spins, ln_g, histogram, LN_F, rng), ln_g, histogram)
         changes = (
             (key, each - self.ln_g.get(key, 0)) for key, each in ln_g.items() - self.ln_g.items()
         )
@@ -75,9 +76,10 @@ def spring_energy(positions: np.ndarray) -> np.ndarray:
 
 
 def spring_forces(positions: np.ndarray) -> np.ndarray:
-    stretch = positions - np.roll(positions, 1, axis=0)
+    ring = np.arange(len(positions))
+    stretch = positions - positions[ring - 1]
     tension = stretch * (1 + (stretch**2).sum(axis=1, keepdims=True) / 4)
-    return np.roll(tension, -1, axis=0) - tension
+    return tension[ring + 1 - len(ring)] - tension
 
 
 @dataclass(kw_only=True)
@@ -87,10 +89,7 @@ class SpringSteps(MdMove):
     """The positions and velocities at first and after each step, until they run away."""
 
     def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
-        def forces(positions: Any) -> np.ndarray:
-            return spring_forces(checked_positions(positions, self.positions.shape))
-
         self.path.append((self.positions.copy(), self.velocities.copy()))
         while len(self.path) <= self.count and np.abs(self.path[-1]).max() < 100:
-            step(self.positions.view(), self.velocities.view(), self.dt, forces)
+            self.take_step(step, spring_forces)
             self.path.append((self.positions.copy(), self.velocities.copy()))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..moves import UrnMoves
+from .seeds import seeded_moves
 from .verdict import SIGMAS, Subject, Verdict, significance
 
 SIZES, URNS, MOVES = (5, 8), 1500, 16
@@ -20,12 +21,17 @@ def _fault(subject: Subject, balls: int) -> str:
     before, after = np.concatenate(history[:-1]), np.concatenate(history[1:])
     left, change = before.sum(axis=1), after.sum(axis=1) - before.sum(axis=1)
     if (before == after).all():
-        return "no move changes anything. Change `left` in place, as in left[i] = not left[i]."
+        return (
+            "no move changes anything. Change `left` in place, as in left[i] = not left[i], "
+            "or return the new array."
+        )
     if (is_odd := np.abs(change) != 1).any():
         trial = int(is_odd.argmax())
+        is_sweep = (before != after).sum(axis=1).max() > 1
+        hint = " One call of step must move one ball, with no loop over moves." * bool(is_sweep)
         return (
             f"{is_odd.mean():.0%} of the moves do not take one ball across: n goes from "
-            f"{left[trial]} to {left[trial] + change[trial]}."
+            f"{left[trial]} to {left[trial] + change[trial]}.{hint}"
         )
     if len(never := np.flatnonzero((before == after).all(axis=0))):
         return f"left[{never[0]}] never moves. Can every ball be chosen?"
@@ -50,4 +56,5 @@ def check(subject: Subject) -> Verdict:
         if fault := _fault(subject, balls):
             return Verdict([f"With {balls} balls, {fault}"])
     remark = "Each move takes one ball across, and a bag with n of the N loses one with chance n/N."
-    return Verdict(remarks=[remark])
+    moves = UrnMoves(urns=np.ones((1, SIZES[-1]), dtype=bool), count=100)
+    return Verdict(remarks=[remark, *seeded_moves(subject, moves, lambda each: each.lefts)[1]])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 
 from .flows import EDGE_HINT, Moved, Small, lattices_for, sentence
@@ -46,7 +48,9 @@ def _bookkeeping(
                 f"{sums[0] * LN_F:.3g} to ln g. A visit should add 1 and ln_f"
             )
         if sums[0] > 1.5 and any(len(each) > 1 for each in entries):
-            continue  # It makes several moves at once.
+            if fault := _uneven_visits(small, name, entries):  # It makes several moves at once.
+                return fault
+            continue
         keys = np.array([next(iter(each)) for each in entries])
         wrong = min((keys != small.energy[each] for each in (after, before)), key=np.count_nonzero)
         if wrong.any():
@@ -55,6 +59,26 @@ def _bookkeeping(
                 f"{small.written(after[trial])} has E = {small.energy[after[trial]]}, but {name} "
                 f"is updated at {keys[trial]:g}. {_hint(small, keys, before, after)}".strip()
             )
+    return ""
+
+
+def _uneven_visits(small: Small, name: str, entries: list[dict[float, float]]) -> str:
+    """The energies that one call passes through are unseen, but all must be noted about alike."""
+    noted: Counter[float] = Counter()
+    for each in entries:
+        noted.update(each)
+    if strays := noted.keys() - _ln_g(small).keys():
+        return f"{name} is updated at {min(strays):g}, which is no energy of this lattice"
+    if noted.total() < CHAIN_MOVES[1]:  # too few to tell
+        return ""
+    return _unevenness(small, {each: round(noted[each]) for each in _ln_g(small)})
+
+
+def _unevenness(small: Small, visits: dict[int, int]) -> str:
+    least, most = (pick(visits, key=visits.__getitem__) for pick in (min, max))
+    if visits[most] > 2**small.lattice.dim * visits[least]:
+        counts = f"{visits[most]} times and E = {least} {visits[least]} times"
+        return f"{NOT_FLAT} E = {most} is visited {counts}"
     return ""
 
 
@@ -79,31 +103,26 @@ def _hint(small: Small, keys: np.ndarray, before: np.ndarray, after: np.ndarray)
 def _fault_in_chain(subject: Subject, small: Small) -> str:
     """Check one long chain of moves.
     A program that remembers its energy cannot be checked from independent states."""
-    states = np.zeros(CHAIN_MOVES[small.lattice.dim], dtype=np.int64)
     program, done = subject.new_program(), []
-    for count in (500, len(states)):  # A short chain finds most faults.
+    for count in (500, CHAIN_MOVES[small.lattice.dim]):  # A short chain finds most faults.
         start = small.numbers(done[-1].spins)[-1] if done else 0
-        wanted = WalkTrials(
-            spins=small.arrays(states[:count] + start), ln_g=_ln_g(small), is_chain=True
-        )
+        visits = sum(done[0].counted[0].values()) if done else 1
+        states = np.full(max(500, round(count / max(1, visits))), start)
+        wanted = WalkTrials(spins=small.arrays(states), ln_g=_ln_g(small), is_chain=True)
         done.append(program.make(wanted))
         after = small.numbers(np.concatenate([each.spins for each in done]))
         if fault := _bookkeeping(small, np.append(0, after[:-1]), after, done):
             return fault
     if len(never := np.flatnonzero(np.ptp(small.spins[after], axis=0) == 0)):
         return f"{small.place(never[0])} is never flipped. Can every site be chosen?"
-    visits = {each: np.count_nonzero(small.energy[after] == each) for each in _ln_g(small)}
-    least, most = (pick(visits, key=visits.__getitem__) for pick in (min, max))
-    if visits[most] > 2**small.lattice.dim * visits[least]:
-        counts = f"{visits[most]} times and E = {least} {visits[least]} times"
-        return f"{NOT_FLAT} E = {most} is visited {counts}"
-    return ""
+    energies = small.energy[after]
+    return _unevenness(small, {x: int(np.count_nonzero(energies == x)) for x in _ln_g(small)})
 
 
 def _fault(subject: Subject, small: Small) -> str:
     ln_g = _ln_g(small)
     weights = np.exp([-ln_g[each] for each in small.energy.tolist()])
-    moved = Moved(subject, small, weights, _trials, count=25_000)
+    moved = Moved(subject, small, weights, _trials, share=0.625)
     if _bookkeeping(small, moved.before, moved.after, moved.batches):
         return _fault_in_chain(subject, small)
     if not moved.is_kept:
