@@ -80,6 +80,14 @@ def transitions(magnet: Magnet) -> list[Transition]:
     return [_XY[shape]] if model == "xy" else []
 
 
+def is_exact(magnet: Magnet) -> bool:
+    """Whether its transitions come from a formula, and are no numerical estimates."""
+    is_solved = magnet.model in ("ising", "lattice-gas", "potts") or (
+        magnet.model == "clock" and magnet.tables.q <= 4
+    )
+    return is_solved and magnet.lattice.dim == 2
+
+
 def _option(magnet: Magnet, name: str) -> float:
     return (keywords_of(simple_models()[magnet.model]) | dict(magnet.options))[name]
 

@@ -5,47 +5,37 @@ from __future__ import annotations
 import logging
 import pickle
 import time
+import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
 from typing import Any
 
+from ..own.mistakes import one_line
 from ..parameters import ParameterError, quoted
-from .engines import Outcomes, outcome_of
+from .engines import Outcome, Outcomes, outcome_of
 from .grid import Point
+from .workers import PATIENCE, Workers
 
-PATIENCE = 10
-"""Seconds to wait for the scheduler to answer."""
-LOOK_SECONDS = 1
-QUEUED_PER_THREAD = 4
+LOOK_SECONDS = 0.5
+MOST_DEATHS = 3
+
+# Tasks are sent as text. Bytecode would run only on this version of Python, and the name of a
+# function would have to be known to the scheduler, which needs no statmech.
+_TASK = f"__import__('importlib').import_module({__name__!r}).run_on_worker(pickled)"
 
 
 class ClusterError(Exception):
     """The cluster can do no more of the sweep. The message is one line and names the cause."""
 
 
-def _remote_task() -> Callable[..., Any]:
-    """Return the task as a nested function.
-    That is sent as code, so even a worker that lacks statmech can run it and say so."""
+def run_on_worker(pickled: bytes) -> Outcome:
+    from distributed import get_worker  # pyright: ignore[reportMissingImports]
 
-    def statmech_point(release: str, pickled: bytes) -> Any:
-        """Return the point's outcome, or else this worker's address and what is wrong with it."""
-        from distributed import get_worker  # pyright: ignore[reportMissingImports]
-
-        worker = get_worker()
-        try:
-            from importlib import import_module, metadata
-
-            if (found := metadata.version("statmech")) != release:
-                return worker.address, f"it has statmech {found}, not {release}"
-            engines = import_module("statmech.core.sweeps.engines")
-        except ImportError as error:
-            return worker.address, f"it cannot import statmech ({error})"
-        # Dask cannot stop a thread. It marks the task, when its client cancels it or goes away.
-        task = worker.state.tasks[worker.get_current_task()]
-        return engines.run_point(pickle.loads(pickled), lambda: task.state != "cancelled")
-
-    return statmech_point
+    worker = get_worker()
+    # Dask cannot stop a thread. It marks the task, when its client cancels it or goes away.
+    task = worker.state.tasks[worker.get_current_task()]
+    return outcome_of(pickled, lambda: task.state != "cancelled")
 
 
 @contextmanager
@@ -60,7 +50,8 @@ def _connection(address: str) -> Iterator[Any]:
     for name in ("distributed", "distributed.client", "tornado", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
-        client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
+        with warnings.catch_warnings(action="ignore"):  # Dask's table of every version that differs
+            client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
     except (OSError, ValueError, ImportError) as error:
         raise ParameterError(f"no Dask scheduler at {quoted(address)}: {error}") from None
     try:
@@ -81,42 +72,50 @@ def _finished(futures: Sequence[Any]) -> list[Any]:
     return done
 
 
+def _outcome(future: Any) -> Outcome:
+    """A point reports its own errors, so any other is the cluster's."""
+    try:
+        return future.result()
+    except Exception as error:
+        cause = one_line(f"{type(error).__name__}: {error}")
+        raise ClusterError(
+            f"Dask could not run a point ({cause}); has the scheduler this version of Dask?"
+        ) from None
+
+
 def on_cluster(points: Sequence[Point], address: str, tell: Callable[[str], None]) -> Outcomes:
-    """Run the points. Those of a worker that dies, or that lacks this
-    statmech, go to the others."""
-    task, release = _remote_task(), version("statmech")
+    """Run the points, each on a free thread of a fit worker. Those of a lost worker run again."""
     waiting = list(points)  # The last points are usually the slowest, and are run first.
-    busy: dict[Any, tuple[Point, list[str]]] = {}
-    """The point of each running task, and the workers that it is tied to, if any."""
-    unfit: set[str] = set()
-    had_workers = True
+    busy: dict[Any, tuple[Point, str]] = {}
+    """The point and the worker of each task."""
+    deaths: Counter[str] = Counter()
     with _connection(address) as client:
+        workers = Workers(client, tell)
         while waiting or busy:
-            threads = client.nthreads(callback_timeout=PATIENCE)
-            fit = [worker for worker in threads if worker not in unfit]
-            if threads and not fit:
-                raise ClusterError("no worker can run the sweep; install this statmech on them")
-            if had_workers and not threads:
-                tell("The scheduler has no workers; waiting for one.")
-            had_workers = bool(threads)
-            for future, (point, tied_to) in list(busy.items()):
-                if tied_to and not future.done() and not set(tied_to) & set(fit):
-                    waiting.append(point)
+            threads = workers.fit_threads()
+            if workers.are_all_unfit:
+                raise ClusterError("no worker can run the sweep")
+            for future, (point, worker) in list(busy.items()):
+                if _was_killed(future) or (worker not in threads and not future.done()):
                     del busy[future]
-            while waiting and len(busy) < QUEUED_PER_THREAD * sum(threads[each] for each in fit):
-                point, tied_to = waiting.pop(), fit if unfit else []
-                pickled = pickle.dumps(point)  # The scheduler needs no statmech to pass bytes on.
-                future = client.submit(task, release, pickled, pure=False, workers=tied_to or None)
-                busy[future] = point, tied_to
-            for future in _finished(list(busy)):
-                (point, _), outcome = busy.pop(future), outcome_of(future)
+                    future.release()
+                    deaths[point.key] += worker not in workers.unfit
+                    if deaths[point.key] < MOST_DEATHS:
+                        waiting.append(point)
+                    else:
+                        yield point, f"{MOST_DEATHS} workers died on it; {workers.guess(worker)}"
+            for worker in (Counter(threads) - Counter(x for _, x in busy.values())).elements():
+                if waiting:
+                    names = {"pickled": pickle.dumps(point := waiting.pop())}
+                    future = client.submit(eval, _TASK, names, pure=False, workers=[worker])
+                    busy[future] = point, worker
+            for future in _finished(list(busy)) if waiting or busy else ():
                 if client.status != "running":  # Its futures have been cancelled, not finished.
                     raise ConnectionError
-                if not isinstance(outcome, tuple):
-                    yield point, outcome
-                    continue
-                worker, reason = outcome
-                if worker not in unfit:
-                    tell(f"The worker at {worker} is left out: {reason}.")
-                unfit.add(worker)
-                waiting.append(point)
+                if not _was_killed(future):
+                    yield busy.pop(future)[0], _outcome(future)
+
+
+def _was_killed(future: Any) -> bool:
+    """A scheduler that allows no failures reports a worker's death itself."""
+    return future.status == "error" and type(future.exception()).__name__ == "KilledWorker"

@@ -9,6 +9,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from ..analysis.crossing import crossing
+from ..exact.transitions import is_exact
 from ..experiments import BY_NAME
 from ..experiments.known import known_transitions
 from ..experiments.lattice import magnet_of
@@ -65,6 +66,8 @@ class Crossings:
     """The crossing for each size and the next. It has no value if their cumulants do not cross."""
     why_none: str = ""
     """The reason why no crossing is sought, if it would mark no transition."""
+    is_exact: bool = False
+    """Whether the known Tc beside each crossing is exact, and no numerical estimate."""
 
 
 def crossings(runs: Sequence[Run], axes: Axes) -> Iterator[Crossings]:
@@ -77,9 +80,8 @@ def crossings(runs: Sequence[Run], axes: Axes) -> Iterator[Crossings]:
         known = known_transitions(each_given[0])
         exact = known[0].temperature if len(known) == 1 else None
         pairs, name = itertools.pairwise(sorted(axes["size"])), cumulant_name(group)
-        yield Crossings(
-            point, {each: replace(_crossing(group, name, each), exact=exact) for each in pairs}
-        )
+        found = {each: replace(_crossing(group, name, each), exact=exact) for each in pairs}
+        yield Crossings(point, found, is_exact=is_exact(magnet_of(each_given[0])))
 
 
 def _crossing(runs: Sequence[Run], name: str, sizes: tuple[int, int]) -> Estimate:

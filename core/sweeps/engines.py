@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 import json
-import multiprocessing
 import os
+import pickle
 import signal
-import sys
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
-from contextlib import contextmanager, suppress
-from types import ModuleType
-from typing import Any
+from contextlib import ExitStack, contextmanager, suppress
+from queue import Empty, SimpleQueue
+from typing import Any, NoReturn
 
 from ..experiments import BY_NAME
 from ..experiments.chunks import run_to_end
 from ..own.declaring import own_code
+from ..own.mistakes import one_line
 from ..parameters import ParameterError
+from ..process.children import Child, pipes_to_parent
 from ..process.cores import usable_cores
 from ..process.signals import signals_held
 from .grid import Point
 
 MOST_DEFAULT_JOBS = 8
+LOOK_SECONDS = 0.2
+"""On Windows, Ctrl-C is heard only when a wait ends."""
+DIED = "its process died; the machine may have run out of memory"
 
 Outcome = dict[str, Any] | str
 """The object that `statmech run --json` prints, or the reason why there is none."""
@@ -58,32 +61,41 @@ def in_this_process(points: Sequence[Point]) -> Outcomes:
         yield point, outcome
 
 
-def outcome_of(future: Any) -> Outcome:
+def outcome_of(pickled: bytes, is_wanted: Callable[[], bool] = lambda: True) -> Outcome:
+    """Run a point that another process has sent."""
     try:
-        return future.result()
+        return run_point(pickle.loads(pickled), is_wanted)
     except ParameterError as error:
         return str(error)
-    except BrokenExecutor:
-        return "its process died; the machine may have run out of memory"
+    except MemoryError:
+        return "there is not enough memory for a system of this size"
     except Exception as error:
-        return f"{type(error).__name__}: {error}"
+        return one_line(f"{type(error).__name__}: {error}", 1000)
 
 
-def _serve_parent() -> None:
+def main() -> NoReturn:
     """A worker leaves Ctrl-C to its parent, and does not outlive it."""
-
-    def follow(parent: Any) -> None:
-        parent.join()
-        os._exit(1)
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=follow, args=[multiprocessing.parent_process()], daemon=True).start()
+    (requests, replies), points = pipes_to_parent(), SimpleQueue[bytes]()
+
+    def listen() -> None:
+        try:
+            while True:
+                points.put(pickle.load(requests))
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        outcome = outcome_of(points.get())
+        with suppress(OSError):  # The parent has gone, as `listen` is about to find.
+            pickle.dump(outcome, replies)
+            replies.flush()
 
 
 @contextmanager
 def _born_deaf_to_ctrl_c() -> Iterator[None]:
-    """Block Ctrl-C in a process started here, which has imports to do
-    before `_serve_parent` runs."""
+    """Block Ctrl-C in a process started here, which has imports to do before `main` runs."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -95,36 +107,36 @@ def _born_deaf_to_ctrl_c() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
 
 
-@contextmanager
-def _without_main_script() -> Iterator[None]:
-    """Hide the main script. A new process would otherwise run it again, with any sweep in it."""
-    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
-    try:
-        yield
-    finally:
-        sys.modules["__main__"] = script
-
-
 def in_processes(points: Sequence[Point], jobs: int) -> Outcomes:
-    """Each job has a pool of its own, because a process that dies takes its whole pool along."""
+    """Run the points. A process that dies fails only its own point, and is replaced."""
     waiting = list(points)  # The last points are usually the slowest, and are run first.
-    busy: dict[Future[Outcome], tuple[Point, ProcessPoolExecutor]] = {}
-    idle: list[ProcessPoolExecutor] = []
-    spawn, bystanders = multiprocessing.get_context("spawn"), multiprocessing.active_children()
-    try:
+    finished: SimpleQueue[tuple[Child, Outcome]] = SimpleQueue()
+    busy: dict[Child, Point] = {}
+    idle: list[Child] = []
+
+    def delegate(worker: Child, pickled: bytes) -> None:
+        outcome = DIED
+        with suppress(EOFError, ValueError, OSError):  # The sweep may have closed its pipes.
+            worker.send(pickled)
+            outcome = worker.receive()
+        finished.put((worker, outcome))
+
+    with ExitStack() as stack:
         while waiting or busy:
             while waiting and len(busy) < jobs:
-                pool = idle.pop() if idle else ProcessPoolExecutor(1, spawn, _serve_parent)
-                # A broken pool is dropped, and another is made.
-                with suppress(BrokenExecutor), _born_deaf_to_ctrl_c(), _without_main_script():
-                    future = pool.submit(run_point, waiting[-1])
-                    busy[future] = waiting.pop(), pool
-            for future in wait(busy, return_when=FIRST_COMPLETED).done:
-                point, pool = busy.pop(future)
-                idle.append(pool)
-                yield point, outcome_of(future)
-    finally:
-        for worker in set(multiprocessing.active_children()) - set(bystanders):
-            worker.kill()
-        for pool in (*idle, *(pool for _, pool in busy.values())):
-            pool.shutdown()
+                if not idle:
+                    with _born_deaf_to_ctrl_c():
+                        idle.append(Child(__name__))
+                        stack.callback(idle[-1].end)
+                worker, point = idle.pop(), waiting.pop()
+                busy[worker], task = point, (worker, pickle.dumps(point))
+                threading.Thread(target=delegate, args=task, daemon=True).start()
+            try:
+                worker, outcome = finished.get(timeout=LOOK_SECONDS)
+            except Empty:
+                continue
+            if outcome is DIED:
+                worker.end()
+            else:
+                idle.append(worker)
+            yield busy.pop(worker), outcome

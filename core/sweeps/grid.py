@@ -20,6 +20,7 @@ from ..experiments import BY_NAME
 from ..experiments.base import SEED_LIMIT, Experiment
 from ..own.code import Code, Own
 from ..own.declaring import own_code
+from ..own.dependencies import Dependencies
 from ..own.keywords import Word
 from ..parameters import (
     Integer,
@@ -63,7 +64,20 @@ class Point:
         Stored points are found by it, so it must not change. Defaults are left out, so that a
         new parameter does not change it either.
         """
+        found = self.dependencies
+        more = f":{found.digest}" if found and found.digest else ""
+        return self._digest(lambda own: own.version + more * own.is_program)
+
+    @property
+    def former_key(self) -> str:
+        """The key in release 0.2, which left out what a program depends on."""
         return self._digest(lambda own: own.version)
+
+    @property
+    def dependencies(self) -> Dependencies | None:
+        """Those of the program, if there is one. Other code is known by its tables."""
+        program = self.parameters.get("program")
+        return program.runner.dependencies if isinstance(program, Own) and program.runner else None
 
     def _digest(self, identify: Callable[[Own], str]) -> str:
         chosen = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -61,8 +62,30 @@ class Store:
 
     def find(self, point: Point) -> Run | None:
         path = self._points / f"{point.key}.json"
-        if not path.exists():
+        return self._stored(point, path) if path.exists() else self._of_earlier_release(point)
+
+    def _of_earlier_release(self, point: Point) -> Run | None:
+        """Take a point that has no record of what its program used, if none of that is newer."""
+        if not (dependencies := point.dependencies):
             return None
+        path = self._points / f"{point.former_key}.json"
+        if not path.exists() or path.stat().st_mtime <= dependencies.changed:
+            return None
+        with suppress(*_DAMAGE):
+            made_with, wanted = _read(path)["parameters"], point.parameters
+            defaults = wanted["program"].defaults
+            if any(made_with[name] != wanted.get(name, defaults[name]) for name in defaults):
+                return None
+        if (run := self._stored(point, path)) and dependencies.files:
+            names = ", ".join(sorted(named(Path(Path(each).name)) for each in dependencies.files))
+            warning = (
+                f"Kept from an earlier release, since it is newer than {names}. "
+                "Use a new folder to run it again."
+            )
+            return replace(run, warnings=(*run.warnings, warning))
+        return run
+
+    def _stored(self, point: Point, path: Path) -> Run | None:
         try:
             document = _read(path)
             if document["seed"] != point.seed:

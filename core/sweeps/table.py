@@ -16,6 +16,8 @@ from ..own.code import Own
 from ..results import Estimate
 from .grid import Point
 
+COPIES = "Several seeds gave the same run, and count as one. Does the program draw from rng?"
+
 
 @dataclass(frozen=True)
 class Run:
@@ -66,20 +68,29 @@ def over_seeds(runs: Iterable[Run]) -> list[Run]:
     groups: dict[str, list[Run]] = {}
     for run in runs:
         groups.setdefault(repr(run.point.parameters), []).append(run)
-    return [
-        Run(
-            group[0].point,
-            {
-                name: mean_estimate([run.results[name] for run in group if name in run.results])
-                for name in result_names(group)
-            },
-            sum(run.moves for run in group),
-            tuple(dict.fromkeys(warning for run in group for warning in run.warnings)),
-            "; ".join(dict.fromkeys(run.failure for run in group if run.failure)),
-            sum(run.seeds for run in group),
-        )
-        for group in groups.values()
-    ]
+    return [_mean(group) for group in groups.values()]
+
+
+def _mean(group: Sequence[Run]) -> Run:
+    """Runs that are equal to the last digit are one run, and must not shrink the error bars."""
+    good = [run for run in group if not run.failure]
+    counted = good
+    is_program = isinstance(group[0].point.parameters.get("program"), Own)
+    if is_program and all(any(each.error for each in run.results.values()) for run in good):
+        counted = list({tuple(run.results.items()): run for run in good}.values())
+    warnings = [warning for run in group for warning in run.warnings]
+    warnings += [COPIES] * (len(counted) < len(good))
+    return Run(
+        group[0].point,
+        {
+            name: mean_estimate([run.results[name] for run in counted if name in run.results])
+            for name in result_names(counted)
+        },
+        sum(run.moves for run in group),
+        tuple(dict.fromkeys(warnings)),
+        "; ".join(dict.fromkeys(run.failure for run in group if run.failure)),
+        sum(run.seeds for run in group),
+    )
 
 
 def _cells(runs: Sequence[Run], *, averaged: bool) -> dict[str, list[Any]]:

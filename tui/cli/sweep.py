@@ -12,7 +12,7 @@ from ...core.sweeps import engines
 from ...core.sweeps.cluster import ClusterError
 from ...core.sweeps.grid import JOBS
 from ...core.sweeps.plan import Sweep
-from ...core.sweeps.table import over_seeds, tabulate
+from ...core.sweeps.table import COPIES, over_seeds, tabulate
 from ..saving.export import csv_bytes, prepare_folder, write_new
 from .arguments import given_parameters
 from .endings import FAILED, on_ending_signals
@@ -50,6 +50,8 @@ def run_sweep(options: Namespace) -> int:
     if not runs:
         return status
     means = over_seeds(runs)
+    if any(COPIES in run.warnings for run in means):
+        log(COPIES)
     table = csv_bytes(*tabulate(means if options.mean else runs, averaged=options.mean))
     if options.out and len(runs) == len(points):
         try:

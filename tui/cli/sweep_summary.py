@@ -117,5 +117,6 @@ def _told(found: Crossings, axes: Axes) -> Iterator[str]:
             continue
         value, error, exact = estimate_cells(temperature)
         bar = f" ± {error}" if error else ", with no error bar"
-        known = "" if temperature.exact is None else f" (exact Tc {exact})"
+        source = "exact" if found.is_exact else "published numerical"
+        known = "" if temperature.exact is None else f" ({source} Tc {exact})"
         yield f"{sizes} cross at T = {value}{bar}{known}"
