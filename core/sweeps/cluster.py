@@ -38,6 +38,22 @@ def run_on_worker(pickled: bytes) -> Outcome:
     return outcome_of(pickled, lambda: task.state != "cancelled")
 
 
+def _connect(client: Any, address: str, release: str) -> None:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Dask's table of every version that differs
+            client.__init__(address, timeout=PATIENCE, set_as_default=False)
+        found = client.sync(client.scheduler.versions, callback_timeout=PATIENCE)
+    except (OSError, ValueError, ImportError) as error:
+        raise ParameterError(f"no Dask scheduler at {quoted(address)}: {error}") from None
+    except Exception as error:
+        raise ClusterError(
+            f"the scheduler at {address} does not understand Dask {release}, and needs the same "
+            f"version ({one_line(str(error))})"
+        ) from None
+    if (theirs := found["packages"]["distributed"]) != release:
+        raise ClusterError(f"the scheduler at {address} has Dask {theirs}, and needs {release}")
+
+
 @contextmanager
 def _connection(address: str) -> Iterator[Any]:
     try:
@@ -49,13 +65,13 @@ def _connection(address: str) -> Iterator[Any]:
     # Dask logs pages of tracebacks for a lost connection, which is reported here in one line.
     for name in ("distributed", "distributed.client", "tornado", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    # A client that fails as it connects must be closed too, or it holds up Python's exit.
+    client = distributed.Client.__new__(distributed.Client)
     try:
-        with warnings.catch_warnings(action="ignore"):  # Dask's table of every version that differs
-            client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
-    except (OSError, ValueError, ImportError) as error:
-        raise ParameterError(f"no Dask scheduler at {quoted(address)}: {error}") from None
-    try:
+        _connect(client, address, distributed.__version__)
         yield client
+    except (ParameterError, ClusterError):
+        raise
     except Exception as error:
         if client.status == "running" and not isinstance(error, OSError):
             raise
@@ -78,9 +94,7 @@ def _outcome(future: Any) -> Outcome:
         return future.result()
     except Exception as error:
         cause = one_line(f"{type(error).__name__}: {error}")
-        raise ClusterError(
-            f"Dask could not run a point ({cause}); has the scheduler this version of Dask?"
-        ) from None
+        raise ClusterError(f"Dask could not run a point: {cause}") from None
 
 
 def on_cluster(points: Sequence[Point], address: str, tell: Callable[[str], None]) -> Outcomes:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...core.exact.numerical import is_numerical
 from ...core.parameters import quoted, suggestion
 from ...core.sweeps.curves import (
     SCALING_AXES,
@@ -50,6 +51,9 @@ def summary(runs: Sequence[Run], axes: Axes, wanted: str | None) -> str:
             else next((each for each in names if each not in axes), names[0])
         )
         sections.append(_plot(good, axes, wanted if wanted in names else usual))
+    if estimated := [name for name in names if any(map(is_numerical, columns(good, name)[2]))]:
+        headings = " and ".join(f"{name}_exact" for name in estimated)
+        sections.append(f"The column {headings} holds a published numerical value.")
     if scaling:
         lines = (line for found in crossings(good, axes) for line in _told(found, axes))
         sections.append("\n".join(lines))
@@ -64,10 +68,11 @@ def summary(runs: Sequence[Run], axes: Axes, wanted: str | None) -> str:
 
 def _plot(runs: Sequence[Run], axes: Axes, quantity: str) -> str:
     """Plot the quantity against the parameter with the most values, or else against the seeds."""
+    source = "known" if any(map(is_numerical, columns(runs, quantity)[2])) else "exact"
     if not varied(axes):
         value, error, exact = columns(runs, quantity)
         x = np.arange(1, len(runs) + 1)
-        layers = [exact_line(x, exact), Layer("", "dots", x, value, error=error)]
+        layers = [exact_line(x, exact, source), Layer("", "dots", x, value, error=error)]
         return _drawn(Chart(quantity, "run", layers[np.isnan(exact).all().item() :]))
     across = max(varied(axes), key=lambda name: len(axes[name]))
     parameter = runs[0].point.parameter(across)
@@ -82,7 +87,7 @@ def _plot(runs: Sequence[Run], axes: Axes, quantity: str) -> str:
         x = np.array([place(run.point.parameters[across]) for run in curve])
         value, error, exact = columns(curve, quantity)
         if np.isfinite(exact).any():
-            lines.append(exact_line(x, exact, "" if lines else "exact"))
+            lines.append(exact_line(x, exact, "" if lines else source))
             solved.append(label)
         if len(groups) == 1:
             points.append(Layer(label, "dots", x, value, error=error))
@@ -93,7 +98,7 @@ def _plot(runs: Sequence[Run], axes: Axes, quantity: str) -> str:
             points.append(Layer("", "letters", x[known], value[known], labels=letters))
             key.append(f"{letter}: {label}")
     if 0 < len(solved) < len(points):
-        key.append(f"exact only for {' and '.join(solved)}")
+        key.append(f"{source} only for {' and '.join(solved)}")
     if len(groups) > len(points):
         key.append(f"and {len(groups) - len(points)} curves that are not drawn")
     labels = () if is_number else [parameter.show(value) for value in axes[across]]

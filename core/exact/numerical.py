@@ -1,0 +1,12 @@
+"""The known values that stand where exact ones do, but are published numerical estimates."""
+
+from __future__ import annotations
+
+from .percolation import THRESHOLDS
+from .self_avoiding import EXPONENTS
+
+_NUMERICAL = {THRESHOLDS["square", "site"], THRESHOLDS["honeycomb", "site"], EXPONENTS[3]}
+
+
+def is_numerical(known: float | None) -> bool:
+    return known in _NUMERICAL
