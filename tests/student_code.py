@@ -3,12 +3,28 @@
 RIGHT has many ways to write each move. WRONG has the usual slips, with words of the verdict.
 """
 
+import re
+
 
 def edited(text, *pairs):
     for old, new in zip(pairs[::2], pairs[1::2], strict=True):
         assert old in text, old
         text = text.replace(old, new)
     return text
+
+
+def quick(text):
+    """The same move, without the two calls of numpy that take most of its time."""
+    text = text.replace("np.roll(spins, 1, axis)", "spins.take(np.arange(len(spins)) - 1, axis)")
+    return re.sub(r"rng\.integers\((n|len\(left\))\)", r"int(\1 * rng.random())", text)
+
+
+def looping(text, moves):
+    """A program whose every call makes this many of the moves."""
+    names = re.search(r"def step\((.*)\):", text)[1]
+    kept = "demon" if "demon" in names else "_"
+    loop = f"    for _ in range({moves}):\n        {kept} = move({names})\n    return {kept}\n"
+    return f"{text.replace('def step', 'def move')}\ndef step({names}):\n{loop}"
 
 
 POTTS = """
@@ -152,6 +168,13 @@ _REMEMBERED = (
     *("def step", "energy = None\n\ndef step"),
     *(f"energy = {_TOTAL}", f"global energy\n    if energy is None:\n        energy = {_TOTAL}"),
 )
+_BY_AXIS = """
+def step(positions, velocities, dt, forces):
+    old = forces(positions)
+    for axis in range(3):
+        positions[:, axis] += velocities[:, axis] * dt + old[:, axis] * dt**2 / 2
+    velocities += (old + forces(positions)) * dt / 2
+"""
 
 RIGHT = {
     ("rule", "Metropolis"): METROPOLIS_RULE,
@@ -191,6 +214,9 @@ def step(left, rng):
         "rng.random",
         "random.random",
     ),
+    ("metropolis", "a new array"): edited(METROPOLIS, "    n =", "    spins = +spins\n    n =")
+    + "    return spins",
+    ("metropolis", "a whole sweep"): looping(METROPOLIS_RING, 4),
     ("demon", "a square"): DEMON,
     ("demon", "a ring"): edited(DEMON, *_ON_A_RING),
     ("wang-landau", "a square"): WANG_LANDAU,
@@ -199,7 +225,16 @@ def step(left, rng):
     ("wang-landau", "the visit first"): edited(
         WANG_LANDAU, _VISIT, "", "    n = len", f"{_VISIT}    n = len"
     ),
+    ("wang-landau", "a whole sweep"): looping(WANG_LANDAU_RING, 4),
     ("md", "velocity Verlet"): VERLET,
+    ("md", "new arrays"): edited(
+        VERLET,
+        *("positions += ", "positions = positions + (", "dt**2 / 2", "dt**2 / 2)"),
+        *("velocities += ", "velocities = velocities + "),
+    )
+    + "    return positions, velocities",
+    ("md", "three axes"): _BY_AXIS,
+    ("md", "two axes"): edited(_BY_AXIS, "range(3)", "range(2)"),
     ("md", "position Verlet"): """
 def step(positions, velocities, dt, forces):
     positions += velocities * dt / 2
@@ -263,10 +298,6 @@ WRONG = {
         edited(METROPOLIS, *_ONE_SITE),
         "spins[0, 0] is never flipped",
     ),
-    ("metropolis", "T as a factor"): (
-        edited(METROPOLIS, "/ temperature", "* temperature"),
-        "reverse",
-    ),
     ("metropolis", "a copy"): (
         edited(METROPOLIS, "    n = len", "    spins = spins.copy()\n    n = len"),
         "in place",
@@ -277,6 +308,20 @@ WRONG = {
     ),
     ("metropolis", "a fixed side"): (edited(METROPOLIS, "len(spins)", "4"), "len(spins)"),
     ("metropolis", "a fixed T"): (edited(METROPOLIS, "/ temperature", "/ 2.5"), "fixed?"),
+    ("metropolis", "β for T"): (edited(METROPOLIS, "/ temperature", "* temperature"), "not β"),
+    ("metropolis", "a sweep in turn"): (
+        edited(
+            looping(METROPOLIS_RING, 4),
+            *("move(spins, temperature, rng)", "move(spins, temperature, rng, _)"),
+            *("rng.integers(n)", "_", "range(4)", "range(len(spins))"),
+        ),
+        "Pick them at random",
+    ),
+    ("urn", "a whole sweep"): (looping(URN, 5), "no loop over moves"),
+    ("wang-landau", "a sweep that notes the trial energy"): (
+        looping(edited(WANG_LANDAU_RING, "        energy += delta_e", "    energy += delta_e"), 4),
+        "visited alike",
+    ),
     ("urn", "rounding"): (
         edited(URN, "rng.integers(len(left))", "round(rng.random() * (len(left) - 1))"),
         "picked less often",
@@ -319,6 +364,16 @@ WRONG = {
     ("md", "a kick too many"): (
         edited(VERLET, "(positions)) * dt / 2", "(positions)) * dt"),
         "2 × F dt",
+    ),
+    ("md", "wrong only in three dimensions"): (
+        edited(
+            VERLET,
+            "velocities +=",
+            "velocities[:, :2] +=",
+            "(positions)) *",
+            "(positions))[:, :2] *",
+        ),
+        "in 3 dimensions",
     ),
     ("md", "not in place"): (edited(VERLET, "positions +=", "positions = positions +"), "in place"),
 }

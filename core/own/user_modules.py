@@ -14,6 +14,8 @@ from types import ModuleType
 
 _LIBRARIES = (Path(os.__file__).parent, Path(sys.base_prefix, "DLLs"), Path(__file__).parents[1])
 """Python's own modules, and statmech's."""
+_GO_BETWEENS = ("importlib", "_frozen_importlib", f"{__package__}.host")
+"""The modules that import on behalf of others."""
 
 
 @cache
@@ -45,7 +47,7 @@ class BesideTheFile:
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         importer = sys._getframe(1)
-        while importer.f_back and "importlib" in importer.f_globals.get("__name__", ""):
+        while importer.f_back and str(importer.f_globals.get("__name__")).startswith(_GO_BETWEENS):
             importer = importer.f_back
         if path or is_library(importer.f_code.co_filename):
             return None

@@ -3,25 +3,57 @@
 from pathlib import Path
 
 import pytest
-from student_code import RIGHT, WRONG
+from in_process import run_files_here
+from student_code import RIGHT, URN, WRONG, edited, quick
 
 from statmech.core.own import plain
+from statmech.core.own.checks import flows, urn
 from statmech.core.own.kinds import KINDS
 
 PROGRAMS = [name for name, kind in KINDS.items() if kind.flag == "program"]
+IN_FULL = [
+    ("urn", "a ball"),
+    ("urn", "rounding"),
+    ("metropolis", "a square"),
+    ("metropolis", "one bond missing"),
+    ("metropolis", "Python's random"),
+    ("demon", "a square"),
+    ("wang-landau", "a ring"),
+]
+"""These are checked as a user's are. The rest run in this process, with a quarter of the trials."""
+
+
+@pytest.fixture(autouse=True)
+def _cheaply(request, monkeypatch):
+    callspec = getattr(request.node, "callspec", None)
+    if not callspec or callspec.params.get("case") not in IN_FULL:
+        run_files_here(monkeypatch)
+        monkeypatch.setattr(flows, "TRIALS", flows.TRIALS // 4)
+        monkeypatch.setattr(urn, "URNS", urn.URNS // 4)
 
 
 @pytest.mark.parametrize("case", RIGHT, ids=": ".join)
 def test_any_right_way_passes(case, statmech, write):
-    status, printed, _ = statmech(f"check {case[0]} {write('mine.py', RIGHT[case])}")
+    status, printed, _ = statmech(f"check {case[0]} {write('mine.py', quick(RIGHT[case]))}")
+    said = " ".join(printed.split())
+    assert ("several spins" in said) == (case[1] in ("clusters", "a whole sweep"))
+    assert ("dimensions only" in said) == case[1].endswith("axes") and "--seed" not in said
     assert status == 0 and printed.startswith("mine.py: right."), printed
 
 
 @pytest.mark.parametrize("case", WRONG, ids=": ".join)
 def test_wrong_physics_is_caught_and_described(case, statmech, write):
     text, words = WRONG[case]
-    status, printed, _ = statmech(f"check {case[0]} {write('mine.py', text)}")
+    status, printed, _ = statmech(f"check {case[0]} {write('mine.py', quick(text))}")
     assert status == 1 and words in " ".join(printed.split()), printed
+
+
+@pytest.mark.parametrize(("seed", "words"), [("1", "with any --seed"), ("None", "does not repeat")])
+def test_random_numbers_that_the_seed_does_not_decide_are_remarked_on(seed, words, statmech, write):
+    """Outside its own process, nothing seeds this generator."""
+    text = f"import random\nown = random.Random({seed})\n"
+    text += edited(URN, "rng.integers", "own.randrange")
+    assert words in statmech(f"check urn {write('mine.py', text)}")[1].replace("\n  ", " ")
 
 
 @pytest.mark.parametrize("kind", ["urn", "demon", "md"])

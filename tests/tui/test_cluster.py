@@ -1,109 +1,180 @@
-"""Sweeps on a Dask cluster that each test starts on the loopback address."""
+"""Sweeps on a real Dask cluster on the loopback address, and on a stand-in for rarer troubles."""
 
 import json
 import os
+import pickle
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack
+import threading
+from contextlib import ExitStack, nullcontext
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
-from student_code import VACANCIES
-from support import COMMAND, wait_until
+from in_process import run_points_here
+from student_code import URN, VACANCIES
+from support import wait_until
 
-SLOW = "sweep metropolis --size 16 --temperature 2:3:12 --sweeps 150000 --seed 1"
+from statmech.core.sweeps import cluster as engine
+from statmech.core.sweeps import fitness, workers
+
 QUICK = "sweep urn --balls 10:40:4 --moves 100 --seed 1"
-ENDLESS = "sweep urn --moves 1e12,100 --seed 1"
+ENDLESS = "sweep urn --moves 1e12,100 --seed 1 --out endless"
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 DASK = "from dask.__main__ import main; main()"
 WITHOUT_STATMECH = f"import sys; sys.modules['statmech'] = None; {DASK}"
+KILLS_ITS_WORKER_ONCE = f"""
+import os
+try:
+    if os.getppid() != {os.getpid()}:
+        os.remove("armed")
+        os.kill(os.getppid(), 9)
+except FileNotFoundError:
+    pass
+"""
 
 
 class Cluster:
-    def __init__(self, stack, folder):
-        self._stack, self.folder, contact = stack, folder, folder / "scheduler.json"
-        flags = [*LOCAL, "--port", "0", "--scheduler-file", contact]
-        self.scheduler = self._start(sys.executable, "-c", WITHOUT_STATMECH, "scheduler", *flags)
+    def __init__(self, stack, statmech):
+        self._stack, self.statmech, contact = stack, statmech, Path("scheduler.json")
+        flags = ["--port", "0", "--scheduler-file", contact]
+        self.scheduler = self._start(WITHOUT_STATMECH, "scheduler", *flags)
         wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
         self.address = json.loads(contact.read_text())["address"]
 
     def _start(self, *command, **options):
-        process = self._stack.enter_context(subprocess.Popen(command, cwd=self.folder, **options))
+        process = subprocess.Popen([sys.executable, "-c", *command, *LOCAL], **options)
+        self._stack.enter_context(process)
         self._stack.callback(process.kill)
         return process
 
     def worker(self, program=DASK):
-        flags = [self.address, *LOCAL, "--nthreads", "1", "--no-nanny"]
-        process = self._start(
-            sys.executable, "-c", program, "worker", *flags, stderr=subprocess.PIPE
-        )
+        flags = [self.address, "--nthreads", "1", "--no-nanny"]
+        process = self._start(program, "worker", *flags, stderr=subprocess.PIPE)
         assert any(b"Registered to" in line for line in process.stderr)
         return process
 
-    def sweep(self, line):
-        flags = ["--scheduler", self.address, "--out", self.folder]
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        return self._start(*COMMAND, *line.split(), *flags, **pipes)
-
-    def points(self):
-        return len(list(self.folder.glob("points/*.json")))
+    def sweep(self, line, when=None, then=None):
+        if when:
+            threading.Thread(target=lambda: (wait_until(when), then()), daemon=True).start()
+        return self.statmech(f"{line} --scheduler {self.address}")
 
 
-@pytest.fixture
-def cluster(tmp_path):
+def points():
+    return len(list(Path("endless").glob("points/*.json")))
+
+
+def test_a_real_cluster_through_each_of_its_troubles(statmech, write, monkeypatch):
+    """It is one test, since starting the cluster takes most of the time."""
+    run_points_here(monkeypatch)
     with ExitStack() as stack:
-        yield Cluster(stack, tmp_path)
+        cluster = Cluster(stack, statmech)
+        lacking = a_sweep_waits_for_a_worker_and_names_one_without_statmech(cluster, monkeypatch)
+        fit = [cluster.worker(), cluster.worker()]
+        the_table_is_the_same_though_a_worker_is_killed(cluster, write)
+        assert sorted(each.poll() or 0 for each in fit) == [-9, 0] and lacking.poll() is None
+        a_worker_needs_no_file_of_the_users_model(cluster, write)
+        ctrl_c_frees_the_worker_and_a_lost_scheduler_is_one_line(cluster)
 
 
-def test_dask_gives_the_same_table_though_a_worker_is_killed(statmech, cluster):
-    workers, sweep = [cluster.worker(), cluster.worker()], cluster.sweep(SLOW)
-    wait_until(lambda: cluster.points() >= 3)
-    workers[0].kill()
-    assert cluster.points() < 12
-    printed = sweep.communicate(timeout=90)[0]
-    assert sweep.returncode == 0 and printed == statmech(f"{SLOW} --jobs 2")[1]
+def a_sweep_waits_for_a_worker_and_names_one_without_statmech(cluster, monkeypatch):
+    lines, started = [], []
+    with monkeypatch.context() as patch:
+        patch.setattr("statmech.tui.cli.sweep.log", lines.append)
+        status, _, _ = cluster.sweep(
+            QUICK,
+            when=lambda: "no workers" in str(lines),
+            then=lambda: started.append(cluster.worker(WITHOUT_STATMECH)),
+        )
+    assert status == 1 and "cannot import statmech" in lines[-2] and "no worker can" in lines[-1]
+    wait_until(lambda: started)
+    return started[0]
 
 
-def test_a_worker_without_statmech_is_named_and_lives_and_the_others_do_its_work(cluster):
-    lacking, sweep = cluster.worker(WITHOUT_STATMECH), cluster.sweep(QUICK)
-    told = sweep.communicate(timeout=90)[1]
-    assert sweep.returncode == 1 and "cannot import statmech" in told and "no worker can" in told
-    cluster.worker()
-    sweep = cluster.sweep(QUICK)
-    printed = sweep.communicate(timeout=90)[0]
-    assert (sweep.returncode, printed.count("\n"), lacking.poll()) == (0, 5, None)
+def the_table_is_the_same_though_a_worker_is_killed(cluster, write):
+    line = f"{QUICK} --program {write('killer.py', KILLS_ITS_WORKER_ONCE + URN)}"
+    write("armed", "")
+    status, printed, told = cluster.sweep(line)
+    assert (status, printed) == cluster.statmech(line)[:2] and printed.count("\n") == 5
+    assert status == 0 and told.count("is left out") == 1
 
 
-def test_a_worker_needs_no_file_of_the_users_model(statmech, cluster, write):
-    """The file notes each process that runs it, and is gone before there is a worker."""
+def a_worker_needs_no_file_of_the_users_model(cluster, write):
+    """The file notes each process that has it run."""
     text = f"import os\nopen('ran', 'a').write(f'{{os.getppid()}} ')\n{VACANCIES}"
-    line = f"sweep metropolis --model {write('mine.py', text)} --cost 0,1 --size 4 --sweeps 99"
-    line += " --seed 1"
-    sweep = cluster.sweep(line)
-    assert any("no workers" in told for told in sweep.stderr)
-    (cluster.folder / "mine.py").rename("away")
-    cluster.worker()
-    printed = sweep.communicate(timeout=90)[0]
-    assert set((cluster.folder / "ran").read_text().split()) == {str(sweep.pid)}
-    (cluster.folder / "away").rename("mine.py")
-    assert sweep.returncode == 0 and printed == statmech(line)[1]
+    line = f"sweep metropolis --model {write('mine.py', text)} --cost 0,1 --size 3 --sweeps 99"
+    assert cluster.sweep(f"{line} --seed 1")[:2] == (0, cluster.statmech(f"{line} --seed 1")[1])
+    assert set(Path("ran").read_text().split()) == {str(os.getpid())}
 
 
-def test_ctrl_c_frees_the_workers_and_a_lost_scheduler_is_one_line(cluster):
-    cluster.worker()
-    sweep = cluster.sweep(ENDLESS)
-    wait_until(cluster.points)
-    os.kill(sweep.pid, signal.SIGINT)
-    assert "Traceback" not in sweep.communicate(timeout=30)[1] and sweep.returncode == 130
-    sweep = cluster.sweep(ENDLESS.replace("100", "200"))
-    wait_until(lambda: cluster.points() == 2)
-    cluster.scheduler.kill()
-    printed, told = sweep.communicate(timeout=60)
-    assert (sweep.returncode, printed.count("\n")) == (1, 2)
+def ctrl_c_frees_the_worker_and_a_lost_scheduler_is_one_line(cluster):
+    def has_begun_the_endless_run(done):
+        return lambda: points() == done and client.call_stack()
+
+    import distributed
+
+    client = distributed.Client(cluster.address, set_as_default=False)
+    interrupt = lambda: os.kill(os.getpid(), signal.SIGINT)  # noqa: E731
+    assert cluster.sweep(ENDLESS, has_begun_the_endless_run(1), interrupt)[0] == 130
+    status, printed, told = cluster.sweep(
+        ENDLESS.replace("100", "200"),
+        when=has_begun_the_endless_run(2),
+        then=lambda: (client.close(), cluster.scheduler.kill()),
+    )
+    assert (status, printed.count("\n")) == (1, 2)
     assert "no longer answers" in told and "Traceback" not in told
+
+
+class Starved:
+    """A client whose only worker has 500 MB. It is paused, or else is restarted at every task."""
+
+    status = "running"
+
+    def __init__(self, state):
+        self.state, self.sent, self.scheduler = state, [], SimpleNamespace(identity=None)
+
+    def scheduler_info(self):
+        facts = {"nthreads": 1, "memory_limit": 5 * 10**8, "status": self.state, "metrics": {}}
+        return {"workers": {f"worker-{len(self.sent) * (self.state == 'running')}": facts}}
+
+    def sync(self, *_, **options):
+        return self.scheduler_info()
+
+    def run(self, function, *arguments, workers, **options):
+        return dict.fromkeys(workers, function(*arguments))
+
+    def submit(self, *task, **options):
+        self.sent.append(task)
+        return SimpleNamespace(status="pending", done=bool, release=bool)
+
+
+@pytest.mark.parametrize(
+    ("state", "words"),
+    [
+        ("running", "3 workers died on it; it may need more than their 500 MB"),
+        ("paused", "paused it, since its 500 MB of memory are nearly full"),
+    ],
+)
+def test_too_little_memory_is_named_and_ends_the_wait(state, words, statmech, monkeypatch):
+    client = Starved(state)
+    monkeypatch.setattr(engine, "_connection", lambda _: nullcontext(client))
+    monkeypatch.setattr(engine, "LOOK_SECONDS", 0)
+    monkeypatch.setattr(workers, "PATIENCE", 0.01)
+    status, _, told = statmech("sweep urn --moves 100 --scheduler stand-in")
+    assert status == 1 and words in told
+    # Plain pickle holds no bytecode, which another version of Python could not run.
+    assert pickle.loads(pickle.dumps(client.sent[0]))[0].__module__ == "builtins"
+
+
+@pytest.mark.parametrize(
+    ("part", "words"), [("statmech", "has statmech"), ("Dask", "has Dask"), ("code", "other code")]
+)
+def test_a_worker_with_another_version_is_unfit(part, words):
+    assert words in fitness.objection(fitness.installed() | {part: "0.1"})
 
 
 def test_without_dask_the_extra_is_named(statmech, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    status, _, told = statmech(f"{QUICK} --scheduler tcp://127.0.0.1:1")
+    status, _, told = statmech(f"{QUICK} --scheduler stand-in")
     assert status == 2 and '".[cluster]"' in told

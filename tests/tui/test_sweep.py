@@ -1,28 +1,30 @@
 import csv
 import io
-import multiprocessing
 import os
 import shutil
 import signal
 import subprocess
-import threading
+import sys
 import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 from cases import CASES
+from in_process import run_points_here
+from student_code import URN
 from support import COMMAND, ROOT, SIGMAS, wait_until
 
 from statmech.core import EXPERIMENTS, Estimate, run
 from statmech.core.analysis.crossing import crossing
 from statmech.core.exact.kaufman import CRITICAL_TEMPERATURE
+from statmech.core.own.code import open_code
 from statmech.core.sweeps import engines
 from statmech.core.sweeps.grid import Point
 from statmech.core.sweeps.table import Run, mean_estimate, tabulate
 
-SMALL = "sweep metropolis --size 4,6 --temperature 2:3:3 --sweeps 2000 --seeds 2"
-SLOW = "sweep metropolis --size 16 --temperature 2:3:12 --sweeps 150000 --seed 1"
+SMALL = "sweep metropolis --size 4,6 --temperature 2:3:3 --sweeps 500 --seeds 2"
+ENDLESS = "sweep urn --moves 1e12,2e12,100 --seed 1"
 
 
 def rows_of(printed):
@@ -36,22 +38,18 @@ def points_in(folder):
 @pytest.fixture
 def ran(monkeypatch):
     """Runs points in this process, which is quicker, and lists them."""
-    points = []
-
-    def here(missing, jobs):
-        points.extend(missing)
-        for point in missing:
-            try:
-                yield point, engines.run_point(point)
-            except ValueError as error:
-                yield point, str(error)
-
-    monkeypatch.setattr(engines, "in_processes", here)
-    return points
+    return run_points_here(monkeypatch)
 
 
-def test_the_table_does_not_depend_on_the_jobs_and_each_row_repeats(statmech):
-    (status, printed, told), again = (statmech(f"{SMALL} --seed 1 --jobs {n}") for n in (1, 3))
+def test_the_table_does_not_depend_on_the_jobs_or_the_folder(statmech, write, monkeypatch):
+    for name in ("signal", "pickle", "numpy", "yaml", "winreg"):
+        write(f"{name}.py", "open('it ran', 'w')")
+    with monkeypatch.context() as patch:
+        patch.setattr("sys.path", [*sys.path, "", os.getcwd()])  # as in a notebook or a script
+        status, printed, told = statmech(f"{SMALL} --seed 1 --jobs 2")
+    run_points_here(monkeypatch)
+    again = statmech(f"{SMALL} --seed 1")
+    assert not os.path.exists("it ran")
     rows = rows_of(printed)
     assert status == 0 and again[1] == printed and "100%" in told and "size 6" in told
     assert len(rows) == len({row["seed"] for row in rows}) == 12
@@ -65,7 +63,7 @@ def test_the_table_does_not_depend_on_the_jobs_and_each_row_repeats(statmech):
 
 def test_a_point_has_the_same_seed_in_any_sweep_that_holds_it(statmech, ran):
     whole = rows_of(statmech(f"{SMALL} --seed 1")[1])
-    part = "sweep metropolis --sweeps 2e3 --temperature 3.0 --size 6 --dim 2 --threads 2 --seed"
+    part = "sweep metropolis --sweeps 5e2 --temperature 3.0 --size 6 --dim 2 --threads 2 --seed"
     assert rows_of(statmech(f"{part} 1")[1])[0]["energy"] == whole[-2]["energy"]
     assert rows_of(statmech(f"{part} 2")[1])[0]["seed"] != whole[-2]["seed"]
 
@@ -127,7 +125,7 @@ def test_a_folder_that_cannot_be_understood_is_left_alone(content, words, statme
     assert status == 2 and words in told and (tmp_path / "sweep.json").read_text() == content
 
 
-def test_a_point_that_fails_is_reported_and_the_rest_go_on(statmech, tmp_path):
+def test_a_point_that_fails_is_reported_and_the_rest_go_on(statmech, ran, tmp_path):
     flags = f"--update checkerboard --size 4,5,6 --sweeps 100 --out {tmp_path}"
     status, printed, told = statmech(f"sweep metropolis {flags}")
     assert status == 1 and "size 5 failed: update checkerboard needs an even size" in told
@@ -136,15 +134,12 @@ def test_a_point_that_fails_is_reported_and_the_rest_go_on(statmech, tmp_path):
     assert len(points_in(tmp_path)) == 2
 
 
-def test_a_process_that_dies_fails_one_point():
-    def kill_one():
-        wait_until(multiprocessing.active_children)
-        multiprocessing.active_children()[0].kill()
-
-    threading.Thread(target=kill_one).start()
-    points = [Point("urn", {"moves": 100}, 1, repeat) for repeat in range(3)]
-    outcomes = [outcome for _, outcome in engines.in_processes(points, jobs=1)]
-    assert "died" in outcomes[0] and [each["moves"] for each in outcomes[1:]] == [100, 100]
+def test_a_process_that_dies_fails_one_point_and_so_does_a_refusal(write):
+    text = f"import os\nif os.getppid() != {os.getpid()}:\n    os.kill(os.getppid(), 9)\n{URN}"
+    settings = [{"moves": 100}, {"balls": -1}, {"program": open_code("urn", write("p.py", text))}]
+    points = [Point("urn", setting, 1, 0) for setting in settings]
+    died, refused, done = (outcome for _, outcome in engines.in_processes(points, jobs=1))
+    assert "died" in died and "balls must be" in refused and done["moves"] == 100
 
 
 @pytest.mark.parametrize(
@@ -172,18 +167,18 @@ def test_the_default_is_half_the_cores_that_may_be_used(cores, jobs, monkeypatch
 
 
 def test_ctrl_c_keeps_the_finished_points_and_leaves_no_process(tmp_path):
-    command = [*COMMAND, *SLOW.split(), "--out", tmp_path]
+    command = [*COMMAND, *ENDLESS.split(), "--jobs", "1", "--out", tmp_path]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, start_new_session=True, **pipes) as sweep:
         wait_until(lambda: points_in(tmp_path))
         os.killpg(sweep.pid, signal.SIGINT)
         printed, told = sweep.communicate(timeout=30)  # A worker would hold the pipes open.
     assert sweep.returncode == 130 and "Interrupted after" in told and "Traceback" not in told
-    assert 1 <= len(rows_of(printed)) < 12
+    assert len(rows_of(printed)) == 1
 
 
 def test_ctrl_c_while_the_workers_start_shows_no_traceback():
-    command = [*COMMAND, *SLOW.split(), "--jobs", "2"]
+    command = [*COMMAND, *ENDLESS.split(), "--jobs", "2"]
     with subprocess.Popen(command, start_new_session=True, stderr=subprocess.PIPE) as sweep:
         children = Path(f"/proc/{sweep.pid}/task/{sweep.pid}/children")
         wait_until(lambda: len(children.read_text().split()) > 1)
@@ -199,6 +194,25 @@ def test_ctrl_c_while_the_workers_start_shows_no_traceback():
 def test_no_crossing_is_reported_where_it_marks_no_transition(flags, statmech, ran):
     told = statmech(f"{SMALL} {flags} --seed 1")[2]
     assert "No crossing is sought" in told and "cross at" not in told
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--temperature 1.8,2.8", "(exact Tc 2.2"),
+        ("--temperature 3.5,5.5 --dim 3", "(published numerical Tc 4.5"),
+        ("--temperature 1.2,2.2 --model blume-capel", "(published numerical Tc 1."),
+    ],
+)
+def test_only_a_formula_is_called_exact(flags, words, statmech, ran):
+    assert words in statmech(f"sweep metropolis --size 2,8 --sweeps 2000 --seed 1 {flags}")[2]
+
+
+@pytest.mark.parametrize("kind", ["site", "bond"])
+def test_a_numerical_threshold_is_not_called_exact(kind, statmech, ran):
+    flags = f"--kind {kind} --size 16,17 --samples 50 --plot threshold"
+    told = statmech(f"sweep percolation {flags} --seed 1")[2]
+    assert ("published numerical" in told) == (kind == "site") == (" exact" not in told)
 
 
 def test_a_kept_pressure_of_the_first_release_is_marked(statmech, ran, tmp_path):

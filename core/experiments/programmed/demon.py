@@ -68,11 +68,17 @@ class ProgrammedDemon(Programmed[DemonSnapshot], Thermometer):
 
     @property
     def _idle_calls(self) -> float:
-        return IDLE_CALLS if self.demon.energy[0] >= largest_cost(self._lattice) else math.inf
+        """A poor demon may be unable to flip anything, but then it spends nothing either."""
+        is_poor = self.demon.energy[0] < largest_cost(self._lattice)
+        return math.inf if is_poor and self._is_conserved else IDLE_CALLS
+
+    @property
+    def _is_conserved(self) -> bool:
+        return abs(self.model.energy + self.demon.energy[0] - self.parameters["energy"]) < 1e-6
 
     def snapshot(self) -> DemonSnapshot:
         snapshot, total = super().snapshot(), self.model.energy + self.demon.energy[0]
-        if abs(total - self.parameters["energy"]) < 1e-6:
+        if self._is_conserved:
             return snapshot
         change = f"from {self.parameters['energy']:g} to {total:g}"
         warning = f"The program does not conserve energy: the total has gone {change}."

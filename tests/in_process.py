@@ -1,0 +1,38 @@
+"""Stand-ins that spare a new process, for tests whose subject is not that process."""
+
+from types import ModuleType
+
+from statmech.core.own.runners import Direct, Runner
+from statmech.core.own.script import HOSTED_FILE
+from statmech.core.sweeps import engines
+
+
+class Unhosted(Runner):
+    """Runs a user's file here. As in its own process, each session has its own globals."""
+
+    def __init__(self, source):
+        self.source, self._sessions = source, {}
+
+    def ask(self, request, call_back=None):
+        if request.session not in self._sessions:
+            module = ModuleType(HOSTED_FILE)
+            module.__file__ = self.source.path
+            exec(compile(self.source.text, HOSTED_FILE, "exec"), vars(module))
+            self._sessions[request.session] = Direct(self.source.kind, self.source.name, module)
+        return self._sessions[request.session].ask(request, call_back)
+
+
+def run_files_here(monkeypatch):
+    monkeypatch.setattr("statmech.core.own.code.Hosted", Unhosted)
+
+
+def run_points_here(monkeypatch):
+    """Return a list of the points that are run."""
+    points = []
+
+    def here(missing, jobs):
+        points.extend(missing)
+        return engines.in_this_process(missing)
+
+    monkeypatch.setattr(engines, "in_processes", here)
+    return points
