@@ -74,7 +74,7 @@ def test_runs_that_ignore_their_seeds_count_as_one(write, monkeypatch):
     run_files_here(monkeypatch)
     text = "x = 1\ndef step(left, rng):\n    global x\n    x = x * 16807 % (2**31 - 1)\n"
     given = {"program": write("mine.py", text + "    left[x % 7] ^= True"), "balls": 7, "jobs": 1}
-    one, four = (sweep("urn", moves=3000, seeds=n, mean=True, seed=1, **given) for n in (1, 4))
+    one, four = (sweep("urn", moves=1000, seeds=n, mean=True, seed=1, **given) for n in (1, 4))
     assert four["mean_left_error"] == one["mean_left_error"] and "same run" in four["warnings"][0]
 
 

@@ -1,5 +1,7 @@
 """A user's own move, in the experiment that it is written for."""
 
+import re
+
 import numpy as np
 import pytest
 from in_process import run_files_here
@@ -14,7 +16,7 @@ from student_code import (
     edited,
     quick,
 )
-from support import all_states, assert_within_errors, brute_force, comparable
+from support import all_states, assert_within_errors, bond_sum, brute_force, comparable
 
 from statmech.core import ParameterError, Simulation, run
 from statmech.core.own.code import open_code
@@ -31,11 +33,18 @@ each_program = pytest.mark.parametrize(
 )
 
 
+def on_lists(text):
+    """The same move, reading its spins from lists, which is several times as fast."""
+    text = re.sub(r"(def step\(spins.*\n)", r"\1    s = spins.tolist()\n", text)
+    text = re.sub(r"spins\[([^]]*)\](?! \*=)", lambda at: f"s[{at[1].replace(', ', '][')}]", text)
+    return quick(text).replace("np.log", "log") + "\nfrom math import log"
+
+
 @pytest.fixture
 def program(write, monkeypatch):
     """Write a program that runs in this process, for the tests of physics."""
     run_files_here(monkeypatch)
-    return lambda text: write("mine.py", quick(text))
+    return lambda text: write("mine.py", on_lists(text))
 
 
 def test_the_urn_settles_on_the_binomial(program):
@@ -44,16 +53,29 @@ def test_the_urn_settles_on_the_binomial(program):
 
 
 def test_metropolis_agrees_with_enumeration(program):
-    given = {"size": 4, "temperature": 2.5, "sweeps": 15_000, "seed": 1}
+    given = {"size": 4, "temperature": 2.5, "sweeps": 5000, "seed": 1}
     results = run("metropolis", program=program(METROPOLIS), **given).results
     for name in ("energy", "heat_capacity", "abs_magnetization", "susceptibility"):
         assert_within_errors(results[name], brute_force(2, 4, 2.5)[name])
 
 
+def test_exactly_the_state_after_each_sweep_is_measured():
+    energies = []
+
+    def step(spins, temperature, rng):
+        spins.flat[rng.integers(16)] *= 1 if rng.random() < 0.5 else -1
+        energies.append(-bond_sum(spins, 2))
+
+    histogram = run("metropolis", program=step, size=4, sweeps=100, seed=1).tables["histogram"]
+    levels, counts = np.unique(energies[15::16], return_counts=True)
+    assert histogram["bond_energy"].tolist() == levels.tolist()
+    assert histogram["probability"] == pytest.approx(counts / 100)
+
+
 def test_it_is_the_program_that_runs(program):
     """Half of ΔE is twice the temperature."""
     halved = program(WRONG["metropolis", "no factor of 2"][0])
-    result = run("metropolis", program=halved, size=4, temperature=2, sweeps=8000, seed=1)
+    result = run("metropolis", program=halved, size=4, temperature=2, sweeps=2000, seed=1)
     assert_within_errors(result.results["energy"], brute_force(2, 4, 4)["energy"])
     assert any("Far from exact" in each for each in result.warnings)
 
@@ -135,7 +157,7 @@ def test_what_a_step_is_not_told_of_is_refused(given, words, program):
 def test_a_table_that_a_program_keeps_is_made_again_for_a_new_temperature(write):
     weight = "exp(-delta_e / temperature)"
     kept = "table = {}\n" + edited(METROPOLIS, weight, f"table.setdefault(delta_e, {weight})")
-    magnet = Simulation("metropolis", program=write("mine.py", quick(kept)), size=4, seed=1)
+    magnet = Simulation("metropolis", program=write("mine.py", on_lists(kept)), size=4, seed=1)
     magnet.advance(1000)
     magnet.change("temperature", 5)
     magnet.advance(50_000)

@@ -9,7 +9,7 @@ import sys
 import threading
 from contextlib import ExitStack, nullcontext
 from pathlib import Path
-from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 from in_process import run_points_here
@@ -132,7 +132,7 @@ class Starved:
     status = "running"
 
     def __init__(self, state):
-        self.state, self.sent, self.scheduler = state, [], SimpleNamespace(identity=None)
+        self.state, self.sent, self.scheduler = state, [], Mock()
 
     def scheduler_info(self):
         facts = {"nthreads": 1, "memory_limit": 5 * 10**8, "status": self.state, "metrics": {}}
@@ -146,7 +146,7 @@ class Starved:
 
     def submit(self, *task, **options):
         self.sent.append(task)
-        return SimpleNamespace(status="pending", done=bool, release=bool)
+        return Mock(status="pending", done=bool)
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ from statmech.core.sweeps.grid import Point
 from statmech.core.sweeps.table import Run, mean_estimate, tabulate
 
 SMALL = "sweep metropolis --size 4,6 --temperature 2:3:3 --sweeps 500 --seeds 2"
-ENDLESS = "sweep urn --moves 1e12,2e12,100 --seed 1"
+ENDLESS = "sweep urn --moves 1e12,9e11,100 --seed 1"
 
 
 def rows_of(printed):
