@@ -28,7 +28,7 @@ def seed_shared(seed: int) -> None:
     random.seed(seed)
     np.random.seed(seed % 2**32)
     # This is where numpy gets the seed of a generator that is made without one.
-    vars(np.random.bit_generator)["randbits"] = random.getrandbits
+    np.random.bit_generator.randbits = random.getrandbits  # pyright: ignore
 
 
 class Generators:

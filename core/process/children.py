@@ -40,7 +40,7 @@ class Child:
 
     def __init__(self, module: str, **options: Any) -> None:
         core = str(Path(__file__).parents[1])
-        self.process: subprocess.Popen[bytes] = subprocess.Popen(
+        self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, module, core, *_library_folders()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

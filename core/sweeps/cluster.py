@@ -9,6 +9,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from importlib.metadata import version
 from typing import Any
 
 from ..own.mistakes import one_line
@@ -68,7 +69,7 @@ def _connection(address: str) -> Iterator[Any]:
     # A client that fails as it connects must be closed too, or it holds up Python's exit.
     client = distributed.Client.__new__(distributed.Client)
     try:
-        _connect(client, address, distributed.__version__)
+        _connect(client, address, version("distributed"))
         yield client
     except (ParameterError, ClusterError):
         raise

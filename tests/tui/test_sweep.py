@@ -1,24 +1,23 @@
 import csv
 import io
+import itertools
 import os
+import pickle
 import shutil
 import signal
 import subprocess
 import sys
-import time
-from pathlib import Path
 
 import numpy as np
 import pytest
 from cases import CASES
 from in_process import run_points_here
-from student_code import URN
 from support import COMMAND, ROOT, SIGMAS, wait_until
 
 from statmech.core import EXPERIMENTS, Estimate, run
 from statmech.core.analysis.crossing import crossing
 from statmech.core.exact.kaufman import CRITICAL_TEMPERATURE
-from statmech.core.own.code import open_code
+from statmech.core.process.children import Child
 from statmech.core.sweeps import engines
 from statmech.core.sweeps.grid import Point
 from statmech.core.sweeps.table import Run, mean_estimate, tabulate
@@ -41,18 +40,26 @@ def ran(monkeypatch):
     return run_points_here(monkeypatch)
 
 
-def test_the_table_does_not_depend_on_the_jobs_or_the_folder(statmech, write, monkeypatch):
+def test_real_workers_give_the_same_rows_whatever_befalls_them(statmech, write, monkeypatch):
+    """The first is killed and the others get Ctrl-C, as they start in a folder of false libraries."""
     for name in ("signal", "pickle", "numpy", "yaml", "winreg"):
         write(f"{name}.py", "open('it ran', 'w')")
+    signals = itertools.chain([signal.SIGKILL], itertools.repeat(signal.SIGINT))
+
+    def troubled(module):
+        (worker := Child(module)).process.send_signal(next(signals))
+        return worker
+
     with monkeypatch.context() as patch:
+        patch.setattr(engines, "Child", troubled)
         patch.setattr("sys.path", [*sys.path, "", os.getcwd()])  # as in a notebook or a script
         status, printed, told = statmech(f"{SMALL} --seed 1 --jobs 2")
     run_points_here(monkeypatch)
-    again = statmech(f"{SMALL} --seed 1")
-    assert not os.path.exists("it ran")
-    rows = rows_of(printed)
-    assert status == 0 and again[1] == printed and "100%" in told and "size 6" in told
-    assert len(rows) == len({row["seed"] for row in rows}) == 12
+    *rows, died = rows_of(printed)
+    assert not os.path.exists("it ran") and "its process died" in died["failure"]
+    assert rows == rows_of(statmech(f"{SMALL} --seed 1")[1])[:-1]
+    assert status == 1 and "100%" in told and "size 6" in told
+    assert len(rows) == len({row["seed"] for row in rows}) == 11
     row = rows[7]
     alone = run(
         "metropolis", **{name: row[name] for name in ("size", "temperature", "sweeps", "seed")}
@@ -134,12 +141,8 @@ def test_a_point_that_fails_is_reported_and_the_rest_go_on(statmech, ran, tmp_pa
     assert len(points_in(tmp_path)) == 2
 
 
-def test_a_process_that_dies_fails_one_point_and_so_does_a_refusal(write):
-    text = f"import os\nif os.getppid() != {os.getpid()}:\n    os.kill(os.getppid(), 9)\n{URN}"
-    settings = [{"moves": 100}, {"balls": -1}, {"program": open_code("urn", write("p.py", text))}]
-    points = [Point("urn", setting, 1, 0) for setting in settings]
-    died, refused, done = (outcome for _, outcome in engines.in_processes(points, jobs=1))
-    assert "died" in died and "balls must be" in refused and done["moves"] == 100
+def test_a_worker_sends_back_the_reason_for_a_refusal():
+    assert "balls must be" in engines.outcome_of(pickle.dumps(Point("urn", {"balls": -1}, 1, 0)))
 
 
 @pytest.mark.parametrize(
@@ -175,17 +178,6 @@ def test_ctrl_c_keeps_the_finished_points_and_leaves_no_process(tmp_path):
         printed, told = sweep.communicate(timeout=30)  # A worker would hold the pipes open.
     assert sweep.returncode == 130 and "Interrupted after" in told and "Traceback" not in told
     assert len(rows_of(printed)) == 1
-
-
-def test_ctrl_c_while_the_workers_start_shows_no_traceback():
-    command = [*COMMAND, *ENDLESS.split(), "--jobs", "2"]
-    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.PIPE) as sweep:
-        children = Path(f"/proc/{sweep.pid}/task/{sweep.pid}/children")
-        wait_until(lambda: len(children.read_text().split()) > 1)
-        time.sleep(0.05)
-        os.killpg(sweep.pid, signal.SIGINT)
-        assert b"Traceback" not in sweep.communicate(timeout=30)[1]
-    assert sweep.returncode == 130
 
 
 @pytest.mark.parametrize(
