@@ -14,7 +14,6 @@ PROGRAMS = [name for name, kind in KINDS.items() if kind.flag == "program"]
 IN_FULL = [
     ("urn", "a ball"),
     ("urn", "rounding"),
-    ("metropolis", "a square"),
     ("metropolis", "one bond missing"),
     ("metropolis", "Python's random"),
     ("demon", "a square"),

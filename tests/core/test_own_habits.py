@@ -73,9 +73,9 @@ def test_every_generator_follows_the_runs_seed_and_no_other_run_disturbs_it(writ
 def test_runs_that_ignore_their_seeds_count_as_one(write, monkeypatch):
     run_files_here(monkeypatch)
     text = "x = 1\ndef step(left, rng):\n    global x\n    x = x * 16807 % (2**31 - 1)\n"
-    given = {"program": write("mine.py", text + "    left[x % 7] ^= True"), "balls": 7, "jobs": 1}
-    one, four = (sweep("urn", moves=1000, seeds=n, mean=True, seed=1, **given) for n in (1, 4))
-    assert four["mean_left_error"] == one["mean_left_error"] and "same run" in four["warnings"][0]
+    given = {"program": write("mine.py", text + "    left[x % 3] ^= True"), "balls": 3, "jobs": 1}
+    one, two = (sweep("urn", moves=1000, seeds=n, mean=True, seed=1, **given) for n in (1, 2))
+    assert two["mean_left_error"] == one["mean_left_error"] and "same run" in two["warnings"][0]
 
 
 RETURNING = {

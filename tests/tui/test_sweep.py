@@ -41,7 +41,7 @@ def ran(monkeypatch):
 
 
 def test_real_workers_give_the_same_rows_whatever_befalls_them(statmech, write, monkeypatch):
-    """The first is killed and the others get Ctrl-C, as they start in a folder of false libraries."""
+    """They start among false libraries. The first is killed, and the others get Ctrl-C."""
     for name in ("signal", "pickle", "numpy", "yaml", "winreg"):
         write(f"{name}.py", "open('it ran', 'w')")
     signals = itertools.chain([signal.SIGKILL], itertools.repeat(signal.SIGINT))
