@@ -22,7 +22,8 @@ from .reachable import CONTAINERS, PLAIN, is_users_own, reachable, used_by
 from .script import HOSTED_FILE, Script
 from .user_modules import files_of, imported_by, is_library, is_users, with_imports
 
-_opened: set[str] = set()
+_opened: dict[str, bool] = {}
+"""For each file, whether it was only read. One that is written, such as a log, is no input."""
 
 
 class Dependencies(NamedTuple):
@@ -42,12 +43,12 @@ def digest_of_file(path: str | Path) -> str:
 
 
 def note_opened_files() -> None:
-    """From now on, remember the files that this process opens to read."""
+    """From now on, remember the files that this process opens."""
 
     def note(event: str, details: tuple[Any, ...]) -> None:
-        is_read = event == "open" and not details[2] & (os.O_WRONLY | os.O_RDWR)
-        if is_read and isinstance(details[0], str | os.PathLike):
-            _opened.add(os.path.abspath(details[0]))
+        if event == "open" and isinstance(details[0], str | os.PathLike):
+            path, is_read = os.path.abspath(details[0]), not details[2] & (os.O_WRONLY | os.O_RDWR)
+            _opened[path] = _opened.get(path, True) and is_read
 
     sys.addaudithook(note)
 
@@ -55,7 +56,8 @@ def note_opened_files() -> None:
 def of_file(script: Script, text: str) -> Dependencies:
     """In the file's own process, find the modules that it imports and the data that it has read."""
     file = Path(script.holder.__file__)
-    data = [each for each in map(Path, list(_opened)) if _is_data(each, (file.parent, Path.cwd()))]
+    read = [Path(path) for path, is_read in list(_opened.items()) if is_read]
+    data = [each for each in read if _is_data(each, (file.parent, Path.cwd()))]
     folders = [file.parent, *map(Path, sys.path)]
     modules = (each for name, each in list(sys.modules.items()) if name != HOSTED_FILE)
     loaded = [Path(each.__file__) for each in filter(is_users, modules) if _has_file(each)]  # pyright: ignore

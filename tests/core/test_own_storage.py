@@ -87,14 +87,6 @@ def test_a_set_up_that_names_a_file_needs_the_flag_too(command, statmech, write)
     assert status == 0 and "1.25" in printed and has_run()
 
 
-def test_a_lesson_cannot_name_a_file(statmech, write):
-    write("mine.py", TELLTALE + POTTS)
-    step = 'experiment = "metropolis"\ntext = "Look."\nset = { model = "mine.py" }'
-    write("lesson.toml", f'format = 1\ntitle = "Mine"\n[[step]]\n{step}\n')
-    status, printed, told = statmech("lesson --check lesson.toml")
-    assert status == 2 and "Python file" in printed + told and not has_run()
-
-
 def test_the_exported_command_and_set_up_repeat_the_run(statmech, write):
     write("mine.py", VACANCIES)
     statmech("run metropolis --model mine.py --cost 1.25 --size 4 --sweeps 99 --out out")

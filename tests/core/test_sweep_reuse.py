@@ -16,6 +16,8 @@ from statmech.core.sweeps.grid import Point
 PROGRAM = """
 import first
 rate = float(open("rate.txt").read())
+print("loaded", file=open("log.txt", "a"))
+open("log.txt").read()
 
 def step(left, rng):
     from package import lazy
