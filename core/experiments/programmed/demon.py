@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any, cast
 
@@ -13,7 +14,15 @@ from ...own.moves import DemonMoves
 from ...parameters import Values
 from ...steps import Step
 from ..demon import DemonSnapshot, Thermometer
-from .base import BATCH_MOVES, MOST_AT_ONCE, Programmed, set_spins, spins_of
+from .base import (
+    BATCH_MOVES,
+    IDLE_CALLS,
+    MOST_AT_ONCE,
+    Programmed,
+    largest_cost,
+    set_spins,
+    spins_of,
+)
 
 
 class ProgrammedDemon(Programmed[DemonSnapshot], Thermometer):
@@ -57,9 +66,19 @@ class ProgrammedDemon(Programmed[DemonSnapshot], Thermometer):
     def _is_energy_possible(self) -> bool:
         return True  # A program may fail to conserve it.
 
+    @property
+    def _idle_calls(self) -> float:
+        """A poor demon may be unable to flip anything, but then it spends nothing either."""
+        is_poor = self.demon.energy[0] < largest_cost(self._lattice)
+        return math.inf if is_poor and self._is_conserved else IDLE_CALLS
+
+    @property
+    def _is_conserved(self) -> bool:
+        return abs(self.model.energy + self.demon.energy[0] - self.parameters["energy"]) < 1e-6
+
     def snapshot(self) -> DemonSnapshot:
         snapshot, total = super().snapshot(), self.model.energy + self.demon.energy[0]
-        if abs(total - self.parameters["energy"]) < 1e-6:
+        if self._is_conserved:
             return snapshot
         change = f"from {self.parameters['energy']:g} to {total:g}"
         warning = f"The program does not conserve energy: the total has gone {change}."
