@@ -19,8 +19,8 @@ from .base import IN_PLACE, Programmed
 MOST_PARTICLES = 2000
 """A program may ask for the forces at any positions, so they come from a
 slow loop over all pairs."""
-NOTABLE_GAIN, RUNAWAY_GAIN = 0.05, 20
-"""The changes in E/N at which the run warns, and at which it stops.
+RUNAWAY_GAIN = 20
+"""The change in E/N at which the run stops.
 A poor method is left to run until the fluid has boiled, so that its fault is seen."""
 
 
@@ -105,8 +105,7 @@ class ProgrammedMd(Programmed[MdSnapshot], Md):
         return f"{self._complaint} The run is stopped just before it blows up."
 
     def _program_warnings(self) -> list[str]:
-        is_drifting = abs(self.good_error) >= NOTABLE_GAIN and not self.halted
-        return [self._unchanged] * bool(self._unchanged) + [self._complaint] * is_drifting
+        return [self._unchanged] if self._unchanged else []
 
     def explain(self) -> Step:
         fluid, motion, dt = self.system.fluid, self.system.motion, self.parameters["dt"]
