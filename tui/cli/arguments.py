@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -102,7 +102,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     keywords: Sequence[Parameter] = ()
     if any(".py" in word.lower() for word in arguments):
         words = [word for word in arguments if word not in ("-h", "--help")]
-        first, _ = build_parser(_FirstReading).parse_known_args(words)
+        first, _ = build_parser(_FirstReading, typed=words).parse_known_args(words)
         if hasattr(first, "screen"):
             experiment = DISPLAYS[first.screen].experiment
             named = {name: getattr(first, name) for name in CODE_FLAGS if hasattr(first, name)}
@@ -115,13 +115,18 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             code = {"own": open_code(first.kind, first.file)}
             check_keywords(code["own"])
             keywords = [each.parameter for each in code["own"].keywords]
-    options = build_parser(keywords=keywords).parse_args(arguments)
+    options = build_parser(keywords=keywords, typed=arguments).parse_args(arguments)
     options.code = code
     return options
 
 
-def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()) -> Parser:
-    """Build the parser, with a flag for each of the `keywords` of the user's code."""
+def build_parser(
+    kind: type[Parser] = Parser,
+    keywords: Sequence[Parameter] = (),
+    typed: Container[str] = (*BY_NAME, *FIGURES),
+) -> Parser:
+    """Build the parser, with a flag for each of the `keywords` of the user's code.
+    Only an experiment among the `typed` words gets its parameters, as all would slow the start."""
     parser = kind(
         prog="statmech",
         description="This is a statistical-physics laboratory. "
@@ -133,12 +138,12 @@ def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()
     _add_terminal_flags(parser)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name in BY_NAME:
-        _add_terminal_flags(_add_experiment(commands, name, name, keywords))
+        _add_terminal_flags(_add_experiment(commands, name, name, keywords, typed))
 
     run = commands.add_parser("run", help="Run an experiment without a screen.")
     experiments = run.add_subparsers(dest="experiment", metavar="EXPERIMENT", required=True)
     for name in BY_NAME:
-        flags = _add_experiment(experiments, name, name, keywords)
+        flags = _add_experiment(experiments, name, name, keywords, typed)
         _add_output_flags(flags)
         _add_stream_flags(flags, keywords)
         flags.add_argument("--ascii", action="store_true", help="Print nothing but ASCII.")
@@ -146,12 +151,12 @@ def build_parser(kind: type[Parser] = Parser, keywords: Sequence[Parameter] = ()
     sweep = commands.add_parser("sweep", help="Run an experiment over lists of parameters.")
     experiments = sweep.add_subparsers(dest="experiment", metavar="EXPERIMENT", required=True)
     for name in BY_NAME:
-        _add_sweep_flags(_add_experiment(experiments, name, name, keywords, lists=True))
+        _add_sweep_flags(_add_experiment(experiments, name, name, keywords, typed, lists=True))
 
     figure = commands.add_parser("figure", help="Simulate one of the paper's four figures.")
     figures = figure.add_subparsers(dest="figure", metavar="NAME", required=True)
     for name in FIGURES:
-        flags = _add_experiment(figures, name, f"figure {name}", keywords)
+        flags = _add_experiment(figures, name, f"figure {name}", keywords, typed)
         _add_output_flags(flags)
         _add_terminal_flags(flags)
 
@@ -344,7 +349,13 @@ def _add_terminal_flags(parser: Parser) -> None:
 
 
 def _add_experiment(
-    commands: Any, word: str, screen: str, keywords: Sequence[Parameter], *, lists: bool = False
+    commands: Any,
+    word: str,
+    screen: str,
+    keywords: Sequence[Parameter],
+    typed: Container[str],
+    *,
+    lists: bool = False,
 ) -> Parser:
     display = DISPLAYS[screen]
     about = display.question()
@@ -352,7 +363,7 @@ def _add_experiment(
     parser.set_defaults(screen=screen)
     preset = {} if commands.dest == "experiment" else display.preset
     declared = {each.name: each for each in (*display.experiment.declared, *keywords)}
-    _add_parameters(parser, declared.values(), preset, lists=lists)
+    _add_parameters(parser, declared.values() if word in typed else (), preset, lists=lists)
     parser.add_argument(
         "--config",
         type=Path,
