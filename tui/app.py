@@ -8,6 +8,7 @@ import sys
 import threading
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, NoReturn
 
 from rich.console import RenderableType
@@ -23,7 +24,6 @@ from .lessons.hand_ins import HandIns
 from .pictures.plot.kept import KeptRuns
 from .running.settings import Settings
 from .saving import autosaves
-from .saving.commands import resuming_command
 from .screens.classroom import ClassScreen
 from .screens.experiment import ExperimentScreen
 from .screens.home import HomeScreen
@@ -95,7 +95,8 @@ class StatmechApp(App[None]):
         if self._signal:  # The app may have ended by itself while the run was still being saved.
             self._save_work()
         with suppress(OSError):
-            print(*self._farewells or (), sep="", end="", file=sys.stderr, flush=True)
+            for line in filter(None, self._farewells or ()):
+                print(line, file=sys.stderr, flush=True)
         self._end()
 
     def _end(self) -> NoReturn:
@@ -134,14 +135,10 @@ class StatmechApp(App[None]):
 
 def _saved(screen: Screen[Any]) -> str:
     """Save what the screen holds, and return the line that says so, if any is needed."""
-    try:
-        if isinstance(screen, LessonScreen):
+    if isinstance(screen, LessonScreen):
+        with suppress(Exception):  # It must not keep the runs from being saved.
             screen.keep_work()
-        elif isinstance(screen, ExperimentScreen) and (
-            run := screen.driver.take_over(MOVE_SECONDS)
-        ):
-            path = autosaves.autosave(run, screen.display_type.key())
-            return f"Saved. Start statmech to go on, or: {resuming_command(path, run.parameters)}\n"
-    except Exception as error:
-        return f"statmech: the run was not saved: {error}\n"
+    elif isinstance(screen, ExperimentScreen):
+        run = partial(screen.driver.take_over, MOVE_SECONDS)
+        return autosaves.farewell(run, screen.display_type.key())
     return ""

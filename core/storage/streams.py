@@ -27,6 +27,7 @@ EVERY = Integer(
     high=10**12,
     unset="auto",
 )
+BUFFER_LENGTH = 2**16
 SEAL_BYTES = 4096
 SPECIES = ("Ar", "Kr")
 """The names of the lighter and the heavier particles. Other programs insist on an element."""
@@ -108,7 +109,9 @@ class Stream:
     def __init__(self, kind: str, path: Path, mode: str) -> None:
         self.kind, self.path = kind, path
         with explained("write", path):
-            self._file = path.open(mode)
+            self._file = path.open(mode, buffering=0)
+        self._waiting: list[str] = []
+        self._waiting_length = 0
 
     @classmethod
     def resumed(cls, kind: str, path: Path, length: int, seal: str) -> Self:
@@ -130,18 +133,29 @@ class Stream:
         return hashlib.sha256(self._file.read(min(length, SEAL_BYTES))).hexdigest()
 
     def write(self, text: str) -> None:
-        with explained("write", self.path):
-            self._file.write(text.encode())
+        self._waiting.append(text)
+        self._waiting_length += len(text)
+        if self._waiting_length > BUFFER_LENGTH:
+            self.flush()
 
     def flush(self) -> None:
+        """Write all the waiting entries or none, since half a number would read as another."""
+        data = memoryview("".join(self._waiting).encode())
+        self._waiting, self._waiting_length = [], 0
         with explained("write", self.path):
-            self._file.flush()
+            whole = self._file.seek(0, os.SEEK_END)
+            try:
+                while data:
+                    data = data[self._file.write(data) :]
+            except OSError:
+                self._file.truncate(whole)
+                raise
 
     def mark(self, folder: Path) -> dict[str, Any]:
         """Note the file's place and length.
         The place is relative to the checkpoint's folder, so that the two can move together."""
+        self.flush()
         with explained("write", self.path):
-            self._file.flush()
             os.fsync(self._file.fileno())
             length = self._file.tell()
             return {
@@ -151,8 +165,9 @@ class Stream:
             }
 
     def close(self) -> None:
-        with suppress(OSError):  # A failure to write has been reported.
-            self._file.close()
+        with suppress(OSError, FileError), self._file:  # Any failure has been reported.
+            if self._waiting:
+                self.flush()
 
 
 class Recorder:
@@ -202,6 +217,7 @@ class Recorder:
                 self._streams.append(stream := Stream(kind, path, "x+b"))
                 heading = series_heading(self._run) if kind == "series" else ""
                 stream.write(heading + self._entry(kind))
+                stream.flush()
             yield
         except FileError:
             self.close()

@@ -13,11 +13,13 @@ from ...core.experiments.chunks import ChunkSize
 from ...core.files import FileError, OwnFile, named
 from ...core.own.declaring import printed_by
 from ...core.own.mistakes import CodeError
+from ...core.parameters import ParameterError
 from ...core.storage import checkpoint
 from ...core.storage.checkpoint import Checkpoint
 from ...core.storage.streams import KINDS, Recorder
 from ..displays import FIGURES
 from ..displays.base import Display, solve_now
+from ..saving import autosaves
 from ..saving.commands import resuming_command
 from ..saving.export import can_plot, export, prepare_folder
 from ..style.glyphs import same_width
@@ -84,7 +86,24 @@ def run_headless(
     options: Namespace,
     resumed: Checkpoint | None = None,
 ) -> int:
-    """Run and report. Return the exit status."""
+    """Run and report. Return the exit status. An unexpected error saves the run first."""
+    try:
+        return _run_and_report(experiment, display, file, options, resumed)
+    except (FileError, ParameterError, OSError):
+        raise
+    except Exception:
+        if experiment.moves:
+            log(autosaves.farewell(lambda: experiment, display.key()))
+        raise
+
+
+def _run_and_report(
+    experiment: Experiment,
+    display: type[Display],
+    file: OwnFile | None,
+    options: Namespace,
+    resumed: Checkpoint | None,
+) -> int:
     seconds = CHECKPOINT_SECONDS.parse(options.checkpoint_every)
     if options.out:
         prepare_folder(options.out)

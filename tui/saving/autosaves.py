@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,7 @@ import platformdirs
 from ...core.experiments.base import Experiment
 from ...core.files import FileError, explained
 from ...core.storage.checkpoint import Checkpoint, save
+from .commands import resuming_command
 
 MOST_KEPT, MOST_OFFERED = 10, 3
 KEPT_SECONDS = 30 * 24 * 3600
@@ -44,6 +46,17 @@ def autosave(experiment: Experiment, screen: str) -> Path:
             with suppress(OSError):
                 old.unlink()
     return path
+
+
+def farewell(run: Callable[[], Experiment | None], screen: str) -> str:
+    """Save the run, if there is one, and return the line that says how that went."""
+    try:
+        if not (experiment := run()):
+            return ""
+        command = resuming_command(autosave(experiment, screen), experiment.parameters)
+    except Exception as error:
+        return f"statmech: the run was not saved: {error}"
+    return f"Saved. Start statmech to go on, or: {command}"
 
 
 def offered() -> list[tuple[float, Checkpoint]]:
