@@ -9,7 +9,7 @@ afresh, by the heat-bath rule. It can move a whole condensate, and finds the edg
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -191,8 +191,8 @@ def tally(gas: Gas, into: Records, sweep: int) -> None:
 
 
 @kernel
-def run_gas(gas: Gas, into: Records, generator: np.ndarray, now: int, end: int) -> Move:
-    """Return the last move."""
+def run_gas(gas: Gas, into: Records, generator: np.ndarray, now: int, end: int) -> tuple[Any, ...]:
+    """Return the fields of the last `Move`."""
     stream, particles = load(generator), gas.held.counts.size
     last = Move(False, GROUND, GROUND, 0, 0, 1.0, 0.0, 0)
     for move in range(now + 1, end + 1):
@@ -204,4 +204,4 @@ def run_gas(gas: Gas, into: Records, generator: np.ndarray, now: int, end: int) 
         if move % particles == 0:
             tally(gas, into, move // particles)
     store(generator, stream)
-    return last
+    return last[:]

@@ -7,7 +7,7 @@ is equally likely. Moving a random quantum instead would treat the quanta as if 
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -77,8 +77,8 @@ def tally(on_left: int, into: Records, sweep: int) -> None:
 @kernel
 def run_solids(
     solids: Solids, on_left: int, into: Records, generator: np.ndarray, now: int, end: int
-) -> tuple[int, Trade]:
-    """Return the quanta in the left solid, and the last move."""
+) -> tuple[int, tuple[Any, ...]]:
+    """Return the quanta in the left solid, and the fields of the last `Trade`."""
     stream, last = load(generator), Trade(0, 0, 0.0, False, 0)
     for move in range(now + 1, end + 1):
         last, stream = trade(solids, stream)
@@ -86,4 +86,4 @@ def run_solids(
         if move % solids.quanta.size == 0:
             tally(on_left, into, move // solids.quanta.size)
     store(generator, stream)
-    return on_left, last
+    return on_left, last[:]

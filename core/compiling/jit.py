@@ -23,6 +23,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from ..process.signals import signals_held
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -99,6 +101,16 @@ def _constant_bytes(value: Any) -> bytes:
     return repr(getattr(value, "_fields", "")).encode()
 
 
+def _is_plain(returned: Any) -> bool:
+    """Whether numba hands this type to Python without running Python code. If it runs any, as for
+    a named tuple, a signal's handler may raise inside it, and the process then crashes."""
+    from numba import types
+
+    if isinstance(returned, types.Tuple | types.UniTuple):
+        return all(map(_is_plain, returned.types))
+    return isinstance(returned, types.Number | types.Boolean | types.NoneType)
+
+
 class Kernel:
     """A function that numba compiles on its first call."""
 
@@ -119,13 +131,19 @@ class Kernel:
     def _compiled_for(self, model: type | None, arguments: tuple[Any, ...]) -> Any:
         check_compiler()
         started = time.perf_counter()
-        import numba
+        with signals_held():  # LLVM calls back into Python, and cannot survive an exception there.
+            import numba
 
-        dispatcher = self._bound_to(model).dispatcher(model, for_python=True)
-        dispatcher.compile(tuple(map(numba.typeof, arguments)))
-        compilation.seconds += time.perf_counter() - started
-        self._ready[model] = dispatcher
-        compilation.announce(False)
+            dispatcher = self._bound_to(model).dispatcher(model, for_python=True)
+            dispatcher.compile(types := tuple(map(numba.typeof, arguments)))
+            returned = dispatcher.overloads[types].signature.return_type
+            if not (self._inline or _is_plain(returned)):
+                raise TypeError(
+                    f"{self.function.__name__} may return only numbers and plain tuples"
+                )
+            compilation.seconds += time.perf_counter() - started
+            self._ready[model] = dispatcher
+            compilation.announce(False)
         return dispatcher
 
     def _bound_to(self, model: type | None) -> Kernel:

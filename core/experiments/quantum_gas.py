@@ -232,7 +232,7 @@ class QuantumGas(Experiment[GasSnapshot]):
 
     def explain(self) -> Step:
         self.advance(1)
-        move = self._last
+        move = Move(*self._last)
         source, target = self.trap.energies(np.array([move.source, move.target])).tolist()
         step = Step(subject=target if move.moved > 0 else source)
         words = ("lower", "upper") if move.is_deal else ("from", "to")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.solids import Records, Solids, run_solids
+from ..algorithms.solids import Records, Solids, Trade, run_solids
 from ..analysis.errors import Averages
 from ..analysis.series import Lately, new_blocks, new_recent
 from ..analysis.thermometry import scale_from_mean
@@ -240,7 +240,7 @@ class EinsteinSolids(Experiment[SolidsSnapshot]):
     def explain(self) -> Step:
         before, on_left = self.solids.quanta.copy(), self.on_left
         self.advance(1)
-        move, after = self._last, self.solids.quanta
+        move, after = Trade(*self._last), self.solids.quanta
         step, pair = Step(subject=move.first), [move.first, move.second]
         sides = ["left" if each < self.solids.left else "right" for each in pair]
         for word, each, side in zip(("pick", "and"), pair, sides, strict=True):
