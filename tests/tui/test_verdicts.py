@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from support import texts
+from support import finished, opened, screen_text, texts
 
 from statmech.core import Estimate
 from statmech.core.analysis.errors import SHORT
@@ -24,3 +24,12 @@ def test_a_rough_error_bar_gives_a_distance_and_no_verdict(name, given, warnings
     readout = display.readout(replace(snapshot, estimates=far, warnings=warnings))
     shown = "\n".join(texts(readout.draw(70, 12).lines))
     assert ("differs" in shown, "10% off" in shown) == (not warnings, bool(warnings))
+
+
+@pytest.mark.parametrize(("kind", "is_numerical"), [("site", True), ("bond", False)])
+async def test_a_published_numerical_value_is_not_passed_off_as_exact(statmech, kind, is_numerical):
+    printed = statmech(f"run percolation --size 8 --samples 50 --kind {kind}")[1]
+    assert ("threshold is not exact" in printed) == is_numerical
+    async with opened("percolation", kind=kind, size=8, samples=50) as pilot:
+        await finished(pilot)
+        assert ("≈0.5" in screen_text(pilot.app)) == is_numerical

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.exact.numerical import is_numerical
 from ...core.notation import aligned, estimate_rows
 from ...core.parameters import Parameter
 from ...core.results import Result, Table
@@ -35,6 +36,11 @@ def report(result: Result, declared: Sequence[Parameter]) -> str:
             if name not in ("histogram", "trace", "correlation", "matrix", "paths")
         ),
         aligned(estimate_rows(result.results), labelled=True),
+        *(
+            f"The known {name} is not exact, but a published numerical estimate."
+            for name, each in result.results.items()
+            if is_numerical(each.exact)
+        ),
         *(textwrap.fill(f"warning: {warning}", WIDTH) for warning in result.warnings),
     ]
     return "\n\n".join(sections).replace(MISSING, "-")

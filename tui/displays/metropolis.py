@@ -156,7 +156,7 @@ class MetropolisDisplay(Display[MetropolisSnapshot]):
     }
     symbols = ON_A_LATTICE | {
         "M, M/N, |M|/N": "The magnetization for each site, and its size.",
-        "χ/N": "The susceptibility: how much |M| fluctuates.",
+        "χ/N": "The susceptibility of |M|: its variance over NT. Above Tc it is less than dM/dh.",
         "Binder U, U stag": "A cumulant that tends to 2/3 where there is order.",
         "τ": "The sweeps for which E remembers its past.",
         "order": "The order, which is staggered in an antiferromagnet.",

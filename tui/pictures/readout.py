@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from rich.segment import Segment
 
+from ...core.exact.numerical import is_numerical
 from ...core.results import Estimate
 from ..style import palette
 from ..style.glyphs import spelled
@@ -76,7 +77,7 @@ class Readout:
         value, error, exact = estimate_cells(estimate, unchecked)
         text = concise(value, error) if is_tight and error else estimate_text(estimate, unchecked)
         exact = "" if estimate.exact is None else exact
-        return spelled(text), exact
+        return spelled(text), spelled("≈") * is_numerical(estimate.exact) + exact
 
     def _table(self, width: int) -> tuple[list[Line], list[Line]]:
         """The heads of the columns, which go in the frame, and the rows."""
