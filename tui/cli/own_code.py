@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import textwrap
 from argparse import Namespace
 from pathlib import Path
@@ -15,6 +14,7 @@ from ...core.own.declaring import printed_by
 from ...core.own.kinds import KINDS
 from ...core.own.templates import template
 from ...core.parameters import ParameterError, parse_all
+from ...core.shell import command_line
 from .arguments import given_flags
 from .endings import FAILED
 from .progress import log
@@ -31,7 +31,7 @@ def _require_python_file(path: Path) -> None:
 def new(options: Namespace) -> int:
     kind, path = options.kind, options.file
     _require_python_file(path)
-    name = shlex.quote(named(path))
+    name = command_line(named(path))
     create(path, template(kind, name).encode())
     print(f"Wrote {named(path)}. Its comments say what it must do. Edit it, and then:\n")
     print(f"    statmech check {kind} {name}")

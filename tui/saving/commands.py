@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import shlex
 from pathlib import Path
 
 from ...core.files import named
 from ...core.own.declaring import own_code
 from ...core.parameters import Values
+from ...core.shell import command_line
 from ..displays.base import Display
 
 
@@ -18,10 +18,10 @@ def repeating_command(display: type[Display], parameters: Values) -> str:
         value = parameters[parameter.name]
         if parameter.applies(parameters) and (value is not False or parameter.default):
             words += [f"--{parameter.label}"] + [parameter.show(value)] * (value is not True)
-    return shlex.join(words)
+    return command_line(*words)
 
 
 def resuming_command(checkpoint: Path, parameters: Values) -> str:
     program = own_code(parameters).get("program")
     flags = ["--program", program.name] if program else []
-    return shlex.join(["statmech", "resume", named(checkpoint), *flags])
+    return command_line("statmech", "resume", named(checkpoint), *flags)

@@ -6,7 +6,7 @@ import csv
 import importlib.util
 import io
 import json
-import tempfile
+import secrets
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
@@ -34,7 +34,10 @@ def prepare_folder(folder: Path) -> None:
     """Raise FileError now, and not after a long run, if nothing can be written here."""
     with explained("write to", folder):
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # On Windows, tempfile takes a refusal for a name that is in use, and tries for ever.
+        probe = folder / f".{secrets.token_hex(8)}.partial"
+        probe.touch(exist_ok=False)
+        probe.unlink()
 
 
 def csv_bytes(header: Iterable[str], rows: Iterable[Iterable[Any]]) -> bytes:
