@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint wheel validate bench docs pictures snapshots clean
+.PHONY: run test lint wheel portability validate bench docs pictures snapshots clean
 
 run: $(VENV)/.app
 	@$(BIN)/statmech $(ARGS)
@@ -19,6 +19,9 @@ lint: $(VENV)/.dev
 
 wheel: $(VENV)/.dev
 	bash scripts/check_wheel.sh $(abspath $(BIN))/python
+
+portability: $(VENV)/.dev
+	@$(BIN)/pytest scripts/portability --verbose $(ARGS)
 
 validate: $(VENV)/.dev
 	$(BIN)/python -m validation $(ARGS)
@@ -36,7 +39,7 @@ snapshots: $(VENV)/.dev
 	$(BIN)/pytest tests/tui/test_snapshots.py --snapshot-update
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info
+	rm -rf $(VENV) .portability build dist *.egg-info
 
 $(BIN)/pip:
 	@echo "Making a Python environment in $(VENV) ..."

@@ -7,6 +7,7 @@ import re
 import select
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Self
 
@@ -18,7 +19,12 @@ class Session:
     """`sent` is all that the program has written. `link` limits reading, in bytes a second."""
 
     def __init__(
-        self, *arguments: str, size: tuple[int, int] = (80, 24), link: float = 0, **environment: str
+        self,
+        *arguments: str,
+        size: tuple[int, int] = (80, 24),
+        link: float = 0,
+        python: Sequence[str] = (sys.executable,),
+        **environment: str,
     ) -> None:
         inherited = {
             name: value for name, value in os.environ.items() if not name.startswith("LC_")
@@ -26,8 +32,8 @@ class Session:
         inherited.pop("COLORTERM", None)
         self.started = time.monotonic()
         self.process = pexpect.spawn(
-            sys.executable,
-            ["-m", "statmech.tui", *arguments],
+            python[0],
+            [*python[1:], "-m", "statmech.tui", *arguments],
             dimensions=size[::-1],
             env=inherited | {"TERM": "xterm-256color", "LANG": "C.UTF-8"} | environment,
         )
