@@ -1,4 +1,4 @@
-"""Textual's driver for Linux and macOS, made to survive bad input and to know a slow or dead link."""
+"""Textual's POSIX driver, made to survive bad input and to know a slow or dead link."""
 
 from __future__ import annotations
 
