@@ -24,8 +24,9 @@ def ending_at_once() -> Iterator[None]:
 
 @contextmanager
 def on_ending_signals(handle: Callable[[int], object]) -> Iterator[None]:
-    """Handle SIGINT, and also SIGTERM and SIGHUP unless those are ignored, as under nohup."""
-    others = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
+    """Handle SIGINT, and also the other signals to end unless they are ignored, as under nohup."""
+    names = ("SIGTERM", "SIGHUP", "SIGBREAK")  # The last is Ctrl-Break on Windows.
+    others = (getattr(signal, name) for name in names if hasattr(signal, name))
     numbers = [signal.SIGINT, *(n for n in others if signal.getsignal(n) != signal.SIG_IGN)]
     earlier = [signal.signal(number, lambda got, _: handle(got)) for number in numbers]
     try:
