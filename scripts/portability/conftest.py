@@ -10,16 +10,20 @@ from scripts.portability.platforms import Arm, Platform, SetUpError, Wine, build
 wheel = functools.cache(build_wheel)
 
 
+def pytest_itemcollected(item):
+    """Let `-k wine` select the checks that run only there, too."""
+    item.extra_keyword_matches.update({"wine"} & set(item.fixturenames))
+
+
 def set_up(platform: Platform):
     if missing := platform.missing_packages():
         pytest.exit(f"install {' and '.join(missing)} to run the {platform.name} checks", 1)
     try:
         platform.install(wheel())
-        yield platform
+        with platform.running():
+            yield platform
     except SetUpError as error:
         pytest.exit(str(error), 1)
-    finally:
-        platform.stop()
 
 
 @pytest.fixture(scope="session")

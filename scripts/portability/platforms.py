@@ -12,6 +12,8 @@ import subprocess
 import sys
 import tomllib
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 from scripts.pseudo_terminal import Session
@@ -102,7 +104,6 @@ class Platform(ABC):
                 *("--platform", self.conda_platform, *packages),
             )
             self._pip_install(*needs)
-            self._finish_set_up()
             record.write_text(wanted)
         self._pip_install("--no-deps", "--upgrade", wheel)
 
@@ -114,11 +115,9 @@ class Platform(ABC):
             *arguments,
         )
 
-    def _finish_set_up(self) -> None:  # noqa: B027
-        pass
-
-    def stop(self) -> None:  # noqa: B027
-        """End whatever the checks have left running."""
+    def running(self) -> AbstractContextManager[None]:
+        """Keep up whatever the platform's programs need."""
+        return nullcontext()
 
 
 def _obeying_modes() -> list[str]:
@@ -165,12 +164,21 @@ class Wine(Platform):
         Path("pasted.bat").write_text(f"@{line}\n")
         return self.run(*self.wine, "cmd", "/c", "pasted.bat")
 
-    def _finish_set_up(self) -> None:
-        (self.prefix / "DLLs" / "_wmi.pyd").unlink()  # It fails under Wine, and is optional.
-        _call(*self.wine, "wineboot", "--init", environment=self.environment)
+    def install(self, wheel: Path) -> None:
+        super().install(wheel)
+        (self.prefix / "DLLs" / "_wmi.pyd").unlink(missing_ok=True)  # It fails under Wine.
 
-    def stop(self) -> None:
-        subprocess.call(["wineserver", "--kill"], env=self.environment)  # of this WINEPREFIX only
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Keep one server for this WINEPREFIX. A program that starts as a server ends can fail."""
+        environment = self.environment
+        self.drive_c.parent.mkdir(exist_ok=True)
+        try:
+            _call(*_obeying_modes(), "wineserver", f"-p{PATIENCE}", environment=environment)
+            _call(*self.wine, "wineboot", "--init", environment=environment)
+            yield
+        finally:
+            subprocess.call(["wineserver", "--kill"], env=environment)
 
 
 class Arm(Platform):

@@ -12,6 +12,7 @@ from scripts.portability.platforms import PATIENCE
 
 CTRL_C = b"\x03"
 BRAILLE, BLOCKS = "[\u2801-\u28ff]", "[▘▝▖▗▞▚]"
+RUNNING = r"[1-9][\d.]*k? sweeps"
 MAGNET = "states = (-1, 1)\n\ndef bond(a, b):\n    return -a * b\n"
 
 
@@ -26,7 +27,7 @@ def wait_for(session, pattern):
     end = time.monotonic() + PATIENCE
     while not (found := re.search(pattern, written(session))):
         is_running = session.process.isalive() and time.monotonic() < end
-        assert session.listen(0.2) or is_running, f"no {pattern!r} in {written(session)[-2000:]!r}"
+        assert session.listen(0.2) or is_running, f"no {pattern!r} in {written(session)[-500:]!r}"
     return found
 
 
@@ -40,7 +41,7 @@ def test_an_unwritable_folder_is_refused(wine, command):
 
 def test_ctrl_c_saves_a_screen(platform):
     with platform.terminal("metropolis", "--size", "4", "--seed", "7") as session:
-        wait_for(session, r"\dk? sweeps")
+        wait_for(session, RUNNING)
         session.press(CTRL_C)
         saved = wait_for(session, r'statmech resume "?(.*\.ckpt)')[1]
         assert session.wait_for_end() == 130
@@ -51,7 +52,7 @@ def test_ctrl_c_saves_a_screen(platform):
 @pytest.mark.parametrize("flag", ["--braille", "--blocks", "--ascii"])
 def test_a_screen_keeps_to_the_chosen_characters(wine, flag):
     with wine.terminal("metropolis", "--size", "4", flag) as session:
-        wait_for(session, {"--braille": BRAILLE, "--blocks": BLOCKS}.get(flag, r"\dk sweeps"))
+        wait_for(session, {"--braille": BRAILLE, "--blocks": BLOCKS}.get(flag, RUNNING))
         session.press(b"q")
         assert session.wait_for_end() == 0
         assert bool(re.search(BRAILLE, written(session))) == (flag == "--braille")
@@ -66,7 +67,7 @@ def test_the_editor_may_be_a_batch_file_in_a_folder_with_a_space(wine, form):
     Path("mine.py").write_text(MAGNET)
     chosen = form.format(wine.path(editor))
     with wine.terminal("metropolis", "--size", "4", "--model", "mine.py", EDITOR=chosen) as session:
-        wait_for(session, r"\dk? sweeps")
+        wait_for(session, RUNNING)
         session.press(b"m")
         wait_for(session, "Editing")
     expected = [*form.split()[1:], wine.path(Path("mine.py").absolute())]
@@ -88,22 +89,22 @@ def test_ctrl_c_saves_a_run_of_a_users_program(wine):
     Path("my urn.py").write_text(
         "def step(left, rng):\n    left[rng.integers(len(left))] ^= True\n"
     )
-    flags = ("--program", "my urn.py", "--steps", "1e9", "--checkpoint", "my run.ckpt")
+    flags = ("--program", "my urn.py", "--moves", "1e9", "--checkpoint", "my run.ckpt")
     with wine.terminal("run", "urn", *flags) as session:
-        wait_for(session, r"\dk steps")
+        wait_for(session, r"\dk moves")
         session.press(CTRL_C)
         assert session.wait_for_end() == 130
         command = wait_for(session, r'To go on: (statmech resume .*py")')[1]
-    assert json.loads(wine.cmd(command + " --steps 1 --json").stdout)["moves"] > 1000
+    assert json.loads(wine.cmd(command + " --moves 1 --json").stdout)["moves"] > 1000
 
 
 def test_ctrl_c_stops_a_sweep(wine):
-    flags = ("--size", "4", "--sweeps", "10,1e10,2e10", "--jobs", "2")
+    flags = ("--size", "4", "--sweeps", "10,1e10", "--jobs", "2")
     with wine.terminal("sweep", "metropolis", *flags) as session:
-        wait_for(session, "1 of 3 runs")
+        wait_for(session, "1 of 2 runs")
         session.press(CTRL_C)
         assert session.wait_for_end() == 130
-        assert "Interrupted after 1 of 3" in written(session)
+        assert "Interrupted after 1 of 2" in written(session)
         assert "Traceback" not in written(session)
 
 

@@ -1,5 +1,4 @@
-"""Seeded runs on each platform. Between them they use scalar, integer-vector and float-vector
-kernels."""
+"""Seeded runs on each platform, with scalar kernels and with vectors of integers and floats."""
 
 import json
 
