@@ -1,39 +1,45 @@
 """`make portability`: the checks run here, and start the statmech of another platform."""
 
-import functools
 import os
 
 import pytest
 
-from scripts.portability.platforms import Arm, Platform, SetUpError, Wine, build_wheel
+from scripts.portability.platforms import Arm, SetUpError, Wine, build_wheel
 
-wheel = functools.cache(build_wheel)
+WINE, ARM = Wine(), Arm()
+
+
+def platform_of(check):
+    return "wine" if "wine" in check.fixturenames else check.callspec.params["platform"]
 
 
 def pytest_itemcollected(item):
-    """Let `-k wine` select the checks that run only there, too."""
-    item.extra_keyword_matches.update({"wine"} & set(item.fixturenames))
+    """Let `-k wine` and `-k arm` select a platform's checks."""
+    item.extra_keyword_matches.add(platform_of(item))
 
 
-def set_up(platform: Platform):
-    if missing := platform.missing_packages():
-        pytest.exit(f"install {' and '.join(missing)} to run the {platform.name} checks", 1)
+def pytest_collection_finish(session):
+    wanted = [each for each in (WINE, ARM) if each.name in map(platform_of, session.items)]
+    if missing := sorted({package for each in wanted for package in each.missing_packages()}):
+        pytest.exit(f"these system packages are missing: {', '.join(missing)}", 1)
     try:
-        platform.install(wheel())
-        with platform.running():
-            yield platform
+        wheel = build_wheel()
+        for each in wanted:
+            print(f"Installing statmech for {each.name}. The first time takes some minutes.")
+            each.install(wheel)
     except SetUpError as error:
         pytest.exit(str(error), 1)
 
 
 @pytest.fixture(scope="session")
 def wine():
-    yield from set_up(Wine())
+    with WINE.running():
+        yield WINE
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def arm():
-    yield from set_up(Arm())
+    return ARM
 
 
 @pytest.fixture(params=["wine", "arm"])

@@ -13,8 +13,9 @@ import sys
 import tomllib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from scripts.pseudo_terminal import Session
 
@@ -84,7 +85,7 @@ class Platform(ABC):
         )
 
     def terminal(self, *arguments: str, **environment: str) -> Session:
-        variables = self.environment | {"TERM": "xterm-256color"} | environment
+        variables: dict[str, Any] = self.environment | {"TERM": "xterm-256color"} | environment
         return Session(*arguments, size=(120, 40), python=self.python, **variables)
 
     def missing_packages(self) -> list[str]:
@@ -114,10 +115,6 @@ class Platform(ABC):
             *(f"--platform={tag}" for tag in self.wheel_tags),
             *arguments,
         )
-
-    def running(self) -> AbstractContextManager[None]:
-        """Keep up whatever the platform's programs need."""
-        return nullcontext()
 
 
 def _obeying_modes() -> list[str]:
