@@ -33,7 +33,8 @@ from .terminal.input_queue import InputQueue
 
 MOVE_SECONDS = 60
 """The longest wait for a move to end. The largest cluster takes seconds, and so does compiling."""
-LEAVING_SECONDS = 0.7
+LEAVING_SECONDS = 5
+"""How long the app may take to restore the terminal. Only a stalled link should need more."""
 
 
 class StatmechApp(App[None]):

@@ -20,6 +20,7 @@ from typing import Any, Self
 from ..files import FileError, named
 from ..models.tables import digest_of
 from ..parameters import Choice, ParameterError, Values, quoted
+from ..shell import command_line
 from ..text_files import read_bytes, text_of
 from .host import Request, Source
 from .keywords import Keyword, read_keywords
@@ -139,7 +140,7 @@ class Code(Choice):
         if names_a_file(value):
             raise ParameterError(
                 f"{self.label} {quoted(value)} is a Python file, which runs only if you name it "
-                f"yourself, with --{self.label} {one_line(str(value))}"
+                f"yourself, with --{self.label} {command_line(one_line(str(value)))}"
             )
         return super().parse(value)
 

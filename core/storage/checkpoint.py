@@ -21,6 +21,7 @@ from ..experiments.setting_up import setting_up
 from ..files import FileError, OwnFile, Stamp, atomic_write, explained, named, stamp_of
 from ..own.declaring import opened, own_code
 from ..parameters import ParameterError, Values
+from ..shell import command_line
 from ..state import State
 from . import migrations
 from .loading import Arrays, Loading
@@ -160,7 +161,7 @@ class Checkpoint:
         if (program := own_code(self.parameters).get("program")) and not program.runner:
             raise FileError(
                 f"{named(self.path)} was made by a program, which runs only if you name it again: "
-                f"statmech resume {named(self.path)} --program {program}"
+                + command_line("statmech", "resume", named(self.path), "--program", program.name)
             )
 
     def is_at(self, path: Path) -> bool:

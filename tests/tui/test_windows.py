@@ -112,3 +112,11 @@ def test_the_windows_driver_replaces_glyphs_and_signals_ctrl_c(monkeypatch):
     terminal.process_message(events.Key("ctrl+c", "\x03"))
     terminal.process_message(key := events.Key("q", "q"))
     assert (passed_on, raised) == (["|8", key], [signal.SIGINT])
+
+
+def test_the_commands_in_error_messages_are_quoted_too(windows, statmech, write):
+    write("Ann's.py", "def step(left, rng):\n    left[0] ^= True\n")
+    start = "run urn --moves 9 --program Ann's.py --checkpoint R&D.ckpt"
+    assert statmech(start)[0] == 0
+    assert '`statmech resume "R&D.ckpt"`' in statmech(start)[2]
+    assert """statmech resume "R&D.ckpt" --program "Ann's.py\"""" in statmech("resume R&D.ckpt")[2]

@@ -17,6 +17,7 @@ from ...core.compiling.jit import check_compiler
 from ...core.experiments.base import Experiment
 from ...core.files import FileError, OwnFile, is_read_only, named
 from ...core.parameters import ParameterError, Values
+from ...core.shell import command_line
 from ...core.storage.checkpoint import Checkpoint
 from ..displays import DISPLAYS, Display, display_of
 from ..running.settings import Settings
@@ -150,7 +151,8 @@ def _resume(options: Namespace) -> int:
 def _refuse_to_overwrite(checkpoint: Path | None) -> None:
     if checkpoint and os.path.lexists(checkpoint):
         name = named(checkpoint)
-        raise FileError(f"{name} exists; go on with `statmech resume {name}`, or remove it")
+        command = command_line("statmech", "resume", name)
+        raise FileError(f"{name} exists; go on with `{command}`, or remove it")
 
 
 def _headless(

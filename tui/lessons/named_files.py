@@ -10,6 +10,7 @@ from typing import Any
 from ...core.own.code import Code, Own, names_a_file
 from ...core.own.mistakes import one_line
 from ...core.parameters import Parameter
+from ...core.shell import command_line
 
 Named = Mapping[str, Sequence[str]]
 """The files that the user has typed, by their flag."""
@@ -31,7 +32,7 @@ class NamedFiles:
     def unused(self) -> list[str]:
         used = {(own.flag, file) for (_, file), own in self._opened.items()}
         return [
-            f"--{flag} {one_line(file)}"
+            command_line(f"--{flag}", one_line(file))
             for flag, files in self._named.items()
             for file in files
             if (flag, file) not in used
@@ -43,7 +44,8 @@ class NamedFiles:
             return value
         beside = str(self._folder / value.strip())
         if (file := self._file_for(parameter.name, value, beside)) is None:
-            wanted = f"--{parameter.name} {one_line(beside if os.path.isfile(beside) else value)}"
+            file = beside if os.path.isfile(beside) else value
+            wanted = command_line(f"--{parameter.name}", one_line(file))
             self.missing += [wanted] * (wanted not in self.missing)
             return value
         if (parameter.kind, file) not in self._opened:
