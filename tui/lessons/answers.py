@@ -17,7 +17,7 @@ from ...core.experiments.base import fresh_seed
 from ...core.files import FileError, explained, named, numbered, turn_at
 from ...core.parameters import quoted
 from ..saving.autosaves import state_folder
-from .places import account, answers_file, tidy_name
+from .places import account, answers_file, name_key, tidy_name
 from .record import Record
 from .sheet import PUT_ASIDE, DamagedSheet, Sheet, describe, read_sheet, write_sheet
 from .steps import Lesson
@@ -70,7 +70,7 @@ class Answers:
                 f"{named(path)} holds answers to another lesson, {quoted(sheet.lesson)}; "
                 "give each lesson its own --answers file"
             )
-        if self.name and sheet.name and self.name.casefold() != sheet.name.casefold():
+        if self.name and sheet.name and name_key(self.name) != name_key(sheet.name):
             raise FileError(
                 f"{named(path)} holds the answers of {quoted(sheet.name)}; "
                 "give each student a file of their own, or give --answers a folder"

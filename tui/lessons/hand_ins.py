@@ -14,6 +14,7 @@ from ...core.files import FileError, Stamp, explained, named, stamp_of
 from ...core.parameters import quoted
 from .classroom import Classroom, Student
 from .format import built_in, read_lesson
+from .places import name_key
 from .sheet import PUT_ASIDE, Sheet, describe, read_sheet
 from .steps import Lesson
 
@@ -127,11 +128,11 @@ def _without_copies(students: list[Student], remarks: list[str]) -> list[Student
     kept: dict[object, Student] = {}
     for student in sorted(students, key=lambda each: (-each.work_done, each.file)):
         first = student.attempts[0]
-        whose = (student.name.casefold(), first.seed) if student.attempts[-1].name else student.file
+        whose = (name_key(student.name), first.seed) if student.attempts[-1].name else student.file
         if kept.setdefault(whose, student) is not student:
             remarks.append(f"{named(student.file)} is a copy of {named(kept[whose].file)}")
-    in_order = sorted(kept.values(), key=lambda each: (each.name.casefold(), each.file))
+    in_order = sorted(kept.values(), key=lambda each: (name_key(each.name), each.file))
     for one, other in pairwise(in_order):
-        if one.attempts[-1].name and one.name.casefold() == other.name.casefold():
+        if one.attempts[-1].name and name_key(one.name) == name_key(other.name):
             remarks.append(f"{named(one.file)} and {named(other.file)} bear one name; both count")
     return in_order

@@ -5,7 +5,9 @@ from __future__ import annotations
 import getpass
 import glob
 import hashlib
+import os
 import re
+import unicodedata
 from pathlib import Path
 
 from ...core.files import FileError
@@ -13,6 +15,9 @@ from ..pictures.base import printable
 from ..saving.autosaves import state_folder
 from .sheet import PUT_ASIDE
 from .steps import Lesson
+
+_PLAIN_LETTERS = str.maketrans(dict(zip("øłđðħıŧæœþ", [*"olddhit", "ae", "oe", "th"], strict=True)))
+"""The Latin letters that Unicode does not split into a plain letter and an accent."""
 
 
 def account() -> str:
@@ -26,12 +31,29 @@ def tidy_name(name: str) -> str:
     return " ".join(printable(name).split())
 
 
+def name_key(name: str) -> str:
+    """What two spellings of one name share, whatever their case and their encoding of accents."""
+    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", name).casefold())
+
+
+def spellings(name: str) -> list[str]:
+    """The name as it was typed, with its accents composed, and with them apart."""
+    return [name, *(unicodedata.normalize(form, name) for form in ("NFC", "NFD"))]
+
+
 def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
 
 
-def in_a_file_name(text: str) -> str:
+def ascii_runs(text: str) -> str:
+    """Drop every other letter. Stored files are found by this, so it must never change."""
     return "-".join(re.findall(r"[a-z0-9]+", text.lower()))[:30]
+
+
+def in_a_file_name(text: str) -> str:
+    """Spell a name for people to read, as jose-nunez for José Núñez."""
+    letters = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN_LETTERS)
+    return ascii_runs("".join(each for each in letters if not unicodedata.combining(each)))
 
 
 def answers_file(lesson: Lesson, given: Path | None, name: str) -> Path | None:
@@ -41,14 +63,19 @@ def answers_file(lesson: Lesson, given: Path | None, name: str) -> Path | None:
         return given
     parts = [lesson.path.stem[:60], _digest(lesson.title)]
     if given:  # Go by the title alone, since a second download gets another file name.
-        parts = [in_a_file_name(lesson.title), parts[1], in_a_file_name(account())]
-    # The digest tells apart names that differ only in letters that a file name leaves out.
-    if name:
-        parts += [in_a_file_name(name), _digest(name.casefold())]
+        parts = [ascii_runs(lesson.title), parts[1], ascii_runs(account())]
     try:
-        return (given or state_folder() / "answers") / f"{'-'.join(filter(None, parts))}.json"
+        folder = given or state_folder() / "answers"
     except FileError:
         return None
+
+    def file_of(spelling: str) -> Path:
+        # The digest tells apart names that differ only in letters that a file name leaves out.
+        whose = [ascii_runs(spelling), _digest(spelling.casefold())] if spelling else []
+        return folder / f"{'-'.join(filter(None, parts + whose))}.json"
+
+    stored = filter(os.path.lexists, map(file_of, spellings(name)))
+    return next(stored, file_of(unicodedata.normalize("NFC", name)))
 
 
 def files_of_this_account(lesson: Lesson, given: Path | None) -> list[Path]:

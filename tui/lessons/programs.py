@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...core.files import FileError, create, explained
 from ...core.own.templates import template
 from ...core.text_files import read_text
-from .places import in_a_file_name
+from .places import ascii_runs, in_a_file_name, spellings
 
 LONGEST_VERDICT = 1200
 
@@ -24,7 +24,13 @@ class Checked(NamedTuple):
 
 def program_file(kind: str, student: str) -> Path:
     """Name the program's file in the working folder after the student. An account may be shared."""
-    return Path(f"{in_a_file_name(student) or 'my'}_{kind}.py".replace("-", "_"))
+
+    def file_of(whose: str) -> Path:
+        return Path(f"{whose or 'my'}_{kind}.py".replace("-", "_"))
+
+    # Release 0.2 dropped accented letters, and a program that was begun with it must be found.
+    begun = filter(os.path.lexists, (file_of(ascii_runs(each)) for each in spellings(student)))
+    return next(begun, file_of(in_a_file_name(student)))
 
 
 def begin_program(kind: str, path: Path) -> None:
