@@ -61,6 +61,23 @@ def test_the_table_has_a_row_for_each_student_and_question_marked_by_the_lesson(
     assert statmech(f"class {FOLDER} --csv out.csv")[0] == 2
 
 
+def test_answers_that_cannot_be_marked_get_a_warning_that_names_the_flag(statmech):
+    hand_in("Ann", {CHOICE: NEITHER})
+    hand_in("Bo", {WRITTEN: "This needs no mark."})
+    assert statmech(f"lesson {LESSON.path} --student-copy copy.toml")[0] == 0
+    for flags, score in (("", "0"), ("--lesson copy.toml", "0"), (f"--lesson {LESSON.path}", "1")):
+        rows, told = table(statmech, flags)
+        Path("out.csv").unlink()
+        assert rows[0]["score"] == score
+        assert ("1 of 2 students" in told and "--lesson" in told) if score == "0" else not told
+    assert "--lesson" in statmech(f"class {FOLDER}")[2]
+
+
+def test_answers_that_bear_their_marks_get_no_warning(statmech):
+    shutil.copy(SAMPLES / "lesson-2" / "answers.json", FOLDER)
+    assert not table(statmech)[1]
+
+
 @pytest.mark.parametrize("text", ["=1+1", " @SUM(A1)", "\t-2+3", "+1\r\n=2", "\x1b[2J=1"])
 def test_students_text_stays_text(statmech, text):
     hand_in(text, {WRITTEN: text})
@@ -88,7 +105,8 @@ def test_a_damaged_or_foreign_file_is_named_and_the_rest_are_counted(statmech):
     os.mkfifo(FOLDER / "pipe.json")
     (FOLDER / "gone.json").symlink_to("nowhere")
     rows, told = table(statmech)
-    assert [row["student"] for row in rows] == ["Ann", "Bo"] and told.count("\n") == 7
+    assert [row["student"] for row in rows] == ["Ann", "Bo"]
+    assert told.count("\n") == 8 and "could not be marked" in told.splitlines()[-1]
     assert all(name in told for name in (*junk, "other.json", "pipe.json", "gone.json"))
 
 

@@ -40,6 +40,11 @@ def without_a_screen(folder: HandIns, csv: Path | None) -> int:
         raise FileError(
             f"{named(folder.folder)} holds no answers to {'that' if room.title else 'a'} lesson"
         )
+    if room.unmarked:
+        log(
+            f"statmech: the answers of {room.unmarked} of {len(room.students)} students could not "
+            "be marked, so they score nothing; give --lesson the file that has the right answers"
+        )
     if csv:
         table = csv_bytes(COLUMNS, room.rows())
         # Without a byte order mark, Excel reads the file in the system's old code page.

@@ -87,6 +87,20 @@ class Classroom:
         )
         return found + sorted(map(self._from_answers, others), key=lambda each: each.asked.step)
 
+    @property
+    def unmarked(self) -> int:
+        """The number of students whose answers cannot be marked without the original lesson."""
+        lesson = self.lesson
+        if lesson and (not lesson.hold_answers or any(s.answer is not None for s in lesson.steps)):
+            return 0
+        # Even a student copy can mark a sketch, since the curve is stored with the answer.
+        kinds = ("choice", "number") if lesson else ("choice", "number", "sketch")
+        by_question = (each.records for each in self.questions if each.asked.kind in kinds)
+        return sum(
+            {each.right for each in records if each and each.done} == {None}
+            for records in zip(*by_question, strict=True)
+        )
+
     def _records(self, key: str) -> list[Record | None]:
         return [student.first_work(key)[1] for student in self.students]
 
