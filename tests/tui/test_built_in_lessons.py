@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -86,7 +87,10 @@ def take(screen, experiment):
     for phase in ["explore"] * step.is_explored + ["ask"]:
         assert_fits(screen, phase)
     for record.answer in wrong_answers(step):
-        assert_fits(screen, "ask")
+        room = assert_fits(screen, "ask")
+        if step.keeps_plots:  # The hint may point to the plot.
+            view = record.table.chart() if step.collect else view_of(step, experiment)
+            assert "more room" not in words_of(view, room)
     record.answer = "because" if step.ask == "text" else solution_of(step)
     if step.ask == "sketch":
         record.answer = untouched(step)
@@ -127,6 +131,37 @@ def test_every_wrong_answer_gets_a_reason_and_a_hint():
         assert not (step.collect and {"row", "rows", "column", "columns"} & set(advice))
 
 
+def test_no_hint_asks_for_what_cannot_be_done_during_a_question():
+    keys = r"(^|[.?,] |and )(go to and fro|press|watch|raise|lower|change|run|measure|try)\b"
+    sight = r"\b(look (at|for)|follow|the plot|your table)\b"
+    for step in (step for lesson in LESSONS.values() for step in lesson.steps):
+        for advice in (step.hint, *step.feedback):
+            assert not re.search(keys, advice, re.I), advice
+            assert step.keeps_plots or not re.search(sight, advice, re.I), advice
+
+
+def test_a_sketch_is_drawn_on_bare_axes():
+    step = LESSONS["percolation"].steps[1]
+    chart = replace(view_of(step, set_up(step, None, 1)), marks=[0.2, 0.8])
+    sketch, bare = Sketch(step), Chart(chart.y_name, chart.x_name, [])
+    drawn = words_of(sketch.being_drawn(chart), (43, 15))
+    assert drawn == words_of(sketch.being_drawn(bare), (43, 15)) and "pc" not in drawn
+    assert "pc 0.5927" in words_of(sketch.under(chart), (60, 15))
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_percolation_opens_with_a_wrapping_lattice_that_shows_each_site(monkeypatch, seed):
+    monkeypatch.setenv("TERM", "xterm-256color")
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    lesson = LESSONS["percolation"]
+    step, experiment = lesson.steps[0], replayed(lesson, 0, seed)
+    assert experiment.configuration()["wrapping"].any()
+    screen = LessonScreen(Answers(lesson), 0, Settings())
+    for screen.record.answer in wrong_answers(step):
+        assert not system_of(step, experiment).draw(32, assert_fits(screen, "ask").height).remark
+    assert replayed(lesson, 1, seed).parameters["seed"] == seed
+
+
 def test_every_experiment_has_a_lesson():
     used = {step.experiment for lesson in LESSONS.values() for step in lesson.steps}
     assert used == set(EXPERIMENTS)
@@ -145,9 +180,16 @@ def test_no_step_shows_the_plot_that_the_next_has_sketched_for_the_same_kind_of_
 
 @pytest.mark.parametrize(
     ("name", "position", "giveaway"),
-    [("percolation", 0, "p = 0.5"), ("percolation", 5, "spanned"), ("walks", 3, "Gaussian")],
+    [
+        ("percolation", 0, "p = 0.5"),
+        ("percolation", 5, "spanned"),
+        ("percolation", 6, "Blocks"),
+        ("walks", 3, "Gaussian"),
+    ],
 )
-def test_the_picture_beside_a_prediction_does_not_answer_it(name, position, giveaway):
+def test_the_picture_beside_a_prediction_neither_answers_it_nor_is_left_over(
+    name, position, giveaway
+):
     step, experiment = LESSONS[name].steps[position], replayed(LESSONS[name], position, 1)
     assert giveaway not in words_of(system_of(step, experiment), (32, 8))
 

@@ -108,7 +108,8 @@ class Sketch:
         return replace(chart, layers=layers, x_limits=(left, right), y_limits=(low, high))
 
     def being_drawn(self, chart: Chart) -> Chart:
-        """Return the sketch and its pen on the chart's axes, with none of the chart's data."""
+        """Return the sketch and its pen on the chart's axes, with nothing else of the chart.
+        Even a mark such as that of a transition could give the answer away."""
         x, y = self._x[self.point], self.heights[self.curve][self.point]
         pen = Layer(
             f"{self._step.curves[self.curve]} at {x:.3g}: {y:.3g}".strip(),
@@ -118,7 +119,15 @@ class Sketch:
             palette.TITLE,
             labels=["×"],
         )
-        return self._framed(chart, [*layers_of(self._x, self.heights[: self.curve + 1]), pen])
+        axes = Chart(
+            chart.y_name,
+            chart.x_name,
+            [],
+            log_x=chart.log_x,
+            log_y=chart.log_y,
+            x_labels=chart.x_labels,
+        )
+        return self._framed(axes, [*layers_of(self._x, self.heights[: self.curve + 1]), pen])
 
     def under(self, chart: Chart) -> Chart:
         """Put the sketch under the chart's curves, the predicted ones on top.

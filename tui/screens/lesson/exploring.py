@@ -42,8 +42,7 @@ class ExploringScreen(LessonFlow):
         if self._due:
             word = self._due[0]
             times = next((n for n, each in enumerate(self._due) if each != word), len(self._due))
-            what = "make one move" if word == ONE_MOVE else word
-            return f"Press {self._key_of(word)} ({what})" + (
+            return f"Press {self._key_of(word)} ({word})" + (
                 f" {times} times." if times > 1 else "."
             )
         if step.collect and (lacking := step.rows - self.record.table.different) > 0:
