@@ -16,7 +16,7 @@ def test_help_and_version_import_neither_numba_nor_textual(flags):
     command = [sys.executable, "-X", "importtime", *COMMAND[1:], *flags.split()]
     finished = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "statmech" in finished.stdout
-    assert "numba" not in finished.stderr and "textual" not in finished.stderr
+    assert not {"numba", "textual"} & set(finished.stderr.split())
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)

@@ -28,8 +28,8 @@ def test_a_rough_error_bar_gives_a_distance_and_no_verdict(name, given, warnings
 
 @pytest.mark.parametrize(("kind", "is_numerical"), [("site", True), ("bond", False)])
 async def test_a_published_numerical_value_is_not_passed_off_as_exact(statmech, kind, is_numerical):
-    printed = statmech(f"run percolation --size 8 --samples 50 --kind {kind}")[1]
+    printed = statmech(f"run percolation --size 16 --samples 50 --seed 1 --kind {kind}")[1]
     assert ("threshold is not exact" in printed) == is_numerical
-    async with opened("percolation", kind=kind, size=8, samples=50) as pilot:
+    async with opened("percolation", kind=kind, size=16, samples=50) as pilot:
         await finished(pilot)
         assert ("≈0.5" in screen_text(pilot.app)) == is_numerical
