@@ -137,5 +137,6 @@ async def test_the_urn_collects_a_point_for_each_size():
                 pilot, lambda n=balls: "std_left" in screen.run.display.collected.get(n, {})
             )
             await pilot.press("right")
+        await until(pilot, lambda: screen.snapshot)
         chart = screen.run.display._against_size("relaxation_time", screen.snapshot)
         assert chart.layers[1].x[:2].tolist() == [64, 128]
