@@ -9,7 +9,7 @@ run: $(VENV)/.app
 	@$(BIN)/statmech $(ARGS)
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -25,6 +25,7 @@ portability: $(VENV)/.dev
 
 validate: $(VENV)/.dev
 	$(BIN)/python -m validation $(ARGS)
+	$(if $(ARGS),,$(BIN)/pytest -n auto --maxprocesses 4 -m long)
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -73,6 +73,8 @@ class StatmechApp(App[None]):
         self.run_worker(self.input.run(), group="input")
 
     async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.MouseDown | events.MouseUp) and event.button > 1:
+            return  # The other buttons are meant for the terminal's menu, or for pasting.
         if not self.input.holds(event):
             await super().on_event(event)
 

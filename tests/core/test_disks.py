@@ -33,6 +33,7 @@ def test_elastic_disks_keep_their_energy_and_obey_the_equation_of_state():
     assert_within_errors(results["compressibility"], 2.151 - shortfall)
 
 
+@pytest.mark.long
 def test_72_disks_have_the_published_pressure():
     # Li, Nishikawa, Höllmer, Carillo, Maggs and Krauth (2022): P/T = 6.90107(7).
     result = run("disks", particles=72, density=0.827606, collisions=2e6, seed=1)

@@ -63,6 +63,7 @@ def test_energy_and_heat_capacity_agree_with_kaufman(temperature, update, sweeps
     assert not result.warnings
 
 
+@pytest.mark.long
 def test_two_thirds_of_the_error_bars_cover_kaufman():
     given = {"size": 8, "temperature": CRITICAL_TEMPERATURE, "sweeps": 20_000}
     energies = [run("metropolis", seed=seed, **given).results["energy"] for seed in range(200)]

@@ -46,6 +46,7 @@ def test_agrees_with_a_sum_over_all_states_on_a_users_temperatures(dim, size):
         assert errors.std(axis=0).max() < 0.05  # Wild runs would meet any tolerance of their own.
 
 
+@pytest.mark.long
 def test_32_by_32_gives_the_papers_curve():
     result = run("partition", size=32, sweeps=10**6, seed=1)
     table = result.tables["partition"]

@@ -101,6 +101,7 @@ def test_it_agrees_with_the_textbook_walk_where_no_exact_answer_exists():
     assert abs(np.mean(energies) - fast.results["energy"].value) <= SIGMAS * error
 
 
+@pytest.mark.long
 def test_two_thirds_of_the_error_bars_cover_the_ground_state():
     covered = 0
     for seed in range(100):

@@ -38,11 +38,11 @@ def test_temperatures_stay_in_the_window(temperatures, energy, ln_f):
 @pytest.mark.parametrize(
     "system",
     [
-        {"dim": 1, "size": 63},
+        pytest.param({"dim": 1, "size": 63}, marks=pytest.mark.long),
         {"size": 8},
         {"size": 7, "bin_width": 4},
         {"dim": 3, "size": 3},
-        {"dim": 3, "size": 4, "bin_width": 8},
+        pytest.param({"dim": 3, "size": 4, "bin_width": 8}, marks=pytest.mark.long),
     ],
 )
 def test_thermodynamics_scatter_about_the_exact_values(system):

@@ -13,7 +13,7 @@ DYNAMICS = {"system": "lj", "dynamics": "md", "seed": 1}
 @pytest.mark.parametrize(
     ("state", "sweeps", "temperatures"),
     [
-        ({"dim": 2, "particles": 30}, 10**6, (0.4, 1, 2)),
+        pytest.param({"dim": 2, "particles": 30}, 10**6, (0.4, 1, 2), marks=pytest.mark.long),
         ({"dim": 3, "particles": 40, "density": 0.3, "t_min": 1.2}, 500_000, (1.2, 2)),
     ],
 )

@@ -42,6 +42,7 @@ def test_one_over_t_on_64_spins(dim, size):
     assert "before converging" in result.warnings[0]
 
 
+@pytest.mark.long
 def test_halving_ends_by_itself_on_16_by_16():
     result = run("wang-landau", seed=1)
     assert result.results["ln_f"].value == 2**-27

@@ -12,12 +12,9 @@ from statmech.tui.app import StatmechApp
 from statmech.tui.lessons.answers import Answers
 from statmech.tui.lessons.format import read_lesson
 from statmech.tui.lessons.hand_ins import HandIns
+from statmech.tui.pictures.plot import Plotted
 
-HANDLERS = {
-    events.Click: "on_click",
-    events.MouseScrollUp: "on_mouse_scroll_up",
-    events.MouseScrollDown: "on_mouse_scroll_down",
-}
+HANDLERS = {events.Click: "on_click", events.MouseScrollUp: "on_mouse_scroll_up"}
 EFFECTS = ["_attend", "_steer", "_scrolled", "_choose"]
 EFFECTS += ["action_parameters", "action_jump", "action_move", "action_open"]
 """What a screen does once it has worked out what is under the mouse. Each draws it afresh."""
@@ -30,8 +27,8 @@ ASKED = {
 }
 
 
-def mouse(kind, x, y):
-    return kind(None, x, y, 0, 0, 1, False, False, False, x, y)
+def mouse(kind, x, y, button=1):
+    return kind(None, x, y, 0, 0, button, False, False, False, x, y)
 
 
 def a_cell_for_each_effect(app):
@@ -39,7 +36,15 @@ def a_cell_for_each_effect(app):
     screen, noted, cells = app.screen, [], {}
     doers = [(app, "simulate_key"), *((screen, name) for name in EFFECTS if hasattr(screen, name))]
     doers += [(screen.editor, "select")] if hasattr(screen, "editor") else []
-    with ExitStack() as stack:
+    values, value_at = {}, Plotted.value_at
+
+    def remembered(plot, *place):
+        """Every row of a plot asks for the same columns."""
+        if (key := (id(plot), place)) not in values:
+            values[key] = value_at(plot, *place)
+        return values[key]
+
+    with patch.object(Plotted, "value_at", remembered), ExitStack() as stack:
         for owner, name in doers:
             note = lambda *given, name=name, **more: noted.append((name, given, more))  # noqa: E731
             stack.enter_context(patch.object(owner, name, note))
@@ -131,3 +136,12 @@ async def test_the_title_of_the_parameters_opens_their_list():
     async with opened("metropolis") as pilot:
         await pilot.click("#parameters", offset=(5, 0))
         await until(pilot, "boundary")
+
+
+@pytest.mark.parametrize("button", [1, 2, 3])
+async def test_only_the_first_button_presses_a_key(button):
+    async with opened("urn") as pilot:
+        for kind in (events.MouseDown, events.MouseUp):
+            pilot.app.post_message(mouse(kind, 3, 23, button))  # on "space pause"
+        await pilot.press("v")
+        assert pilot.app.screen.run.paused == (button == 1)

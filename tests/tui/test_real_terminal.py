@@ -80,10 +80,20 @@ def test_a_burst_an_old_mouse_report_and_a_change_of_window():
         assert session.wait_for_end() == 0
 
 
-@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGTERM, signal.SIGINT])
-def test_a_signal_saves_the_run_and_restores_the_terminal(number):
-    with Session("wang-landau") as session:
+@pytest.mark.parametrize(
+    ("number", "flags", "environment", "forbidden"),
+    [
+        (signal.SIGHUP, ["--blocks"], {}, "[\u2801-\u28ff]"),
+        (signal.SIGTERM, [], {"NO_COLOR": "1"}, r"\x1b\[[\d;]*\b(3[0-8]|4[0-8]|9\d)[;m]"),
+        (signal.SIGINT, [], {"TERM": "xterm"}, r"[34]8;[25];"),
+    ],
+)
+def test_a_limited_terminal_gets_what_it_has_and_a_signal_saves_the_run_and_restores_it(
+    number, flags, environment, forbidden
+):
+    with Session("wang-landau", *flags, **environment) as session:
         session.wait_for("k sweeps")
+        assert not re.search(forbidden, session.sent.decode(errors="ignore"))
         session.press(b"\x03") if number == signal.SIGINT else session.process.kill(number)
         assert session.wait_for_end() == 128 + number
         assert session.sent.rfind(MOUSE_OFF) > session.sent.rfind(MOUSE_ON)
@@ -152,20 +162,6 @@ def test_every_symbol_in_the_source_has_a_plain_form(monkeypatch):
     } == set()
 
 
-@pytest.mark.parametrize(
-    ("flags", "environment", "forbidden"),
-    [
-        (["--blocks"], {}, "[\u2801-\u28ff]"),
-        ([], {"NO_COLOR": "1"}, r"\x1b\[[\d;]*\b(3[0-8]|4[0-8]|9\d)[;m]"),
-        ([], {"TERM": "xterm"}, r"[34]8;[25];"),
-    ],
-)
-def test_limited_terminals_get_only_what_they_have(flags, environment, forbidden):
-    with Session("wang-landau", *flags, **environment) as session:
-        session.wait_for("k sweeps")
-        assert not re.search(forbidden, session.sent.decode(errors="ignore"))
-
-
 def test_ssh_chooses_remote_mode_and_an_unanswered_backlog_holds_frames():
     with Session("figure", "canonical", SSH_CONNECTION="client server") as session:
         session.answer_questions()
@@ -210,8 +206,11 @@ kernels = [each for each in gc.get_objects() if type(each) is jit.Kernel]
 signatures = lambda: sum(len(d.signatures) for each in kernels for d in each._ready.values())
 before = signatures()
 for name, given in {CASES!r}:
-    BY_NAME[name].warm_ups = [given]
-    BY_NAME[name].warm_up()
+    case = BY_NAME[name].for_batch(given | {{"seed": 1}})
+    while not case.finished:
+        case.explain()
+        case.advance(max(10_000, case.moves))
+    case.result()
 from statmech.core import run
 for name, flag, text, given in {STORED!r}:
     with open("mine.py", "w") as file:

@@ -19,7 +19,7 @@ KEY_NAMES = {
 
 def press_key_under(click: events.Click, screen: Screen) -> bool:
     """Return False if the click was not on a row of keys."""
-    for row in screen.query(Canvas):
+    for row in screen.walk_children(Canvas):
         if isinstance(row.picture, Heading | KeyBar) and click.screen_offset in row.region:
             shown = row.picture.key_at(click.screen_x - row.region.x, row.size.width) or ""
             if shown in KEY_NAMES or len(shown) == 1:
