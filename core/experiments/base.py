@@ -292,6 +292,7 @@ class Experiment(ABC, Generic[SnapshotType]):
     def result(self) -> Result:
         snapshot = self.snapshot()
         estimates = self.compared(snapshot, self.exact_values(self.parameters))
+        far = disagreements(estimates)
         # Everything is copied, so that nothing is shared with the run or between two tables.
         parameters = copy.deepcopy(plain_parameters(self.parameters))
         seed = parameters.pop("seed")
@@ -307,9 +308,9 @@ class Experiment(ABC, Generic[SnapshotType]):
             seconds=self.seconds,
             warnings=([self.halted] if self.halted else [])
             + self._budget_warnings()
-            + own_warnings(self.parameters)
+            + own_warnings(self.parameters, is_off=bool(far))
             + snapshot.warnings
-            + disagreements(estimates),
+            + far,
             results=estimates | self._diagnostics(snapshot),
             tables=tables,
             files={

@@ -11,7 +11,12 @@ from ..models.crystal import crystal, flaws_of, roomiest
 from ..models.displacement import step_size_for
 from ..models.fluid import Fluid, ball_volume, count_distances, new_fluid, tail_corrections
 from ..models.pair_table import PairTable
-from ..models.pair_warnings import barrier_notes, potential_warnings, truncation_warnings
+from ..models.pair_warnings import (
+    barrier_notes,
+    overlap_warnings,
+    potential_warnings,
+    truncation_warnings,
+)
 from ..own.code import Code, Own
 from ..parameters import Integer, ParameterError, Real, Switch, Values
 from ..results import Table
@@ -88,7 +93,9 @@ def cutoff_warnings(parameters: Values) -> list[str]:
     if not (table := pair_table_of(parameters)):
         return []
     cut = [] if parameters.get("repulsive") else truncation_warnings(table)
-    faults = potential_warnings(table, parameters["dim"], parameters["temperature"])
+    dim, density, temperature = (parameters[name] for name in ("dim", "density", "temperature"))
+    faults = potential_warnings(table, dim, temperature)
+    faults += overlap_warnings(table, dim, density, temperature)
     return faults + cut + barrier_notes(table)
 
 

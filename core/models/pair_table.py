@@ -170,6 +170,13 @@ class PairTable:
         return float(r[energy >= min(0, energy[-1]) + self.unit].max(initial=0))
 
     @property
+    def has_steep_core(self) -> bool:
+        """Whether the particles have a definite size. Softer ones, such as those of the Gaussian,
+        harmonic and Yukawa potentials, may be meant to overlap."""
+        keeps_rising = np.interp(self.core / 2, *self.curve) > 8 * OUT_OF_REACH
+        return bool(self.core > 0.4 * self.diameter and keeps_rising)
+
+    @property
     def minimum(self) -> float:
         """The bottom of the well; the cutoff if there is none."""
         r, energy = self._reachable

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from .pair_table import PairTable
 
 REDUCED_UNITS = "use reduced units, in which the diameter σ and the depth ε are about 1"
@@ -10,6 +12,10 @@ DEEPEST_WELL = 100
 """No run can be hot enough to free particles from a deeper well."""
 BARRIER_OVER_T = 10
 """Particles reach a barrier that is lower than this many times the temperature."""
+CLOSE_PACKING = {2: 2 / 3**0.5, 3: 2**0.5}
+"""The greatest density of hard particles of diameter 1, in each dimension."""
+SQUEEZED = 0.85
+"""Lennard-Jones particles repel with an energy of 17 at this share of their diameter."""
 
 
 def potential_warnings(table: PairTable, dim: int, temperature: float) -> list[str]:
@@ -32,6 +38,19 @@ def potential_warnings(table: PairTable, dim: int, temperature: float) -> list[s
     if table.depth > DEEPEST_WELL:
         warnings.append(f"The well is {table.depth:.3g} deep: {REDUCED_UNITS}.")
     return warnings
+
+
+def overlap_warnings(table: PairTable, dim: int, density: float, temperature: float) -> list[str]:
+    """Warn if even the roomiest crystal presses steep cores far into each other."""
+    spacing, diameter = (CLOSE_PACKING[dim] / density) ** (1 / dim), table.diameter
+    if not table.has_steep_core or spacing >= SQUEEZED * diameter:
+        return []
+    if np.interp(spacing, *table.curve) < BARRIER_OVER_T * temperature:
+        return []
+    return [
+        f"The cores overlap: particles of diameter {diameter:.2g} are close-packed at a density "
+        f"of {CLOSE_PACKING[dim] / diameter**dim:.2g}, and this run has {density:g}. Lower density."
+    ]
 
 
 def barrier_notes(table: PairTable) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..parameters import Parameter, Values
 from .code import Code, Own
+from .couplings import coupling_notes
 from .mistakes import CodeError
 
 RESERVED = frozenset(
@@ -62,10 +63,14 @@ def carried_over(values: Values, changes: Values) -> dict[str, Any]:
     return kept | dict(changes)
 
 
-def own_warnings(values: Values) -> list[str]:
-    """Name each function that the user seems to have meant as a part of the physics, in vain."""
-    unused = (each for own in own_code(values).values() for each in own.unused)
-    return [each.sentence for each in unused if each.is_missed]
+def own_warnings(values: Values, is_off: bool = False) -> list[str]:
+    """Name each function or keyword that the user seems to have meant as a part of the physics,
+    in vain. `is_off` says that the results are far from exact."""
+    warnings = []
+    for own in own_code(values).values():
+        warnings += [each.sentence for each in own.unused if each.is_missed]
+        warnings += coupling_notes(own, values, is_off)
+    return warnings
 
 
 def printed_by(values: Values, most: int = 5) -> list[str]:

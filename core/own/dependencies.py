@@ -53,11 +53,16 @@ def note_opened_files() -> None:
     sys.addaudithook(note)
 
 
-def of_file(script: Script, text: str) -> Dependencies:
-    """In the file's own process, find the modules that it imports and the data that it has read."""
-    file = Path(script.holder.__file__)
+def data_read(script: Script) -> set[Path]:
+    """In the file's own process, find the user's files that it has read so far."""
+    folders = (Path(script.holder.__file__).parent, Path.cwd())
     read = [Path(path) for path, is_read in list(_opened.items()) if is_read]
-    data = [each for each in read if _is_data(each, (file.parent, Path.cwd()))]
+    return {each for each in read if _is_data(each, folders)}
+
+
+def of_file(script: Script, text: str, data: Iterable[Path]) -> Dependencies:
+    """In the file's own process, find the modules that it imports, and add them to its data."""
+    file = Path(script.holder.__file__)
     folders = [file.parent, *map(Path, sys.path)]
     modules = (each for name, each in list(sys.modules.items()) if name != HOSTED_FILE)
     loaded = [Path(each.__file__) for each in filter(is_users, modules) if _has_file(each)]  # pyright: ignore

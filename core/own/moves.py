@@ -145,9 +145,17 @@ class SpinMoves(Moves):
             return f"a spin is set to {wrong[0]}, and must be +1 or -1"
         return ""
 
+    @property
+    def dim(self) -> int:
+        return self.spins.ndim
+
     def advice(self, error: BaseException) -> str:
-        if isinstance(error, ValueError) and "truth value" in str(error):
-            return " (a move that is written for a ring needs --dim 1)"
+        if isinstance(error, ValueError) and "truth value" in str(error) and self.dim > 1:
+            if self.dim == 2:
+                return " (a move that is written for a ring needs --dim 1)"
+            return " (a move that is written for a square needs --dim 2, and for a ring --dim 1)"
+        if axes := re.search(rf"is {self.dim}-dimensional, but ([23]) were indexed", str(error)):
+            return f" (a move that is written for {axes[1]} dimensions needs --dim {axes[1]})"
         if isinstance(error, IndexError) and "out of bounds" in str(error):
             return " (the side is len(spins), and its ends are joined)"
         return super().advice(error)

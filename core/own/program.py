@@ -41,12 +41,16 @@ class Program:
         self.has_moved |= done.changes > 0
         return done
 
-    def rehearse(self, moves: Moves) -> None:
-        """Learn what its calls do from a fresh copy of the file, which leaves this run as it is."""
+    def rehearse(self, moves: Moves) -> bool:
+        """Learn what its calls do from a fresh copy of the file, which leaves this run as it is.
+        Return whether they were seen to change anything."""
         if self._runner.source:
             request = Request(made, (moves,), self._keywords, next(_sessions), self._seed)
             with suppress(CodeError):
-                self.is_several |= self._runner.ask(request).is_several
+                done: Moves = self._runner.ask(request)
+                self.is_several |= done.is_several
+                return done.changes > 0
+        return False
 
     def keep(self, state: State) -> None:
         state.array("random", self._random)

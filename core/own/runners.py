@@ -12,6 +12,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
+from pathlib import Path
 from typing import IO, Any, cast
 
 import numpy as np
@@ -30,16 +31,22 @@ class Runner(ABC):
     source: Source | None = None
     printed = ""
     """The end of what a file has printed."""
+    _data: frozenset[Path] = frozenset()
 
     @abstractmethod
     def ask(self, request: Request, call_back: CallBack | None = None) -> Any:
         """Raise CodeError for whatever goes wrong in the user's code."""
 
+    def note_data(self) -> frozenset[Path]:
+        """Return the data that a file has read so far. It is kept here, as its process may die."""
+        self._data |= self.ask(Request(dependencies.data_read, (), {}))
+        return self._data
+
     @cached_property
     def dependencies(self) -> Dependencies:
         """What a program depends on besides its own text, as it was when this was first asked."""
         if self.source:
-            return self.ask(Request(dependencies.of_file, (self.source.text,), {}))
+            return self.ask(Request(dependencies.of_file, (self.source.text, self.note_data()), {}))
         return self.ask(Request(dependencies.of_object, (), {}))
 
     @property

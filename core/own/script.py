@@ -22,9 +22,18 @@ HOSTED_FILE = "<the user's file>"
 ROUNDING = 1e-9
 
 
+def plain(function: Any) -> Any:
+    """The function as it was written, before numpy's `vectorize` or numba took it over."""
+    if isinstance(function, np.vectorize):
+        return plain(function.pyfunc)
+    if type(function).__name__ == "DUFunc":  # numba's `vectorize`
+        return getattr(function, "__wrapped__", function)
+    return getattr(function, "py_func", function)
+
+
 def code_of(function: Any) -> CodeType | None:
     """Find a function's code object, looking through partials, decorators and callable objects."""
-    function = inspect.unwrap(function.func if isinstance(function, partial) else function)
+    function = inspect.unwrap(plain(function.func if isinstance(function, partial) else function))
     method = getattr(type(function), "__call__", None)  # noqa: B004
     return getattr(function, "__code__", None) or getattr(method, "__code__", None)
 
@@ -91,7 +100,7 @@ class Script:
         if not callable(function):
             raise self.mistake(name, f"{name} must be a function, {wanted}")
         try:
-            signature = inspect.signature(function)
+            signature = inspect.signature(plain(function))
         except (TypeError, ValueError):
             return {}
         try:
@@ -129,12 +138,11 @@ class Script:
 
     def _call(self, name: str, arguments: tuple[Any, ...], as_array: bool) -> Any:
         function = self.function(name)
-        # A table needs too few calls to repay compiling, and Python can name a mistake's line.
-        plain = getattr(function.func, "py_func", function.func)
         given = (np.array(arguments[:1]), *arguments[1:]) if as_array else arguments
         self.pulse()
         try:
-            return plain(*function.args, *given, **function.keywords)
+            # A table needs too few calls to repay compiling, and Python can name a mistake's line.
+            return plain(function.func)(*function.args, *given, **function.keywords)
         except (Exception, SystemExit) as error:
             raise self.mistake_of(error, name, written(name, arguments)) from error
 

@@ -14,6 +14,7 @@ from ..own.declaring import own_code
 from ..parameters import ParameterError, Values
 from . import engines, grid
 from .cluster import on_cluster
+from .first_moves import note_data_of_first_moves
 from .grid import REPEATS, Point
 from .store import Store
 from .table import Run
@@ -36,6 +37,8 @@ class Sweep:
         """Fix the seed, and take up the points that the folder has."""
         self.store = store = Store(folder, self._seed) if folder else None
         self.seed = store.seed if store else fresh_seed() if self._seed is None else self._seed
+        if store:
+            note_data_of_first_moves(self.experiment, self._settings)
         self.points = [
             Point(self.experiment, setting, self.seed, repeat)
             for setting in self._settings

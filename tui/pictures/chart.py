@@ -138,6 +138,10 @@ class Chart:
     def transitions_name(self) -> str:
         return f"{self.transition_symbol} " + ", ".join(f"{each:.4g}" for each in self.transitions)
 
+    @property
+    def has_data(self) -> bool:
+        return any(len(layer.finite()[0]) for layer in self.layers)
+
     def axes(self) -> tuple[Axis, Axis]:
         points = [layer.finite() for layer in self.layers]
         x, y = (np.concatenate([[], *(point[side] for point in points)]) for side in (0, 1))

@@ -17,17 +17,17 @@ MOST_MARKERS = 80
 
 
 def figure_files(views: Mapping[str, Chart | Picture]) -> dict[str, bytes]:
-    """A PNG of each chart and one PDF of them all, by the ends of their file names."""
+    """A PNG of each chart that has data and one PDF of them, by the ends of their file names."""
     files, pages = {}, io.BytesIO()
     with PdfPages(pages) as pdf:
         for name, chart in views.items():
-            if not isinstance(chart, Chart):
+            if not (isinstance(chart, Chart) and chart.has_data):
                 continue
             figure, image = _figure(chart), io.BytesIO()
             figure.savefig(image, format="png", dpi=200)
             pdf.savefig(figure)
             files[f"-{name}.png"] = image.getvalue()
-    return files | {"-plots.pdf": pages.getvalue()}
+    return files | {"-plots.pdf": pages.getvalue()} if files else {}
 
 
 def _figure(chart: Chart) -> Figure:

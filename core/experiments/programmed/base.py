@@ -76,12 +76,19 @@ class Programmed(Experiment[SnapshotType]):
                 f"One call of step() changes several {self.site}s, yet counts as one move. "
                 f"Times are in calls, and not in attempts on one {self.site}."
             )
-        if not program.has_moved and self.moves - program.start >= self._idle_calls:
-            warnings.append(f"No call of step() has changed a {self.site}. {IN_PLACE}")
+        if self._is_idle_at(self.moves):
+            warnings.append(f"No call of step() has changed a {self.site}. {self._idle_advice}")
         for name, usual in CHECKED_LATTICE.items():
             if given.get(name, usual) != usual:
                 warnings.append(f"step() is not told of {name} {given[name]}; it must assume so.")
         return warnings
+
+    def _is_idle_at(self, moves: int) -> bool:
+        return not self.program.has_moved and moves - self.program.start >= self._idle_calls
+
+    @property
+    def _idle_advice(self) -> str:
+        return f"It refuses every move, or it works on a copy. {IN_PLACE}"
 
     @property
     def _idle_calls(self) -> float:

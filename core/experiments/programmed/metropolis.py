@@ -6,6 +6,8 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ...algorithms.sampling import measure_once
 from ...own.moves import MetropolisMoves
 from ...parameters import Values
@@ -26,6 +28,9 @@ from .base import (
 
 
 class ProgrammedMetropolis(Programmed[MetropolisSnapshot], Metropolis):
+    _can_flip: bool | None = None
+    """Whether a program that has been idle flips spins that are random, once that is tried."""
+
     @classmethod
     def _check(cls, parameters: Values) -> None:
         cls._require_spins(parameters)
@@ -59,7 +64,21 @@ class ProgrammedMetropolis(Programmed[MetropolisSnapshot], Metropolis):
             set_spins(model, spins)
             if stop % sites == 0:
                 measure_once(model.compiled, seen.taken, sites, stop / sites)
+        if self._can_flip is None and self._is_idle_at(end):
+            spins = np.random.default_rng(0).choice([-1, 1], done.spins.shape)
+            self._can_flip = self._rehearse(spins.astype(done.spins.dtype), IDLE_CALLS)
         return end - now, done.changes
+
+    def _rehearse(self, spins: np.ndarray, calls: int) -> bool:
+        temperature = self.parameters["temperature"]
+        moves = MetropolisMoves(spins=spins, temperature=temperature, stretches=[calls])
+        return self.program.rehearse(moves)
+
+    @property
+    def _idle_advice(self) -> str:
+        if not self._can_flip:
+            return super()._idle_advice
+        return "It refuses too many flips. Does it take T for β = 1/T? Try statmech check."
 
     @property
     def _idle_calls(self) -> float:
@@ -79,9 +98,7 @@ class ProgrammedMetropolis(Programmed[MetropolisSnapshot], Metropolis):
     def _keep(self, state: State) -> None:
         super()._keep(state)
         if state.is_loading:  # A checkpoint does not say whether its acceptance rate is one.
-            temperature, spins = self.parameters["temperature"], spins_of(self.update.model)
-            moves = MetropolisMoves(spins=spins, temperature=temperature, stretches=[20])
-            self.program.rehearse(moves)
+            self._rehearse(spins_of(self.update.model), 20)
 
     def explain(self) -> Step:
         return self._explain_spins(self.update.model)

@@ -6,6 +6,7 @@ from pkgutil import resolve_name
 
 from ...parameters import Values
 from ..code import Own
+from ..couplings import coupling_notes
 from .verdict import Subject, Verdict
 
 # The checks are imported by name, since a user's process needs only `trials` from this package.
@@ -24,6 +25,8 @@ _CHECKS = {
 def verdict_on(own: Own, keywords: Values, seed: int) -> Verdict:
     """Check the code's physics. Raise CodeError if the code does not run."""
     verdict = resolve_name(f"{__name__}.{_CHECKS[own.kind]}")(Subject(own, keywords, seed))
+    if verdict.faults:
+        verdict.remarks[:0] = coupling_notes(own, own.defaults | dict(keywords), is_off=True)
     for sentence, is_missed in own.unused:
         if is_missed:
             verdict.faults.append(f"{sentence} Rename it, or begin its name with _ to keep it.")

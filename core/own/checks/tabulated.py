@@ -17,7 +17,7 @@ from ...models.pair_warnings import (
     potential_warnings,
     truncation_warnings,
 )
-from ...models.tables import Tables
+from ...models.tables import GRAIN, Tables
 from ..host import Request
 from ..potentials import beyond_cutoff
 from ..tabulating import probabilities
@@ -50,6 +50,7 @@ def check_model(subject: Subject) -> Verdict:
     return Verdict(
         remarks=[
             *remarks,
+            *_degeneracy_words(tables),
             f"Its bonds are symmetric, and range from {pairs[0]} to {pairs[1]}.",
             f"A site alone has an energy from {tables.site.min():.4g} to {tables.site.max():.4g}."
             if tables.site.any()
@@ -60,6 +61,20 @@ def check_model(subject: Subject) -> Verdict:
             f"{marks.ordered_energy / 36:.4g}. At T = ∞, E/N = {marks.hot_energy / 36:.4g}.",
         ]
     )
+
+
+def _degeneracy_words(tables: Tables) -> list[str]:
+    energies = np.column_stack([tables.bond, tables.site])
+    are_alike = np.abs(energies[:, np.newaxis] - energies).max(axis=2) <= 4 * GRAIN
+    groups = sorted({tuple(np.flatnonzero(row)) for row in are_alike if row.sum() > 1})
+    if not groups:
+        return []
+    named = "; nor ".join(" and ".join(tables.names[each] for each in group) for group in groups)
+    return [
+        f"No bond or site energy tells apart the states {named}. Such states act as one that has "
+        "extra weight, and can lower the order parameter. Unless you mean this degeneracy, keep "
+        "only one of them."
+    ]
 
 
 def _order_words(tables: Tables) -> str:
@@ -128,6 +143,11 @@ def _potential_words(table: PairTable) -> list[str]:
         remarks.append("It has no well within the cutoff, so the particles form no liquid drop.")
     if table.diameter:
         remarks.append(f"At T = {table.unit:.2g}, particles keep about {table.diameter:.3g} apart.")
+    if table.has_steep_core and not 0.8 <= table.diameter <= 1.2:
+        remarks.append(
+            "The default densities suit a diameter of about 1, so divide them by "
+            f"{table.diameter**2:.2g} in 2D and by {table.diameter**3:.2g} in 3D."
+        )
     remarks += _scale_words(table.depth or table.unit)
     remarks += truncation_warnings(table) or [
         f"At the usual cutoff of {CUTOFF:g}, u = {energy[-1]:z.3g}."

@@ -22,6 +22,10 @@ class Trials(SpinMoves):
     is_chain: bool = False
     """Whether each move is instead made from where the last one ended."""
 
+    @property
+    def dim(self) -> int:
+        return self.spins.ndim - 1
+
     def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
         for index, spins in enumerate(self.spins):
             if self.is_chain and index:

@@ -51,7 +51,7 @@ class Plotted:
 
     def draw(self, width: int, height: int) -> Drawing:
         chart = self.chart
-        if not any(len(layer.finite()[0]) for layer in chart.layers):
+        if not chart.has_data:
             return Notice(chart.y_name, chart.absent).draw(width, height)
         if width < LEAST_WIDTH or height < LEAST_HEIGHT:
             return Drawing([], chart.y_name)

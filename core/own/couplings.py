@@ -1,0 +1,36 @@
+"""Keywords with which a program for spins may sample another energy than the one measured."""
+
+from __future__ import annotations
+
+import re
+
+from ..parameters import Values
+from .code import Own
+from .kinds import KINDS
+
+_COUPLING, _FIELD = re.compile(r"j_?[xyz1]?|coupling", re.I), re.compile(r"[hb]|field", re.I)
+
+
+def _is_suspect(name: str, value: float, default: float, is_off: bool) -> bool:
+    if _COUPLING.fullmatch(name):
+        return value != 1
+    if _FIELD.fullmatch(name):
+        return value != 0
+    return value != default or (is_off and value not in (0, 1))
+
+
+def coupling_notes(own: Own, values: Values, is_off: bool) -> list[str]:
+    """`is_off` says that the results are known to be wrong, which puts more keywords in doubt."""
+    if "spins" not in KINDS[own.kind].functions.get("step", ()):
+        return []
+    suspects = [
+        f"{name} = {values[name]:g}"
+        for name, default in own.defaults.items()
+        if not isinstance(default, bool | str) and _is_suspect(name, values[name], default, is_off)
+    ]
+    if not suspects:
+        return []
+    return [
+        f"step() has {', '.join(suspects)}, but statmech measures the energy with J = 1 and no "
+        "field. A move that is right for another energy will seem wrong."
+    ]
