@@ -192,7 +192,7 @@ class Experiment(ABC, Generic[SnapshotType]):
             run = cls.for_batch(opened(cls.declared, given) | {"seed": 1})
             while not run.finished:
                 run.explain()
-                run.advance(10_000)
+                run.advance(10_000 + run.moves // 16)
             run.result()
 
     @classmethod

@@ -209,7 +209,7 @@ for name, given in {CASES!r}:
     case = BY_NAME[name].for_batch(given | {{"seed": 1}})
     while not case.finished:
         case.explain()
-        case.advance(max(10_000, case.moves))
+        case.advance(10_000 + case.moves // 16)
     case.result()
 from statmech.core import run
 for name, flag, text, given in {STORED!r}:
