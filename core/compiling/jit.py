@@ -14,9 +14,9 @@ import inspect
 import os
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, cached_property, lru_cache, update_wrapper
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property, lru_cache, partial, update_wrapper
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
@@ -41,6 +41,15 @@ class _Compilation(threading.local):
 
 
 compilation = _Compilation()
+
+
+@contextmanager
+def _compiling() -> Iterator[None]:
+    """Count the time, and hold signals: LLVM calls into Python, and cannot survive an exception."""
+    started = time.perf_counter()
+    with signals_held():
+        yield
+        compilation.seconds += time.perf_counter() - started
 
 
 class CompilerError(Exception):
@@ -130,21 +139,23 @@ class Kernel:
 
     def _compiled_for(self, model: type | None, arguments: tuple[Any, ...]) -> Any:
         check_compiler()
-        started = time.perf_counter()
-        with signals_held():  # LLVM calls back into Python, and cannot survive an exception there.
-            import numba
-
+        with _compiling():
             dispatcher = self._bound_to(model).dispatcher(model, for_python=True)
-            dispatcher.compile(types := tuple(map(numba.typeof, arguments)))
-            returned = dispatcher.overloads[types].signature.return_type
-            if not (self._inline or _is_plain(returned)):
-                raise TypeError(
-                    f"{self.function.__name__} may return only numbers and plain tuples"
-                )
-            compilation.seconds += time.perf_counter() - started
-            self._ready[model] = dispatcher
-            compilation.announce(False)
+        # numba calls this when it meets other types, such as a box of three sides after one of two.
+        dispatcher._compile_for_args = partial(self._compile, dispatcher)
+        self._compile(dispatcher, *arguments)
+        self._ready[model] = dispatcher
         return dispatcher
+
+    def _compile(self, dispatcher: Any, *arguments: Any) -> Any:
+        from numba import typeof
+
+        with _compiling():
+            entry = dispatcher.compile(types := tuple(map(typeof, arguments)))
+            compilation.announce(False)
+        if not (self._inline or _is_plain(dispatcher.overloads[types].signature.return_type)):
+            raise TypeError(f"{self.function.__name__} may return only numbers and plain tuples")
+        return entry
 
     def _bound_to(self, model: type | None) -> Kernel:
         return self

@@ -48,15 +48,17 @@ def test_a_kernel_that_returns_a_named_tuple_is_refused(monkeypatch, tmp_path):
         kernel(nested)()
 
 
-def test_a_signal_waits_for_the_compiler(time_limit, monkeypatch, tmp_path):
-    def one():
-        return 1
+def test_a_signal_waits_for_each_compilation(time_limit, monkeypatch, tmp_path):
+    def twice(x):
+        return 2 * x
 
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(compilation, "listener", lambda under_way: under_way and time_limit())
-    with pytest.raises(TimeoutError):
-        (compiled := kernel(one))()
-    assert compiled() == 1
+    compiled = kernel(twice)
+    for x in (1, 0.25):
+        with pytest.raises(TimeoutError):
+            compiled(x)
+        assert compiled(x) == 2 * x
 
 
 def test_a_time_limit_leaves_a_simulation_whole(time_limit, monkeypatch):

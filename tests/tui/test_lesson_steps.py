@@ -237,7 +237,7 @@ async def test_the_plot_gets_the_rows_that_the_panel_does_not_need():
         await pilot.press("2", "enter", "enter")
         await until(pilot, "Right.")
         board = pilot.app.screen.dashboard
-        assert (board.panes["lesson"].size.height, board.slots[0].size.height) == (5, 17)
+        assert (board.panes["lesson"].room.height, board.slots[0].room.height) == (5, 17)
 
 
 @pytest.mark.parametrize("path", [LESSON.path, *built_in().values()], ids=lambda path: path.stem)
