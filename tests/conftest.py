@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 from textual._context import active_app
+from textual.pilot import Pilot
 
 from statmech.tui.cli.main import main
 
@@ -75,6 +76,14 @@ def _quick_pilot(monkeypatch):
     gives it. The app's own queue knows when a key has had its effects."""
     for module in ("textual.app", "textual.pilot"):
         monkeypatch.setattr(f"{module}.wait_for_idle", _input_handled)
+    press = Pilot.press
+
+    async def press_and_lay_out(pilot, *keys):
+        await press(pilot, *keys)
+        if pilot.app.return_code is None:
+            await pilot.pause()
+
+    monkeypatch.setattr(Pilot, "press", press_and_lay_out)
 
 
 async def _input_handled(*_):
