@@ -120,6 +120,8 @@ async def until(pilot, condition, seconds=90):
                 await asyncio.sleep(0.02)
     except TimeoutError:
         pytest.fail(f"waited in vain for {condition!r}:\n{screen_text(pilot.app)}")
+    if isinstance(condition, str):  # What came with the text may still wait for its place.
+        await pilot.pause()
 
 
 @asynccontextmanager
