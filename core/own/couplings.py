@@ -31,6 +31,6 @@ def coupling_notes(own: Own, values: Values, is_off: bool) -> list[str]:
     if not suspects:
         return []
     return [
-        f"step() has {', '.join(suspects)}, but statmech measures the energy with J = 1 and no "
-        "field. A move that is right for another energy will seem wrong."
+        f"If {' or '.join(suspects)} changes the energy in step(), a right move will seem wrong: "
+        "statmech measures the energy with J = 1 and no field."
     ]

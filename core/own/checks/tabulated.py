@@ -71,9 +71,9 @@ def _degeneracy_words(tables: Tables) -> list[str]:
         return []
     named = "; nor ".join(" and ".join(tables.names[each] for each in group) for group in groups)
     return [
-        f"No bond or site energy tells apart the states {named}. Such states act as one that has "
-        "extra weight, and can lower the order parameter. Unless you mean this degeneracy, keep "
-        "only one of them."
+        f"No bond or site energy tells apart the states {named}. That is right for a degeneracy, "
+        "which a field may split. If one state is listed twice, as the angles 0 and 2π would be, "
+        "it gets double weight and lowers the order parameter."
     ]
 
 
