@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_SIGNALS = tuple(signal.Signals)
+_SIGNALS = sorted(signal.valid_signals())
 
 
 @contextmanager

@@ -131,7 +131,7 @@ def square(write, monkeypatch):
 
 
 def test_check_and_run_both_name_another_coupling(square):
-    program, said = square("J=1.0", "J=0.25"), "J = 0.25, but statmech measures"
+    program, said = square("J=1.0", "J=0.25"), "If J = 0.25 changes the energy"
     assert said in remarks_on("metropolis", program)
     assert said in str(run("metropolis", program=program, size=4, sweeps=2).warnings)
 
