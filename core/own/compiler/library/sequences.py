@@ -1,0 +1,144 @@
+"""Arrays, lists, tuples and ranges behind one interface, as numpy takes any of them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numba.core import types
+from numba.core.errors import TypingError
+from numba.core.typing.npydecl import parse_dtype
+from numba.np.numpy_support import as_dtype
+
+from .stand_ins import helper, is_array, is_number, stand_in
+
+
+def layout(kind: Any) -> tuple[int, Any]:
+    """The number of dimensions and the scalar type of the array that numpy would make."""
+    if is_number(kind):
+        return 0, as_dtype(types.unliteral(kind)).type
+    if is_array(kind):
+        return kind.ndim, as_dtype(kind.dtype).type
+    if isinstance(kind, types.BaseTuple) and len(kind):
+        depths, scalars = zip(*map(layout, kind), strict=True)
+        if len(set(depths)) == 1:
+            return depths[0] + 1, np.result_type(*scalars).type
+    elif isinstance(kind, types.Sequence | types.RangeType):
+        depth, scalar = layout(kind.iterator_type.yield_type)
+        return depth + 1, scalar
+    raise TypingError(f"{kind} is not an array of numbers.")
+
+
+@stand_in
+def as_array(a: Any) -> Any:
+    """Like `np.asarray`, but a number stays a number."""
+    if is_array(a) or is_number(a):
+        return lambda a: a
+    if isinstance(a, types.RangeType):
+        return lambda a: np.arange(a.start, a.stop, a.step)
+    parts = list(a) if isinstance(a, types.BaseTuple) else [a.dtype]
+    if all(is_number(part) or isinstance(part, types.UniTuple) for part in parts):
+        return lambda a: np.array(a)
+    scalar = layout(a)[1]
+
+    def stacked(a: Any) -> Any:
+        rows = arrays_of(a, scalar)
+        out = np.empty((len(rows), *rows[0].shape), scalar)
+        flat, place = out.reshape(out.size), 0
+        for row in rows:
+            if row.shape != rows[0].shape:
+                raise ValueError
+            for value in row.flat:
+                flat[place] = value
+                place += 1
+        return out
+
+    return stacked
+
+
+@stand_in
+def arrays_of(parts: Any, scalar: Any) -> Any:
+    """A sequence of arrays of one type, which a loop can go through. It is never empty."""
+    if isinstance(parts, types.Tuple):
+        return lambda parts, scalar: [as_array(parts[0]).astype(scalar)] + _rest(parts[1:], scalar)  # noqa: RUF005
+
+    def listed(parts: Any) -> Any:
+        require(len(parts) > 0)
+        return [as_array(part) for part in parts]
+
+    return listed
+
+
+@stand_in
+def _rest(parts: Any, scalar: Any) -> Any:
+    if isinstance(parts, types.Tuple):
+        return lambda parts, scalar: arrays_of(parts, scalar)
+    return lambda parts, scalar: [as_array(part).astype(scalar) for part in parts]
+
+
+@stand_in
+def item(a: Any, index: Any) -> Any:
+    """`a[index]` for an index within range. A number stands for any number of copies."""
+    if is_number(a):
+        return lambda a: a
+    if isinstance(a, types.RangeType):
+        return lambda a, index: a.start + index * a.step
+    if isinstance(a, types.Tuple):
+        return lambda a, index: as_array(a)[index]
+    return lambda a, index: a[index]
+
+
+@stand_in
+def flat(a: Any) -> Any:
+    """The values in one dimension, which are not copied if they are in order."""
+    if is_number(a):
+        return lambda a: np.full(1, a)
+    return lambda a: as_array(a).ravel()
+
+
+@stand_in
+def shape_of(size: Any) -> Any:
+    """numpy takes a whole number for a shape of one dimension."""
+    return (lambda size: (np.intp(size),)) if isinstance(size, types.Integer) else lambda size: size
+
+
+@stand_in
+def spread(a: Any, shape: Any) -> Any:
+    """What `item` can read as `a` broadcast to a shape, and flattened."""
+    if is_number(a):
+        return lambda a: a
+
+    def broadcast(a: Any, shape: Any) -> Any:
+        array = as_array(a)
+        values, count = array.ravel(), 1
+        require(array.ndim <= len(shape))
+        for axis in range(-len(shape), 0):
+            count *= shape[axis]
+            require(-axis > array.ndim or array.shape[axis] in (1, shape[axis]))
+        if count == values.size:
+            return values
+        out = np.empty(count, values.dtype)
+        for index in range(count):
+            rest, place, stride = index, 0, 1
+            for axis in range(-1, -array.ndim - 1, -1):
+                place += rest % array.shape[axis] * stride
+                rest //= shape[axis]
+                stride *= array.shape[axis]
+            out[index] = values[place]
+        return out
+
+    return broadcast
+
+
+@helper
+def require(condition: Any) -> None:
+    """Leave the step to plain Python, which knows what to do or to say."""
+    if not condition:
+        raise ValueError
+
+
+def scalar_of(dtype: Any) -> Any:
+    """The numpy type that an argument `dtype` names, such as `int` or `np.int8`."""
+    if isinstance(dtype, types.Function) and dtype.typing_key in (int, float, bool, complex):
+        return np.dtype(dtype.typing_key).type
+    return as_dtype(parse_dtype(dtype)).type
