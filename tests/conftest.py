@@ -1,6 +1,7 @@
 import asyncio
 import compileall
 import gc
+import os
 import signal
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from statmech.tui.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+os.environ["STATMECH_PLAIN"] = "1"  # Compiling a file takes seconds; see the fixture `compiled`.
 # A shell starts a background job deaf to Ctrl-C, which some tests send.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -55,6 +57,12 @@ def _local_terminal(monkeypatch, tmp_path):
     monkeypatch.setattr("statmech.tui.no_exact.is_on", False)  # The flag lasts for a process.
     monkeypatch.setenv("LANG", "C.UTF-8")
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+
+
+@pytest.fixture
+def compiled(monkeypatch):
+    """Files that are opened from now on are compiled, as they are for users."""
+    monkeypatch.delenv("STATMECH_PLAIN")
 
 
 @pytest.fixture

@@ -15,12 +15,20 @@ class Kind(NamedTuple):
     required: tuple[str, ...]
     functions: dict[str, tuple[str, ...]]
     """The arguments that each function is called with."""
+    is_variadic: bool = False
+    """Whether their number varies, since `state` stands for any number of arrays."""
 
 
 def _program(*arguments: str) -> Kind:
     return Kind("program", ("step",), {"step": arguments})
 
 
+_EXPERIMENT = {
+    "start": ("rng",),
+    "step": ("state", "rng"),
+    "measure": ("state",),
+    "picture": ("state",),
+}
 KINDS = {
     "model": Kind("model", ("states", "bond"), FUNCTIONS),
     "rule": Kind("rule", ("accept",), {"accept": ("delta_e", "temperature")}),
@@ -30,5 +38,6 @@ KINDS = {
     "demon": _program("spins", "demon", "rng"),
     "wang-landau": _program("spins", "ln_g", "histogram", "ln_f", "rng"),
     "md": _program("positions", "velocities", "dt", "forces"),
+    "experiment": Kind("program", ("start", "step", "measure"), _EXPERIMENT, is_variadic=True),
 }
-"""A program's kind is the name of its experiment."""
+"""The kind of a program that makes only the moves is the name of its experiment."""

@@ -23,6 +23,10 @@ class CodeError(ParameterError):
         return one_line(f"{place}: {self.sentence}", longest=10_000)
 
 
+class Timeout(CodeError):
+    """A call that did not return in time."""
+
+
 def one_line(text: str, longest: int = MAX_QUOTE) -> str:
     """Return the text as one short line, without any character that could steer a terminal."""
     line = " ".join("".join(each if each.isprintable() else " " for each in text).split())

@@ -25,16 +25,17 @@ class Keyword(NamedTuple):
     low: float
     high: float
     line: int | None
+    live: bool = False
 
     @property
     def parameter(self) -> Parameter:
+        about = (self.name, self.default, self.help)
         if isinstance(self.default, bool | str):
-            kind = Switch if isinstance(self.default, bool) else Word
-            return kind(self.name, self.default, self.help)
+            return (Switch if isinstance(self.default, bool) else Word)(*about, live=self.live)
         if isinstance(self.default, int):
-            return Number(self.name, self.default, self.help, low=self.low, high=self.high)
+            return Number(*about, low=self.low, high=self.high, live=self.live)
         step = 10.0 ** math.floor(math.log10(abs(self.default or 1) / 2))
-        return Real(self.name, self.default, self.help, low=self.low, high=self.high, step=step)
+        return Real(*about, low=self.low, high=self.high, step=step, live=self.live)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,4 +104,5 @@ def _described(script: Script, function: str, name: str, default: Any) -> Keywor
         sentence = f"{name} must be a number from {low:g} to {high:g}, not {shown(default)}"
         raise script.mistake(function, sentence)
     default = one_line(default) if isinstance(default, str) else default
-    return Keyword(name, default, one_line(help), float(low), float(high), script.line_of(function))
+    line, is_live = script.line_of(function), script.kind.is_variadic and function != "start"
+    return Keyword(name, default, one_line(help), float(low), float(high), line, is_live)

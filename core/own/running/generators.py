@@ -37,7 +37,7 @@ class Generators:
     """The generators of one session. They are seeded once the file has run, which overrules any
     seed of its own and leaves alone what it drew meanwhile, such as a table of random bonds."""
 
-    def __init__(self, script: Script, seed: int) -> None:
+    def __init__(self, script: Script, seed: int, uses_numba: bool) -> None:
         self._all: list[_Generator] = []
         self._states: list[Any] = []
         if script.kind.flag != "program":  # A model's tables must not depend on the run's seed.
@@ -48,20 +48,26 @@ class Generators:
             value = value.bit_generator if isinstance(value, np.random.Generator) else value
             if isinstance(value, GENERATORS) and not isinstance(value, random.SystemRandom):
                 found[id(value)] = value
-        others = [*map(_handle, found.values()), *_of_numba()]
+        others = [*map(_handle, found.values()), *(_of_numba() if uses_numba else ())]
         seeds = np.random.SeedSequence(seed).generate_state(len(others)).tolist()
         for each, own_seed in zip(others, seeds, strict=True):
             each.seed(own_seed)
         seed_shared(seed)
         self._all = [*others, _handle(random), _handle(np.random)]
 
+    def states(self) -> list[Any]:
+        return [each.state() for each in self._all]
+
+    def set_states(self, states: list[Any]) -> None:
+        for each, state in zip(self._all, states, strict=False):
+            each.restore(state)
+
     def save(self) -> None:
         """Note the states before another session runs, since some generators are shared."""
-        self._states = [each.state() for each in self._all]
+        self._states = self.states()
 
     def restore(self) -> None:
-        for each, state in zip(self._all, self._states, strict=False):
-            each.restore(state)
+        self.set_states(self._states)
         self._states = []
 
 

@@ -16,8 +16,8 @@ import signal
 import sys
 import time
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from types import ModuleType
 from typing import Any, NamedTuple, NoReturn
 
@@ -33,6 +33,7 @@ from .with_numba import adapt_numba
 
 TIMEOUT, IMPORT_TIMEOUT = 4, 60
 """The seconds after which a call, or an import or compilation, is assumed never to return."""
+ENDLESS = f"it was still running after {TIMEOUT} seconds; is this an endless loop?"
 MAX_MEMORY = 2**31
 MAX_SESSIONS, MAX_PRINTED = 8, 2000
 
@@ -57,6 +58,7 @@ class Request(NamedTuple):
     seed: int = 0
     start: int = 0
     """The moves that the run had made when this session began."""
+    may_compile: bool = False
 
 
 class _Printed(io.TextIOBase):
@@ -127,6 +129,16 @@ class _Host:
         self._watchdog.allow(TIMEOUT)
         return answer
 
+    @contextmanager
+    def _compiling(self) -> Iterator[None]:
+        self._send("compiling", True)
+        self._watchdog.allow(IMPORT_TIMEOUT)
+        try:
+            yield
+        finally:
+            self._send("compiling", False)
+            self._watchdog.allow(TIMEOUT)
+
     def serve(self) -> NoReturn:
         while True:
             request: Request = self._receive()
@@ -134,6 +146,7 @@ class _Host:
             try:
                 script = self._script(request)
                 script.keywords, script.call_back = request.keywords, self._call_back
+                script.compiling = self._compiling if request.may_compile else None
                 self._send("answer", request.job(script, *request.arguments))
             except CodeError as error:
                 self._send("mistake", error)
@@ -150,7 +163,8 @@ class _Host:
             seed_shared(request.seed)
             script = self._load()
             # A resumed run must not draw the numbers of its first moves again.
-            generators = Generators(script, request.seed + request.start)
+            generators = Generators(script, request.seed + request.start, self._has_numba)
+            script.generators = generators
         generators.restore()
         self._sessions[request.session], self._latest = (script, generators), generators
         if len(self._sessions) > MAX_SESSIONS:
@@ -162,6 +176,7 @@ class _Host:
         module = sys.modules[HOSTED_FILE] = ModuleType(HOSTED_FILE)
         module.__dict__.update(
             __file__=source.path,
+            __text__=source.text,
             __lines__=_assignments(tree),
             __builtins__=vars(builtins) | {"__import__": self._timed_import, "breakpoint": bool},
         )
@@ -176,7 +191,9 @@ class _Host:
         started = time.monotonic()
         try:
             module = __import__(name, *details, **more)
-            if "numba" in sys.modules and not self._has_numba:
+            # The compiler imports numba too, but only the file's own use of it counts here.
+            is_new = name.startswith("numba") or len(sys.modules) > loaded
+            if is_new and "numba" in sys.modules and not self._has_numba:
                 self._has_numba = True
                 adapt_numba(lambda busy: self._watchdog.allow(IMPORT_TIMEOUT if busy else TIMEOUT))
             return module

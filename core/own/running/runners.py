@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 import threading
+import time
 import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -17,14 +18,18 @@ from typing import IO, Any, cast
 
 import numpy as np
 
+from ...compiling.jit import compilation
 from ...process.children import Child
-from ..mistakes import CodeError, one_line
+from ..kinds import KINDS
+from ..mistakes import CodeError, Timeout, one_line
 from . import dependencies, host
 from .dependencies import Dependencies, digest_of_file
-from .host import MAX_PRINTED, TIMEOUT, Request, Source
+from .host import ENDLESS, MAX_PRINTED, Request, Source
 from .script import HOSTED_FILE, Script
 
 CallBack = Callable[[Any], Any]
+PLAIN = "STATMECH_PLAIN"
+"""Setting this environment variable to 1 keeps every file uncompiled."""
 
 
 class Runner(ABC):
@@ -33,11 +38,25 @@ class Runner(ABC):
     source: Source | None = None
     printed = ""
     """The end of what a file has printed."""
+    warning = ""
+    """Says so if the compiler has crashed, and the file has been plain Python since."""
     _data: frozenset[Path] = frozenset()
 
     @abstractmethod
     def ask(self, request: Request, call_back: CallBack | None = None) -> Any:
         """Raise CodeError for whatever goes wrong in the user's code."""
+
+    @property
+    def wants_compiler(self) -> bool:
+        """Whether the first batch of moves will have to wait for the compiler."""
+        return False
+
+    def stand_in(self) -> Runner:
+        """Return a runner that never compiles, and so can make moves at once."""
+        return self
+
+    def close(self) -> None:  # noqa: B027
+        """End the file's process, even in the middle of a request, which then raises CodeError."""
 
     def note_data(self) -> frozenset[Path]:
         """Return the data that a file has read so far. It is kept here, as its process may die."""
@@ -82,7 +101,16 @@ class _Process:
         pipe = cast(IO[bytes], self.child.process.stderr)
         self._listener = threading.Thread(target=_drain, args=(pipe, self._report), daemon=True)
         self._listener.start()
+        self.has_compiled = self.was_closed = False
         self.child.send(source)
+
+    @property
+    def died_compiled(self) -> bool:
+        """Whether the compiler or its code was at work when the process died."""
+        return (
+            not self.was_closed
+            and re.search(rb"own[\\/]compiler[\\/]", b"".join(self._report)) is not None
+        )
 
     def cause_of_death(self) -> tuple[int | None, str]:
         """Return the user's line at which the process died, and the cause."""
@@ -93,7 +121,7 @@ class _Process:
         place = re.search(rf'File "{HOSTED_FILE}", line (\d+)', report)
         line, status = int(place[1]) if place else None, self.child.process.returncode
         if status == -getattr(signal, "SIGALRM", 99) or report.startswith("Timeout"):
-            return line, f"it was still running after {TIMEOUT} seconds; is this an endless loop?"
+            return line, ENDLESS
         if report.startswith("Traceback"):
             return None, f"Python could not run it: {one_line(report.splitlines()[-1])}"
         return line, "it ended the process that was running it"
@@ -113,6 +141,7 @@ class Hosted(Runner):
         self._files = files or {}
         self._process: _Process | None = None
         self._turn = threading.Lock()
+        self._may_compile = os.environ.get(PLAIN, "0") in ("", "0")
 
     def __reduce__(self) -> tuple[Any, ...]:
         known = vars(self).get("dependencies")
@@ -125,28 +154,65 @@ class Hosted(Runner):
                 raise CodeError(self._source.name, None, sentence)
         return _Process(self._source)
 
+    @property
+    def wants_compiler(self) -> bool:
+        is_due = self._may_compile and KINDS[self._source.kind].flag == "program"
+        return is_due and not ((process := self._process) and process.has_compiled)
+
+    def stand_in(self) -> Runner:
+        """The other runner gets the process, which has the file loaded already."""
+        other = Hosted(self._source, self._files)
+        with self._turn:
+            other._process, other._may_compile, self._process = self._process, False, None
+        return other
+
+    def close(self) -> None:
+        if process := self._process:
+            process.was_closed = True
+            process.child.process.kill()
+
     def ask(self, request: Request, call_back: CallBack | None = None) -> Any:
         with self._turn:
-            process, self._process = self._process or self._start(), None
-            try:
-                word, content = self._converse(process, request, call_back)
-            except EOFError:
-                raise CodeError(self._source.name, *process.cause_of_death()) from None
-            except BaseException:  # The process is in the middle of a request, and of no more use.
-                process.end()
-                raise
-            self._process = process
+            word, content = self._answer(request, call_back)
         if word == "mistake":
             raise content
         return content
+
+    def _answer(self, request: Request, call_back: CallBack | None) -> tuple[str, Any]:
+        if not self._process or self._process.was_closed:
+            self._process = self._start()
+        process, request = self._process, request._replace(may_compile=self._may_compile)
+        try:
+            return self._converse(process, request, call_back)
+        except EOFError:
+            self._process, (line, cause) = None, process.cause_of_death()
+            if line or not (self._may_compile and process.died_compiled):
+                kind = Timeout if cause == ENDLESS else CodeError
+                raise kind(self._source.name, line, cause) from None
+        except BaseException:  # The process is in the middle of a request, and of no more use.
+            self._process = None
+            process.end()
+            raise
+        self._may_compile = False
+        self.warning = (
+            f"{self._source.name} runs as plain Python, since the compiler crashed on it."
+        )
+        return self._answer(request, call_back)
 
     def _converse(
         self, process: _Process, request: Request, call_back: CallBack | None
     ) -> tuple[str, Any]:
         process.child.send(request)
         while True:
+            started = time.perf_counter()
             word, content, printed = process.child.receive()
             self.printed = (self.printed + printed)[-MAX_PRINTED:]
-            if word != "call":
+            if word == "call":
+                process.child.send(call_back and call_back(content))
+            elif word == "compiling":
+                compilation.announce(content)
+                if not content:
+                    compilation.seconds += time.perf_counter() - started
+                    process.has_compiled = True
+            else:
                 return word, content
-            process.child.send(call_back and call_back(content))

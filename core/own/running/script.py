@@ -7,7 +7,7 @@ import numbers
 import sys
 import traceback
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import cache, partial
 from types import CodeType, FrameType
 from typing import Any
@@ -65,6 +65,12 @@ class Script:
         self.keywords: Mapping[str, Any] = {}
         self.call_back: Any = None
         """A function that asks the caller of the job for something, such as the forces."""
+        self.compiling: Callable[[], AbstractContextManager[None]] | None = None
+        """Gives the context in which to compile, if this code may be compiled."""
+        self.generators: Any = None
+        """The `Generators` of a file's session."""
+        self.memory: dict[Any, Any] = {}
+        """What jobs keep from one request of a session to the next."""
         self.keywords_of = cache(self._read_keywords)
         self._wants_arrays = False
         codes = (code_of(getattr(holder, each, None)) for each in self.kind.functions)
@@ -102,6 +108,9 @@ class Script:
             signature = inspect.signature(plain(function))
         except (TypeError, ValueError):
             return {}
+        if self.kind.is_variadic:
+            found = signature.parameters.values()
+            return {each.name: each.default for each in found if each.default is not each.empty}
         try:
             given = signature.bind(*arguments).arguments
         except TypeError:
