@@ -55,6 +55,9 @@ class Runner(ABC):
         """Return a runner that never compiles, and so can make moves at once."""
         return self
 
+    def take_back(self, stand_in: Runner) -> None:  # noqa: B027
+        """Take back the process of a stand-in that is done with, unless there is a new one."""
+
     def close(self) -> None:  # noqa: B027
         """End the file's process, even in the middle of a request, which then raises CodeError."""
 
@@ -165,6 +168,11 @@ class Hosted(Runner):
         with self._turn:
             other._process, other._may_compile, self._process = self._process, False, None
         return other
+
+    def take_back(self, stand_in: Runner) -> None:
+        assert isinstance(stand_in, Hosted)
+        with self._turn, stand_in._turn:
+            self._process, stand_in._process = self._process or stand_in._process, None
 
     def close(self) -> None:
         if process := self._process:

@@ -1,0 +1,75 @@
+"""Lists and generators, rewritten so that numba takes them and need not allocate."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Iterator
+
+from .trees import called_name, expression, names_in, own_nodes, parents_in, replace, statements
+
+_REDUCTIONS = {
+    "sum": ("_total = 0", "_total = _total + ITEM", "return _total"),
+    "any": ("pass", "if ITEM: return True", "return False"),
+    "all": ("pass", "if not ITEM: return False", "return True"),
+}
+
+
+def tuples_for_lists(function: ast.FunctionDef) -> None:
+    """Make a tuple of each written-out list that is only looked into, such as a list of moves."""
+    parents, stored = parents_in(function), names_in(function, ast.Store)
+
+    def is_looked_into(node: ast.AST) -> bool:
+        parent = parents[node]
+        if isinstance(parent, ast.Subscript):
+            is_item = isinstance(parent.ctx, ast.Load) and not isinstance(parent.slice, ast.Slice)
+            return parent.value is node and is_item
+        if isinstance(parent, ast.Compare):
+            return parent.comparators == [node] and isinstance(parent.ops[0], ast.In | ast.NotIn)
+        if isinstance(parent, ast.Call):
+            return called_name(parent) in ("choice", "len", "enumerate") and parent.args[:1] == [
+                node
+            ]
+        if isinstance(parent, ast.Assign) and isinstance(node, ast.List | ast.Tuple):
+            name = getattr(parent.targets[0], "id", None) if len(parent.targets) == 1 else None
+            readings = (x for x in names_in(function, ast.Load) if x.id == name)
+            return [x.id for x in stored].count(name) == 1 and all(map(is_looked_into, readings))  # pyright: ignore
+        return isinstance(parent, ast.For | ast.comprehension) and parent.iter is node
+
+    def as_tuple(node: ast.List | ast.Tuple) -> ast.expr:
+        items = [as_tuple(x) if isinstance(x, ast.List) and x.elts else x for x in node.elts]
+        return ast.copy_location(ast.Tuple(items, ast.Load()), node)
+
+    for node in [x for x in ast.walk(function) if isinstance(x, ast.List | ast.Tuple)][::-1]:
+        if node.elts and isinstance(node.ctx, ast.Load) and is_looked_into(node):
+            replace(
+                parents[node], {node: expression("_uniform(ITEMS)", node, ITEMS=as_tuple(node))}
+            )
+
+
+def loops_for_reductions(
+    function: ast.FunctionDef, variables: set[str]
+) -> Iterator[ast.FunctionDef]:
+    """Replace `sum(x for ...)`, `any` and `all` by calls of the functions that this yields, and
+    any other generator expression by a list."""
+    for call in [x for x in own_nodes(function) if isinstance(x, ast.Call)][::-1]:
+        given, kind = call.args[0] if len(call.args) == 1 else None, getattr(call.func, "id", "")
+        is_lazy = isinstance(given, ast.GeneratorExp) or (
+            isinstance(given, ast.ListComp) and kind == "sum"
+        )
+        if not is_lazy or kind not in _REDUCTIONS or kind in variables or call.keywords:
+            continue
+        assert isinstance(given, ast.GeneratorExp | ast.ListComp)
+        inside = {each.id for each in names_in(given, ast.Store)}
+        free = ", ".join(sorted({x.id for x in names_in(given, ast.Load)} & variables - inside))
+        first, body, last = (statements(x, call, ITEM=given.elt) for x in _REDUCTIONS[kind])
+        for loop in reversed(given.generators):
+            for test in reversed(loop.ifs):
+                body = [ast.copy_location(ast.If(test, body, []), call)]
+            body = [ast.copy_location(ast.For(loop.target, loop.iter, body, []), call)]
+        name = f"_{kind}_{call.lineno}_{call.col_offset}"
+        (helper,) = statements(f"def {name}({free}): pass", call)
+        helper.body = first + body + last
+        replace(function, {call: expression(f"{name}({free})", call)})
+        yield helper
+    for node in [x for x in ast.walk(function) if isinstance(x, ast.GeneratorExp)][::-1]:
+        replace(function, {node: ast.copy_location(ast.ListComp(node.elt, node.generators), node)})
