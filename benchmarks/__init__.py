@@ -40,7 +40,8 @@ def rate(work: Work) -> float:
 
 
 def per_second(rate: float) -> str:
-    return f"{rate / 1e9:.3g}G/s" if rate >= 1e9 else f"{rate / 1e6:.3g}M/s"
+    unit, prefix = (1e9, "G") if rate >= 1e9 else (1e6, "M") if rate >= 1e6 else (1e3, "k")
+    return f"{rate / unit:.3g}{prefix}/s"
 
 
 def race(what: str, ours: Work, peer_name: str, peer: Work) -> Row:

@@ -10,6 +10,7 @@ GROUPS = (
     "percolation",
     "tempering",
     "own",
+    "examples",
     "refine",
     "sweep",
     "scaling",

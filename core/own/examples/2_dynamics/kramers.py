@@ -17,7 +17,7 @@ parameters = {
     "barrier": ("The height of the barrier between the wells.", 0.2, 5),
 }
 interval = 200
-steps = 100_000_000
+steps = 50_000_000
 DT = 0.002
 
 

@@ -21,28 +21,24 @@ MOVES = ((1, 0), (-1, 0), (0, 1), (0, -1))
 
 
 def start(rng, size=500):
-    grid = np.zeros((size, size), dtype=bool)
-    grid[size // 2, size // 2] = True
-    return grid, np.zeros(1)  # The second is how far the cluster reaches.
+    return np.zeros((size, size), dtype=bool), np.zeros(1)
 
 
 def jump(x, y, length, rng):
-    angle = rng.uniform(0, 2 * np.pi)
-    return round(x + length * np.cos(angle)), round(
-        y + length * np.sin(angle)
-    )
+    turn = rng.uniform(0, 2 * np.pi)
+    return round(x + length * np.cos(turn)), round(y + length * np.sin(turn))
 
 
-def step(grid, reach, rng, size, stickiness=1.0):
+def step(grid, radius, rng, size, stickiness=1.0):
     middle = size // 2
-    if reach[0] > middle - 8:
-        grid[:], reach[0] = False, 0
-        grid[middle, middle] = True
-    x, y = jump(0, 0, reach[0] + 3, rng)
+    if radius[0] > middle - 8:
+        grid[:], radius[0] = False, 0
+    grid[middle, middle] = True  # The seed, from which x and y are counted.
+    x, y = jump(0, 0, radius[0] + 3, rng)
     while True:
-        gap = np.sqrt(x * x + y * y) - reach[0]
-        if gap > 20 * reach[0] + 20:  # It is lost, so another sets out.
-            x, y = jump(0, 0, reach[0] + 3, rng)
+        gap = np.sqrt(x * x + y * y) - radius[0]
+        if gap > 20 * radius[0] + 20:  # It is lost, so another sets out.
+            x, y = jump(0, 0, radius[0] + 3, rng)
         elif gap > 5:  # One jump stands for a long walk in the open.
             x, y = jump(x, y, gap - 2, rng)
         else:
@@ -52,13 +48,13 @@ def step(grid, reach, rng, size, stickiness=1.0):
             elif rng.random() < stickiness:
                 break
     grid[middle + x, middle + y] = True
-    reach[0] = max(reach[0], np.sqrt(x * x + y * y))
+    radius[0] = max(radius[0], np.sqrt(x * x + y * y))
 
 
-def measure(reach):
-    return {"radius": reach[0]}
+def measure(radius):
+    return {"radius": radius[0]}
 
 
-def picture(grid, reach, size):
-    edge = max(0, size // 2 - int(reach[0]) - 8)
+def picture(grid, radius, size):
+    edge = max(0, size // 2 - int(radius[0]) - 8)
     return {"grid": grid[edge : size - edge, edge : size - edge]}

@@ -13,7 +13,7 @@ Phys. Rev. Lett. 64, 1613 (1990).
 
 import numpy as np
 
-parameters = {"size": ("The side of the table.", 2, 100)}
+parameters = {"size": ("The side of the table.", 3, 100)}
 interval = 50
 steps = 500_000
 
@@ -25,8 +25,9 @@ def start(rng, size=40):
 def step(pile, rng, size):
     i, j = rng.integers(size), rng.integers(size)
     pile[i, j] += 1
-    unstable = [(i, j)] if pile[i, j] == 4 else []
-    topplings = 0
+    if pile[i, j] < 4:
+        return {"avalanche": 0}
+    unstable, topplings = [(i, j)], 0
     while unstable:
         i, j = unstable.pop()
         pile[i, j] -= 4
@@ -44,11 +45,8 @@ def measure(pile):
 
 
 def exact(size):
-    # Dhar: the mean topplings are the inverse of the lattice's Laplacian,
-    # which is summed here over its sine waves.
+    # Dhar's result: the inverse of the Laplacian, as a sum over sine waves.
     k = np.arange(1, size + 1, 2) * np.pi / (2 * size + 2)
-    weights, squares = 1 / np.tan(k) ** 2, np.sin(k) ** 2
-    total = np.sum(
-        np.outer(weights, weights) / np.add.outer(squares, squares)
-    )
+    weights, sines = 1 / np.tan(k) ** 2, np.sin(k) ** 2
+    total = weights @ (1 / np.add.outer(sines, sines)) @ weights
     return {"avalanche": total / (size * (size + 1)) ** 2}

@@ -1,14 +1,13 @@
 """A growing surface, which roughens.
 
-Blocks rain on a ring of columns, one for each column in a step. A block
-stays only if its column does not then overtop a neighbour by more than the
-cliff. The width of the surface grows as t^(1/3), the law of Kardar, Parisi
-and Zhang, until it levels off at a time of about size^(3/2).
+Blocks rain on a ring of columns, one for each column in a step. By Kim and
+Kosterlitz's rule, a block stays only if its column does not then overtop a
+neighbour by more than the cliff. The width of the surface grows as t^(1/3),
+until it levels off at a time of about size^(3/2).
 
 Try a cliff of 1,000. The columns are then independent, and the width is √t.
 
-Sources: Kim and Kosterlitz, Phys. Rev. Lett. 62, 2289 (1989); Kardar,
-Parisi and Zhang, Phys. Rev. Lett. 56, 889 (1986).
+Source: Kardar, Parisi and Zhang, Phys. Rev. Lett. 56, 889 (1986).
 """
 
 import numpy as np

@@ -19,7 +19,7 @@ parameters = {
     "cold": ("The temperature of the bath on the right.", 0, 100),
 }
 interval = 10
-steps = 50_000
+steps = 25_000
 
 
 def start(rng, size=20, rods=200):
