@@ -10,25 +10,42 @@ from typing import Any
 
 import numpy as np
 
-from .experiments import BY_NAME, find
+from .experiments import BY_NAME
 from .experiments.base import Experiment
 from .experiments.chunks import ChunkSize, run_to_end
+from .experiments.registry import find_named
 from .experiments.tasks import EngineError
 from .own.declaring import own_code
-from .parameters import Integer
+from .parameters import Integer, ParameterError
 from .process.signals import signals_held
 from .results import Result
 from .storage import checkpoint
 
 EXPERIMENTS = tuple(BY_NAME)
 """The names of the built-in experiments."""
+Named = str | os.PathLike[str]
+"""An experiment's name, an example's name, or the path of a Python file."""
 _MOVES = Integer("moves", None, "The number of moves by which to advance.", low=0, high=10**18)
 
 
+def _named(experiment: Any, parameters: dict[str, Any]) -> tuple[type[Experiment], dict[str, Any]]:
+    chosen, named = find_named(experiment)
+    if named.keys() & parameters.keys():
+        raise ParameterError("program cannot be given, since the file is the experiment")
+    return chosen, named | parameters
+
+
 def run(
-    experiment: str, /, *, jobs: int | None = None, scheduler: str | None = None, **parameters: Any
+    experiment: Named,
+    /,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    **parameters: Any,
 ) -> Result:
     """Run an experiment to its end. Parameters are named as its flags are, with _ for -.
+
+    The experiment may also be an example, or a file that defines `start`, `step` and `measure`.
 
     `model`, `rule`, `potential` and `program` also take the path of a Python file, or any object
     with the attributes that such a file has. `graph` takes the path of an edge list, rows (i, j) or
@@ -41,7 +58,7 @@ def run(
     >>> round(result.results["energy"].exact, 3)
     -1.755
     """
-    chosen = find(experiment)
+    chosen, parameters = _named(experiment, parameters)
     running = chosen.for_batch(chosen.opened(parameters))
     if jobs is not None or scheduler is not None:
         _run_on_workers(running, jobs, scheduler)
@@ -64,7 +81,7 @@ def _run_on_workers(running: Experiment, jobs: int | None, scheduler: str | None
 
 
 def sweep(
-    experiment: str,
+    experiment: Named,
     /,
     *,
     seeds: int = 1,
@@ -91,10 +108,11 @@ def sweep(
     from .studies.sweeps.series import ensembles, series_columns
     from .studies.sweeps.series_file import SeriesFile
 
-    chosen, count = find(experiment), grid.JOBS.parse(jobs) or local.polite_jobs()
+    chosen, parameters = _named(experiment, parameters)
+    count = grid.JOBS.parse(jobs) or local.polite_jobs()
     planned = plan.Sweep(chosen.name, grid.opened_axes(chosen, parameters), seeds)
     folder, planned.with_series = None if out is None else Path(out), bool(series)
-    file = SeriesFile(Path(series), chosen.name, folder) if series and series is not True else None
+    file = SeriesFile(Path(series), planned.stem, folder) if series and series is not True else None
     planned.begin(folder)
     with closing(planned.run(count if count > 1 else None, scheduler, warnings.warn)) as runs:
         for _ in runs:
@@ -121,8 +139,8 @@ class Simulation:
     (6400, False)
     """
 
-    def __init__(self, experiment: str, /, **parameters: Any) -> None:
-        chosen = find(experiment)
+    def __init__(self, experiment: Named, /, **parameters: Any) -> None:
+        chosen, parameters = _named(experiment, parameters)
         self._experiment = chosen(chosen.opened(parameters))
 
     @classmethod

@@ -146,7 +146,8 @@ class Result:
 
     @property
     def _heading(self) -> str:
-        code = "".join(f" with {each['name']}" for each in self.files.values())
+        names = (each["name"] for each in self.files.values())
+        code = "".join(f" with {name}" for name in names if name != self.experiment)
         moves = "1 move" if self.moves == 1 else f"{self.moves:,} moves"
         return f"{self.experiment}{code}: {moves}, seed {self.seed}"
 

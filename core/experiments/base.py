@@ -221,6 +221,11 @@ class Experiment(ABC, Generic[SnapshotType]):
     def moves_per_unit(self) -> int:
         return 1
 
+    @property
+    def series_interval(self) -> int:
+        """The units of time between the rows of a time series, unless the user says otherwise."""
+        return 1
+
     def reading(self) -> dict[str, float]:
         """What can be measured at this moment: a row of a time series."""
         return {}
@@ -314,6 +319,16 @@ class Experiment(ABC, Generic[SnapshotType]):
         return {}
 
     # Parameters, before there is a run.
+
+    @classmethod
+    def name_for(cls, parameters: Values) -> str:
+        """The word by which a user names the experiment that has these parameters."""
+        return cls.name
+
+    @classmethod
+    def stem_for(cls, parameters: Values) -> str:
+        """The same, fit to begin the name of a file."""
+        return cls.name
 
     @classmethod
     def opened(cls, given: Values) -> dict[str, Any]:
@@ -456,7 +471,7 @@ class Experiment(ABC, Generic[SnapshotType]):
 
     def act(self, action: str) -> str:
         if action not in self.actions:
-            raise ValueError(f"{self.name} has no action {quoted(action)}")
+            raise ValueError(f"{self.name_for(self.parameters)} has no action {quoted(action)}")
         return getattr(self, action)()
 
     def recorded_move(self, moves: int = 1) -> RecordedMove:
@@ -493,7 +508,7 @@ class Experiment(ABC, Generic[SnapshotType]):
             for name, table in self._tables(snapshot).items()
         }
         return Result(
-            experiment=self.name,
+            experiment=self.name_for(self.parameters),
             parameters=parameters,
             seed=seed,
             moves=self.moves,

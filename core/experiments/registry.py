@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import os
 import re
+from collections.abc import Iterable, Mapping
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from ..own.code import Code, Own
+from ..own.code import Code, Own, names_a_file
 from ..own.declaring import RESERVED
+from ..own.examples import EXAMPLES
 from ..own.mistakes import CodeError, one_line
 from ..parameters import ParameterError, quoted, suggestion
 from .base import Experiment
@@ -22,6 +25,7 @@ from .flat_histogram.wang_landau.dimensions import Dimensions
 from .fluids.disks import HardDisks
 from .fluids.lj_mc import LjMc
 from .fluids.md import Md
+from .from_file import FileExperiment
 from .lattice.chemical_demon import ChemicalDemon
 from .lattice.demon import Thermometer
 from .lattice.metropolis import Metropolis
@@ -52,13 +56,23 @@ BUILT_IN = (
 )
 """The commands and the home screen follow this order."""
 
-BY_NAME: dict[str, type[Experiment]] = {each.name: each for each in BUILT_IN}
+
+class _ByName(dict[str, type[Experiment]]):
+    """It lists the experiments that have a command, and also finds the one that runs files."""
+
+    def __missing__(self, name: str) -> type[Experiment]:
+        if name != FileExperiment.name:
+            raise KeyError(name)
+        return FileExperiment
+
+
+BY_NAME = _ByName({each.name: each for each in BUILT_IN})
 FOR_FIGURES: dict[str, type[Experiment]] = {Dimensions.name: Dimensions}
 """Experiments that a checkpoint can hold, but that have no command of their own."""
 PLUGIN_GROUP = "statmech.experiments"
 COMMANDS = ("run", "sweep", "figure", "resume", "lesson", "class", "new", "check", "compile")
 
-_installed: set[type[Experiment]] = set(BUILT_IN)
+_installed: set[type[Experiment]] = {*BUILT_IN, FileExperiment}
 Registered = TypeVar("Registered", bound=type[Experiment])
 
 
@@ -113,16 +127,42 @@ def is_installed(name: str) -> bool:
 
 
 def find(name: str) -> type[Experiment]:
-    broken = [] if name in BY_NAME else load_plugins()
-    if name not in BY_NAME:
-        advice = "; ".join([suggestion(str(name), BY_NAME), *broken])
-        raise ParameterError(f"unknown experiment {quoted(name)}; {advice}")
+    """Find an experiment by the name that a checkpoint or a sweep's point has for it."""
+    if name != FileExperiment.name:
+        broken = [] if name in BY_NAME else load_plugins()
+        if name not in BY_NAME:
+            advice = "; ".join([advice_on(str(name), BY_NAME), *broken])
+            raise ParameterError(f"unknown experiment {quoted(name)}; {advice}")
     return BY_NAME[name]
+
+
+def advice_on(unknown: str, commands: Iterable[str]) -> str:
+    """Return the end of a message about a word that names no experiment."""
+    if os.path.isfile(f"{unknown}.py"):
+        return f"did you mean {quoted(f'{unknown}.py')}?"
+    commands = list(commands)
+    nearest = suggestion(unknown, [*commands, *EXAMPLES])
+    return nearest if nearest.endswith("?") else suggestion(unknown, [*commands, "FILE.py"])
+
+
+def is_from_file(given: Any) -> bool:
+    """Whether this stands for a `FileExperiment`. A plug-in comes before an example of its name."""
+    if isinstance(given, str) and given in EXAMPLES:
+        load_plugins()
+        return given not in BY_NAME
+    is_object = isinstance(given, Mapping) or hasattr(given, "step")
+    return names_a_file(given) or is_object
+
+
+def find_named(given: Any) -> tuple[type[Experiment], dict[str, Any]]:
+    """Find what a user has named, and the parameters that the name sets. This runs no file."""
+    return (FileExperiment, {"program": given}) if is_from_file(given) else (find(given), {})
 
 
 def check_keywords(own: Own) -> None:
     """Raise CodeError if one clashes with a flag of any experiment that takes this kind of code.
     A keyword `moves` was allowed before there was `transition`, which alone refuses it."""
+    FileExperiment.declared_with({own.flag: own} if own.kind == "experiment" else {})
     for experiment in (each for each in BY_NAME.values() if each is not Transition):
         if any(isinstance(each, Code) and each.kind == own.kind for each in experiment.declared):
             try:

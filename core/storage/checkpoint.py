@@ -19,7 +19,9 @@ from ..experiments.registry import FOR_FIGURES, find
 from ..experiments.setting_up import setting_up
 from ..files import FileError, OutputFile, Stamp, atomic_write, explained, named, stamp_of
 from ..inputs import inputs_among
+from ..own.code import Own
 from ..own.declaring import opened, own_code
+from ..own.examples import EXAMPLES
 from ..parameters import ParameterError, Values, quoted
 from ..shell import command_line
 from ..state import State
@@ -91,9 +93,14 @@ def _write(
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
+def _is_example(program: Own) -> bool:
+    """An example is the package's own code, so nobody need name it again."""
+    return program.kind == "experiment" and program.name in EXAMPLES
+
+
 def resuming_command(checkpoint: Path, parameters: Values) -> str:
     program = own_code(parameters).get("program")
-    flags = ["--program", program.name] if program else []
+    flags = ["--program", program.name] if program and not _is_example(program) else []
     return command_line("statmech", "resume", named(checkpoint), *flags)
 
 
@@ -161,6 +168,9 @@ class Checkpoint:
 
     def with_code(self, given: Values) -> Checkpoint:
         """Attach the files or objects that a person has named again. This runs their code."""
+        program = own_code(self.parameters).get("program")
+        if program and not program.runner and _is_example(program):
+            given = {"program": program.name, **given}
         if not given:
             return self
         parameters = dict(self.parameters)
@@ -171,7 +181,8 @@ class Checkpoint:
         return replace(self, parameters=self.experiment.validate(parameters))
 
     def require_program(self) -> None:
-        if (program := own_code(self.parameters).get("program")) and not program.runner:
+        program = own_code(self.parameters).get("program")
+        if program and not (program.runner or _is_example(program)):
             raise FileError(
                 f"{named(self.path)} was made by a program, which runs only if you name it again: "
                 + resuming_command(self.path, self.parameters)
@@ -186,10 +197,11 @@ class Checkpoint:
 
     def restore(self) -> Experiment:
         self.require_program()
+        code = own_code(self.with_code({}).parameters)
         with _opened(self.path) as archive:
             document, arrays = _document(archive, self.path), Arrays(archive)
             with setting_up.unsettled():
-                experiment = self.experiment(document["parameters"] | own_code(self.parameters))
+                experiment = self.experiment(document["parameters"] | code)
             entries = migrations.present_state(document, arrays.for_editing)
             experiment.keep(Loading(entries, arrays))
             if entries:

@@ -11,6 +11,7 @@ from ..algorithms.tabulated_rule import NODES, delta_e_to_tabulate
 from ..models.lattice.tables import BONDS, MAX_ENERGY, MAX_STATES, Tables
 from ..models.particles import pair_table
 from ..own.code import Own
+from ..own.examples import EXAMPLES
 from ..own.kinds import KINDS
 from ..own.mistakes import one_line
 from ..own.reading.keywords import Keyword
@@ -40,7 +41,8 @@ def own_from(record: dict[str, Any], read: Callable[[int], np.ndarray]) -> Own:
         raise ValueError(f"the tables of its {kind} are impossible")
     name = one_line(record["name"], 4096)
     # Only a user's model can have such a name, so it cannot pass for a built-in one.
-    name = name if "." in name or name.startswith("<") else f"./{name}"
+    is_example = kind == "experiment" and name in EXAMPLES
+    name = name if "." in name or name.startswith("<") or is_example else f"./{name}"
     return Own(kind, name, one_line(record["sha256"]), None, keywords, question, tables)
 
 

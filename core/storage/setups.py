@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..experiments.base import Experiment, plain_parameters
+from ..experiments.from_file import PROGRAM
 from ..files import FileError, named
 from ..inputs import DataParameter, inputs_among
 from ..own.code import Own, names_a_file
@@ -30,10 +31,12 @@ def read_setup(
     A data file is only located here, and not read, since a flag may yet override it.
     """
     table = toml_files.parse(read_text(path), path, FORMAT)
-    meant_for = str(table.pop("experiment", experiment.name))
-    if meant_for.strip().lower().replace("_", "-") != experiment.name:
-        raise FileError(f"{named(path)} is a set-up for {quoted(meant_for)}, not {experiment.name}")
-    for heading in ("parameters", experiment.name.replace("-", "_")):
+    code = {own.flag: own for own in named_code}
+    name = experiment.name_for(code)
+    meant_for = str(table.pop("experiment", name))
+    if _bare(meant_for) != _bare(name):
+        raise FileError(f"{named(path)} is a set-up for {quoted(meant_for)}, not {name}")
+    for heading in ("parameters", _bare(name)):
         if isinstance(table.get(heading), dict):
             section = toml_files.plain_keys(table.pop(heading), path)
             if twice := section.keys() & table.keys():
@@ -45,7 +48,7 @@ def read_setup(
         for keyword in own.defaults:
             if keyword.lower() in table:
                 table[keyword] = table.pop(keyword.lower())
-    code = {own.flag: own for own in named_code} | own_code(table)
+    code |= own_code(table)
     files = {}
     try:
         declared = experiment.declared_with(code)
@@ -58,6 +61,12 @@ def read_setup(
     except ParameterError as error:
         raise ParameterError(f"{named(path)}: {error}") from None
     return {name: values[name] for name in table} | files
+
+
+def _bare(experiment: str) -> str:
+    """A file is the same experiment in any folder, and an example's copy may keep its name."""
+    name = experiment.strip().replace("\\", "/").rpartition("/")[2]
+    return name.lower().removesuffix(".py").replace("-", "_")
 
 
 def _located(mentioned: str, setup: Path) -> Path:
@@ -76,13 +85,14 @@ def _is_named(mentioned: Any, own: Own, setup: Path) -> bool:
 
 def setup_text(experiment: type[Experiment], parameters: Values, folder: Path = Path()) -> str:
     """Return the set-up of these parameters, for a file in this folder."""
-    lines = [f"format = {FORMAT}", f'experiment = "{experiment.name}"', ""]
+    name = json.dumps(experiment.name_for(parameters), ensure_ascii=False)
+    lines = [f"format = {FORMAT}", f"experiment = {name}", ""]
     plain = plain_parameters(parameters)
     for name, data in inputs_among(parameters).items():
         if os.path.isfile(data.name) and not os.path.isabs(data.name):
             plain[name] = Path(place_of(Path(data.name), folder)).as_posix()
     for parameter in experiment.declared_with(parameters):
-        if parameter.applies(parameters):
+        if parameter.applies(parameters) and parameter is not PROGRAM:
             value = plain[parameter.name]
             # TOML cannot hold these.
             if value is None or (isinstance(value, int) and value >= 2**63):

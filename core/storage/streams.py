@@ -5,7 +5,9 @@ A checkpoint notes how long each was. A resumed run cuts off what came after, an
 
 from __future__ import annotations
 
+import csv
 import hashlib
+import io
 import math
 import os
 from collections.abc import Iterator, Mapping
@@ -16,13 +18,15 @@ from typing import Any, Self
 import numpy as np
 
 from ..experiments.base import Experiment
-from ..files import FileError, explained, named
+from ..files import FileError, atomic_write, explained, named
+from ..notation import as_cell
 from ..parameters import Integer, ParameterError
 
 EVERY = Integer(
     "every",
     None,
-    "The number of sweeps or steps between rows and frames. The default is 1.",
+    "The number of sweeps or steps between rows and frames. The default is 1, or the interval of "
+    "an experiment's file.",
     low=1,
     high=10**12,
     unset="auto",
@@ -103,6 +107,7 @@ class Stream:
         with explained("write", path):
             self._file = path.open(mode, buffering=0)
         self._waiting = bytearray()
+        self._columns: list[str] = []
 
     @classmethod
     def resumed(cls, kind: str, path: Path, length: int, seal: str) -> Self:
@@ -117,6 +122,9 @@ class Stream:
             )
         with explained("write", path):
             stream._file.truncate(length)
+            if kind == "series":
+                with path.open(encoding="utf-8", errors="replace", newline="") as file:
+                    stream._columns = next(csv.reader(file))
         return stream
 
     def _seal(self, length: int) -> str:
@@ -127,6 +135,27 @@ class Stream:
         self._waiting += text.encode()
         if len(self._waiting) > BUFFER_LENGTH:
             self.flush()
+
+    def write_row(self, values: Mapping[str, float]) -> None:
+        cells = {as_cell(name): _cell(value) for name, value in values.items()}
+        if new := [name for name in cells if name not in self._columns]:
+            self._add_columns(new)
+        self.write(",".join(cells.get(name, "") for name in self._columns) + "\n")
+
+    def _add_columns(self, names: list[str]) -> None:
+        """A name may first appear in mid-run. The earlier rows then get an empty cell for it."""
+        is_first, self._columns = not self._columns, self._columns + names
+        csv.writer(header := io.StringIO(), lineterminator="\n").writerow(self._columns)
+        if is_first:
+            return self.write(header.getvalue())
+        self.flush()
+        self._file.close()
+        with explained("write", self.path):
+            with atomic_write(self.path) as new, self.path.open("rb") as old:
+                old.readline()
+                new.write(header.getvalue().encode())
+                new.writelines(line[:-1] + b"," * len(names) + b"\n" for line in old)
+            self._file = self.path.open("r+b", buffering=0)
 
     def flush(self) -> None:
         """Write all the waiting entries or none, since half a number would read as another."""
@@ -177,7 +206,7 @@ class Recorder:
             raise ParameterError("every needs --series or --trajectory")
         if every and going_on and every != self._every:
             raise ParameterError(f"every must stay {self._every} for this run's {going_on[0]}")
-        self._every = every or self._every
+        self._every = every or (self._every if earlier else run.series_interval)
         self._unwrapped = unwrapped
         if unwrapped and "trajectory" not in wanted:
             raise ParameterError("unwrapped needs --trajectory")
@@ -200,9 +229,7 @@ class Recorder:
         try:
             for kind, path in self._new.items():
                 self._streams.append(stream := Stream(kind, path, "x+b"))
-                if kind == "series":
-                    stream.write(",".join([self._run.time_unit, *self._run.reading()]) + "\n")
-                stream.write(self._entry(kind))
+                self._add_entry(stream)
                 stream.flush()
             yield
         except FileError:
@@ -211,12 +238,12 @@ class Recorder:
                 stream.path.unlink(missing_ok=True)
             raise
 
-    def _entry(self, kind: str) -> str:
+    def _add_entry(self, stream: Stream) -> None:
         run = self._run
-        if kind == "trajectory":
-            return xyz_frame(run, self._unwrapped)
-        row = [run.moves / run.moves_per_unit, *run.reading().values()]
-        return ",".join(map(_cell, row)) + "\n"
+        if stream.kind == "trajectory":
+            stream.write(xyz_frame(run, self._unwrapped))
+        else:
+            stream.write_row({run.time_unit: run.moves / run.moves_per_unit} | run.reading())
 
     def advance(self, moves: int) -> None:
         run = self._run
@@ -229,7 +256,7 @@ class Recorder:
             run.advance(min(end - run.moves, run.moves_towards(due)))
             if run.ticks >= due:
                 for stream in self._streams:
-                    stream.write(self._entry(stream.kind))
+                    self._add_entry(stream)
         for stream in self._streams:
             stream.flush()
 

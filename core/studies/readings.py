@@ -13,6 +13,7 @@ from ..analysis.log_times import next_log_time
 from ..experiments.base import Experiment
 from ..experiments.chunks import ChunkSize
 from ..experiments.disorder import DISORDER_SAMPLES
+from ..experiments.from_file import FileExperiment
 from ..parameters import ParameterError
 from ..results import Table
 
@@ -30,7 +31,7 @@ def read_to_end(run: Experiment, is_wanted: Callable[[], bool]) -> dict[str, Any
         rows.append({name: float(x) if math.isfinite(x) else None for name, x in reading})
 
     read()
-    if not rows[0]:
+    if not (rows[0] or isinstance(run, FileExperiment)):  # A file's names may all come later.
         raise ParameterError(f"series needs a reading(), which {run.name} does not have")
     chunk = ChunkSize(seconds=0.1)
     while not run.finished and is_wanted():
@@ -38,7 +39,8 @@ def read_to_end(run: Experiment, is_wanted: Callable[[], bool]) -> dict[str, Any
         chunk.advance(run, run.moves_towards(due))
         if run.ticks >= due or (run.finished and run.ticks > ticks[-1]):
             read()
-    readings = {name: [row.get(name) for row in rows] for name in rows[0]}
+    names = dict.fromkeys(name for row in rows for name in row)
+    readings = {name: [row.get(name) for row in rows] for name in names}
     return {"ticks": ticks, "time": times, "readings": readings}
 
 

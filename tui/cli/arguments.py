@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import argparse
+import itertools
 import re
 from collections.abc import Container, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ...core.experiments.registry import BY_NAME, check_keywords
+from ...core.experiments.from_file import PROGRAM, FileExperiment
+from ...core.experiments.registry import BY_NAME, advice_on, check_keywords, is_from_file
 from ...core.inputs import DataParameter
 from ...core.own.code import Code, Own, open_code
 from ...core.own.declaring import opened
+from ...core.own.examples import EXAMPLES
 from ...core.own.kinds import KINDS
+from ...core.own.simulations.outline import outline_of
 from ...core.parameters import (
     Choice,
     Parameter,
@@ -63,7 +67,9 @@ class Parser(argparse.ArgumentParser):
 
     def _check_value(self, action: argparse.Action, value: Any) -> None:
         if action.choices is not None and value not in action.choices:
-            known = suggestion(value, action.choices)
+            is_experiment = action.dest in ("command", "experiment")
+            choices = [each for each in action.choices if each != FileExperiment.name]
+            known = (advice_on if is_experiment else suggestion)(value, choices)
             self.error(f"unknown {action.dest} {quoted(value)}; {known}")
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:  # pyright: ignore
@@ -102,11 +108,21 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+def _file_named_in(arguments: Sequence[str]) -> str:
+    """Return the file or example that stands in an experiment's place, if one does."""
+    words = list(itertools.dropwhile(lambda word: word.startswith("-"), arguments))
+    word = "".join(words[1:2] if words[:1] in (["run"], ["sweep"]) else words[:1])
+    return word if is_from_file(word) else ""
+
+
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
     """Parse the command line. A Python file named in it is run, as its keywords are flags too."""
     code: dict[str, Any] = {}
     keywords: Sequence[Parameter] = ()
-    if any(".py" in word.lower() for word in arguments):
+    if word := _file_named_in(arguments):
+        code = {"program": PROGRAM.opened(word)}
+        keywords = FileExperiment.declared_with(code)
+    elif any(".py" in each.lower() for each in arguments):
         words = [word for word in arguments if word not in ("-h", "--help")]
         first, _ = build_parser(_FirstReading, typed=words).parse_known_args(words)
         if hasattr(first, "screen"):
@@ -121,7 +137,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             code = {"own": open_code(first.kind, first.file)}
             check_keywords(code["own"])
             keywords = [each.parameter for each in code["own"].keywords]
-    options = build_parser(keywords=keywords, typed=arguments).parse_args(arguments)
+    file = (word, code["program"]) if word else None
+    options = build_parser(keywords=keywords, typed=arguments, file=file).parse_args(arguments)
     options.code = code
     return options
 
@@ -130,10 +147,13 @@ def build_parser(
     kind: type[Parser] = Parser,
     keywords: Sequence[Parameter] = (),
     typed: Container[str] | None = None,
+    file: tuple[str, Own] | None = None,
 ) -> Parser:
     """Build the parser, with a flag for each of the `keywords` of the user's code.
-    Only an experiment among the `typed` words gets its parameters, as all would slow the start."""
+    Only an experiment among the `typed` words gets its parameters, as all would slow the start.
+    `file` is the word that has named an experiment's file, and its code."""
     typed = (*BY_NAME, *FIGURES) if typed is None else typed
+    names = [*BY_NAME, file[0] if file else FileExperiment.name]
     parser = kind(
         prog="statmech",
         description="This is a statistical-physics laboratory. "
@@ -146,13 +166,18 @@ def build_parser(
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
     def add_experiment(commands: Any, word: str, *, lists: bool = False) -> Parser:
-        screen = f"figure {word}" if commands.dest == "figure" else word
+        screen = word if word in BY_NAME else FileExperiment.name
+        screen = f"figure {word}" if commands.dest == "figure" else screen
         display = DISPLAYS[screen]
         about = display.question()
+        if file and word == file[0]:
+            about = "{0.title}. {0.about}".format(outline_of(file[1]))
+        about = about.replace("%(", "% (")  # argparse would fill in %(prog)s.
         flags = commands.add_parser(word, help=about.replace("%", "%%"), description=about)
         flags.set_defaults(screen=screen)
         preset = {} if commands.dest == "experiment" else display.preset
-        declared = {each.name: each for each in (*display.experiment.declared, *keywords)}
+        usual = () if screen == FileExperiment.name and file else display.experiment.declared
+        declared = {each.name: each for each in (*usual, *keywords) if each is not PROGRAM}
         _add_parameters(flags, declared.values() if word in typed else (), preset, lists=lists)
         help = "Read the parameters from this set-up file; flags override it."
         _add_path(flags, "--config", "FILE", help)
@@ -165,14 +190,14 @@ def build_parser(
                 _add_worker_flags(flags)
         return flags
 
-    for name in BY_NAME:
+    for name in names:
         flags = add_experiment(commands, name)
         _add_versus_flag(flags, keywords)
         _add_terminal_flags(flags)
 
     run = commands.add_parser("run", help="Run an experiment without a screen.")
     experiments = run.add_subparsers(dest="experiment", metavar="EXPERIMENT", required=True)
-    for name in BY_NAME:
+    for name in names:
         flags = add_experiment(experiments, name)
         _add_output_flags(flags)
         _add_stream_flags(flags, keywords)
@@ -181,7 +206,7 @@ def build_parser(
 
     sweep = commands.add_parser("sweep", help="Run an experiment over lists of parameters.")
     experiments = sweep.add_subparsers(dest="experiment", metavar="EXPERIMENT", required=True)
-    for name in BY_NAME:
+    for name in names:
         _add_sweep_flags(add_experiment(experiments, name, lists=True), keywords)
 
     help = "Fit the critical point and exponents to a table of several sizes."
@@ -213,12 +238,15 @@ def build_parser(
     _add_class_flags(commands.add_parser("class", help="Show or tabulate a class's answers."))
 
     new = commands.add_parser(
-        "new", help="Write a template for a model, rule, potential or program."
+        "new", help="Write a template for your own code, or a copy of an example."
     )
     check = commands.add_parser("check", help="Say whether the physics of your file is right.")
     for each, verb in ((new, "write"), (check, "check")):
         help = f"The kind of code: one of {', '.join(KINDS)}."
-        _add_value(each, "kind", "KIND", help, choices=KINDS)
+        help += " It may also be the name of an example." * (each is new)
+        _add_value(
+            each, "kind", "KIND", help, choices=[*KINDS, *EXAMPLES] if each is new else KINDS
+        )
         _add_path(each, "file", "FILE.py", f"The Python file to {verb}.")
         _add_switch(each, "--ascii", "Print nothing but ASCII.")
     check.epilog = (
@@ -228,6 +256,9 @@ def build_parser(
     _add_value(check, "--seed", "N", "The seed of the trial moves. The default is 1.", default=1)
     _add_parameters(check, keywords, {})
 
+    if "examples" not in BY_NAME:  # A plug-in keeps its name.
+        examples = commands.add_parser("examples", help="List the examples, each one short file.")
+        _add_switch(examples, "--ascii", "Print nothing but ASCII.")
     commands.add_parser("compile", help="Compile every kernel now, as for a shared install.")
     return parser
 

@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 
 from ...core.compiling.jit import check_compiler
 from ...core.experiments.base import Experiment
-from ...core.experiments.registry import load_plugins
+from ...core.experiments.registry import BY_NAME, load_plugins
 from ...core.files import FileError, OutputFile, is_read_only, named
 from ...core.parameters import ParameterError, Values
 from ...core.shell import command_line
@@ -77,6 +77,8 @@ def _command_named(name: str | None) -> Callable[[Namespace], int]:
             command = _collapse
         case "new":
             from .own_code import new as command
+        case "examples" if name not in BY_NAME:
+            from .own_code import list_examples as command
         case "check":
             from .own_code import check as command
         case _:
@@ -98,7 +100,7 @@ def _experiment(options: Namespace) -> int:
             from .headless import run_headless
             from .progress import setting_up_shown
 
-            with setting_up_shown(display.experiment.name):
+            with setting_up_shown(display.experiment.name_for(given)):
                 experiment = display.experiment.for_batch(display.batch | given)
         file = OutputFile(options.checkpoint) if options.checkpoint else None
         return run_headless(experiment, display, file, options)
@@ -219,7 +221,8 @@ def _open_app(
     **more: Any,
 ) -> NoReturn:
     if not _has_terminal():
-        command = f"statmech run {screen or 'EXPERIMENT'}"
+        word = options.command if screen else "EXPERIMENT"
+        command = command_line("statmech", "run", word)
         raise ParameterError(f"the screens need a terminal; without one, use `{command}`")
     gc.disable()  # Start-up makes no garbage, and looking for it costs a tenth of the time.
     with ending_at_once():

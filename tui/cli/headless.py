@@ -13,6 +13,7 @@ from typing import Any
 
 from ...core.experiments.base import Experiment
 from ...core.experiments.chunks import ChunkSize
+from ...core.experiments.from_file import PROGRAM
 from ...core.experiments.tasks import EngineError
 from ...core.files import FileError, OutputFile, named
 from ...core.own.declaring import printed_by
@@ -123,7 +124,7 @@ def _run_and_report(
     signals: list[int] = []  # A signal is only noted, so that a chunk is never left half recorded.
     with (
         on_ending_signals(signals.append),
-        progress(experiment.name, "getting ready") as show,
+        progress(experiment.name_for(experiment.parameters), "getting ready") as show,
         _workers(experiment, options),
     ):
         with recorder.beginning():
@@ -175,6 +176,8 @@ def _run_and_report(
         first_view, *_ = display(solve_now).views(experiment.parameters).values()
         print(same_width(as_text(first_view(experiment.snapshot()), 80, 22)), end="\n\n")
     declared = experiment.declared_with(experiment.parameters)
-    applying = [each for each in declared if each.applies(experiment.parameters)]
+    applying = [
+        each for each in declared if each.applies(experiment.parameters) and each is not PROGRAM
+    ]
     print(result.to_json() if options.json else report(result, applying))
     return status

@@ -42,7 +42,7 @@ def report(result: Result, applying: Sequence[Parameter]) -> str:
             f"\n{each['name']}: sha256 {each['sha256'][:16]}" for each in result.files.values()
         )
         + f"\n{counted(result.moves, 'moves')} in {result.seconds:.3g} s",
-        *(_table(name, table) for name, table in result.tables.items() if name not in UNPRINTED),
+        *(_table(name, table) for name, table in result.tables.items() if _is_printed(name)),
         aligned(estimate_rows(result.results), labelled=True),
         *(
             f"The known {name} is not exact, but a numerical estimate."
@@ -53,6 +53,10 @@ def report(result: Result, applying: Sequence[Parameter]) -> str:
         *(textwrap.fill(f"warning: {warning}", WIDTH) for warning in result.warnings),
     ]
     return "\n\n".join(sections).replace(MISSING, "-")
+
+
+def _is_printed(table: str) -> bool:
+    return table not in UNPRINTED and not table.endswith(("_trace", "_histogram"))
 
 
 def _setting(parameter: Parameter, value: object) -> str:

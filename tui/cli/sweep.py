@@ -48,7 +48,14 @@ def live_sweep(options: Namespace) -> LiveSweep:
     if options.series:
         raise ParameterError("--series cannot be combined with --screen")
     choices, jobs = _choices(options), JOBS.parse(options.jobs)
-    return LiveSweep(_begun(options), choices, jobs, options.scheduler, options.out, options.mean)
+    return LiveSweep(
+        _begun(_planned(options), options),
+        choices,
+        jobs,
+        options.scheduler,
+        options.out,
+        options.mean,
+    )
 
 
 def _choices(options: Namespace) -> Choices:
@@ -65,9 +72,12 @@ def _choices(options: Namespace) -> Choices:
     )
 
 
-def _begun(options: Namespace) -> Sweep:
-    name = options.experiment
-    sweep = Sweep(name, opened_axes(BY_NAME[name], given_parameters(options)), options.seeds)
+def _planned(options: Namespace) -> Sweep:
+    name = options.screen
+    return Sweep(name, opened_axes(BY_NAME[name], given_parameters(options)), options.seeds)
+
+
+def _begun(sweep: Sweep, options: Namespace) -> Sweep:
     if options.out:
         prepare_folder(options.out)
     sweep.with_series = bool(options.series)
@@ -77,12 +87,14 @@ def _begun(options: Namespace) -> Sweep:
 
 def run_sweep(options: Namespace) -> int:
     """Run the sweep, print its table, and return the exit status."""
-    name, jobs = options.experiment, JOBS.parse(options.jobs) or local.polite_jobs()
-    choices = _choices(options)
-    series = SeriesReport(options, choices) if options.series else None
-    sweep = _begun(options)
+    jobs = JOBS.parse(options.jobs) or local.polite_jobs()
+    choices, sweep = _choices(options), _planned(options)
+    series = SeriesReport(sweep.stem, options, choices) if options.series else None
+    name = _begun(sweep, options).stem
     points, store, kept = sweep.points, sweep.store, len(sweep.done)
-    log(f"{name}: {len(points)} runs with --seed {sweep.seed}" + f", {kept} kept" * bool(kept))
+    log(
+        f"{sweep.name}: {len(points)} runs with --seed {sweep.seed}" + f", {kept} kept" * bool(kept)
+    )
     if store and store.damaged:
         log(f"Damaged files in {named(options.out)}: {store.damaged}. Those points run again.")
     status = _run(sweep, jobs, options.scheduler, choices) if sweep.missing else 0

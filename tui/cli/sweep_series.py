@@ -33,11 +33,11 @@ MAX_FIGURES, ENOUGH_SEEDS = 8, 6
 class SeriesReport:
     """It is made before the sweep runs, so that a bad file name is refused at once."""
 
-    def __init__(self, options: Namespace, choices: Choices) -> None:
+    def __init__(self, stem: str, options: Namespace, choices: Choices) -> None:
         if choices.law == "line":
             raise ParameterError("--series fits a power of the time, and not a line")
         self._folder: Path | None = options.out
-        self._file = SeriesFile(options.series, options.experiment, options.out)
+        self._file = SeriesFile(options.series, stem, options.out)
         self._choices = choices
 
     def tell(self, sweep: Sweep) -> bool:
@@ -75,7 +75,7 @@ class SeriesReport:
                     charts[fitted], lines = series_chart(fitted, curves, {}), []
                 captions = {x: [*lines[:MAX_CURVES] * (x == fitted), settings] for x in charts}
                 joined = {name: "\n".join(each) for name, each in captions.items()}
-                _save_figures(charts, joined, self._folder, f"{sweep.experiment}-over-time")
+                _save_figures(charts, joined, self._folder, f"{sweep.stem}-over-time")
         except FileError as error:
             log(f"statmech: {error}")
             return False

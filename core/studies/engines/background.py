@@ -11,6 +11,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from ...experiments.base import Experiment
+from ...experiments.from_file import FileExperiment
 from ...experiments.tasks import EngineError, EngineMaker, Task
 from ...own.mistakes import one_line
 from ...parameters import Integer, ParameterError
@@ -31,9 +32,10 @@ def engine_maker(
     if jobs is None and scheduler is None:
         return None
     if not experiment.takes_engine:
+        name = "a file" if experiment is FileExperiment else experiment.name
         raise ParameterError(
             f"{'scheduler' if jobs is None else 'jobs'} is only for transition and for sweeps, "
-            f"since one run of {experiment.name} cannot be shared among workers"
+            f"since one run of {name} cannot be shared among workers"
         )
     count = JOBS.parse(jobs) or polite_jobs()
     if scheduler is not None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...experiments import BY_NAME
 from ...experiments.base import Experiment
+from ...experiments.from_file import PROGRAM
 from ...inputs import DataParameter, Input
 from ...own.code import Code, Own
 from ...own.declaring import own_code
@@ -60,7 +61,7 @@ def opened_axes(experiment: type[Experiment], given: Values) -> dict[str, Any]:
     for each in experiment.declared:
         if isinstance(each, Code) and each.name in given:
             value = given[each.name]
-            if isinstance(value, str) and ".py" in value.lower():
+            if isinstance(value, str) and ".py" in value.lower() and each is not PROGRAM:
                 value = [value] if os.path.exists(value) else value.split(",")
             is_list = isinstance(value, list | tuple) and not hasattr(value, "_fields")
             found[each.name] = list(map(each.opened, value)) if is_list else each.opened(value)

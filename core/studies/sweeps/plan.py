@@ -44,6 +44,15 @@ class Sweep:
         self.axes = grid.axes_of(BY_NAME[self.experiment], given)
         self._settings = grid.settings_of(self.experiment, self.axes, self.repeats)
 
+    @property
+    def name(self) -> str:
+        """The experiment as the user has named it."""
+        return BY_NAME[self.experiment].name_for(self._settings[0])
+
+    @property
+    def stem(self) -> str:
+        return BY_NAME[self.experiment].stem_for(self._settings[0])
+
     def begin(self, folder: Path | None) -> None:
         """Fix the seed, and take up the points that the folder has."""
         self.store = store = Store(folder, self._seed) if folder else None

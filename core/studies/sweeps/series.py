@@ -14,7 +14,7 @@ from ...notation import as_cell
 from ...results import Table
 from ..point import Point
 from ..readings import Series
-from .table import Run, columns, tabulate
+from .table import Run, columns, headings, tabulate
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +77,8 @@ def _measured(found: Sequence[Ensemble]) -> Table:
     experiment = BY_NAME[found[0].point.experiment]
     taken = {each.name for each in experiment.declared} | found[0].point.parameters.keys()
     table = {found[0].unit: np.concatenate([each.time for each in found])}
-    for name in reading_names(found):
-        heading = f"measured_{name}" if name in taken else name
+    taken |= {"seeds", "program_sha256", f"total_{found[0].unit}"}
+    for name, heading in headings(reading_names(found), taken).items():
         table[heading], table[f"{heading}_error"] = np.hstack([x.mean(name) for x in found])
     return table
 

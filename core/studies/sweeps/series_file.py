@@ -16,9 +16,9 @@ from .series import Ensemble, series_rows
 class SeriesFile:
     """It replaces no file, except an earlier series of which the sweep's folder has a copy."""
 
-    def __init__(self, path: Path, experiment: str, folder: Path | None) -> None:
+    def __init__(self, path: Path, stem: str, folder: Path | None) -> None:
         """Raise FileError now, and not after a long sweep, if the file cannot be written."""
-        self.path, self._stem, self._folder = path, f"{experiment}-series", folder
+        self.path, self._stem, self._folder = path, f"{stem}-series", folder
         if os.path.lexists(path) and not self._is_replaceable():
             raise FileError(f"{named(path)} exists; name another file, or remove it")
         with explained("write", path):

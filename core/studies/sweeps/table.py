@@ -19,6 +19,8 @@ from ...results import Estimate
 from ..point import Point
 from ..readings import Series
 
+ENDINGS = ("", "_error", "_exact")
+LAST_COLUMNS = ("total_moves", "warnings", "failure")
 COPIES = "Several seeds gave the same run, and count as one. Does the program draw from rng?"
 
 
@@ -132,6 +134,18 @@ def _sha256(value: Any) -> str:
     return value.sha256 if isinstance(value, Input) else getattr(value, "digest", "")
 
 
+def headings(names: Iterable[str], taken: Iterable[str]) -> dict[str, str]:
+    """Give each result a column, with room for its error and exact value. None replaces another."""
+    found, used = {}, set(taken)
+    for name in names:
+        heading = name
+        while any(heading + ending in used for ending in ENDINGS):
+            heading = f"measured_{heading}"
+        found[name] = heading
+        used.update(heading + ending for ending in ENDINGS)
+    return found
+
+
 def _cells(runs: Sequence[Run], *, averaged: bool) -> dict[str, list[Any]]:
     """The columns, in which None is an empty cell."""
     points, names = [run.point for run in runs], result_names(runs)
@@ -146,10 +160,9 @@ def _cells(runs: Sequence[Run], *, averaged: bool) -> dict[str, list[Any]]:
         found["seed"] = [each.seed for each in points]
     if any(verdicts := [run.verdict for run in runs]):
         found["measured_verdict" if "verdict" in taken else "verdict"] = verdicts
-    for name in names:
-        heading = f"measured_{name}" if name in taken else name
+    for name, heading in headings(names, {*taken, *found, *LAST_COLUMNS}).items():
         estimates = (astuple(run.results.get(name, Estimate(None))) for run in runs)
-        for ending, *column in zip(("", "_error", "_exact"), *estimates, strict=True):
+        for ending, *column in zip(ENDINGS, *estimates, strict=True):
             found[heading + ending] = column
     return found | {
         "total_moves": [run.moves for run in runs],
@@ -167,7 +180,7 @@ def tabulate(runs: Sequence[Run], *, averaged: bool) -> tuple[list[str], list[li
                 column[row] = as_cell(str(value))
             elif name in run.point.parameters:
                 column[row] = run.point.shown(name)
-    return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
+    return list(map(as_cell, cells)), [list(row) for row in zip(*cells.values(), strict=True)]
 
 
 def columns(runs: Sequence[Run], *, averaged: bool) -> dict[str, np.ndarray]:
