@@ -254,7 +254,7 @@ def build_parser(
         "and 2 if it does not run."
     )
     _add_value(check, "--seed", "N", "The seed of the trial moves. The default is 1.", default=1)
-    _add_parameters(check, keywords, {})
+    _add_parameters(check, () if file else keywords, {})
 
     if "examples" not in BY_NAME:  # A plug-in keeps its name.
         examples = commands.add_parser("examples", help="List the examples, each one short file.")
