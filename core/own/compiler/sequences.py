@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import copy
 from collections.abc import Iterator
 
 from .trees import called_name, expression, names_in, own_nodes, parents_in, replace, statements
@@ -44,6 +45,15 @@ def tuples_for_lists(function: ast.FunctionDef) -> None:
             replace(
                 parents[node], {node: expression("_uniform(ITEMS)", node, ITEMS=as_tuple(node))}
             )
+
+
+def type_empty_lists(function: ast.FunctionDef) -> None:
+    """In `[x] if c else []`, let the empty list have the other's type, which numba cannot guess."""
+    for node in (x for x in ast.walk(function) if isinstance(x, ast.IfExp)):
+        for empty, other in (("body", node.orelse), ("orelse", node.body)):
+            if ast.unparse(getattr(node, empty)) == "[]" and isinstance(other, ast.List) and other.elts:
+                item = copy.deepcopy(other.elts[0])
+                setattr(node, empty, expression("[X for _none in range(0)]", node, X=item))
 
 
 def loops_for_reductions(

@@ -12,6 +12,7 @@ from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numba.np.arrayobj import populate_array
 
 CALL, STOP, LINE, CAUSE, WATCHED, WATCHED_BYTES, WRITES, LOG = range(8)
 """The call under way; the order to stop; where and why it was deferred; and the log of writes."""
@@ -204,7 +205,7 @@ def reader_of(slot: int, kind: Any) -> Any:
             for length in reversed(shape := rest[: kind.ndim]):
                 strides.insert(0, builder.mul(strides[0], length))
             data = builder.inttoptr(address, struct.data.type)
-            context.populate_array(struct, data, shape, strides[1:], strides[-1], None)
+            populate_array(struct, data, shape, strides[1:], strides[-1], None)
         else:
             model = context.data_model_manager[kind].get_member_fe_type("bit_generator")
             bits = cgutils.create_struct_proxy(model)(context, builder)

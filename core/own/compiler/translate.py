@@ -31,7 +31,7 @@ from .calls import Entry, Uncompilable
 from .lowering import PIPELINES
 from .outer import NUMBERS, Outer, Place, is_shareable
 from .returns import hand_over_returns
-from .sequences import loops_for_reductions, tuples_for_lists
+from .sequences import loops_for_reductions, tuples_for_lists, type_empty_lists
 from .trees import called_name, expression, names_in, statements
 from .twisters import twister_of
 from .unbound import guard_unbound
@@ -185,6 +185,7 @@ class _Rewriter(ast.NodeTransformer):
                 self._constant(defaults[x.arg], tree) for x in tree.args.args[len(unset) :]
             ]
         tree.args.args[:0] = [ast.arg("_out")] * bool(entry)
+        type_empty_lists(tree)
         tuples_for_lists(tree)
         for helper in list(loops_for_reductions(tree, self._variables)):
             self._scope[helper.name] = self._dispatcher(self.generic_visit(helper), is_inlined=True)
