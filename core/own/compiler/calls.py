@@ -10,10 +10,11 @@ import numpy as np
 
 
 class Uncompilable(Exception):
-    """The compiler cannot treat this line of the user's file, or a line that is not known."""
+    """The compiler cannot treat this line of the user's file, which is 0 or None if not known."""
 
-    def __init__(self, line: int | None) -> None:
-        self.line = line
+    def __init__(self, line: int | None, entry: int = 0) -> None:
+        self.line, self.entry = line, entry
+        """`entry` is 0 if the line is reached from the blueprint's first entry."""
 
 
 class Entry(NamedTuple):

@@ -32,6 +32,7 @@ class Engine:
         """The most calls to make at once. Those before a deferred one have to be made twice."""
         self.obstacle = ""
         """Why the calls are plain Python, as the end of a sentence."""
+        self.first_entry_fails = False
 
     @classmethod
     def of(cls, script: Script, purpose: str = "step") -> Engine:
@@ -70,10 +71,11 @@ class Engine:
             self._kernel = Kernel(self._script, calls)
         except Uncompilable as refusal:
             self.obstacle = self._about(refusal.line, "cannot be compiled")
+            self.first_entry_fails = refusal.entry == 0
             return
         if not agrees_with_plain(self._script, self._kernel, calls):
-            line = self._script.line_of(self._kernel.name)
-            self.obstacle = self._about(line, "begins a function that gives other results compiled")
+            what = "begins a function that gives other results when compiled"
+            self.obstacle = self._about(self._kernel.line, what)
 
     def _about(self, line: int | None, what: str) -> str:
         lines = self._script.holder.__text__.split("\n")

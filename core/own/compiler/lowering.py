@@ -157,6 +157,13 @@ class CheckedLower(Lower):
             self._defer_if(cgutils.true_bit, MISFIT)
         self._log(array, None)
 
+    def lower_block(self, block: Any) -> None:
+        try:
+            super().lower_block(block)
+        except Exception as error:  # Not all of numba's own errors have a place.
+            error.add_note(f"{self.loc.filename} ({self.loc.line})")
+            raise
+
     def lower_inst(self, inst: Any) -> None:
         if not isinstance(inst, ir.SetItem | ir.StaticSetItem):
             return super().lower_inst(inst)

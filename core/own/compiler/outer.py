@@ -59,8 +59,8 @@ class Outer:
         self.changed = ""
         """The name of the latest global that has made the kernel out of date."""
 
-    def share(self, place: Place) -> Any:
-        """Return the primitive that reads an array or a generator, or the cell of a number."""
+    def share(self, place: Place) -> tuple[Any, Any]:
+        """Return the primitive that reads an array, a generator or a number's cell, and its identity."""
         known = [x.place.scope is place.scope and x.place.name == place.name for x in self._slots]
         if not any(known):
             if len(self._slots) == MAX_SLOTS:
@@ -70,10 +70,7 @@ class Outer:
                 Slot(place, numba.typeof(place.value if cell is None else cell), cell)
             )
         slot = [*known, True].index(True)
-        return reader_of(slot, self._slots[slot].kind)
-
-    def description(self, place: Place) -> str:
-        return repr([(x.place.name, x.kind) for x in self._slots])
+        return reader_of(slot, self._slots[slot].kind), (slot, self._slots[slot].kind)
 
     def freeze(self, place: Place) -> None:
         self._frozen.append((place, pickle.dumps(place.value)))

@@ -51,7 +51,11 @@ def type_empty_lists(function: ast.FunctionDef) -> None:
     """In `[x] if c else []`, let the empty list have the other's type, which numba cannot guess."""
     for node in (x for x in ast.walk(function) if isinstance(x, ast.IfExp)):
         for empty, other in (("body", node.orelse), ("orelse", node.body)):
-            if ast.unparse(getattr(node, empty)) == "[]" and isinstance(other, ast.List) and other.elts:
+            if (
+                ast.unparse(getattr(node, empty)) == "[]"
+                and isinstance(other, ast.List)
+                and other.elts
+            ):
                 item = copy.deepcopy(other.elts[0])
                 setattr(node, empty, expression("[X for _none in range(0)]", node, X=item))
 

@@ -33,6 +33,8 @@ CAUSES = (
 )
 NEEDS_PYTHON, OVERFLOW, ZERO_DIVISOR, NOT_FINITE, MISFIT, STOPPED = range(len(CAUSES))
 WORD = ir.IntType(64)
+INLINED: Any = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+"""numba's options for a function that only compiled code calls."""
 
 
 def word(builder: Any, place: Any) -> Any:

@@ -12,11 +12,9 @@ from numba import types
 from numba.extending import overload
 
 from ..compiler import Blueprint, Entry
-from ..compiler.shared import begin, borrowed, require
+from ..compiler.shared import INLINED, begin, borrowed, require
 from .session import Session
 from .steps import CLOCK, DT, LATEST_DT
-
-INLINED: Any = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def _build(step: Any, measure: Any = None) -> Callable[..., None]:

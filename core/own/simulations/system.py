@@ -85,7 +85,7 @@ def _advance(
     session = Session.of(script, seed, carried)
     steps = Steps(session, done, count, interval, carried.clock)
     engine = whole = Engine.of(script)
-    if not whole.prepare(steps):  # The obstacle may lie in `measure` alone.
+    if not (whole.prepare(steps) or whole.first_entry_fails):  # `measure` may be the obstacle.
         engine, steps.compiles_measure = Engine.of(script, "step alone"), False
     pictures = []
     for first, last in itertools.pairwise([done, *stops, done + count]):
