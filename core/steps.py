@@ -57,6 +57,8 @@ class Step:
     """A word for each stage of the move, and its numbers."""
     subject: int | None = None
     """The site or particle to highlight."""
+    changed: list[int] = field(default_factory=list)
+    """All those that the move has changed, if a picture is to mark more than one."""
     expected: bool | None = None
     """The verdict that the numbers shown lead to."""
     accepted: bool | None = None

@@ -68,9 +68,9 @@ def test_the_page_on_models_leads_to_the_transition_that_duality_gives(statmech,
 
 
 def test_the_lesson_in_the_docs_has_no_mistakes(statmech, tmp_path):
-    (example,) = examples("lessons.md", "toml")
-    (tmp_path / "lesson.toml").write_text(example, "utf-8")
-    assert statmech(f"lesson --check {tmp_path}/lesson.toml")[0] == 0
+    for example in examples("lessons.md", "toml"):
+        (tmp_path / "lesson.toml").write_text(example, "utf-8")
+        assert statmech(f"lesson --check {tmp_path}/lesson.toml")[0] == 0
 
 
 def test_the_set_up_in_the_docs_runs(statmech, tmp_path):

@@ -117,6 +117,11 @@ class Display(ABC, Generic[SnapshotType]):
         return cls.experiment.name
 
     @classmethod
+    def of(cls, parameters: Values) -> type[Display]:
+        """Return the class that shows these parameters, if its words depend on them."""
+        return cls
+
+    @classmethod
     def title(cls) -> str:
         return cls.experiment.title
 
@@ -155,7 +160,9 @@ class Display(ABC, Generic[SnapshotType]):
         """Data that is kept from one run to the next on the same screen."""
         self.marked: int | None = None
         """The spin or particle of the move that is being explained."""
-        self.is_stepping = False
+        self.changed: Sequence[int] = ()
+        """All that it has changed, if the run tells."""
+        self.is_stepping = self.is_preview = False
         self.is_printing = False
         """Whether it draws for an export. No better frame follows, so a rough point counts too."""
 
@@ -203,6 +210,10 @@ class Display(ABC, Generic[SnapshotType]):
     def prompt(self, snapshot: SnapshotType) -> str:
         """What the user should do next, if the run is waiting for that."""
         return ""
+
+    def warnings(self, snapshot: SnapshotType) -> list[str]:
+        """That a run is still short is said beside its numbers, and is no cause for alarm."""
+        return [each for each in snapshot.warnings if each not in snapshot.passing_warnings]
 
     def heading(self, snapshot: SnapshotType) -> str:
         return "results"

@@ -114,4 +114,4 @@ def display_for(display: type[Display], parameters: Values) -> type[Display]:
     # A search for a transition has another kind of parameter by that name, and averages by itself.
     is_repeated = any(isinstance(x, type(DISORDER_SAMPLES)) for x in display.experiment.declared)
     is_average = is_repeated and DISORDER_SAMPLES.in_force(parameters) > 1
-    return _averaging(display) if is_average else display
+    return _averaging(display) if is_average else display.of(parameters)

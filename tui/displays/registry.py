@@ -19,6 +19,7 @@ from .flat_histogram.wang_landau import WangLandauDisplay
 from .fluids.disks import DisksDisplay
 from .fluids.lj_mc import LjMcDisplay
 from .fluids.md import MdDisplay
+from .from_file import FileDisplay
 from .general import GeneralDisplay
 from .lattice.chemical_demon import ChemicalDemonDisplay
 from .lattice.demon import DemonDisplay
@@ -46,6 +47,7 @@ BUILT_IN = (
     TransitionDisplay,
     QuantumGasDisplay,
     SolidsDisplay,
+    FileDisplay,
 )
 
 _by_experiment: dict[type[Experiment], type[Display]] = {each.experiment: each for each in BUILT_IN}
@@ -81,5 +83,6 @@ DISPLAYS = _Displays()
 
 def display_of(saved: Checkpoint) -> type[Display]:
     """The screen that the run was on, or else its experiment's own."""
-    fitting = [each for each in DISPLAYS.values() if each.experiment is saved.experiment]
+    shown = (*DISPLAYS.values(), FileDisplay)
+    fitting = [each for each in shown if each.experiment is saved.experiment]
     return next((each for each in fitting if each.key() == saved.notes.get("screen")), fitting[0])

@@ -8,13 +8,13 @@ from contextlib import suppress
 from typing import Any
 
 from ...core.experiments.base import Experiment
-from ...core.parameters import ParameterError, quoted
+from ...core.parameters import ParameterError, quoted, suggestion
 from ...core.results import Result
 from ..pictures.chart import Chart
 from ..style.numbers import MISSING
 from .marking import is_right, misses, sketch_tolerance
 from .measurements import Measurements, headings_of, row_of
-from .playing import parameters_of, play, seed_of_row, set_up, view_of
+from .playing import parameters_of, play, seed_of_row, set_up, view_of, views_of
 from .quantities import BRACES, PLACEHOLDER, UnknownQuantity, number, shown
 from .sketch import POINTS, NoSuchCurve, truth_of, untouched
 from .steps import Lesson, LessonStep, mistake
@@ -112,6 +112,9 @@ def mistakes_of(step: LessonStep, run: Experiment, table: Measurements | None) -
     yield from unfilled(step)
     if run.halted:
         yield "run", run.halted
+    # An event has no plots until it has happened.
+    if step.is_file and step.view and run.moves and step.view not in (views := views_of(step, run)):
+        yield "view", f"unknown view {quoted(step.view)}; {suggestion(step.view, views)}"
     if table and table.different < step.rows:
         found = f"{table.different} different values of {step.collect[0]}"
         yield "collect", f"varying {step.vary[0]} gives {found}, and rows asks for {step.rows}"

@@ -9,7 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ...core.experiments import find
+from ...core.experiments.from_file.experiment import PROGRAM
+from ...core.experiments.registry import is_from_file
 from ...core.files import FileError, named
+from ...core.own.code import Own, names_a_file
 from ...core.own.declaring import carried_over
 from ...core.own.kinds import KINDS
 from ...core.parameters import Choice, Integer, Real, Switch, Values, quoted, suggestion
@@ -58,6 +61,13 @@ def _name(value: Any) -> str:
     return _lower(value).replace("-", "_").replace(" ", "_")
 
 
+def _experiment(value: Any) -> str:
+    if names_a_file(value):
+        return _text(value)
+    name = _lower(value).replace("_", "-")
+    return name if is_from_file(name) else find(name).name
+
+
 def _view(value: Any) -> str | int:
     if isinstance(value, str) and value.strip()[:1].isalpha():
         return _name(value)
@@ -73,14 +83,14 @@ def _range(value: Any) -> tuple[float, ...]:
 
 _READERS: dict[str, Callable[[Any], Any]] = {
     "text": _text,
-    "experiment": lambda value: find(_lower(value).replace("_", "-")).name,
+    "experiment": _experiment,
     "restart": Switch("restart", None, "").parse,
     "view": _view,
     "plots": Switch("plots", None, "").parse,
     "press": _several(_lower, 0, 20),
     "vary": _several(_name, 0, 6),
     "values": _several(lambda value: value, 2, 20),
-    "collect": _several(_lower, 2, 4),
+    "collect": _several(_text, 2, 4),
     "rows": Integer("rows", None, "", low=1, high=20).parse,
     "fit": Choice("fit", None, "", options=tuple(LAWS)).parse,
     "ask": Choice("ask", None, "", options=QUESTIONS).parse,
@@ -126,6 +136,10 @@ def _key_lines(text: str) -> list[dict[str, int]]:
 
 
 def _name_of_view(wanted: str | int, step: LessonStep) -> str:
+    if step.is_file:  # Its views are known only once it runs, so `--check` tests the name.
+        if wanted != 1 and isinstance(wanted, int):
+            raise ValueError(f"view must be a name, such as NAME_trace, for {step.experiment}")
+        return "" if wanted == 1 else str(wanted)
     names = list(step.display(lambda *_: None).views(resolved(step)))
     if isinstance(wanted, int):
         if wanted > len(names):
@@ -180,6 +194,15 @@ def _read_step(
     else:
         step = replace(step, experiment=before.experiment, parameters=before.parameters)
         step = replace(step, restart=step.restart or bool(before.vary or step.collect))
+    if "experiment" in values and step.is_file:
+        program = files.value_of(PROGRAM, step.experiment)
+        # A file that the user has not named cannot be run, so its steps cannot be checked.
+        is_open = isinstance(program, Own)
+        step = (
+            replace(step, parameters={"program": program})
+            if is_open
+            else replace(step, experiment="")
+        )
     if not step.experiment:
         is_missing = not before and "experiment" not in table
         return step, wrong + [("", "experiment is missing")] * is_missing

@@ -32,7 +32,7 @@ def row_of(step: LessonStep, run: Experiment) -> Row:
 def headings_of(step: LessonStep) -> list[str]:
     """Name the table's columns as the experiment's screen names those quantities."""
     spellings = {name.lower(): name for name in (*step.parameters, *step.vary)}
-    names = (spellings.get(name, name) for name in step.collect)
+    names = (x if step.is_file else spellings.get(x.lower(), x.lower()) for x in step.collect)
     return [step.display.labels.get(name, name.replace("_", " ")) for name in names]
 
 

@@ -7,7 +7,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from ...core.experiments.from_file.experiment import PROGRAM
 from ...core.own.code import Code, Own, names_a_file
+from ...core.own.examples import EXAMPLES
 from ...core.own.mistakes import one_line
 from ...core.parameters import Parameter
 from ...core.shell import command_line
@@ -27,6 +29,7 @@ class NamedFiles:
     def __init__(self, lesson: Path, named: Named) -> None:
         self._folder, self._named = lesson.parent, named
         self._opened: dict[tuple[str, str], Own] = {}
+        self._examples: dict[str, Own] = {}
         self.missing: list[str] = []
         """The flags that the user must add, each with its file."""
 
@@ -42,6 +45,10 @@ class NamedFiles:
 
     def value_of(self, parameter: Parameter | None, value: Any) -> Any:
         """Return the code that a value mentions, if the user has named it, or else the value."""
+        if parameter is PROGRAM and isinstance(value, str) and value in EXAMPLES:
+            return self._examples.get(value) or self._examples.setdefault(
+                value, PROGRAM.opened(value)
+            )
         if not (isinstance(parameter, Code) and names_a_file(value)):
             return value
         beside = str(self._folder / value.strip())

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from ...core.experiments.base import SEED_LIMIT, Experiment
@@ -95,11 +97,15 @@ def replayed(lesson: Lesson, position: int, seed: int) -> Experiment:
     return set_up(lesson.steps[position], running, seed)
 
 
-def view_of(step: LessonStep, run: Experiment) -> Chart | Picture:
+def views_of(step: LessonStep, run: Experiment) -> dict[str, Callable[[], Chart | Picture]]:
     display, snapshot = step.display(solve_now), run.snapshot()
     display.observe(snapshot)
-    views = display.views(run.parameters)
-    return (views.get(step.view) or next(iter(views.values())))(snapshot)
+    return {name: partial(view, snapshot) for name, view in display.views(run.parameters).items()}
+
+
+def view_of(step: LessonStep, run: Experiment) -> Chart | Picture:
+    views = views_of(step, run)
+    return (views.get(step.view) or next(iter(views.values())))()
 
 
 def outcome_of(step: LessonStep, table: Measurements, run: Experiment) -> dict[str, Any]:

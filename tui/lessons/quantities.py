@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ from ...core.parameters.numerals import plain
 from ...core.results import Estimate, Result
 from ..style.numbers import MISSING, estimate_cells, short
 
-PLACEHOLDER = re.compile(r"\{([A-Za-z_][\w.\[\]-]*)\}")
+PLACEHOLDER = re.compile(r"\{([^\W\d][\w.\[\]-]*)\}")
 BRACES = re.compile(r"\{\s*[^\W\d][^{},\n]*(?:\}|$)|\{[\s.…]*\}", re.MULTILINE)
 """Matches what an author may have meant as a placeholder, but not a set such as {a, b}."""
 _CONDITION = re.compile(r"(\S+?)\s*([<>~])\s*(\S+?)(?:\s+within\s+(\S+))?")
@@ -23,22 +24,32 @@ class UnknownQuantity(ValueError):
     pass
 
 
+def _spelled(name: str, known: Collection[str]) -> str:
+    """Case matters only between two of a file's names, and _ stands for a space or a hyphen."""
+
+    def loosely(text: str) -> str:
+        return re.sub(r"[ -]", "_", text.lower())
+
+    alike = (each for each in known if loosely(each) == loosely(name))
+    return name if name in known else next(alike, name)
+
+
 def look_up(name: str, result: Result) -> Estimate | Any:
     """A result, its `.value` or `.exact`, a parameter, or a cell `table.column[row]`."""
-    name = name.lower()
     if cell := _CELL.fullmatch(name):
         try:
-            entry = result.tables[cell[1]][cell[2]][int(cell[3])]
+            table = result.tables[_spelled(cell[1], result.tables)]
+            entry = table[cell[2].lower()][int(cell[3])]
         except LookupError:
             raise UnknownQuantity(f"this run has no {name}") from None
         return entry if isinstance(entry, str) else Estimate.of(entry)
-    stem, _, part = name.replace("-", "_").rpartition(".")
-    if part not in ("value", "exact") or not stem:
-        stem, part = name.replace("-", "_"), ""
-    if stem in result.results:
+    stem, _, part = name.rpartition(".")
+    if (part := part.lower()) not in ("value", "exact") or not stem:
+        stem, part = name, ""
+    known = result.parameters | {"seed": result.seed}
+    if (stem := _spelled(stem, [*result.results, *known])) in result.results:
         estimate = result.results[stem]
         return Estimate(getattr(estimate, part)) if part else estimate
-    known = {key.lower(): each for key, each in result.parameters.items()} | {"seed": result.seed}
     if stem in known and not part:
         return known[stem]
     raise UnknownQuantity(

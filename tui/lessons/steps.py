@@ -8,11 +8,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ...core.experiments.registry import is_from_file
 from ...core.files import named
 from ...core.own.code import Own
+from ...core.own.examples import EXAMPLES
 from ...core.parameters import Values
 from ..displays import DISPLAYS, Display
 from ..displays.actions import TOGGLE_AUTOMATIC, Action
+from ..displays.from_file import FileDisplay
 from .quantities import Condition
 from .reworded import FIRST_KEYS
 
@@ -65,7 +68,12 @@ class LessonStep:
 
     @property
     def display(self) -> type[Display]:
-        return DISPLAYS[self.experiment]
+        return (FileDisplay if self.is_file else DISPLAYS[self.experiment]).of(self.parameters)
+
+    @property
+    def is_file(self) -> bool:
+        """Whether its experiment is an example or a file, which is then the parameter `program`."""
+        return is_from_file(self.experiment)
 
     @property
     def is_explored(self) -> bool:
@@ -115,7 +123,8 @@ class Lesson:
     def code(self) -> list[Own]:
         """The user's files that its steps use."""
         values = (each for step in self.steps for each in (*step.parameters.values(), *step.values))
-        return list({each.name: each for each in values if isinstance(each, Own)}.values())
+        found = {each.name: each for each in values if isinstance(each, Own)}
+        return [each for name, each in found.items() if name not in EXAMPLES]
 
     def as_taken(self) -> Lesson:
         """Return the lesson as a student may see it, without its answers if those are held back."""

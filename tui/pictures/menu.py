@@ -20,6 +20,7 @@ from .text import Paragraph, indented
 MAX_WIDTH = 126
 MIN_ABOUT, MAX_ABOUT = 5, 10
 """Rows of the description's pane."""
+JOINS = str.maketrans("╭╮┏┓", "├┤┣┫")
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,8 @@ class MenuBoard:
         return Region(left, top, min(width, MAX_WIDTH), rows + about).split_horizontal(rows)
 
     def _regions(self, board: Region) -> tuple[list[tuple[Region, list[int]]], dict[int, Region]]:
-        """Each group's frame, and each entry's row. All the columns end on the same line."""
+        """Each group's frame, and each entry's row. The frames of a column share their edges,
+        and all the columns end on the same line."""
         frames, regions, count = [], {}, len(self._in_columns)
         height = max(board.height, *map(_rows_of, self._in_columns))
         for number, groups in enumerate(self._in_columns):
@@ -88,7 +90,7 @@ class MenuBoard:
                 frames.append((Region(left, top, right - left - 1, len(group) + 2 + more), group))
                 for row, index in enumerate(group, top + 1):
                     regions[index] = Region(left + 1, row, right - left - 3, 1)
-                top += len(group) + 2 + more
+                top += len(group) + 1 + more
         return frames, regions
 
     def _scroll(self, regions: dict[int, Region], height: int) -> int:
@@ -117,7 +119,10 @@ class MenuBoard:
         for frame, group in frames:
             titles = [self._row(index, frame.width - 2) for index in group]
             listed = Drawing(titles, self.entries[group[0]].group)
-            _append(rows, frame, framed(listed, *frame.size, focused=self.chosen in group))
+            top, *rest = framed(listed, *frame.size, focused=self.chosen in group)
+            if frame.y:
+                top = [Segment(text.translate(JOINS), style) for text, style, _ in top]
+            _append(rows, frame, [top, *rest])
         lines: list[Line] = [[] for _ in range(about.bottom)]
         _append(lines, board, rows[self._scroll(regions, board.height) :][: board.height])
         _append(lines, about, self._description(about))
@@ -131,4 +136,4 @@ def _append(lines: list[Line], place: Region, more: list[Line]) -> None:
 
 
 def _rows_of(groups: list[list[int]]) -> int:
-    return sum(len(group) + 2 for group in groups)
+    return 1 + sum(len(group) + 1 for group in groups)

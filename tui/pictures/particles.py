@@ -25,7 +25,7 @@ CROWD, MAX_PER_DOT = 2000, 0.5
 """With more particles than CROWD, at most about MAX_PER_DOT of them are drawn for each dot."""
 
 
-def _disc(diameter: float) -> np.ndarray:
+def disc(diameter: float) -> np.ndarray:
     """The offsets of the dots in a disc, as two rows."""
     across = max(1, min(round(diameter), 15))
     across -= across == 3  # A disc of three dots would be a cross.
@@ -81,7 +81,7 @@ class ParticleView:
         x, y = scale * shown.positions[0], top - scale * shown.positions[1]
         inks, legend = self._colours()
         # Particles are drawn a little small, so that neighbours in a liquid stay apart.
-        across, up = _disc(scale * (0.7 if len(shown.box) == 2 else 0.25))[:, :, np.newaxis]
+        across, up = disc(scale * (0.7 if len(shown.box) == 2 else 0.25))[:, :, np.newaxis]
         # A crowd would set every dot. A fixed, scattered sample of it shows where it is dense.
         capacity = MAX_PER_DOT * dots.width * dots.height
         one_in = math.ceil(len(x) / capacity) if len(x) > CROWD else 1

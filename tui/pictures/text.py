@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from rich.style import Style
 
@@ -17,6 +18,8 @@ from .base import MARK, Drawing, Line, item_at, length_of, printable
 Keys = Sequence[tuple[str, str]]
 STAGE_WIDTH = 7
 """The columns for the word that names each stage of an explained move."""
+MIN_TITLE, BESIDE_A_TITLE = 24, 12
+"""A long title is cut to leave room in a heading for its state and one key."""
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,10 @@ class Heading:
 
     def _parts(self, width: int) -> tuple[Line, int, Line]:
         """What is on the left, the room that this leaves, and the keys."""
-        left = [
-            Segment(f" {spelled(self.title)} ", palette.KEY + palette.SELECTED),
-            Segment(f" {spelled(self.state)} "),
-        ]
+        title, state = spelled(printable(self.title)), spelled(self.state)
+        if cell_len(title) > (most := max(MIN_TITLE, width - len(state) - BESIDE_A_TITLE)):
+            title = set_cell_size(title, most - len(more := spelled("…"))) + more
+        left = [Segment(f" {title} ", palette.KEY + palette.SELECTED), Segment(f" {state} ")]
         room = width - length_of(left)
         return left, room, KeyBar(self.keys).draw(room).lines[0]
 

@@ -16,9 +16,13 @@ from typing import Any, Protocol
 from ...core.compiling.jit import compilation
 from ...core.experiments.base import Experiment, Snapshot
 from ...core.experiments.chunks import ChunkSize
+from ...core.experiments.preview import Preview, Runs, wants_compiler
 from ...core.experiments.setting_up import Progress, setting_up
 from ...core.experiments.tasks import Engine, EngineMaker
 from ...core.own.declaring import own_code
+from ...core.own.mistakes import Timeout
+from ...core.own.programs.program import Program
+from ...core.own.simulations.system import System
 from ...core.steps import Step
 from . import lockstep
 from .threads import fulfil
@@ -28,6 +32,9 @@ PACED_SECONDS = 0.05
 """A paced run makes the moves that have fallen due once in this many seconds."""
 MAX_OWED_SECONDS = 0.25
 MAX_REST = 0.5
+COMPILING = "compiling…"
+CATCHING_UP_SECONDS = 3 * CHUNK_SECONDS
+"""The true runs get more time than their stand-ins, so they catch up even if they are no faster."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,8 @@ class Frame:
     """The second run at the same moment, if there is one."""
     is_catching_up: bool = False
     """Whether the first run is waiting for the second."""
+    code: str = ""
+    """How a user's program runs: compiled, plain, or `COMPILING` while a stand-in is shown."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +96,11 @@ class Driver:
         self._report = report
         self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._runs: Sequence[Experiment] = ()
+        self._preview: Preview | None = None
+        """While there is one, `_runs` are its stand-ins."""
+        self._is_held = False
+        """Whether the stand-ins must wait for the true runs, having been too slow to go on."""
+        self._awaited: set[Future[Any]] = set()
         self.make_engine: EngineMaker | None = None
         self._engines: list[Engine] = []
         """One for each run. They outlast a restart, since workers take seconds to start."""
@@ -98,7 +112,7 @@ class Driver:
         self._pace, self._max_load = math.inf, 1.0
         self._rest_until = self._busy_seconds = self._compiling_seconds = 0.0
         self._ended = threading.Event()
-        self._paused = self._stopped = False
+        self._paused = self._stopped = self._is_dropped = False
         self._frame_wanted = self._moved = self._commanded = False
         self._owed = self._rate = 0.0
         self._clock = time.monotonic()
@@ -113,19 +127,54 @@ class Driver:
         """The time that has gone into the runs."""
         return sum(each.seconds for each in self._runs)
 
-    def load(self, build: Build, run: int, second: Callable[[], Experiment] | None = None) -> None:
-        """`build` is given the run so far, if there is one, and returns the one to go on with.
-        `second` builds another, to run in step with it."""
+    def load(
+        self,
+        build: Build,
+        run: int,
+        second: Callable[[], Experiment] | None = None,
+        *,
+        is_fresh: bool = False,
+    ) -> None:
+        """`build` is given the run so far, if there is one and the new one is not fresh, and
+        returns the one to go on with. `second` builds another, to run in step with it."""
+
+        def both() -> Runs:
+            return [build(None), second()] if second else [build(None)]
 
         def replace() -> None:
-            earlier, self._runs = self._experiment, ()
-            self._pursued = self._mover = None
+            with suppress(Exception):  # Any mistake belongs to the earlier run.
+                self._catch_up() if self._awaited or not is_fresh else self._close_preview()
+            earlier, self._runs = None if is_fresh else self._experiment, ()
+            self._pursued = self._mover = self._preview = None
             self._runs, self._run, self._owed = [build(earlier)], run, 0.0
             if second:
                 self._runs = [*self._runs, second()]
-            self._lend_engines()
+            if not earlier and wants_compiler(self._runs):
+                self._preview, self._is_held = Preview(self._runs, both), False
+                self._runs = self._preview.stand_ins
+            else:
+                self._lend_engines()
 
+        if is_fresh and not self._awaited:
+            self._close_preview()  # A stand-in may be in the middle of a long move.
         self._command(replace)
+
+    def _close_preview(self) -> None:
+        if preview := self._preview:
+            preview.close()
+
+    def _catch_up(self, seconds: float | None = None) -> None:
+        """Work on the true runs, and go on with them once they are level with their stand-ins."""
+        if not (preview := self._preview):
+            return
+        is_level = True  # After a mistake, the true runs are shown where they have stopped.
+        try:
+            is_level = preview.catch_up(seconds)
+        finally:
+            if is_level and not preview.is_closed:
+                self._runs, self._preview = preview.hand_over(), None
+                self._commanded, self._is_held = True, False
+                self._lend_engines()
 
     def _lend_engines(self) -> None:
         for side, experiment in enumerate(self._runs):
@@ -140,6 +189,8 @@ class Driver:
 
     def apply_to_all(self, action: Callable[[Sequence[Experiment]], str | Steps | None]) -> None:
         def call() -> None:
+            if self._preview:
+                self._preview.repeat(action)
             if self._runs and (said := action(self._runs)):
                 self._report(said)
             self._chunk = ChunkSize(CHUNK_SECONDS)  # A move may cost far more than before.
@@ -152,6 +203,7 @@ class Driver:
         """Run until the goal is reached, then pause and report what `conclude` returns."""
 
         def begin() -> None:
+            self._catch_up()
             if self._experiment:
                 self._pursued, self._paused = (make_goal(self._experiment), conclude), False
 
@@ -171,28 +223,37 @@ class Driver:
         self._command(lambda: setattr(self, "_paused", not self._pursued))
 
     def call(self, function: Callable[[Experiment], Any]) -> Future[Any]:
-        """Like `apply`, for a function that changes nothing and whose answer is wanted."""
+        """Like `apply`, for a function that changes nothing and whose answer is wanted. It is
+        always that of the true run, so it may have to wait for the compiler."""
         return self.call_on_all(lambda runs: function(runs[0]))
 
     def call_on_all(self, function: Callable[[Sequence[Experiment]], Any]) -> Future[Any]:
         answer: Future[Any] = Future()
+        self._awaited.add(answer)
+        answer.add_done_callback(self._awaited.discard)
 
-        def ask() -> Any:
-            if not self._runs:
-                raise RuntimeError("there is no run")
-            return function(self._runs)
+        def ask() -> None:
+            if self._preview:
+                self._preview.repeat(partial(fulfil, answer, function))
+            elif self._runs:
+                fulfil(answer, function, self._runs)
+            else:
+                answer.set_exception(RuntimeError("there is no run"))
 
-        self._inbox.put(lambda: fulfil(answer, ask))
+        self._inbox.put(ask)
         return answer
 
     def take_over(self, seconds: float, side: int = 0) -> Experiment | None:
         """Stop, and hand over a run once it is between moves; None if it has made none."""
-        self.stop()
+        if not any(each.moves for each in self._runs):
+            self.stop()  # Do not wait for a first compilation.
+        self._stopped = True
+        self._inbox.put(lambda: None)
         if not any(each.moves for each in self._runs[side : side + 1]):
-            return None  # Do not wait for a first compilation.
+            return None
         if not self._ended.wait(seconds):
             raise TimeoutError(f"its move had not ended after {seconds:g} s")
-        return next(iter(self._runs[side:]), None)
+        return None if self._preview else next(iter(self._runs[side:]), None)
 
     def set_pace(self, units_per_second: float, max_load: float = 1.0) -> None:
         """Set the pace. `max_load` is the fraction of a core that the run may take to keep it."""
@@ -207,7 +268,8 @@ class Driver:
         self._inbox.put(lambda: setattr(self, "_frame_wanted", True))
 
     def stop(self) -> None:
-        self._stopped = True
+        self._stopped = self._is_dropped = True
+        self._close_preview()
         self._inbox.put(lambda: None)
 
     def _command(self, command: Callable[[], None]) -> None:
@@ -226,15 +288,23 @@ class Driver:
                 self._check_goal()
                 self._publish()
                 self._advance()
+                self._catch_up(CATCHING_UP_SECONDS)
             except Exception as error:
-                self._paused = True
-                self._report(error)
+                # What is too slow in plain Python may be quick once it is compiled.
+                if self._preview and (self._preview.is_closed or isinstance(error, Timeout)):
+                    self._is_held = True
+                else:
+                    self._paused = True
+                    self._report(error)
+        with suppress(Exception):
+            self._close_preview() if self._is_dropped else self._catch_up()
         self._ended.set()
         for engine in self._engines:
             engine.close()
 
     def _running(self) -> Experiment | None:
-        return None if self._paused or self._stopped else lockstep.next_to_move(self._runs)
+        is_idle = self._paused or self._stopped or (self._preview and self._is_held)
+        return None if is_idle else lockstep.next_to_move(self._runs)
 
     def _take_commands(self) -> None:
         """Obey all waiting commands. With nothing to simulate or send, sleep until one comes."""
@@ -246,6 +316,10 @@ class Driver:
             is_due = self._owed >= 1 or lockstep.lag(self._runs)
             wait = 0.0 if is_due else max(PACED_SECONDS, (1 - self._owed) / speed)
             wait = max(wait, self._rest_until - time.monotonic())
+        if self._preview and not self._preview.is_closed:
+            wait = min(
+                PACED_SECONDS * (not self._preview.is_ready), math.inf if wait is None else wait
+            )
         with suppress(queue.Empty):
             self._inbox.get(timeout=wait)()
             while not self._stopped:
@@ -300,4 +374,18 @@ class Driver:
             self._rate_mark = (now, reached)
         second = runs[1].snapshot() if runs[1:] else None
         is_behind = lockstep.lag(runs) > runs[-1].moves_per_unit
-        self._report(Frame(runs[0].snapshot(), self._run, self._rate, second, is_behind))
+        code = COMPILING if self._preview else _how_run(runs)
+        self._report(Frame(runs[0].snapshot(), self._run, self._rate, second, is_behind, code))
+
+
+def _how_run(runs: Runs) -> str:
+    """Nothing is known of a program before its first move."""
+    callers = (
+        getattr(run, name, None) for run in runs if run.moves for name in ("system", "program")
+    )
+    known = [
+        getattr(each, "is_compiled", False)
+        for each in callers
+        if isinstance(each, System | Program)
+    ]
+    return ("compiled" if all(known) else "plain Python") if known else ""

@@ -61,6 +61,8 @@ class Form:
         for flag, own in own_code(self.values).items():
             # The user's own code comes right after the first parameter, which is the main knob.
             ranks |= dict.fromkeys((flag, *own.defaults), 0.5)
+            if own.kind == "experiment":  # There the knobs are its live keywords.
+                ranks |= {x.name: -1 for x in own.keywords if x.parameter.live} | {flag: 1000}
         ranks |= dict.fromkeys(inputs_among(self.values), 0.5)
         defaults = {each.name: each.default for each in self.declared}
         for each in self.declared:

@@ -17,7 +17,7 @@ from ..displays import Display
 from ..displays.actions import Action
 from ..displays.disorder import display_for
 from ..pictures.pairs import said_by
-from .driver import Arrival, Build, Compiling, Driver, Frame, Goal, Report, Steps
+from .driver import COMPILING, Arrival, Build, Compiling, Driver, Frame, Goal, Report, Steps
 from .pacing import FramePacer, Pace
 from .settings import Budget
 from .solutions import Solutions
@@ -58,6 +58,8 @@ class LiveRun:
         self._display_type, self.sides = display_type, [Side(display_type(solutions))]
         self.pace = Pace(display_type.experiment.time_unit, budget)
         self.paused = self.compiling = self.is_catching_up = False
+        self.code = ""
+        """How a user's program is running, in a word."""
         self.failure: Exception | None = None
         self.set_up: float | None = None
         """The fraction of the setting up that is done, if the run tells."""
@@ -108,6 +110,7 @@ class LiveRun:
         *,
         paused: bool,
         keeps_first: bool = False,
+        is_fresh: bool = False,
     ) -> None:
         """Begin a run for each set of parameters. With `keeps_first`, the first only goes on."""
         self._number += 1
@@ -121,7 +124,7 @@ class LiveRun:
         self.sides = [self.sides[0], *sides[1:]] if keeps_first else sides
         self.explain(None)
         self.pause(True)
-        self.driver.load(build, self._number, second)
+        self.driver.load(build, self._number, second, is_fresh=is_fresh)
         paces = (x.display.pace(given) for x, given in zip(sides, parameters, strict=True))
         self.suggest_pace(min(paces))
         self.pause(paused)
@@ -155,7 +158,8 @@ class LiveRun:
         self.is_stepping = report is not None
         for side, step in zip(self.sides, report.steps if report else [None] * 2, strict=False):
             side.explained, side.display.is_stepping = step, isinstance(step, Step)
-            side.display.marked = step.subject if isinstance(step, Step) else None
+            shown = step if isinstance(step, Step) else Step()
+            side.display.marked, side.display.changed = shown.subject, shown.changed
 
     def change(self, *changes: Values) -> None:
         """Make each run's live changes. If one run refuses them, neither is changed."""
@@ -198,10 +202,10 @@ class LiveRun:
             case Frame(run=number) | Arrival(run=number) if number != self._number:
                 return  # It is left over from an earlier run.
             case Frame(first, rate=rate, second=second):
-                self.pace.achieved, self.compiling = rate, False
+                self.pace.achieved, self.compiling, self.code = rate, False, report.code
                 self.is_catching_up = report.is_catching_up
                 for side, snapshot in zip(self.sides, filter(None, (first, second)), strict=False):
-                    side.snapshot = snapshot
+                    side.snapshot, side.display.is_preview = snapshot, report.code == COMPILING
                     side.display.observe(snapshot)
             case Steps() if self.is_stepping:
                 self.explain(report)

@@ -17,7 +17,9 @@ from typing import Any
 import numpy as np
 
 from ...core.experiments.base import Experiment
+from ...core.experiments.from_file.experiment import PROGRAM
 from ...core.files import atomic_write, explained, numbered
+from ...core.notation import as_cell
 from ...core.parameters import Values
 from ...core.shell import command_line
 from ...core.storage.setups import setup_text
@@ -62,8 +64,11 @@ def _npz_bytes(arrays: dict[str, Any]) -> bytes:
 
 def repeating_command(display: type[Display], parameters: Values) -> str:
     words = ["statmech", *display.key().split()]
-    words = [*words, "--json"] if len(words) > 2 else ["statmech", "run", display.key()]
-    for parameter in display.experiment.declared_with(parameters):
+    experiment = display.experiment
+    words = (
+        [*words, "--json"] if words[2:] else ["statmech", "run", experiment.name_for(parameters)]
+    )
+    for parameter in (x for x in experiment.declared_with(parameters) if x is not PROGRAM):
         value = parameters[parameter.name]
         if parameter.applies(parameters) and (value is not False or parameter.default):
             words += [f"--{parameter.label}"] + [parameter.show(value)] * (value is not True)
@@ -96,7 +101,7 @@ def export(
     if is_too_large(system := experiment.configuration()):
         system = {name: each for name, each in system.items() if name not in (*SAMPLE, "shells")}
         document["warnings"].append(TOO_LARGE)
-    estimates = [(name, *estimate.values()) for name, estimate in document["results"].items()]
+    estimates = [(as_cell(name), *each.values()) for name, each in document["results"].items()]
     contents = {
         ".json": json.dumps(document, indent=1).encode() + b"\n",
         ".toml": setup_text(type(experiment), experiment.parameters, folder).encode(),
@@ -121,7 +126,9 @@ def export(
             tag,
         )
         contents |= figure_files(*captioned_views(run, kept))
-    return write_new(folder, display.key().replace(" ", "-") + f"-{tag}" * bool(tag), contents)
+    stem = display.key().replace(" ", "-")
+    stem = experiment.stem_for(experiment.parameters) if stem == experiment.name else stem
+    return write_new(folder, stem + f"-{tag}" * bool(tag), contents)
 
 
 def write_new(folder: Path, name: str, contents: dict[str, bytes]) -> list[Path]:

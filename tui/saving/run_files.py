@@ -56,8 +56,8 @@ class RunFiles:
         collected = [collected_by(each) if each else {} for each in displays]
         self._start(partial(self._export, folder, list(kept), collected))
 
-    def save(self) -> None:
-        file = self.checkpoint or OutputFile(Path(f"{self._display.experiment.name}.ckpt"))
+    def save(self, stem: str) -> None:
+        file = self.checkpoint or OutputFile(Path(f"{stem}.ckpt"))
         self._start(partial(self._save, _with_second(file), is_named=bool(self.checkpoint)))
 
     def rescue(self, lead: str, *, however_short: bool = False) -> bool:

@@ -50,7 +50,7 @@ class CodePage(Page):
         sections = [
             section(own.name, _code(own.source.text)) for own in code.values() if own.source
         ]
-        if not listing.rule:
+        if not listing.rule and listing.functions:
             sections.append(section(display.title(), _code(listing.source)))
         elif "program" not in code:
             sections += [

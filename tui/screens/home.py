@@ -1,4 +1,4 @@
-"""The experiments by subject, the presets, and any run that was cut off."""
+"""The experiments by subject, the examples, the presets, and any run that was cut off."""
 
 from __future__ import annotations
 
@@ -7,15 +7,23 @@ from collections.abc import Iterator
 
 from textual.binding import Binding
 
+from ...core.files import FileError
+from ...core.parameters import ParameterError, Values
+from ...core.storage.checkpoint import Checkpoint
 from .. import no_exact
-from ..displays import DISPLAYS, display_of
-from ..displays.presets import PRESETS
+from ..displays import DISPLAYS, Display, display_of
+from ..displays.disorder import display_for
+from ..displays.presets import PRESETS, Preset
 from ..pictures.menu import Entry
 from ..saving import autosaves
 from ..style.numbers import counted
+from .example_list import ALL, ExampleList, home_entries, open_example
 from .experiment import ExperimentScreen
 from .lesson_list import LessonList, lesson_on
 from .menu import Menu
+
+EXAMPLES_AFTER = 2
+"""The number of subjects before the examples. With this many, the columns are even."""
 
 
 class HomeScreen(Menu):
@@ -28,16 +36,19 @@ class HomeScreen(Menu):
         offered = autosaves.offered()
         self._saved = {saved.path.name: saved for _, saved in offered}
         for saved_at, saved in offered:
-            title = display_of(saved).title()
+            title = display_for(display_of(saved), saved.parameters).title()
             length = counted(saved.time, saved.experiment.time_unit)
             when = time.strftime("%d %b %H:%M", time.localtime(saved_at))
             headline = f"{title}, {length}, saved {when}"
             about = "This run was saved when it was cut off. It goes on from there."
             yield Entry(saved.path.name, "Go on with", title, headline, about)
         subjects = list(dict.fromkeys(each.subject for each in DISPLAYS.values()))
-        for each in sorted(DISPLAYS.values(), key=lambda each: subjects.index(each.subject)):
-            words = (each.menu_title(), each.question(), each.about, f"statmech {each.key()}")
-            yield Entry(each.key(), each.subject, *words)
+        for place, subject in enumerate(subjects):
+            if place == EXAMPLES_AFTER:
+                yield from home_entries()
+            for each in (each for each in DISPLAYS.values() if each.subject == subject):
+                words = (each.menu_title(), each.question(), each.about, f"statmech {each.key()}")
+                yield Entry(each.key(), subject, *words)
         for preset in (each for each in PRESETS if not (each.tells_tc and no_exact.is_on)):
             flags = " ".join(
                 f"--{name}" if value is True else f"--{name} {value}"
@@ -47,14 +58,30 @@ class HomeScreen(Menu):
             yield Entry(preset.title, "Ready to see", preset.title, preset.title, about)
 
     def open(self, key: str) -> None:
-        preset = next((each for each in PRESETS if each.title == key), None)
         if saved := self._saved.get(key):
-            display, start = display_of(saved), autosaves.take_up(saved)
-        elif preset:
-            display, start = DISPLAYS[preset.screen], preset.parameters
+            self._go_on_with(saved)
+        elif preset := next((each for each in PRESETS if each.title == key), None):
+            self._open(DISPLAYS[preset.screen], preset.parameters, preset)
+        elif key in DISPLAYS:
+            self._open(DISPLAYS[key], {})
+        elif key == ALL:
+            self.app.push_screen(ExampleList(self.settings))
         else:
-            display, start = DISPLAYS[key], {}
+            open_example(self, key)
+
+    def _open(
+        self, display: type[Display], start: Values | Checkpoint, preset: Preset | None = None
+    ) -> None:
         self.app.push_screen(ExperimentScreen(display, self.settings, start, lesson_on, preset))
+
+    def _go_on_with(self, saved: Checkpoint) -> None:
+        """A run of a user's program stays on offer, and the user is told how to name the file."""
+        try:
+            (saved := saved.with_code({})).require_program()
+        except (FileError, ParameterError) as error:
+            self.complain(str(error))
+        else:
+            self._open(display_of(saved), autosaves.take_up(saved))
 
     def action_lessons(self) -> None:
         self.app.push_screen(LessonList(self.settings))

@@ -26,7 +26,7 @@ class Menu(Screen[None]):
     DEFAULT_CSS = """
     Menu Canvas { height: 1; }
     Menu #board { height: 1fr; }
-    Menu #complaint { height: 2; display: none; }
+    Menu #complaint { display: none; }
     """
     BINDINGS = [
         Binding("up", "move(-1)"),
@@ -59,8 +59,10 @@ class Menu(Screen[None]):
         yield from (heading, self._canvas, self._complaint, keys)
 
     def tell(self, text: str, style: Style) -> None:
+        said = Paragraph(text, style)
         self._complaint.display = True
-        self._complaint.show(Paragraph(text, style))
+        self._complaint.styles.height = max(2, len(said.draw(self.size.width).lines))
+        self._complaint.show(said)
 
     def complain(self, text: str) -> None:
         self.tell(text, palette.ERROR)

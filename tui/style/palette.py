@@ -25,6 +25,8 @@ KEPT = tuple(Style(color=f"color({number})") for number in (99, 136, 37))
 SERIES = tuple(Style(color=f"color({number})") for number in (33, 162, 35, 178, 129, 38, 160, 245))
 """The colours of up to eight curves of one kind. In print each gets a marker of its own too, and in
 a terminal without colours a letter."""
+POINTS = (ESTIMATE, EXACT, THIRD, FOURTH, *KEPT)
+"""The colours of a user's kinds of particle."""
 WARNING = Style(color="color(166)")
 ERROR = Style(color="color(160)", bold=True)
 VORTEX = Style(color="color(16)", bgcolor="color(231)", bold=True)
@@ -45,6 +47,8 @@ STATES = tuple(map(_tile, (
 )))  # fmt: skip
 """A colour for each state. The first two are those of SPINS, and the first eight differ in
 lightness as well as in hue."""
+LEVELS = tuple(map(_tile, (17, 25, 214, 230, 160, 35, 169, 117)))
+"""For a few whole numbers, from the least."""
 SHADES = tuple(map(_tile, (214, 179, 102, 60, 24)))
 """Shades from the first of two states to the second, for the mean of a block of sites."""
 CLUSTERS = tuple(map(_tile, (233, 214, 25, 30, 61, 32, 96, 65, 67, 24)))

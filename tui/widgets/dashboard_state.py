@@ -29,6 +29,8 @@ class DashboardState:
     slice: int | None = None
     """The slice of a 3D lattice that is shown alone."""
     _offered: list[str] = field(default_factory=list)
+    _wanted: str = ""
+    """The view that was last turned to. It is found again when the run's views change."""
     _idle: Collection[str] = ()
     _viewports: dict[str, Viewport] = field(default_factory=dict)
     _entry: tuple[int, int] = (0, 0)
@@ -58,7 +60,9 @@ class DashboardState:
 
     def take_views(self, offered: list[str], idle: Collection[str] = ()) -> None:
         """The idle views are left out, but the present one stays until the page is turned."""
-        present = self.views[self.first_view :][:1] if offered == self._offered else []
+        present = self.views[self.first_view :][:1]
+        if offered != self._offered:
+            present = [self._wanted] * (self._wanted in offered)
         self._offered, self._idle = offered, idle
         self._list_views(*present)
         if present:
@@ -70,6 +74,7 @@ class DashboardState:
 
     def bring_up(self, view: str) -> None:
         """Turn to this view's page, or to the first page if the run has no such view."""
+        self._wanted = view
         if view in self._idle:
             self._list_views(view)
         self.first_view = self.views.index(view) if view in self.views else 0
@@ -84,6 +89,7 @@ class DashboardState:
 
     def next_page(self) -> None:
         self.first_view = (self.page + 1) % self.pages * self.at_once
+        self._wanted = next(iter(self.views_shown), "")
         if self.is_maximised:
             self.focus = PLOT
         self.follow_page()

@@ -133,5 +133,5 @@ def caption(sweep: Sweep) -> str:
     moves = [run.moves for run in sweep.runs if not run.failure] or [0]
     length = " to ".join(dict.fromkeys(abbreviated(each) for each in (min(moves), max(moves))))
     runs = "one run" if sweep.repeats == 1 else f"{sweep.repeats} runs"
-    start = f"{display.title()}, with {runs} of {length} moves at each point"
+    start = f"{display.of(first).title()}, with {runs} of {length} moves at each point"
     return f"{start}: {', '.join(settings)}, seed={sweep.seed}."

@@ -16,7 +16,7 @@ from rich.style import Style
 from ....core.lattices import Lattice
 from ....core.models.configurations import Angles, Configuration, Directions, States
 from ...style import glyphs, palette
-from ..base import Line, printable
+from ..base import MARK, Line, printable
 
 SAMPLES = 8
 """The sites sampled along each side of a block. More would take time and change little."""
@@ -63,6 +63,11 @@ class Look(ABC):
         """The legend, with an entry for holes if there are any."""
         return self.legend(lettered) + [[HOLE, Segment(" empty", palette.FAINT)]] * self.has_holes
 
+    def mark(self, value: np.ndarray) -> Segment:
+        """The mark, on the colour of the site that it covers."""
+        tile = self.tiles[int(self.inks(value))]
+        return Segment(MARK.text, Style(bgcolor=tile.bgcolor) + MARK.style)
+
     def in_blocks(self, block: int) -> Look:
         """The look of what `coarse` gives."""
         return self
@@ -92,18 +97,21 @@ class Look(ABC):
         In a staggered order, the blocks take the sublattices in turn, as cells do. So the picture
         keeps its checkerboard or its stripes, which a plain average would wipe out.
         """
-        size = values.shape[1]
+        j = self._along(values.shape[1], block)[:, np.newaxis]
+        if len(axes) == 2:
+            i = self._along(len(values), block)[:, np.newaxis, :, np.newaxis]
+        else:
+            i = np.arange(len(values))[:, np.newaxis]
+        samples = values[i, j]
+        return samples.reshape(-1, *samples.shape[len(axes) :])
+
+    def _along(self, size: int, block: int) -> np.ndarray:
+        """The samples' places along one axis, with a column for each block."""
         period = self._period if self._period <= min(size, max(MAX_SHORT_PERIOD, block)) else 1
         blocks = np.arange(0, size, block)
         offsets = np.arange(0, block, period * math.ceil(block / period / SAMPLES))
         sites = blocks + (np.arange(len(blocks)) - blocks) % period + offsets[:, np.newaxis]
-        sites -= period * np.maximum(0, (sites - size) // period + 1)  # Back within the edge.
-        if len(axes) == 2:
-            i, j = sites[:, np.newaxis, :, np.newaxis], sites[:, np.newaxis]
-        else:
-            i, j = np.arange(len(values))[:, np.newaxis], sites[:, np.newaxis]
-        samples = values[i, j]
-        return samples.reshape(-1, *samples.shape[len(axes) :])
+        return sites - period * np.maximum(0, (sites - size) // period + 1)  # Within the edge.
 
 
 @lru_cache(maxsize=8)

@@ -13,11 +13,10 @@ from typing import Generic, TypeVar
 
 import numpy as np
 from rich.segment import Segment
-from rich.style import Style
 
 from ....core.lattices import Graph, Lattice
 from ...style import glyphs, palette
-from ..base import MARK, Drawing, Line, Picture, side_by_side, with_marks
+from ..base import Drawing, Line, Picture, side_by_side, with_marks
 from .graph_layout import raster_order
 from .grid import KAGOME, NO_SITE, SHEARED, Grid, largest_grid
 from .looks import VORTEX, Configuration, Look, look_of, values_of
@@ -80,7 +79,7 @@ def picture_of_sites(
 
 
 @dataclass(frozen=True)
-class _Fit:
+class Fit:
     """How a plane is fitted to its room: the grid, and the side of a block of sites."""
 
     grid: Grid
@@ -88,16 +87,18 @@ class _Fit:
     look: Look
 
     @classmethod
-    def of(cls, plan: Grid, of_sites: Look, width: int, pixels_down: int) -> _Fit:
+    def of(cls, plan: Grid, of_sites: Look, width: int, pixels_down: int) -> Fit:
         """The plan has the plane's kind and size, and is `wrapped` if its rows may be."""
-        size = plan.across
-        for block in range(math.ceil(size / max(1, min(width, pixels_down))), size + 1):
-            look, side = of_sites.in_blocks(block), math.ceil(size / block)
+        size = max(plan.down, plan.across)
+        least = math.ceil(max(plan.across / max(1, width), plan.down / max(1, pixels_down)))
+        for block in range(least, size + 1):
+            look = of_sites.in_blocks(block)
+            down, across = math.ceil(plan.down / block), math.ceil(plan.across / block)
             for lettered in (True,) if look.needs_letters else (True, False):
                 # Kagome's cells grow in large steps, so an overhang would often halve them.
                 for wrapped in sorted({False, plan.wrapped}, reverse=plan.kind == "kagome"):
                     tried = replace(
-                        plan, down=side, across=side, lettered=lettered, wrapped=wrapped
+                        plan, down=down, across=across, lettered=lettered, wrapped=wrapped
                     )
                     grid = largest_grid(tried, width, pixels_down)
                     if grid and cls._suits(grid, look):
@@ -106,6 +107,17 @@ class _Fit:
         look = of_sites.in_blocks(size)
         cell = Grid(plan.kind, lettered=look.needs_letters, spots=plan.spots)
         return cls(replace(cell, cell_width=min(2, cell.shape[2])), size, look)
+
+    @classmethod
+    def of_rows(cls, shape: tuple[int, ...], of_sites: Look, width: int, height: int) -> Fit:
+        """For rows in time. Only the last `grid.down` of them have room."""
+        zoom, block = max(1, width // shape[1]), math.ceil(shape[1] / max(1, width))
+        look = of_sites.in_blocks(block)
+        is_shaded = look.is_two_tone or look.fills_tiles
+        lettered = look.needs_letters or (zoom > 1 and not is_shaded)
+        rows = min(shape[0], max(1, height * (1 if lettered else 2)))
+        grid = Grid("square", rows, math.ceil(shape[1] / block), zoom, 1, lettered)
+        return cls(grid, block, look)
 
     @staticmethod
     def _shows_gaps(grid: Grid) -> bool:
@@ -151,17 +163,12 @@ class _OfSites(Generic[AnyGraph]):
     marked: int | None
     model: str
 
-    def _mark(self, value: np.ndarray) -> Segment:
-        """The mark, on the colour of the site that it covers."""
-        tile = self.look.tiles[int(self.look.inks(value))]
-        return Segment(MARK.text, Style(bgcolor=tile.bgcolor) + MARK.style)
-
     def _title(self, name: str, width: int) -> str:
         words = [*self.model.split(), name]
         titles = (" ".join(words[first:]) for first in range(len(words)))
         return next((each for each in titles if len(each) <= width - 2), name)
 
-    def _drawing(self, body: list[Line], name: str, fit: _Fit, remark: str, width: int) -> Drawing:
+    def _drawing(self, body: list[Line], name: str, fit: Fit, remark: str, width: int) -> Drawing:
         legend = fit.look.key(fit.grid.lettered)
         return Drawing(body, self._title(name, width), legend, remark, centred=True)
 
@@ -173,16 +180,16 @@ class Plane(_OfSites[Lattice]):
         lattice, kind, size = self.lattice, self.lattice.kind, self.lattice.size
         may_wrap, spots = lattice.periodic and kind in SHEARED, KAGOME * (kind == "kagome")
         plan = Grid(kind, size, size, wrapped=may_wrap, spots=spots)
-        fit = _Fit.of(plan, self.look, width, max(1, 2 * height))
+        fit = Fit.of(plan, self.look, width, max(1, 2 * height))
         shown = fit.shown(self.values)
         marks = self._vortices(fit, shown)
         if self.marked is not None:
             site = map(int, np.unravel_index(self.marked, lattice.shape))
-            marks[fit.character_of(*site)] = self._mark(self.values.flat[self.marked])
+            marks[fit.character_of(*site)] = self.look.mark(self.values.flat[self.marked])
         name = f"{kind} {size}×{size}".removeprefix("square ")
         return self._drawing(with_marks(fit.painted(shown), marks), name, fit, fit.remark, width)
 
-    def _vortices(self, fit: _Fit, shown: np.ndarray) -> dict[tuple[int, int], Segment]:
+    def _vortices(self, fit: Fit, shown: np.ndarray) -> dict[tuple[int, int], Segment]:
         faces, signs = self.look.vortices(shown, replace(self.lattice, size=len(shown)))
         marks: dict[tuple[int, int], Segment] = {}
         if len(faces):
@@ -225,19 +232,19 @@ class Slices(_OfSites[Lattice]):
         cell, site = divmod(self.marked, self.lattice.sites_in_cell)
         return cell // self.lattice.size**2 * self._in_cell + int(self._halves[site, 0])
 
-    def _slice(self, number: int, width: int, pixels_down: int) -> tuple[list[Line], _Fit]:
+    def _slice(self, number: int, width: int, pixels_down: int) -> tuple[list[Line], Fit]:
         lattice, (layer, half) = self.lattice, divmod(number, self._in_cell)
         size, values = lattice.size, self.values[layer]
         plan, sites = Grid(lattice.kind, size, size), np.flatnonzero(self._halves[:, 0] == half)
         if self._in_cell > 1:
             spots = tuple(map(tuple, self._halves[sites, 1:].tolist()))
             plan, values = replace(plan, spots=spots), values[..., sites]
-        fit = _Fit.of(plan, self.look, width, pixels_down)
+        fit = Fit.of(plan, self.look, width, pixels_down)
         body = fit.painted(fit.shown(values))
         if self.marked is not None and number == self.first:
             cell, site = divmod(self.marked % (lattice.sites // size), lattice.sites_in_cell)
             place = fit.character_of(*divmod(cell, size), sites.tolist().index(site))
-            body = with_marks(body, {place: self._mark(self.values.flat[self.marked])})
+            body = with_marks(body, {place: self.look.mark(self.values.flat[self.marked])})
         return body, fit
 
     def draw(self, width: int, height: int) -> Drawing:
@@ -251,7 +258,7 @@ class Slices(_OfSites[Lattice]):
             remark = f"slice {self.first + 1} of {self.count}, {more}".rstrip(", ")
         return self._drawing(body, name, fit, remark, width)
 
-    def _overview(self, width: int, height: int) -> tuple[list[Line], _Fit, str]:
+    def _overview(self, width: int, height: int) -> tuple[list[Line], Fit, str]:
         """Evenly spaced slices, of both kinds in turn if a cell has two."""
 
         def tiles(room: int) -> tuple[int, int]:
@@ -287,7 +294,7 @@ class OfGraph(_OfSites[Graph]):
             return replace(network.draw(width, height), title=self._title(name, width))
         is_split = look.is_staggered and graph.is_bipartite
         order, side = raster_order(graph, is_split), math.isqrt(graph.sites - 1) + 1
-        fit = _Fit.of(Grid("square", side, side), look, width, max(1, 2 * height))
+        fit = Fit.of(Grid("square", side, side), look, width, max(1, 2 * height))
         filled = np.pad(self.values[order], (0, side**2 - graph.sites), "edge")
         inks = fit.look.inks(fit.shown(filled.reshape(side, side))).astype(int)
         corners = np.arange(0, side, fit.block)
@@ -295,7 +302,7 @@ class OfGraph(_OfSites[Graph]):
         body = painted(inks, fit.grid, fit.look)
         if self.marked is not None:
             place = fit.character_of(*divmod(int((order == self.marked).argmax()), side))
-            body = with_marks(body, {place: self._mark(self.values[self.marked])})
+            body = with_marks(body, {place: self.look.mark(self.values[self.marked])})
         remark = f"{fit.block**2} sites to 1" if fit.block > 1 else "sites only"
         return self._drawing(body, name, fit, "by sublattice" if is_split else remark, width)
 
@@ -305,16 +312,12 @@ class SpaceTime(_OfSites[Lattice]):
 
     def draw(self, width: int, height: int) -> Drawing:
         size, sites = self.lattice.size, self.values.shape[1]
-        zoom, block = max(1, width // sites), math.ceil(sites / width)
-        look = self.look.in_blocks(block)
-        lettered = look.needs_letters or (zoom > 1 and not look.is_two_tone)
-        rows = self.values[-max(1, height * (1 if lettered else 2)) :]
-        grid = Grid("square", len(rows), math.ceil(sites / block), zoom, 1, lettered)
-        fit = _Fit(grid, block, look)
+        fit = Fit.of_rows(self.values.shape, self.look, width, height)
+        rows, block = self.values[-fit.grid.down :], fit.block
         body = fit.painted(fit.shown(rows, (1,)))
         if self.marked is not None and self.marked < sites:
             place = (len(body) - 1, fit.character_of(0, self.marked)[1])
-            body = with_marks(body, {place: self._mark(rows[-1, self.marked])})
+            body = with_marks(body, {place: self.look.mark(rows[-1, self.marked])})
         name = f"{'ring' if self.lattice.periodic else 'chain'} of {size}"
         name = name if sites == size else f"{sites} of {size}"
         remark = "time ↓" if block == 1 else f"time ↓, {block}×1"

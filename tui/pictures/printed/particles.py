@@ -15,6 +15,7 @@ from matplotlib.patches import Circle
 
 from ....core.models.configurations import Particles
 from ...style import palette
+from ..points import BEAD, Points
 from ..walkers import ENCLOSED, CloudView
 from .inks import colour_of
 from .sheet import Place, Scale, Sheet
@@ -39,6 +40,12 @@ def _around(
 
 def _dot(colour: Any) -> Line2D:
     return Line2D([], [], marker="o", linestyle="", color=colour, markeredgecolor="0.2", mew=0.4)
+
+
+def _cage(plot: Axes, corners: np.ndarray) -> None:
+    pairs = product(corners, corners)
+    edges = [_on_page(np.array([a, b])) for a, b in pairs if (a < b).sum() == 1 and (a <= b).all()]
+    plot.add_collection(LineCollection(edges, colors="0.5", linewidths=0.6, zorder=0.5))
 
 
 def particles(sheet: Sheet, place: Place, shown: Particles) -> Axes:
@@ -69,16 +76,43 @@ def particles(sheet: Sheet, place: Place, shown: Particles) -> Axes:
         EllipseCollection(size, size, 0, units="xy", rasterized=is_crowd, **where, **look)
     )
     if not is_flat:
-        edges = [
-            _on_page(np.array([a, b]))
-            for a, b in product(corners, corners)
-            if (a < b).sum() == 1 and (a <= b).all()
-        ]
-        plot.add_collection(LineCollection(edges, colors="0.5", linewidths=0.6, zorder=0.5))
+        _cage(plot, corners)
     if shown.wall is not None:
         face = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)] * np.array([*shown.box, 0][1:3])
         outline = np.column_stack([np.full(5, shown.wall), face])
         (sheet.keys["wall"],) = plot.plot(*_on_page(outline).T, color="black", linewidth=1.5)
+    return plot
+
+
+def points(sheet: Sheet, place: Place, view: Points) -> Axes:
+    """A user's particles or beads. Without a radius, each is a small dot."""
+    corners, is_flat = np.array([*product(*view.ends.T)]), len(view.ends.T) == 2
+    plot, side = _around(sheet, place, _on_page(corners), 0, is_flat), np.ptp(view.ends, axis=0)
+    plot.locator_params(integer=False)
+    groups, meaning, names = view.groups()
+    inks = np.array([colour_of(each) for each in palette.POINTS])
+    sheet.keys |= {f"{meaning} {x}".strip(): _dot(ink) for x, ink in zip(names, inks, strict=False)}
+    places, colours = _on_page(view.places)[-MAX_PARTICLES:], inks[groups][-MAX_PARTICLES:]
+    is_crowd, bonds = len(places) > MAX_VECTORS, view.bonds()[-MAX_PARTICLES:]
+    size: Any = side.max() * min(0.02, 0.3 / np.sqrt(len(places) or 1))
+    if len(bonds):
+        line = {"colors": "0.4", "linewidths": 0.6, "zorder": 0.7}
+        plot.add_collection(LineCollection([*_on_page(bonds)], rasterized=is_crowd, **line))
+        size = BEAD * np.median(np.linalg.norm(np.ptp(bonds, axis=1), axis=1))
+    if view.radius:
+        size = 2 * view.radius * (1 if is_flat else 0.6)
+    look = {"facecolors": colours, "linewidths": 0, "rasterized": is_crowd}
+    wraps = [-1, 0, 1] if view.is_periodic and view.radius and is_flat else [0]
+    for shift in product(wraps, wraps):
+        where = {"offsets": places + shift * side[:2], "offset_transform": plot.transData}
+        plot.add_collection(EllipseCollection(size, size, 0, units="xy", **where, **look))
+    if (arrows := view.arrows()) is not None and not is_crowd:
+        length = 1.2 * (view.radius or 0) + 0.025 * side.max()
+        colour = "black" if view.radius else colours
+        scaled = {"scale": 1 / length, "scale_units": "x", "width": 0.003}
+        plot.quiver(*places.T, *arrows.T, color=colour, **scaled)
+    if not is_flat:
+        _cage(plot, corners)
     return plot
 
 

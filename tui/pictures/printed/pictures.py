@@ -13,11 +13,13 @@ from ..chart import Chart, Layer
 from ..demon_gauge import WithGauges
 from ..filled_levels import FilledLevels
 from ..heat_map import HeatMap
+from ..lattice.arrays import Sites
 from ..lattice.clusters import Chain, ClusterPlane, Titled
 from ..lattice.pictures import OfGraph, Plane, Slices, SpaceTime
 from ..matrix import Matrix
 from ..oscillators import Oscillators
 from ..particles import ParticleView, Scatter, Trail
+from ..points import Points
 from ..stack import Abreast, Stack
 from ..structure_factor import ACROSS, TITLE, UP, StructureFactor
 from ..urn import Bags, NumberedBags
@@ -59,6 +61,10 @@ def _draw(sheet: Sheet, place: Place, view: Chart | Picture) -> Axes | None:
             shown, size = view.values[-1], view.lattice.size
             part = f", the first {len(shown)} of {size:,} sites" * (len(shown) < size)
             return sheet.titled(sites.chain(sheet, place, shown, view.look), view.model + part)
+        case Sites():
+            return sheet.titled(sites.array(sheet, place, view), view.title)
+        case Points():
+            return sheet.titled(particles.points(sheet, place, view), view.title)
         case Chain():
             return sheet.titled(sites.chain(sheet, place, view.inks, view.look), view.title)
         case OfGraph() if view.lattice.kind == "complete" and view.lattice.sites > MAX_ON_A_RING:

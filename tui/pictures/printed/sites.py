@@ -15,6 +15,7 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
 from ....core.lattices import Graph, Lattice
+from ..lattice.arrays import RangeLook, Sites
 from ..lattice.clusters import EMPTY, FIRST_OTHER, WRAPS, ClusterLook
 from ..lattice.graph_layout import layout
 from ..lattice.looks import AngleLook, DirectionLook, Look, StateLook
@@ -23,7 +24,7 @@ from .sheet import Place, Scale, Sheet
 
 MAX_DISCS, MAX_BONDS, MAX_PIXELS = 3100, 40_000, 1024
 """More sites than this make an image, which takes one cell in several if it has more pixels."""
-ARROWS_AN_INCH = 8
+ARROWS_AN_INCH, MAX_ASPECT = 8, 8
 MAX_SLICES, MAX_ROW, MAX_LABELS, MAX_NAMED, MAX_VORTICES = 9, 64, 40, 24, 2000
 WHEEL = ListedColormap(hsv_to_rgb([(hue / 256, 0.55, 0.97) for hue in range(256)]))
 """Pale hues, on which an arrow shows."""
@@ -43,6 +44,9 @@ def _colours(sheet: Sheet, values: np.ndarray, look: Look) -> np.ndarray:
     elif isinstance(look, DirectionLook):
         numbers, scale = values["vector"][..., 2], ScalarMappable(Normalize(-1, 1), "coolwarm")
         sheet.scale = Scale(scale, "S_z (arrows show S_x and S_y)")
+    elif isinstance(look, RangeLook):
+        numbers, scale = values, ScalarMappable(Normalize(look.low, look.high), "inferno")
+        sheet.scale = Scale(scale, "value")
     elif look.hole > MAX_NAMED:
         numbers = np.where(values < look.hole, values, np.nan)
         scale = ScalarMappable(Normalize(0, look.hole - 1), "viridis")
@@ -227,6 +231,24 @@ def chain(sheet: Sheet, place: Place, values: np.ndarray, look: Look) -> Axes:
         plot.set_yticks([])
         places = np.column_stack([np.arange(across), np.zeros(across)])
         _arrows(plot, places, values, look, min(0.8, across / 20))
+    return plot
+
+
+def array(sheet: Sheet, place: Place, view: Sites) -> Axes:
+    """A user's plane, or rows in time."""
+    (rows, columns), spacing = view.values.shape, view.spacing
+    across, down = (-0.5, columns - 0.5), (rows - 0.5, -0.5)
+    if spacing:
+        plot, down = sheet.plot("site", "steps ago", place), (-spacing / 2, spacing * (rows - 0.5))
+    elif max(rows, columns) > MAX_ASPECT * min(rows, columns):
+        plot = sheet.plot("column", "row", place)
+    else:
+        plot = sheet.to_scale("column", "row", place, across, down)
+    stride = math.ceil(max(rows, columns) / MAX_PIXELS) | 1
+    shown = view.values[:: stride if rows > MAX_PIXELS else 1, ::stride]
+    image = _colours(sheet, shown, view.look)
+    plot.imshow(image, extent=(*across, *down), interpolation="nearest", aspect="auto")
+    plot.locator_params(integer=True)
     return plot
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ....core.inputs import DataParameter
 from ....core.own.code import Code, names_a_file
+from ....core.own.examples import EXAMPLES
 from ....core.parameters import Parameter, ParameterError
 from ...running.versus import set_together
 from ...style import palette
@@ -16,7 +17,10 @@ from .run_view import RunView
 
 def is_a_file(parameter: Parameter, typed: str) -> bool:
     is_data = isinstance(parameter, DataParameter) and parameter.names_a_file(typed)
-    return is_data or (isinstance(parameter, Code) and names_a_file(typed))
+    is_example = (
+        isinstance(parameter, Code) and parameter.kind == "experiment" and typed in EXAMPLES
+    )
+    return is_data or is_example or (isinstance(parameter, Code) and names_a_file(typed))
 
 
 class ParameterEditor:

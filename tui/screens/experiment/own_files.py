@@ -13,11 +13,13 @@ from textual.timer import Timer
 
 from ....core.experiments.base import Experiment
 from ....core.experiments.chunks import rehearse
-from ....core.files import FileError, Stamp, stamp_of
+from ....core.experiments.preview import plain_copies
+from ....core.files import FileError, Stamp, create, numbered, stamp_of
 from ....core.inputs import DataParameter, Input
 from ....core.own.code import Own
 from ....core.own.declaring import own_code
-from ....core.own.mistakes import CodeError
+from ....core.own.examples import EXAMPLES
+from ....core.own.mistakes import CodeError, Timeout
 from ....core.parameters import ParameterError, Values
 from ...running.threads import in_thread
 from ...running.versus import Sides, set_together
@@ -48,8 +50,26 @@ def _tried(experiment: type[Experiment], runs: list[Values], flag: str, name: st
     tried = [experiment.changed(values, opened) for values in runs]
     for parameters in tried:
         if isinstance(own := parameters[flag], Own) and own.is_program:
-            rehearse(experiment(parameters))
+            _rehearse(experiment, parameters)
     return tried[0][flag]
+
+
+def _rehearse(experiment: type[Experiment], parameters: Values) -> None:
+    """A plain copy finds most mistakes without waiting for the compiler."""
+    (copy,), stand_ins = plain_copies([experiment(parameters)])
+    try:
+        rehearse(copy)
+    except Timeout:  # It may be quick enough once it is compiled.
+        if not stand_ins:
+            raise
+        rehearse(experiment(parameters))
+    finally:
+        for runner, stand_in in stand_ins.items():
+            runner.take_back(stand_in)
+
+
+def _is_watched(own: Own) -> bool:
+    return bool(own.source) and own.name not in EXAMPLES
 
 
 class Use(NamedTuple):
@@ -75,7 +95,7 @@ class OwnFiles:
         running: dict[tuple[str, str], Sides] = {}
         for side, form in enumerate(self._view.forms):
             for flag, own in own_code(form.values).items():
-                if own.source:
+                if _is_watched(own):
                     running[flag, own.name] = (*running.get((flag, own.name), ()), side)
         uses = {Use(flag, sides): name for (flag, name), sides in running.items()}
         return uses | {use: name for use, (name, _) in self._mistakes.items()}
@@ -88,7 +108,7 @@ class OwnFiles:
     def watch(self) -> None:
         """Start to watch the user's files. Call this whenever the parameters have been set."""
         for own in (each for form in self._view.forms for each in own_code(form.values).values()):
-            if own.source and own.name not in self._read:
+            if _is_watched(own) and own.name not in self._read:
                 self._read[own.name] = _stamp_as_read(own)
         if self._watched and not self._timer:
             self._timer = self._owner.set_interval(POLL_SECONDS, self._poll)
@@ -114,12 +134,12 @@ class OwnFiles:
             if name in settled and stamps[name] != self._read.get(name):
                 self.load(use, name)
 
-    def load(self, use: Use, name: str) -> None:
+    def load(self, use: Use, name: str, remark: str = "") -> None:
         self._read[name] = _stamp(name)
         self._notes.say(f"Reading {os.path.basename(name)}…", seconds=None)
-        self._owner.run_worker(self._load(use, name), group=str(use), exclusive=True)
+        self._owner.run_worker(self._load(use, name, remark), group=str(use), exclusive=True)
 
-    async def _load(self, use: Use, name: str) -> None:
+    async def _load(self, use: Use, name: str, remark: str) -> None:
         forms, experiment = self._view.forms, self._view.form.experiment
         try:
             runs = [forms[side].values for side in use.sides]
@@ -135,12 +155,16 @@ class OwnFiles:
         else:
             self._mistakes.pop(use, None)
             self._restart()
-            self._notes.say(f"Restarted with {os.path.basename(name)}.", seconds=3)
+            said = f"Restarted with {os.path.basename(name)}. {remark}".rstrip()
+            self._notes.say(said, seconds=None if remark else 3)
         self.watch()
 
     def open_editor(self, run_failure: Exception | None) -> None:
         """Edit the file that has a mistake, or else the one under the cursor, or else the first."""
-        watched = self._watched
+        watched, sides = self._watched, self._view.chosen_sides
+        if (example := str(self._view.forms[sides[0]].values.get("program"))) in EXAMPLES:
+            self._offer_copy(example)
+            return
         if not watched:
             self._notes.say(self._why_no_file())
             return
@@ -151,6 +175,21 @@ class OwnFiles:
         place = (mistake.name, mistake.line) if mistake else (name, None)
         if problem := edit(self._owner.app, *place):
             self._notes.say(problem, palette.ERROR)
+
+    def _offer_copy(self, example: str) -> None:
+        """The first press offers a copy. A second, while the offer is in sight, edits that copy."""
+        paths = (Path(f"{stem}.py") for stem in numbered(EXAMPLES[example].path.stem))
+        path = next(each for each in paths if not os.path.lexists(each))
+        offer = f"Press m again to copy this example to {path} here, and edit the copy."
+        if not (self._notes.shown and self._notes.shown.text == offer):
+            self._notes.say(offer)
+            return
+        with self._notes.reporting(FileError):
+            create(path, EXAMPLES[example].path.read_bytes())
+            problem = edit(self._owner.app, str(path), None)
+            forms = enumerate(self._view.forms)
+            sides = tuple(side for side, form in forms if str(form.values["program"]) == example)
+            self.load(Use("program", sides), str(path), problem)
 
     def _why_no_file(self) -> str:
         for flag, own in own_code(self._view.form.values).items():

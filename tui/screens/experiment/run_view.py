@@ -64,8 +64,13 @@ class RunView:
         """Whether the display may raise the pace once the opening of a run has been seen."""
 
     @property
+    def shown_type(self) -> type[Display]:
+        """The display with the title and the help of the file that is running, if it is a file."""
+        return self.display_type.of(self.form.values)
+
+    @property
     def run_name(self) -> RunName:
-        return RunName(self.display_type.title(), self.form.settings())
+        return RunName(self.shown_type.title(), self.form.settings())
 
     @property
     def forms(self) -> Sequence[Form]:
@@ -87,7 +92,7 @@ class RunView:
 
     def start_afresh(self, pace: float | None = None) -> None:
         given = self.versus.for_new_runs()[0] if self.versus else self.form.for_new_run()
-        self.start(lambda _: self.form.experiment(given), pace=pace)
+        self.start(lambda _: self.form.experiment(given), pace=pace, is_fresh=True)
 
     def compare(self, changes: Values) -> None:
         """Run a second run with these changes, or none if there are none. The first goes on."""
@@ -105,11 +110,11 @@ class RunView:
         *,
         paused: bool = False,
         pace: float | None = None,
-        keeps_first: bool = False,
+        **how: bool,
     ) -> None:
         second = partial(self.form.experiment, self.forms[1].values) if self.versus else None
         resolved = [form.resolved for form in self.forms]
-        self.run.start(build, resolved, second, paused=paused, keeps_first=keeps_first)
+        self.run.start(build, resolved, second, paused=paused, **how)
         self.dashboard.expect(self.run.display, self.form.resolved)
         self.notes.drop()
         if pace:
@@ -150,9 +155,9 @@ class RunView:
         files = (
             self.form.experiment.parameter(name).brief(own)
             for name, own in (own_code(self.form.values) | inputs_among(self.form.values)).items()
-            if self.forms[-1].values.get(name) == own
+            if self.forms[-1].values.get(name) == own and self.shown_type is self.display_type
         )
-        board, title = self.dashboard, ", ".join([self.display_type.title(), *files])
+        board, title = self.dashboard, ", ".join([self.shown_type.title(), *files])
         board.show_parameters(self.controls.panel())
         board.show_message(message, self.notes.shown)
         board.parts["heading"].show(Heading(title, state_of(self.run), HEADING_KEYS))

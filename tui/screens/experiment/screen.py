@@ -317,7 +317,7 @@ class ExperimentScreen(Screen[None]):
 
     def action_code(self) -> None:
         form = self.view.forms[self.view.chosen_sides[0]]
-        self.app.push_screen(CodePage(self.display_type, form.resolved))
+        self.app.push_screen(CodePage(self.display_type.of(form.values), form.resolved))
 
     def action_edit(self) -> None:
         self.own_files.open_editor(self.run.failure)
@@ -325,13 +325,13 @@ class ExperimentScreen(Screen[None]):
     def action_help(self) -> None:
         keys = keys_of(self.display_type, [form.values for form in self.view.forms], self.dashboard)
         declared = {each.name: each for form in self.view.forms for each in form.declared}
-        self.app.push_screen(help_page(self.display_type, list(declared.values()), keys))
+        self.app.push_screen(help_page(self.view.shown_type, list(declared.values()), keys))
 
     def action_export(self) -> None:
         self.files.export(self.settings.out, self.run.display, self.view.kept.sources)
 
     def action_write(self) -> None:
-        self.files.save()
+        self.files.save(self.form.experiment.stem_for(self.form.values))
 
     def autosave(self, seconds: float) -> str:
         """Stop and save each run, and return the lines that say how that went."""

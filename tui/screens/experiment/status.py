@@ -46,6 +46,10 @@ def failure_message(error: Exception) -> str:
 def state_of(run: LiveRun) -> str:
     if run.compiling:
         return "compiling kernels…"
+    return ", ".join(filter(None, [_progress_of(run), run.snapshot and run.code]))
+
+
+def _progress_of(run: LiveRun) -> str:
     if not run.snapshot:
         return "STOPPED" if run.failure else "setting up…"
     statuses, unit = [each.status for _, each in run.shown], run.display.experiment.time_unit
@@ -61,11 +65,10 @@ def state_of(run: LiveRun) -> str:
 
 def _warnings(display: Display, snapshot: Snapshot) -> str:
     given = snapshot.status.parameters
-    # That a run is still short is said beside its numbers, and is no cause for alarm.
-    warnings = [each for each in snapshot.warnings if each not in snapshot.passing_warnings]
-    warnings = no_exact.warnings(warnings)  # Samples of the disorder may have compared.
+    # Samples of the disorder may have compared.
+    warnings = no_exact.warnings(display.warnings(snapshot))
     warnings += own_warnings(given) + disagreements(display.estimates(snapshot))
-    if warnings and "program" in own_code(given):
+    if warnings and (own := own_code(given).get("program")) and own.kind != "experiment":
         warnings.append("Try statmech check.")
     warnings += input_notes(given)
     return " | ".join(filter(None, [*printed_by(given, most=2), " ".join(warnings)]))

@@ -261,9 +261,11 @@ class LessonScreen(ExperimentScreen):
     def _overlay(self, name: str, view: View) -> View:
         progress, step = self.progress, self.progress.step
         is_sketched = step.ask == "sketch" and progress.phase != "explore"
-        if name == step.view and is_sketched and isinstance(view, Chart):
+        # A file's step that names no view means its first, which only the run can tell.
+        is_own = name == (step.view or self.dashboard.state.views[0])
+        if is_own and is_sketched and isinstance(view, Chart):
             return self._sketch.on(view)
-        if name == step.view and step.collect and not self.exploration.is_measuring:
+        if is_own and step.collect and not self.exploration.is_measuring:
             view = progress.record.table.chart()
         shown = self.view.overlay(name, view)
         may_cover = shown is view or spoilers.is_predicting(progress)

@@ -36,7 +36,7 @@ class SweepFiles:
             plot = SweepPlot(runs, sweep.axes, live.choices)
             figures = sweep_files.figures(sweep, [plot], live.exact) if plot.names else {}
             saved = [
-                sweep_files.save(self._folder, sweep.experiment, table, {} if place else figures)
+                sweep_files.save(self._folder, sweep.stem, table, {} if place else figures)
                 for place, table in enumerate(tables)
             ]
             self._exported |= {run.point.key for run in (*runs, *earlier)}
@@ -66,9 +66,7 @@ class SweepFiles:
             with suppress(Exception):  # The autosave may yet succeed.
                 return self.export()
         try:
-            saved = [
-                sweep_files.autosave(sweep.experiment, x) for x in self._tables(runs + earlier)
-            ]
+            saved = [sweep_files.autosave(sweep.stem, x) for x in self._tables(runs + earlier)]
         except FileError as error:
             return f"The sweep's table was not saved: {error}."
         return f"{words.unfinished(sweep, runs)} {_told(saved, len(earlier))}".lstrip()

@@ -17,7 +17,7 @@ SEEDS = 8
 
 def sweep_around(form: Form, name: str) -> LiveSweep:
     """Sweep one of the form's parameters about its present value."""
-    experiment = BY_NAME.get(form.experiment.name)
+    experiment = BY_NAME[form.experiment.name] if form.experiment.name in DISPLAYS else None
     if not experiment or not issubclass(form.experiment, experiment):
         raise ParameterError("This figure cannot be swept.")
     axes = axes_around(experiment, form.values, name, form.resolved[name])

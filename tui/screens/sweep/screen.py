@@ -168,7 +168,7 @@ class SweepScreen(Screen[str]):
 
     @property
     def _title(self) -> str:
-        return f"Sweep of {self.live.sweep.experiment}"
+        return f"Sweep of {self.live.sweep.name}"
 
     def _state(self) -> str:
         is_timing = self.live.needs_budget
