@@ -48,6 +48,10 @@ class State:
     def part(self, name: str) -> State:
         return State(self.entries, f"{self._prefix}{name}.")
 
+    def holds(self, name: str) -> bool:
+        """Whether there is such an entry. Loading asks this of one that only some runs keep."""
+        return self._prefix + name in self.entries
+
     def require(self, holds: Any, message: str) -> None:
         """When loading, refuse the checkpoint with this message unless `holds` is true."""
 

@@ -393,3 +393,28 @@ STORED = [
     ("wang-landau", "program", WANG_LANDAU_RING, {"dim": 1, "sweeps": 1000}),
     ("md", "program", VERLET, {"particles": 40, "steps": 200}),
 ]
+
+_TRY_A_STATE = """
+    n = len(spins)
+    i, j = int(n * rng.random()), int(n * rng.random())
+    old, new = spins[i, j], states[int(len(states) * rng.random())]
+    delta_e = site(new) - site(old) - field * (moment(new) - moment(old))
+    for other in (spins[(i + 1) % n, j], spins[i - 1, j], spins[i, (j + 1) % n], spins[i, j - 1]):
+        delta_e += bond(new, other) - bond(old, other)
+""".strip("\n")
+ANY_METROPOLIS = f"""
+from math import exp
+
+def step(spins, temperature, rng, field, states, bond, site, moment):
+{_TRY_A_STATE}
+    if {_ACCEPT}:
+        spins[i, j] = new
+"""
+ANY_DEMON = f"""
+def step(spins, demon, rng, field, states, bond, site, moment):
+{_TRY_A_STATE}
+    if delta_e <= demon:
+        spins[i, j] = new
+        demon -= delta_e
+    return demon
+"""

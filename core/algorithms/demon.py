@@ -15,7 +15,7 @@ import numpy as np
 from numpy import uint64
 
 from ..analysis.series import Blocks, add_sample
-from ..compiling.jit import kernel
+from ..compiling.jit import inlined, kernel
 from ..compiling.rng import load, store
 from ..models.interface import (
     apply,
@@ -25,6 +25,7 @@ from ..models.interface import (
     propose,
 )
 from ..steps import note
+from .copies import NO_COPIES, Copies, take_copy
 from .moments import moments_of
 
 BINS = 24
@@ -40,6 +41,27 @@ class Demon(NamedTuple):
     energy: np.ndarray
     bin_width: float
     tally: np.ndarray
+    copies: Copies = NO_COPIES
+
+
+@inlined
+def count_energy(demon: Demon, held: float) -> None:
+    demon.tally[SUM] += held
+    if held < BINS * demon.bin_width:
+        demon.tally[uint64(held / demon.bin_width)] += 1
+
+
+@inlined
+def take_sample(
+    model: Any, demon: Demon, held: float, sample: np.ndarray, moments: Any, interval: int
+) -> None:
+    """Fill in the sample, and add to the `moments` of the magnetization if there is one."""
+    for column in range(KINETIC):
+        sample[column], demon.tally[column] = demon.tally[column] / interval, 0
+    sample[KINETIC], sample[HELD] = kinetic_temperature(model), held
+    if moments is not None:
+        m, m2, order2 = magnetizations(model)
+        add_sample(moments, moments_of(m, m2, order2))
 
 
 @kernel
@@ -54,9 +76,8 @@ def demon_moves(
     now: int,
     end: int,
 ) -> None:
-    """Go from move `now` to move `end`. Every `interval` moves, fill a row of `samples`, and
-    add to the `moments` of the magnetization if the system has one."""
-    stream, held, tally = load(generator), demon.energy[0], demon.tally
+    """Go from move `now` to move `end`. Every `interval` moves, fill a row of `samples`."""
+    stream, held = load(generator), demon.energy[0]
     next_sample, row = (now // interval + 1) * interval, 0
     while now < end:
         move, uniform, stream = propose(model, stream)
@@ -65,17 +86,11 @@ def demon_moves(
         if accepted:
             apply(model, move)
             held -= move.delta_e
-        tally[SUM] += held
-        if held < BINS * demon.bin_width:
-            tally[uint64(held / demon.bin_width)] += 1
+        count_energy(demon, held)
         now += 1
         if now == next_sample:
-            for column in range(KINETIC):
-                samples[row, column], tally[column] = tally[column] / interval, 0
-            samples[row, KINETIC], samples[row, HELD] = kinetic_temperature(model), held
-            if moments is not None:
-                m, m2, order2 = magnetizations(model)
-                add_sample(moments, moments_of(m, m2, order2))
+            take_sample(model, demon, held, samples[row], moments, interval)
+            take_copy(demon.copies, now)
             next_sample, row = next_sample + interval, row + 1
     demon.energy[0] = held
     store(generator, stream)

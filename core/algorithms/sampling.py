@@ -14,6 +14,7 @@ from ..compiling.jit import inlined, kernel
 from ..compiling.rng import load
 from ..models.interface import energy, ln_proposal_ratio, magnetizations, measure_texture, propose
 from ..models.levels import Levels, level_of
+from .copies import NO_COPIES, Copies, take_copy
 from .metropolis import Bath, metropolis_moves
 from .overlap import Overlaps, measure_overlap
 from .tabulated_rule import Rule, moves_by_rule
@@ -25,6 +26,8 @@ M, M_SQUARED = range(2)
 """The first columns of `Measurements.order`, for the signed M along the field. Its columns ABS_M,
 M2 and M4 are for the model's own order."""
 TRACED = ("time", "energy", "magnetization", "order_parameter")
+SWEEPS_PER_TEXTURE = 32
+"""A pass over the bonds and faces takes about as long as a sweep."""
 
 
 class Measurements(NamedTuple):
@@ -45,6 +48,7 @@ class Measurements(NamedTuple):
     order_binning: Binning
     order_correlator: Correlator
     """These two follow the size of the model's own order."""
+    copies: Copies = NO_COPIES
 
 
 class TwinReplica(NamedTuple):
@@ -70,11 +74,6 @@ def measure(model: Any, into: Measurements, sites: int, sweeps: float) -> None:
         measure_texture(model, into.texture)
     if sweeps:
         add_recent(into.trace, (sweeps, e / sites, m / sites, order / sites))
-
-
-@kernel
-def measure_once(model: Any, into: Measurements, sites: int, sweeps: float) -> None:
-    measure(model, into, sites, sweeps)
 
 
 @inlined
@@ -107,6 +106,7 @@ def sample_by_moves(
         now += moves
         if now == next_sweep:
             measure(model, into, sites, now / sites)
+            take_copy(into.copies, now / sites)
             next_sweep += sites
             if twin is not None:
                 single_moves(twin.model, bath, rule, record[:0], twin.generator, sites)
@@ -143,6 +143,8 @@ def sample_by_clusters(
         if is_reflected:
             accepted += size
         measure(model, into, sites, now / sites if now >= next_sweep else 0.0)
+        if not into.blocks.counters[SAMPLES] & (into.texture_interval[0] // SWEEPS_PER_TEXTURE - 1):
+            take_copy(into.copies, now / sites)  # That is about once a sweep.
         if now >= next_sweep:
             next_sweep += sites
     return now - start, accepted

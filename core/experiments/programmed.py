@@ -17,7 +17,6 @@ BATCH_MOVES = 10**6
 """A budget that plain Python gets through in ten to thirty seconds."""
 IDLE_CALLS = 200
 """A correct program has changed something within this many calls, if its moves are free."""
-CHECKED_LATTICE = {"lattice": "square", "boundary": "periodic", "coupling": "ferro"}
 IN_PLACE = "Change the arguments in place or return them, and try statmech check."
 
 
@@ -63,7 +62,7 @@ class Programmed(Experiment[SnapshotType]):
         return replace(snapshot, warnings=[*self._program_warnings(), *snapshot.warnings])
 
     def _program_warnings(self) -> list[str]:
-        program, given, warnings = self.program, self.parameters, []
+        program, warnings = self.program, []
         if program.is_several:
             warnings.append(
                 f"One call of step() changes several {self.site}s, yet counts as one move. "
@@ -71,9 +70,6 @@ class Programmed(Experiment[SnapshotType]):
             )
         if self._is_idle_at(self.moves):
             warnings.append(f"No call of step() has changed a {self.site}. {self._idle_advice}")
-        for name, usual in CHECKED_LATTICE.items():
-            if given.get(name, usual) != usual:
-                warnings.append(f"step() is not told of {name} {given[name]}; it must assume so.")
         return warnings
 
     def _is_idle_at(self, moves: int) -> bool:

@@ -135,6 +135,12 @@ class Ising(NamedTuple):
         return Move(site, spin, -spin, energy_change), uniform, stream
 
     @inlined
+    def change_to(self, site: uint64, new: uint64) -> Move:
+        spin, new_spin = self.spins[site], 1 - 2 * np.int64(new)
+        local_field = self.coupling * self.neighbour_sum[site] + self.field
+        return Move(site, spin, new_spin, (spin - new_spin) * local_field)
+
+    @inlined
     def is_accepted(self, bath: Bath, move: Move, uniform: uint64) -> bool:
         return uniform < bath.thresholds[situation(self, move.site)]
 

@@ -18,6 +18,7 @@ from ...results import Estimate
 from ...state import State, are_numbers
 from ..base import Experiment, Snapshot
 from ..lattice.magnetic import exact_at_temperature
+from ..lattice.own_measure import measure_notes
 from ..lattice.parameters import check_lattice, magnet_of, model_defaults, starting_states
 from ..lattice.pilot_run import check_has_energy
 from .density_of_states import DensityOfStatesEstimate, exact_thermal
@@ -231,7 +232,7 @@ class ScheduledExperiment(Experiment[ScheduledType]):
         return "The schedule is yours: end each stage when H looks flat."
 
     def _schedule_warnings(self) -> list[str]:
-        warnings = []
+        warnings = measure_notes(self.parameters)
         if self.finished and not self.schedule.finished:
             warnings.append(
                 f"Stopped by the sweep budget at ln f = {self.schedule.ln_f:.2g}, "

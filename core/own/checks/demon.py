@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from .any_model import FourSites, check_other_model
 from .flows import EDGE_HINT, Flows, SmallLattice, check_on_lattices
 from .trials import DemonTrials
 from .verdict import Subject, Verdict
@@ -59,6 +60,23 @@ def _fault_on(subject: Subject, small: SmallLattice) -> str:
     return ""
 
 
+def _fault_with_terms(subject: Subject, small: FourSites) -> str:
+    total = np.quantile(small.energy, 0.75)
+    spare = total - small.energy
+    before, after, batches = small.moved(
+        subject,
+        (spare >= 0).astype(float),
+        lambda states: DemonTrials(**small.given(states), demons=spare[states].tolist()),
+    )
+    has = np.concatenate([each.demons for each in batches])
+    if not np.allclose(has, spare[after]):
+        return f"energy is not conserved. {small.hint}"
+    if (has < 0).any():
+        return "the demon goes into debt. It may pay only what it has."
+    return small.flow_fault(before, after, "the microstates do not stay equally likely")
+
+
 def check(subject: Subject) -> Verdict:
     ok = "energy is conserved, the demon stays out of debt, all microstates stay equally likely"
-    return check_on_lattices(subject, _trials, _fault_on, ok)
+    verdict = check_on_lattices(subject, _trials, _fault_on, ok)
+    return check_other_model(subject, verdict, _fault_with_terms)

@@ -105,6 +105,7 @@ def _usable_lattices(subject: Subject, trials_of: TrialsOf) -> tuple[list[SmallL
 def _habits(subject: Subject, small: SmallLattice, trials_of: TrialsOf) -> list[str]:
     trials = trials_of(small, subject.rng.integers(2**small.sites, size=PROBES))
     done, remarks = subject.seeded_moves(trials, lambda each: each.spins)
+    subject.asked, subject.dim = done.asked, small.lattice.dim
     if done.is_several:
         remarks.append(
             "One call changes several spins, as a whole sweep or a cluster does. A run counts it "

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from .any_model import FourSites, check_other_model
 from .flows import EDGE_HINT, Flows, SmallLattice, check_on_lattices
 from .trials import BathTrials
 from .verdict import Subject, Verdict
@@ -84,6 +85,17 @@ def _fault_on(subject: Subject, small: SmallLattice) -> str:
     return ""
 
 
+def _fault_with_terms(subject: Subject, small: FourSites) -> str:
+    temperature = TEMPERATURES[0]
+    before, after, _ = small.moved(
+        subject,
+        np.exp(-small.energy / temperature),
+        lambda states: BathTrials(**small.given(states), temperature=temperature),
+    )
+    return small.flow_fault(before, after, UNBALANCED)
+
+
 def check(subject: Subject) -> Verdict:
     ok = "its moves keep the Boltzmann distribution at T = {:g} and {:g}".format(*TEMPERATURES)
-    return check_on_lattices(subject, partial(_trials, TEMPERATURES[0]), _fault_on, ok)
+    verdict = check_on_lattices(subject, partial(_trials, TEMPERATURES[0]), _fault_on, ok)
+    return check_other_model(subject, verdict, _fault_with_terms)

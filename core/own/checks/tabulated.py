@@ -17,6 +17,8 @@ from ...models.particles.pair_warnings import (
     potential_warnings,
     truncation_warnings,
 )
+from ..mistakes import CodeError
+from ..programs.measuring import measured
 from ..tabulating.potentials import beyond_cutoff
 from ..tabulating.tables import probabilities
 from .flows import TRAPPED
@@ -34,6 +36,8 @@ def check_model(subject: Subject) -> Verdict:
     magnet = GraphMagnet(os.path.basename(subject.own.name), Lattice(size=12), own=tables)
     scales, names = magnet.scales, tables.names
     remarks = [f"It has {tables.q} states: {', '.join(names)}."]
+    if getattr(subject.own, "measures", False):
+        remarks.append(_measure_words(subject, tables))
     if not scales.max_energy_change:
         remarks.append("They all have the same energy, unless there is a field.")
         return Verdict(remarks=remarks)
@@ -62,6 +66,23 @@ def check_model(subject: Subject) -> Verdict:
             f"{scales.ordered_energy / 144:.4g}. At T = ∞, E/N = {scales.hot_energy / 144:.4g}.",
         ]
     )
+
+
+def _measure_words(subject: Subject, tables: Tables) -> str:
+    """Try `measure` on a random square, or else on the ring or cube that it may be written for."""
+    errors = []
+    for dim in (2, 1, 3):
+        states = subject.rng.integers(tables.q, size=(1, *[8] * dim))
+        try:
+            found = subject.ask(measured, tables.values, states)
+        except CodeError as error:
+            errors.append(error)
+            if "endless loop" in error.sentence:
+                break
+        else:
+            values = ", ".join(f"{name} = {each[0]:.4g}" for name, each in found.items())
+            return f"On {'×'.join('8' * dim)} random sites, measure() gives {values or 'nothing'}."
+    raise errors[0]
 
 
 def _degeneracy_words(tables: Tables) -> list[str]:

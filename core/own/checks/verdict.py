@@ -32,6 +32,9 @@ class Subject:
 
     def __init__(self, own: Own, keywords: Values, seed: int) -> None:
         self.own, self.keywords, self.rng = own, keywords, np.random.default_rng(seed)
+        self.asked: frozenset[str] = frozenset()
+        self.dim = 0
+        """For a program for spins: the terms that it asks for, and a dimension that it runs in."""
 
     def new_program(self) -> Program:
         """Start the program with fresh globals, as it may keep tables for the first system seen."""

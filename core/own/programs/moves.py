@@ -9,6 +9,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,6 +18,7 @@ import numpy as np
 from ..mistakes import CodeError, shown
 from ..running.script import Script, as_number
 from .returned import items_of, take_motion, take_sites, take_tables
+from .terms import Terms, asked_for, ising_terms, terms_for
 
 MAX_FORCES_A_STEP = 200
 
@@ -55,6 +58,8 @@ class Moves(ABC):
     """The number of calls that changed a spin or a ball."""
     is_several: bool = False
     """Whether any one call changed more than one of them."""
+    asked: frozenset[str] = frozenset()
+    """The terms of the model that `step` asks for."""
 
     @abstractmethod
     def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None: ...
@@ -62,6 +67,13 @@ class Moves(ABC):
     def violation(self) -> str:
         """What is impossible about the state, if anything."""
         return ""
+
+    def fits(self, sites: np.ndarray) -> bool:
+        """Whether an array that `step` returns can be its spins or balls."""
+        return bool(((sites == 0) | (sites == 1)).all())
+
+    def function(self, script: Script) -> Callable[..., Any]:
+        return script.function("step")
 
     def advice(self, error: BaseException) -> str:
         """Return a hint to add to Python's own message for this error."""
@@ -73,7 +85,7 @@ class Moves(ABC):
         """Call `step` on these spins or balls, and note what it does to them."""
         before = sites.tobytes()
         if (answer := step(sites, *arguments)) is not None:
-            take_sites(answer, sites)
+            take_sites(answer, sites, self.fits)
         if sites.tobytes() != before:
             self.changes += 1
             if not self.is_several:
@@ -86,7 +98,7 @@ class Moves(ABC):
             raise ImpossibleState(violation)
 
     def _run(self, script: Script) -> None:
-        function, pulse = script.function("step"), script.pulse
+        function, pulse = self.function(script), script.pulse
 
         def step(*arguments: Any) -> Any:
             pulse()
@@ -140,13 +152,21 @@ class UrnMoves(Moves):
 
 @dataclass(kw_only=True)
 class SpinMoves(Moves):
-    """Moves of Ising spins on a periodic lattice."""
+    """Moves of a model with a few states, on a periodic lattice."""
 
     spins: np.ndarray
+    terms: Terms = field(default_factory=ising_terms)
+
+    def function(self, script: Script) -> Callable[..., Any]:
+        self.asked = frozenset(asked_for(script))
+        return partial(script.function("step"), **terms_for(script, self.terms))
+
+    def fits(self, sites: np.ndarray) -> bool:
+        return sites.dtype != bool and not self.terms.strays_in(sites).size
 
     def violation(self) -> str:
-        if (wrong := self.spins[np.abs(self.spins) != 1]).size:
-            return f"a spin is set to {wrong[0]}, and must be +1 or -1"
+        if (wrong := self.terms.strays_in(self.spins)).size:
+            return f"a spin is set to {shown(wrong[0])}, and must be {self.terms.named()}"
         return ""
 
     @property
@@ -166,22 +186,36 @@ class SpinMoves(Moves):
 
 
 @dataclass(kw_only=True)
-class MetropolisMoves(SpinMoves):
+class SampledMoves(SpinMoves):
+    """Moves after some of which the spins are noted, to be measured."""
+
+    stops: np.ndarray
+    """The number of moves that have been made at each such moment. The last is the end."""
+    seen: np.ndarray = field(init=False)
+    """The number of each site's state, with a row for each stop."""
+
+    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+        self.seen = np.zeros((len(self.stops), self.spins.size), dtype=np.uint8)
+        for seen, moves in zip(self.seen, pairwise([0, *self.stops.tolist()]), strict=True):
+            self.make_stretch(step, rng, range(*moves))
+            self.inspect()
+            seen[:] = self.terms.numbers_of(self.spins.ravel())
+
+    @abstractmethod
+    def make_stretch(self, step: Callable[..., Any], rng: Any, moves: range) -> None: ...
+
+
+@dataclass(kw_only=True)
+class MetropolisMoves(SampledMoves):
     """Moves in a heat bath."""
 
     temperature: float
-    stretches: list[int]
-    """The length of each stretch of moves. The spins are noted in `seen` after each stretch."""
-    seen: list[np.ndarray] = field(default_factory=list)
 
-    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+    def make_stretch(self, step: Callable[..., Any], rng: Any, moves: range) -> None:
         # numpy's floats divide by a temperature of 0 without complaint.
         spins, temperature = self.spins.view(), np.float64(self.temperature)
-        for count in self.stretches:
-            for _ in range(count):
-                self.call(step, spins, temperature, rng)
-            self.inspect()
-            self.seen.append(self.spins.astype(np.int8))
+        for _ in moves:
+            self.call(step, spins, temperature, rng)
 
 
 def demon_returned(answer: Any) -> float:
@@ -195,17 +229,16 @@ def demon_returned(answer: Any) -> float:
 
 
 @dataclass(kw_only=True)
-class DemonMoves(SpinMoves):
+class DemonMoves(SampledMoves):
     """Moves that trade energy with a demon."""
 
     demon: float
-    count: int
     held: list[float] = field(default_factory=list)
     """The demon's energy after each move."""
 
-    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+    def make_stretch(self, step: Callable[..., Any], rng: Any, moves: range) -> None:
         spins = self.spins.view()
-        for _ in range(self.count):
+        for _ in moves:
             self.demon = demon_returned(self.call(step, spins, self.demon, rng))
             if self.demon < 0:
                 raise ImpossibleState(

@@ -13,7 +13,7 @@ from ..running.host import Request
 from ..running.runners import CallBack
 from .moves import Made, Moves, made, new_random
 
-_sessions = itertools.count(1)
+new_session = itertools.count(1).__next__
 
 
 class Program:
@@ -21,32 +21,34 @@ class Program:
 
     def __init__(self, own: Own, parameters: Values, seed: int) -> None:
         assert own.runner  # `Checkpoint.require_program` has made sure of this.
-        self._runner, self._keywords = own.runner, own.values_in(parameters)
+        self.runner, self._keywords = own.runner, own.values_in(parameters)
         self._seed, self._random = seed, new_random(seed)
         self.is_several = False
         """Whether a call has been seen to change more than one spin or ball."""
+        self.asked: frozenset[str] | None = None
+        """The terms of the model that `step` asks for. It is None before the first move."""
         self.begin(0)
 
     def begin(self, moves: int) -> None:
         """Reset the file's globals, in a run that has made this many moves."""
-        self._session, self.start, self.has_moved = next(_sessions), moves, False
+        self._session, self.start, self.has_moved = new_session(), moves, False
 
     def make(self, moves: Made, call_back: CallBack | None = None) -> Made:
         """Have the program make these moves. If that raises CodeError, nothing has changed."""
         moves.random = self._random
         request = Request(made, (moves,), self._keywords, self._session, self._seed, self.start)
-        done: Made = self._runner.ask(request, call_back)
-        self._random = done.random
+        done: Made = self.runner.ask(request, call_back)
+        self._random, self.asked = done.random, done.asked
         self.is_several |= done.is_several
         self.has_moved |= done.changes > 0
         return done
 
     def rehearse(self, moves: Moves) -> bool:
         """Make a dry run with a fresh copy of the file. Return whether it changed anything."""
-        if self._runner.source:
-            request = Request(made, (moves,), self._keywords, next(_sessions), self._seed)
+        if self.runner.source:
+            request = Request(made, (moves,), self._keywords, new_session(), self._seed)
             with suppress(CodeError):
-                done: Moves = self._runner.ask(request)
+                done: Moves = self.runner.ask(request)
                 self.is_several |= done.is_several
                 return done.changes > 0
         return False

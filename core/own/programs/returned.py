@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -27,12 +27,11 @@ def _arrays_in(answer: Any, shape: tuple[int, ...]) -> list[np.ndarray]:
     return []
 
 
-def take_sites(answer: Any, sites: np.ndarray) -> None:
+def take_sites(answer: Any, sites: np.ndarray, fits: Callable[[np.ndarray], Any]) -> None:
     """Take a returned array of spins, or of balls. Any other, such as local fields, is ignored."""
     if answer is not sites and isinstance(answer, np.ndarray | list | tuple):
         for array in _arrays_in(answer, sites.shape):
-            is_balls = sites.dtype == bool and ((array == 0) | (array == 1)).all()
-            if is_balls or (array.dtype != bool and (np.abs(array) == 1).all()):
+            if fits(array):
                 sites[...] = array
                 return
 

@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
+from ...models.lattice.tables import FUNCTIONS
 from ..kinds import KINDS
 from ..mistakes import one_line
-from ..running.script import code_of
+from .bytecode import functions_in
 
 
 class Unused(NamedTuple):
@@ -22,13 +23,18 @@ class Unused(NamedTuple):
     """Whether it looks like a part of the physics, and not like a spare helper."""
 
 
-def unused_in_file(kind: str, text: str) -> tuple[Unused, ...]:
+NO_DICT = Unused('measure(spins) is not called, since it makes no dict, such as {"m": 0.5}.', False)
+
+
+def unused_in_file(kind: str, text: str, measures: bool = False) -> tuple[Unused, ...]:
+    """`measures` says whether a model's `measure` is one that statmech calls."""
     with warnings.catch_warnings(action="ignore"):  # The file's own would reach the terminal.
         tree = ast.parse(text)
     nodes = (each for each in ast.walk(tree) if isinstance(each, ast.Name))
     used, defined = {x.id for x in nodes if isinstance(x.ctx, ast.Load)}, dict(_definitions(tree))
     of_states = [defined.get("bond", [])[:count] for count in (1, 2)]
-    return tuple(
+    is_ignored = kind == "model" and not (measures or "measure" in used)
+    return (NO_DICT,) * (is_ignored and defined.get("measure") == ["spins"]) + tuple(
         _unused(kind, name, bool(arguments) and (arguments in of_states or _is_near_miss(name)))
         for name, arguments in defined.items()
         if _is_unused(kind, name, used)
@@ -49,8 +55,7 @@ def _definitions(tree: ast.Module) -> Iterator[tuple[str, list[str]]]:
 
 def unused_in_object(kind: str, holder: Any) -> tuple[Unused, ...]:
     """An object's methods may be called from anywhere, so only a near miss of a name counts."""
-    members = {**vars(type(holder)), **getattr(holder, "__dict__", {})}
-    codes = {name: code for name, each in members.items() if (code := code_of(each))}
+    codes = functions_in(holder)
     used = {name for code in codes.values() for name in (*code.co_names, *code.co_freevars)}
     unused = (name for name in codes if _is_unused(kind, name, used))
     return tuple(_unused(kind, name, True) for name in unused if _is_near_miss(name))
@@ -69,4 +74,4 @@ def _unused(kind: str, name: str, is_like_a_term: bool) -> Unused:
 
 def _is_near_miss(name: str) -> bool:
     words = re.findall("[a-z]+", name.lower())
-    return any(get_close_matches(each, KINDS["model"].functions, cutoff=0.75) for each in words)
+    return any(get_close_matches(each, FUNCTIONS, cutoff=0.75) for each in words)

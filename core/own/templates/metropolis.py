@@ -1,4 +1,4 @@
-"""The Metropolis method, for the Ising model."""
+"""The Metropolis method, for the Ising model or another with a few states."""
 
 # step makes one Monte Carlo move: it picks a spin at random, finds the change
 # in energy that flipping it would bring, and flips it with a probability that
@@ -11,6 +11,14 @@
 #     temperature   of the heat bath.
 #     rng           numpy's Generator: rng.integers(n) is one of 0, 1, ...,
 #                   n - 1, and rng.random() lies between 0 and 1.
+#
+# For any model of a few states (--model), step may also ask by name for:
+#
+#     states        what a spin can be: its numbers, or else 0, 1, 2, ...
+#     bond(a, b)    the energy of two neighbours.
+#     site(a)       the energy of one site, leaving out the field.
+#     field         the value of --field. It adds -field * moment(a) for each
+#     moment(a)     site. For Ising spins, moment(a) is a.
 #
 #     statmech check metropolis FILE.py
 #     statmech metropolis --program FILE.py

@@ -26,6 +26,7 @@ def site(a, cost=0.5):
 #     def moment(a): ...    what the field h pulls on, with energy -h * moment
 #     def order(a): ...     a number or tuple; its mean is the order parameter
 #     def angle(a): ...     in radians, to draw the sites as arrows
+#     def measure(spins): ...  a dict of numbers; each becomes a result
 #     parameters = {"cost": ("Its help, then its limits.", -20, 20)}
 #
 # The moment is otherwise the state, and the order is the moment, centred.

@@ -144,8 +144,8 @@ def test_a_function_will_do_and_its_keywords_are_parameters():
 @pytest.mark.parametrize(
     ("given", "words"),
     [
-        ({"model": "potts"}, "needs model ising"),
-        ({"field": 1}, "needs field 0"),
+        ({"model": "xy"}, "needs a model with a few states"),
+        ({"j2": 1}, "needs j2 0"),
         ({"size": 512}, "for a program"),
     ],
 )

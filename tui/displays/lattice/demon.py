@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from ....core.algorithms.demon import demon_moves
+from ....core.algorithms.demon import count_energy, demon_moves
 from ....core.experiments.lattice.demon.experiment import (
     DemonSnapshot,
     Thermometer,
@@ -20,12 +21,14 @@ from ...pictures.chart import Chart, Layer, exact_line, over_time
 from ...pictures.demon_gauge import Gauge, WithGauges
 from ...pictures.heat_map import HeatMap
 from ...pictures.particles import ParticleView, Scatter
+from ...pictures.readout import Readout
 from ...pictures.sparklines import Spark
 from ...style import palette
 from ...style.numbers import short
 from ..base import Facts, Listing, Views
 from ..symbols import OF_A_DEMON
 from .magnetic import MOMENTS, MagneticDisplay
+from .own_measure import MeasuringDisplay
 from .shared import proposal_of
 
 MIN_PROBABILITY = 1e-5
@@ -58,7 +61,7 @@ def gauge(symbol: str, amount: float, mean: float) -> Gauge:
     return Gauge(symbol, amount, 4 * 3.0 ** round(math.log(mean, 3)))
 
 
-class DemonDisplay(MagneticDisplay[DemonSnapshot]):
+class DemonDisplay(MeasuringDisplay[DemonSnapshot], MagneticDisplay[DemonSnapshot]):
     """The system over a gauge of the demon's energy, and ln P(E_d)."""
 
     experiment = Thermometer
@@ -94,7 +97,7 @@ class DemonDisplay(MagneticDisplay[DemonSnapshot]):
     def listing(cls, parameters: Values) -> Listing:
         proposal = PROPOSALS.get(parameters["system"])
         functions = [proposal] if proposal else proposal_of(parameters)
-        return Listing(RULE, [demon_moves, *functions], "demon")
+        return Listing(RULE, [demon_moves, count_energy, *functions], "demon")
 
     def system(self, snapshot: DemonSnapshot) -> Picture:
         mean = snapshot.estimates["demon_energy"].value or snapshot.energies[4]
@@ -120,7 +123,11 @@ class DemonDisplay(MagneticDisplay[DemonSnapshot]):
         return Scatter("velocities", "v_y against v_x", x, y, [(-2, 2)] * 2, self.marked)
 
     def views(self, parameters: Values) -> Views[DemonSnapshot]:
-        return {"distribution": self._distribution, "trace": self._over_time}
+        return {"distribution": self._distribution, "trace": self._over_time, **self.own_traces()}
+
+    def readout(self, snapshot: DemonSnapshot) -> Readout:
+        readout = super().readout(snapshot)
+        return replace(readout, estimates=[*readout.estimates, *self.own_rows(snapshot)])
 
     def sparks(self, snapshot: DemonSnapshot) -> list[Spark]:
         return [Spark("E_d", snapshot.trace["demon_energy"], short(snapshot.demon_energy, 3))]

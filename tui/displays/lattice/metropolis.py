@@ -40,7 +40,8 @@ from ..symbols import ON_A_LATTICE
 from . import overlap
 from .block_spins import RENORMALISE, flow_chart
 from .dynamics import autocorrelation_chart, domains_chart
-from .shared import LatticeDisplay, has_own_order, system_of, with_transitions
+from .own_measure import MeasuringDisplay
+from .shared import has_own_order, system_of, with_transitions
 
 LISTINGS = {
     "random": Listing(
@@ -86,6 +87,8 @@ RENAMED = {
     "lattice-gas": {"magnetization": "ρ", "abs_magnetization": "|2ρ−1|"},
 }
 """Where M is the fraction of sites in one state, the order is not its size."""
+MAX_OWN_ROWS = 3
+"""In the small readout, so many results of a model's own `measure` replace the last of ours."""
 
 
 def _range_of_m(given: Values) -> tuple[float, float]:
@@ -127,7 +130,7 @@ def _spark(name: str, values: np.ndarray, limits: tuple[float, float] | None) ->
     return Spark(name, values, latest, limits)
 
 
-class MetropolisDisplay(LatticeDisplay[MetropolisSnapshot]):
+class MetropolisDisplay(MeasuringDisplay[MetropolisSnapshot]):
     """The lattice, P(E), the results against T, and their time series."""
 
     experiment = Metropolis
@@ -196,6 +199,8 @@ class MetropolisDisplay(LatticeDisplay[MetropolisSnapshot]):
         return (replace(RENORMALISE, is_spare=True),) if has_block_spins(parameters) else ()
 
     def _label(self, name: str, given: Values) -> str:
+        if name in self.own_names:
+            return self.own_label(name)
         if name == "abs_magnetization" and "model" in own_code(given):
             return self.labels[name] if magnet_of(given).site.is_order_the_moment else "|m|"
         return RENAMED.get(given["model"], {}).get(name, self.labels[name])
@@ -244,12 +249,19 @@ class MetropolisDisplay(LatticeDisplay[MetropolisSnapshot]):
             **({"overlap_distribution": self._overlap} if TWIN.is_on(parameters) else {}),
             **({"autocorrelation": autocorrelation_chart} if magnet.has_order else {}),
             **({"domains": domains_chart} if has_domains(magnet) else {}),
+            **self.own_traces(),
+            **{
+                f"own_{number}": partial(self._against_temperature, name)
+                for number, name in zip(self.own_numbers, self.own_names, strict=True)
+            },
         }
 
     def pages(self, parameters: Values) -> Views[MetropolisSnapshot]:
-        """P(q) and S(k) come early where M says little: in a glass, and in a pattern."""
+        """P(q) and S(k) come early where M says little: in a glass, and in a pattern.
+        The results of a model's own `measure` come first."""
         views = self.views(parameters)
-        early = ("samples", "hysteresis", "histogram", "overlap_distribution")
+        own = (f"own_{number}{end}" for number in self.own_numbers for end in ("_trace", ""))
+        early = ("samples", "hysteresis", *own, "histogram", "overlap_distribution")
         early += ("structure_factor",) * (magnet_of(parameters).ordering.repeated is not None)
         return {name: views[name] for name in (*early, *views) if name in views}
 
@@ -270,6 +282,8 @@ class MetropolisDisplay(LatticeDisplay[MetropolisSnapshot]):
     def readout(self, snapshot: MetropolisSnapshot) -> Readout:
         estimates, given = self.estimates(snapshot), snapshot.status.parameters
         rows = [(self._label(name, given), estimates[name]) for name in _main_results(given)]
+        own = self.own_rows(snapshot)[:MAX_OWN_ROWS]
+        rows = rows[: len(rows) - len(own)] + own
         return readout_of(snapshot, "results", rows, self.facts(snapshot))
 
     def whole_readout(self, snapshot: MetropolisSnapshot) -> Readout:
@@ -280,7 +294,7 @@ class MetropolisDisplay(LatticeDisplay[MetropolisSnapshot]):
         names = [name for name in self.labels if name in estimates and name not in repeated]
         names.sort(key=shown.__contains__)
         rows = [(self._label(name, given), estimates[name]) for name in names]
-        return readout_of(snapshot, "all results", rows, [])
+        return readout_of(snapshot, "all results", self.own_rows(snapshot) + rows, [])
 
     def sparks(self, snapshot: MetropolisSnapshot) -> list[Spark]:
         given, trace = snapshot.status.parameters, snapshot.trace
@@ -315,7 +329,8 @@ class MetropolisDisplay(LatticeDisplay[MetropolisSnapshot]):
         hottest = hottest_of_interest(given)
         hottest = hottest if max(visited) <= hottest else float(np.ceil(max(visited)))
         layers = []
-        if curve := self.solve(solutions.exact_curve, system_of(given), name, hottest):
+        solve = (lambda *_: None) if name in self.own_names else self.solve
+        if curve := solve(solutions.exact_curve, system_of(given), name, hottest):
             layers.append(exact_line(*curve.values()))
         elif name == _own_order(given) and solutions.has_onsagers_solution(given):
             t = np.linspace(0, hottest, 201)[1:]
@@ -327,6 +342,7 @@ class MetropolisDisplay(LatticeDisplay[MetropolisSnapshot]):
         layers.append(Layer("", "rings", t[~sure], value[~sure], error=error[~sure]))
         layers.append(Layer("each T visited", "dots", t[sure], value[sure], error=error[sure]))
         limits = {"energy": (None, None), "heat_capacity": (0, None)}
+        limits |= dict.fromkeys(self.own_names, (None, None))
         y_limits = limits.get(name, _range_of_order(given))
         chart = Chart(self._label(name, given), "T", layers, (0, hottest), y_limits)
         return with_transitions(chart, given)

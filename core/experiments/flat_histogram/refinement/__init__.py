@@ -15,6 +15,7 @@ from ....models.levels import Levels
 from ....parameters import ParameterError, Values
 from ....state import State
 from ....steps import Step
+from ...lattice.own_measure import measure_notes
 from ...lattice.parameters import check_lattice, magnet_of
 from ..density_of_states import DensityOfStatesEstimate
 from ..magnetism import LevelMoments
@@ -161,10 +162,11 @@ class Refined(ScheduledExperiment[ScheduledType]):
         return stale | self._walker.reading() if self.refinement.has_begun else super().reading()
 
     def _schedule_warnings(self) -> list[str]:
+        notes = measure_notes(self.parameters)
         if not self.finished or self._has_converged:
-            return []
+            return notes
         lacking = "converging to error-goal" if self.refinement.is_measured else "any error bar"
-        return [f"Stopped by the sweep budget, before {lacking}."]
+        return [*notes, f"Stopped by the sweep budget, before {lacking}."]
 
     def _schedule_fields(self) -> dict[str, Any]:
         fields, refinement = super()._schedule_fields(), self.refinement

@@ -11,13 +11,13 @@ from ....own.programs.moves import ByEnergy, WangLandauMoves
 from ....parameters import Values
 from ....steps import Step
 from ...lattice.parameters import magnet_of
-from ...lattice.programmed import check_spins, explain_spins, set_spins, spins_of
-from ...programmed import BATCH_MOVES, Programmed
+from ...lattice.programmed import ProgrammedLattice
+from ...programmed import BATCH_MOVES
 from ..scheduled import ScheduledExperiment
 from .experiment import WangLandau, WangLandauSnapshot
 
 
-class ProgrammedWangLandau(Programmed[WangLandauSnapshot], WangLandau):
+class ProgrammedWangLandau(ProgrammedLattice[WangLandauSnapshot], WangLandau):
     """The variant for `--program`."""
 
     @classmethod
@@ -28,8 +28,7 @@ class ProgrammedWangLandau(Programmed[WangLandauSnapshot], WangLandau):
 
     @classmethod
     def _check(cls, parameters: Values) -> None:
-        check_spins(parameters)
-        cls._require(parameters, refine=False, accept_all=False)
+        cls._require(parameters, model="ising", refine=False, accept_all=False)
         super()._check(parameters)
 
     @classmethod
@@ -48,7 +47,7 @@ class ProgrammedWangLandau(Programmed[WangLandauSnapshot], WangLandau):
         energies = levels.centres[found].tolist()
         done = self.program.make(
             WangLandauMoves(
-                spins=spins_of(self.model),
+                **self._system_now(),
                 ln_g=ByEnergy(zip(energies, self.ln_g[found].tolist(), strict=True)),
                 histogram=ByEnergy(zip(energies, self.histogram[found].tolist(), strict=True)),
                 ln_f=self.schedule.ln_f,
@@ -56,7 +55,7 @@ class ProgrammedWangLandau(Programmed[WangLandauSnapshot], WangLandau):
                 energies=range(levels.centres[0], levels.centres[-1] + 1, int(levels.width)),
             )
         )
-        set_spins(self.model, done.spins)
+        self.model.set_states(done.terms.numbers_of(done.spins.ravel()))
         for energy in {self.model.energy, *done.ln_g, *done.histogram}:
             level = levels.containing(np.float64(energy))
             self.ln_g[level], self.histogram[level] = done.ln_g[energy], done.histogram[energy]
@@ -67,7 +66,7 @@ class ProgrammedWangLandau(Programmed[WangLandauSnapshot], WangLandau):
 
     def explain(self) -> Step:
         ln_g, visits = np.where(self.ln_g == UNSEEN, 0, self.ln_g), self.histogram.copy()
-        step = explain_spins(self, self.model)
+        step = super().explain()
         here, at = self.levels.containing(self.model.energy), f"at E = {self.model.energy:g}"
         step.say("ln g", f"{at}: {ln_g[here]:.4f} + {self.ln_g[here] - ln_g[here]:.3g}")
         step.say("H", f"{at}: {visits[here]} → {self.histogram[here]}")

@@ -24,6 +24,7 @@ from ...fluids.particles import density_parameter, fluid_system_warnings, partic
 from ..geometry import DIM
 from ..kinds import EXAMPLES
 from ..magnetic import magnetic_formulas
+from ..own_measure import OwnMeasure
 from ..parameters import lattice_parameters, start_parameter
 from .systems import MAX_ENERGY, MAX_PARTICLES, SYSTEMS, OnLattice, System
 
@@ -49,6 +50,8 @@ class DemonSnapshot(Snapshot):
     system: Any
     demon_energy: float
     trace: Table
+    own_traces: tuple[Table, ...]
+    """For each result of a model's own `measure`, a table of the time and of that name."""
     energies: np.ndarray
     probability: np.ndarray
     fit: np.ndarray
@@ -156,33 +159,39 @@ class Thermometer(Experiment[DemonSnapshot]):
         self.model, spare = self._system.start()
         self.demon = Demon(np.array([spare]), float(self._system.bin_width), np.zeros(KINETIC + 1))
         self.trace = new_recent(2, rows=256)
+        self.own_measure = OwnMeasure(self.parameters, self.model, self.moves_per_unit)
         self.reset_averages()
 
     def reset_averages(self) -> str:
         self.blocks = new_blocks(KINETIC + 1)
         self.moments = new_blocks(COLUMNS) if isinstance(self.model, LatticeModel) else None
+        self.own_measure.reset_averages()
         return "The averages and the histogram start again from here."
 
     def _move(self, moves: int) -> None:
         interval, start = self._sample_moves, self.moves
-        end = start + min(moves, SAMPLES_AT_ONCE * interval)
+        end = start + self.own_measure.at_most(min(moves, SAMPLES_AT_ONCE * interval), interval)
         numbers = range(start // interval + 1, end // interval + 1)
         samples = np.zeros((len(numbers), HELD + 1))
-        self._make_moves(samples, end)
+        self._make_moves(
+            self.demon._replace(copies=self.own_measure.copies_of(self.model)), samples, end
+        )
         for number, sample in zip(numbers, samples, strict=True):
             self.blocks.add(sample[:HELD])
             self.trace.add(number * interval / self.moves_per_unit, sample[HELD])
         self.moves = end
+        self.own_measure.work_off(is_due=end == start + moves)
 
-    def _make_moves(self, samples: np.ndarray, end: int) -> None:
-        into = (self.demon, samples, self.moments, self.notes, self.generator)
+    def _make_moves(self, demon: Demon, samples: np.ndarray, end: int) -> None:
+        into = (demon, samples, self.moments, self.notes, self.generator)
         demon_moves(self.model.compiled, *into, self._sample_moves, self.moves, end)
 
     def configuration(self) -> dict[str, np.ndarray]:
         return self.model.configuration()
 
     def reading(self) -> dict[str, float]:
-        return {"demon_energy": self.demon.energy[0]} | self.model.reading()
+        own = self.own_measure.reading(self.model)
+        return {"demon_energy": self.demon.energy[0]} | self.model.reading() | own
 
     def snapshot(self) -> DemonSnapshot:
         averages, energies = Averages(self.blocks, watched=(SUM,)), self._system.bin_energies
@@ -193,16 +202,19 @@ class Thermometer(Experiment[DemonSnapshot]):
         if self._system.has_velocities:
             estimates["temperature_kinetic"] = averages.mean(KINETIC)
         magnetic, doubts = self._magnetic_estimates()
+        own, own_doubts = self.own_measure.estimates(is_warned=bool(averages.warnings or doubts))
         return DemonSnapshot(
             status=self.status(),
-            estimates=estimates | magnetic,
+            estimates=estimates | magnetic | own,
             warnings=fluid_system_warnings(self.parameters, estimates["temperature"].value)
             + self._unevenness_warnings(estimates)
             + averages.warnings
-            + ([] if averages.warnings else doubts),
+            + ([] if averages.warnings else doubts)
+            + own_doubts,
             system=self.model.picture(),
             demon_energy=float(self.demon.energy[0]),
             trace=self.trace.table("time", "demon_energy"),
+            own_traces=self.own_measure.traces(),
             energies=energies,
             probability=averages.all_means()[:BINS],
             fit=fitted_values(energies, averages.all_means()[:BINS]),
@@ -261,6 +273,7 @@ class Thermometer(Experiment[DemonSnapshot]):
         stored = state.part("moments")
         if self.moments is not None:
             self.moments.keep(stored)
+        self.own_measure.keep(state.part("own_measure"))
         state.arrays(demon=self.demon.energy, tally=self.demon.tally)
         state.require(self.demon.energy >= 0, "the demon has less than no energy")
         state.require(self._is_energy_possible, "its energy is not conserved")

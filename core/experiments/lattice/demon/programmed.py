@@ -1,4 +1,4 @@
-"""The demon on the Ising lattice, by a user's program."""
+"""The demon on a lattice, by a user's program."""
 
 from __future__ import annotations
 
@@ -7,45 +7,61 @@ from typing import Any
 
 import numpy as np
 
-from ....algorithms.demon import BINS, HELD, KINETIC, SUM
+from ....algorithms.copies import take_copy
+from ....algorithms.demon import Demon, count_energy, take_sample
+from ....analysis.series import Blocks
+from ....compiling.jit import kernel
 from ....models.lattice.magnet import LatticeModel
 from ....own.programs.moves import DemonMoves
 from ....parameters import Values
 from ....steps import Step
-from ...programmed import BATCH_MOVES, IDLE_CALLS, Programmed
-from ..programmed import check_spins, explain_spins, set_spins, spins_of
+from ...programmed import BATCH_MOVES, IDLE_CALLS
+from ..programmed import ProgrammedLattice, catch_up, stops_between
 from .experiment import DemonSnapshot, Thermometer
 
 
-class ProgrammedDemon(Programmed[DemonSnapshot], Thermometer):
+@kernel
+def follow_demon(
+    model: Any,
+    states: np.ndarray,
+    seen: np.ndarray,
+    held: np.ndarray,
+    demon: Demon,
+    samples: np.ndarray,
+    moments: Blocks,
+    interval: int,
+    now: int,
+) -> None:
+    """Take the samples of `demon_moves`, from the states and energies of a program."""
+    next_sample, row = (now // interval + 1) * interval, 0
+    for energy in held:
+        count_energy(demon, energy)
+        now += 1
+        if now == next_sample:
+            catch_up(model, states, seen[row])
+            take_sample(model, demon, energy, samples[row], moments, interval)
+            take_copy(demon.copies, now)
+            next_sample, row = next_sample + interval, row + 1
+    catch_up(model, states, seen[-1])
+    demon.energy[0] = held[-1]
+
+
+class ProgrammedDemon(ProgrammedLattice[DemonSnapshot], Thermometer):
     """A demon run whose moves are made by the user's `step`."""
 
     model: LatticeModel
 
     @classmethod
-    def _check(cls, parameters: Values) -> None:
-        check_spins(parameters)
-        super()._check(parameters)
-
-    @classmethod
     def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
         return {"sweeps": max(200, BATCH_MOVES // parameters["particles"])}
 
-    def _make_moves(self, samples: np.ndarray, end: int) -> None:
-        demon, interval, count = self.demon, self._sample_moves, end - self.moves
-        wanted = DemonMoves(spins=spins_of(self.model), demon=float(demon.energy[0]), count=count)
-        done = self.program.make(wanted)
-        set_spins(self.model, done.spins)
-        demon.energy[0] = done.demon
-        ends = range(interval - self.moves % interval, count + 1, interval)
-        for row, held in enumerate(np.split(np.array(done.held), ends)):
-            bins = (held[held < BINS * demon.bin_width] / demon.bin_width).astype(int)
-            demon.tally[:BINS] += np.bincount(bins, minlength=BINS)
-            demon.tally[SUM] += held.sum()
-            if row < len(samples):
-                samples[row, :KINETIC] = demon.tally[:KINETIC] / interval
-                samples[row, HELD] = held[-1]
-                demon.tally[:] = 0
+    def _make_moves(self, demon: Demon, samples: np.ndarray, end: int) -> None:
+        model, clock = self.model, (self._sample_moves, self.moves)
+        stops, held = stops_between(self.moves, end, self._sample_moves), float(demon.energy[0])
+        done = self.program.make(DemonMoves(**self._system_now(), demon=held, stops=stops))
+        assert self.moments is not None
+        path = (model.states(), done.seen, np.array(done.held))
+        follow_demon(model.compiled, *path, demon, samples, self.moments, *clock)
 
     @property
     def _is_energy_possible(self) -> bool:
@@ -69,6 +85,6 @@ class ProgrammedDemon(Programmed[DemonSnapshot], Thermometer):
 
     def explain(self) -> Step:
         held = self.demon.energy[0]
-        step = explain_spins(self, self.model)
+        step = super().explain()
         step.say("demon", f"E_d {held:.4g} → {self.demon.energy[0]:.4g}")
         return step

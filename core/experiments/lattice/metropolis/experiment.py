@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....algorithms.sampling import TRACED
+from ....algorithms.sampling import SWEEPS_PER_TEXTURE, TRACED, Measurements
 from ....analysis.series import new_recent
 from ....inputs import StartFile
 from ....models.configurations import Configuration, States
@@ -25,6 +25,7 @@ from ..block_spins import fraction_alike, majority_flow, next_side
 from ..geometry import BOUNDARIES
 from ..kinds import EXAMPLES
 from ..overlap import TWIN, overlap_averages, overlap_estimates, overlap_table, probabilities
+from ..own_measure import OwnMeasure
 from ..parameters import (
     check_lattice,
     lattice_parameters,
@@ -64,6 +65,8 @@ class MetropolisSnapshot(Snapshot):
     field: float
     """The present field, which differs from the parameter during a ramp."""
     trace: Table
+    own_traces: tuple[Table, ...]
+    """For each result of the model's own `measure`, a table of the time and of that name."""
     histogram: Table
     correlation: Table
     structure_factor: np.ndarray | None
@@ -246,6 +249,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             states = magnet.random_states(self.generator) if is_hot else magnet.ordered_states()
         self._set_update(states, is_given=isinstance(self.parameters["start"], StartFile))
         self.trace, self.points, self.block_side = new_recent(len(TRACED)), (), 1
+        self.own_measure = OwnMeasure(self.parameters, self.model)
         self.reset_averages()
 
     def _set_update(self, states: np.ndarray, *, is_given: bool = False) -> None:
@@ -268,6 +272,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         if twin := self.update.twin:
             twin.reset_averages()
         self.observations = Observations(model, self.trace, self.update.speed)
+        self.own_measure.reset_averages()
         self.coarsening = Coarsening(model.magnet, self._is_exchanging)
         self.ramp = Ramp(self.parameters, model.count) if self.parameters["ramp"] else None
         self.accepted, self.budget_start = 0, self.moves
@@ -302,26 +307,41 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             self.reset_averages()
 
     def _move(self, moves: int) -> None:
-        model, observed, ramp = self.model, self.observations, self.ramp
+        model, ramp, target = self.model, self.ramp, self.moves + moves
         if ramp:
             moves = min(moves, ramp.end_of_step(self.budget_start) - self.moves)
         moves = int(min(moves, self.budget_start + self.coarsening.due - self.moves))
-        samples = observed.taken.blocks.samples
-        moves, accepted = self._make_moves(moves)
+        moves, accepted = self._make_moves(self.own_measure.at_most(moves, model.count))
         self.moves += moves
         self.accepted += accepted
         self.coarsening.follow(model, self.moves - self.budget_start)
-        observed.until_correlation -= observed.taken.blocks.samples - samples
-        if not observed.until_correlation:
-            observed.measure_correlation(model, self._sweeps_averaged)
         while ramp and self.moves >= ramp.end_of_step(self.budget_start):
             ramp.take_step(model.reading()["magnetization"])
             self._set_field(ramp.field)
+        self.own_measure.work_off(is_due=self.moves >= target)
 
     def _make_moves(self, moves: int) -> tuple[int, int]:
         """Advance to the next measurement of G(r). Return the moves made, and those accepted."""
+        observed, blocks = self.observations, self.observations.taken.blocks
+        before, samples = blocks.samples, observed.until_correlation
+        if self.parameters["update"] == "wolff":  # It may take many samples in a sweep.
+            spacing = int(observed.taken.texture_interval[0]) // SWEEPS_PER_TEXTURE
+            samples = self.own_measure.at_most(samples, max(1, spacing))
+        moves, accepted = self.update.advance(self, self._taken, moves, samples)
+        self._count_samples(blocks.samples - before, self.moves + moves)
+        return moves, accepted
+
+    @property
+    def _taken(self) -> Measurements:
+        return self.observations.taken._replace(copies=self.own_measure.copies_of(self.model))
+
+    def _count_samples(self, samples: int, now: int) -> None:
+        """Measure G(r) if that is due after these samples, which end at move `now`."""
         observed = self.observations
-        return self.update.advance(self, observed.taken, moves, observed.until_correlation)
+        observed.until_correlation -= samples
+        if not observed.until_correlation:
+            sweeps = (now - self.budget_start) / self.moves_per_unit
+            observed.measure_correlation(self.model, sweeps)
 
     @property
     def ticks(self) -> int:
@@ -338,7 +358,8 @@ class Metropolis(Experiment[MetropolisSnapshot]):
 
     def reading(self) -> dict[str, float]:
         model = self.model
-        return model.reading() | ({"field": model.magnet.field} if self.ramp else {})
+        field = {"field": model.magnet.field} if self.ramp else {}
+        return model.reading() | field | self.own_measure.reading(model)
 
     def full_reading(self) -> dict[str, float]:
         if not has_domains(self.model.magnet):
@@ -361,7 +382,11 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             estimates |= overlap_estimates(overlap_averages(twin.overlaps, 0))
         if self.ramp:
             estimates["loop_area"] = self.ramp.area()
-            return estimates, ["The field is ramped, so the averages are not of equilibrium."]
+            warnings = ["The field is ramped, so the averages are not of equilibrium."]
+        own, doubts = self.own_measure.estimates(is_warned=bool(warnings))
+        estimates, warnings = estimates | own, warnings + doubts
+        if self.ramp:
+            return estimates, warnings
         m = estimates["magnetization"]
         against = -(m.value or 0) * np.sign(self.parameters["field"])
         # A moment that is never negative, as in the Potts model, cannot turn against the field.
@@ -394,6 +419,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
             flow=flow,
             field=model.magnet.field,
             trace=self.trace.table(*TRACED),
+            own_traces=self.own_measure.traces(),
             histogram=self.observations.histogram(),
             correlation=self.observations.correlation.table(),
             structure_factor=structure.values() if structure else None,
@@ -436,6 +462,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         state.parts(model=self.model, trace=self.trace, measured=self.observations)
         if twin := self.update.twin:
             state.parts(twin=twin)
+        self.own_measure.keep(state.part("own_measure"))
         self.coarsening.keep(state, self.moves - self.budget_start)
         self.points = kept(self.points, state)
         self.accepted = state.value("accepted", self.accepted)

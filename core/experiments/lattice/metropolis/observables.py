@@ -9,7 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from ....algorithms.sampling import ABS_M, E2, M2, M4, M_SQUARED, E, M, Measurements
+from ....algorithms.sampling import (
+    ABS_M,
+    E2,
+    M2,
+    M4,
+    M_SQUARED,
+    SWEEPS_PER_TEXTURE,
+    E,
+    M,
+    Measurements,
+)
 from ....analysis.autocorrelation import UNKNOWN, Autocorrelation, new_correlator
 from ....analysis.binning import Binning, new_binning
 from ....analysis.correlation import Correlation
@@ -24,8 +34,6 @@ from ....results import Estimate, Table
 from ....state import State
 
 HISTOGRAM_BITS = 16
-SWEEPS_PER_TEXTURE = 32
-"""A pass over the bonds and faces takes about as long as a sweep."""
 MIN_CORRELATION_MOVES, MAX_CORRELATION_MOVES = 2**13, 2**23
 """The moves between measurements of G(r). The interval doubles with the length of their blocks,
 until they take about a hundredth of the run."""

@@ -8,19 +8,33 @@ from typing import Any
 
 import numpy as np
 
-from ....algorithms.sampling import measure_once
+from ....algorithms.copies import take_copy
+from ....algorithms.sampling import Measurements, measure
+from ....compiling.jit import kernel
 from ....own.programs.moves import MetropolisMoves
 from ....parameters import Values
 from ....results import Estimate
 from ....state import State
-from ....steps import Step
-from ...programmed import BATCH_MOVES, IDLE_CALLS, Programmed
+from ...programmed import BATCH_MOVES, IDLE_CALLS
 from ..parameters import magnet_of
-from ..programmed import check_spins, explain_spins, set_spins, spins_of
+from ..programmed import ProgrammedLattice, catch_up, stops_between
 from .experiment import Metropolis, MetropolisSnapshot
 
 
-class ProgrammedMetropolis(Programmed[MetropolisSnapshot], Metropolis):
+@kernel
+def follow_sweeps(
+    model: Any, states: np.ndarray, seen: np.ndarray, ends: np.ndarray, into: Measurements
+) -> None:
+    """Go through the states that a program had at these moves, and measure after each sweep."""
+    sites = len(states)
+    for row in range(len(seen)):
+        catch_up(model, states, seen[row])
+        if ends[row] % sites == 0:
+            measure(model, into, sites, ends[row] / sites)
+            take_copy(into.copies, ends[row] / sites)
+
+
+class ProgrammedMetropolis(ProgrammedLattice[MetropolisSnapshot], Metropolis):
     """A Metropolis run whose moves are made by the user's `step`."""
 
     _can_flip: bool | None = None
@@ -28,8 +42,7 @@ class ProgrammedMetropolis(Programmed[MetropolisSnapshot], Metropolis):
 
     @classmethod
     def _check(cls, parameters: Values) -> None:
-        check_spins(parameters)
-        cls._require(parameters, update="random", rule="metropolis", field=0, ramp=False)
+        cls._require(parameters, update="random", rule="metropolis")
         super()._check(parameters)
 
     @classmethod
@@ -41,31 +54,31 @@ class ProgrammedMetropolis(Programmed[MetropolisSnapshot], Metropolis):
         if name == "temperature":  # The program may have made a table of exp(−ΔE/T).
             self.program.begin(self.moves)
 
-    def _make_moves(self, moves: int) -> tuple[int, int]:
-        model, observed, now = self.update.model, self.observations, self.moves
-        sites = model.count
-        end = min(now + moves, (now // sites + observed.until_correlation) * sites)
-        stops = [*range(now // sites * sites + sites, end, sites), end]
-        done = self.program.make(
-            MetropolisMoves(
-                spins=spins_of(model),
-                temperature=self.parameters["temperature"],
-                stretches=[stop - start for start, stop in zip([now, *stops], stops, strict=False)],
-            )
-        )
-        for stop, spins in zip(stops, done.seen, strict=True):
-            set_spins(model, spins)
-            if stop % sites == 0:
-                measure_once(model.compiled, observed.taken, sites, stop / sites)
-        if self._can_flip is None and self._is_idle_at(end):
-            spins = np.random.default_rng(0).choice([-1, 1], done.spins.shape)
-            self._can_flip = self._rehearse(spins.astype(done.spins.dtype), IDLE_CALLS)
-        return end - now, done.changes
+    def _set_field(self, field: float) -> None:
+        if field != self.model.magnet.field:
+            self.program.begin(self.moves)
+        super()._set_field(field)
 
-    def _rehearse(self, spins: np.ndarray, calls: int) -> bool:
-        temperature = self.parameters["temperature"]
-        moves = MetropolisMoves(spins=spins, temperature=temperature, stretches=[calls])
-        return self.program.rehearse(moves)
+    def _make_moves(self, moves: int) -> tuple[int, int]:
+        """The program makes them all at once, since each request to its process takes time."""
+        model, now, temperature = self.model, self.moves, self.parameters["temperature"]
+        stops = stops_between(now, now + moves, model.count)
+        wanted = MetropolisMoves(**self._system_now(), temperature=temperature, stops=stops)
+        done = self.program.make(wanted)
+        seen, ends, states = done.seen, now + stops, model.states()
+        while len(ends):
+            rows = min(self.observations.until_correlation, len(ends))
+            follow_sweeps(model.compiled, states, seen[:rows], ends[:rows], self._taken)
+            self._count_samples(int((ends[:rows] % model.count == 0).sum()), int(ends[rows - 1]))
+            seen, ends = seen[rows:], ends[rows:]
+        if self._can_flip is None and self._is_idle_at(now + moves):
+            spins = np.random.default_rng(0).choice(sorted(done.terms.states), done.spins.shape)
+            self._can_flip = self._rehearse({"spins": spins, "terms": done.terms}, IDLE_CALLS)
+        return moves, done.changes
+
+    def _rehearse(self, system: dict[str, Any], calls: int) -> bool:
+        given = {"temperature": self.parameters["temperature"], "stops": np.array([calls])}
+        return self.program.rehearse(MetropolisMoves(**system, **given))
 
     @property
     def _idle_advice(self) -> str:
@@ -92,7 +105,4 @@ class ProgrammedMetropolis(Programmed[MetropolisSnapshot], Metropolis):
     def _keep(self, state: State) -> None:
         super()._keep(state)
         if state.is_loading:  # A checkpoint does not say whether its acceptance rate is one.
-            self._rehearse(spins_of(self.update.model), 20)
-
-    def explain(self) -> Step:
-        return explain_spins(self, self.update.model)
+            self._rehearse(self._system_now(), 20)

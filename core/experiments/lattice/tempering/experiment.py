@@ -25,6 +25,7 @@ from ....steps import Step
 from ...base import SEED, Experiment, Snapshot, budget
 from ..kinds import EXAMPLES
 from ..overlap import TWIN, exact_overlap, keep_overlaps, new_overlaps, overlap_table, probabilities
+from ..own_measure import measure_notes
 from ..parameters import (
     check_lattice,
     lattice_parameters,
@@ -356,7 +357,7 @@ class Tempering(Experiment[TemperingSnapshot]):
                 "round_trips": Estimate(trips),
                 "round_trip_time": Estimate(replica_sweeps / trips if trips else None),
             },
-            warnings=[TUNING] if is_tuning else warnings,
+            warnings=([TUNING] if is_tuning else warnings) + measure_notes(self.parameters),
             system=self._replica(0).picture(),
             replica_temperature=float(self.temperatures[self._followed_index]),
             measured=measured,

@@ -19,6 +19,7 @@ from ....steps import Step
 from ...base import SEED, Experiment, Snapshot, budget
 from ..kinds import EXAMPLES
 from ..known_transitions import known_transitions
+from ..own_measure import measure_notes
 from ..parameters import (
     check_lattice,
     lattice_parameters,
@@ -262,7 +263,7 @@ class Transition(Experiment[TransitionSnapshot]):
         return TransitionSnapshot(
             status=self.status(),
             estimates=estimates,
-            warnings=[],
+            warnings=measure_notes(self.parameters),
             system=model.picture(),
             temperature=temperature,
             size=model.lattice.size,
