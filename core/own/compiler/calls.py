@@ -62,7 +62,7 @@ class Calls(ABC):
 
     @abstractmethod
     def arguments(self) -> tuple[Any, ...]:
-        """What the loop takes before `first` and `last`. Other types lead to another compilation."""
+        """What the loop takes before `first` and `last`. New types mean a new compilation."""
 
     def compiled(self, loop: Callable[..., None], first: int, last: int) -> None:
         loop(*self.arguments(), first, last)

@@ -1,4 +1,4 @@
-"""Makes a batch of calls with compiled code, and leaves to plain Python each call that it defers."""
+"""Makes a batch of calls with compiled code, and has plain Python make each that it defers."""
 
 from __future__ import annotations
 
@@ -91,7 +91,8 @@ class Engine:
             calls.plain(first, last)
 
     def _make_some(self, calls: Calls, first: int, last: int) -> int:
-        assert (kernel := self._kernel)
+        kernel = self._kernel
+        assert kernel
         before = Moment(self._script, kernel, calls)
         if (deferral := kernel.attempt(calls, first, last)) is None:
             self._calls += last - first

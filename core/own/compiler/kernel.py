@@ -92,7 +92,7 @@ def _compiled(
         with suppress(OSError, ValueError, TypeError):
             raise Uncompilable(*map(int, file.read_text("ascii").split()))
     loop.__qualname__ += name  # Machine code from two processes must not share a name.
-    dispatcher: Any = numba.njit(nogil=True, no_cfunc_wrapper=True)(loop)
+    dispatcher: Any = numba.njit(nogil=True, no_cfunc_wrapper=True)(loop)  # pyright: ignore
     if not translation.is_recursive:  # numba does not always load such code whole.
         dispatcher._cache = KernelCache(name, name, folders, lambda: _prune(folders))
     try:

@@ -4,6 +4,8 @@ They are added as numba turns typed code into LLVM's, since only then are the ty
 rests on private parts of numba. If they change, files run as plain Python.
 """
 
+# pyright: reportAttributeAccessIssue=false, reportOptionalMemberAccess=false
+
 from __future__ import annotations
 
 import math
@@ -35,8 +37,8 @@ class CheckedLower(Lower):
 
     def init(self) -> None:
         super().init()
-        self._numpy_types: dict[str, Any] = {}
-        """The integer type that a variable has in plain Python, if it is known to be numpy's.
+        self._plain_types: dict[str, Any] = {}
+        """The type that an integer has in plain Python, where that is known: `int` or numpy's.
         numba widens every sum to 64 bits, whereas numpy's int8 wraps round at 127."""
 
     def _defer_if(self, condition: Any, cause: int) -> None:
@@ -50,10 +52,10 @@ class CheckedLower(Lower):
         value = self.loadvar(variable.name)
         return self.context.cast(self.builder, value, self.typeof(variable.name), kind)
 
-    def _numpy_type(self, variable: ir.Var) -> Any:
+    def _plain_type(self, variable: ir.Var) -> Any:
         kind = self._kind(variable)
         is_narrow = isinstance(kind, types.Integer) and kind.bitwidth < 64
-        return kind if is_narrow else self._numpy_types.get(variable.name)
+        return kind if is_narrow else self._plain_types.get(variable.name)
 
     def _is_outside(self, value: Any, kind: Any) -> Any:
         above_lowest = self.builder.sub(value, WORD(kind.minval))
@@ -65,12 +67,19 @@ class CheckedLower(Lower):
         return self.builder.fcmp_unordered(">=", size, value.type(limit))
 
     def lower_assign(self, ty: Any, inst: ir.Assign) -> Any:
-        source, self._target = inst.value, inst.target.name
+        source, self._target, known = inst.value, inst.target.name, None
         if isinstance(source, ir.Var):
-            self._numpy_types[self._target] = self._numpy_types.get(source.name)
+            known = self._plain_types.get(source.name)
+        elif isinstance(source, ir.Const) or (
+            isinstance(source, ir.Arg) and source.name == "_given"
+        ):
+            known = int
         elif getattr(source, "op", "") in ("getitem", "static_getitem"):
-            is_entry = isinstance(self._kind(source.value), types.Array) and ty == types.int64
-            self._numpy_types[self._target] = ty if is_entry else None
+            is_entry = isinstance(self._kind(source.value), types.Array)
+            known = ty if is_entry else self._plain_types.get(source.value.name)
+        elif getattr(source, "op", "") == "call" and self._called(source) in (len, *_TO_INTEGER):
+            known = int
+        self._plain_types[self._target] = known if known is int or ty == types.int64 else None
         return super().lower_assign(ty, inst)
 
     # Arithmetic.
@@ -129,18 +138,25 @@ class CheckedLower(Lower):
     def _check_narrow(
         self, operands: tuple[ir.Var, ...], values: tuple[Any, ...], result: Any
     ) -> None:
-        known = [as_dtype(kind) for each in operands if (kind := self._numpy_type(each))]
+        kinds = [self._plain_type(each) for each in operands]
+        known = [as_dtype(kind) for kind in kinds if kind not in (int, None)]
         if not known or (common := np.result_type(*known)).kind == "f":
+            self._plain_types[self._target] = int if kinds == [int, int] else None
             return
-        kind = self._numpy_types[self._target] = from_dtype(common)
+        kind = self._plain_types[self._target] = from_dtype(common)
         if kind.bitwidth < 64:
-            # An operand outside the narrow range shows that this is no narrow arithmetic.
+            # numpy refuses a Python integer outside the range. Any other must be numpy's int64.
             is_wide = self.builder.or_(*(self._is_outside(each, kind) for each in values))
-            wraps = self.builder.and_(self._is_outside(result, kind), self.builder.not_(is_wide))
-            self._defer_if(wraps, OVERFLOW)
+            wraps = self._is_outside(result, kind)
+            self._defer_if(
+                self.builder.select(is_wide, is_wide.type(int in kinds), wraps), OVERFLOW
+            )
+
+    def _called(self, call: Any) -> Any:
+        return getattr(self.typeof(call.func.name), "typing_key", None)
 
     def lower_call(self, resty: Any, expr: Any) -> Any:
-        function = getattr(self.typeof(expr.func.name), "typing_key", None)
+        function = self._called(expr)
         if function in _TO_INTEGER and isinstance(resty, types.Integer):
             for each in (x for x in expr.args if isinstance(self._kind(x), types.Float)):
                 self._defer_if(self._is_beyond(self.loadvar(each.name), _LARGEST), NOT_FINITE)

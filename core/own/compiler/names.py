@@ -63,7 +63,8 @@ class Names:
         is_namespace = isinstance(owner, ModuleType | np.ufunc | SimpleNamespace)
         if not ((is_namespace or is_users_own(owner)) and hasattr(owner, name)):
             return None
-        value, members = getattr(owner, name), getattr(owner, "__dict__", {})
+        value = getattr(owner, name)
+        members: Any = getattr(owner, "__dict__", {})
         return Place(members if members.get(name) is value else {name: value}, name)
 
     def value_of(self, node: ast.AST) -> Any:

@@ -60,7 +60,7 @@ class Outer:
         """The name of the latest global that has made the kernel out of date."""
 
     def share(self, place: Place) -> tuple[Any, Any]:
-        """Return the primitive that reads an array, a generator or a number's cell, and its identity."""
+        """Return the primitive that reads an array, a generator or a cell, and its identity."""
         known = [x.place.scope is place.scope and x.place.name == place.name for x in self._slots]
         if not any(known):
             if len(self._slots) == MAX_SLOTS:

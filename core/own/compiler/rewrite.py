@@ -34,7 +34,7 @@ def _call(function: Any, *arguments: Any) -> Any:
 def _(function: Any, *arguments: Any) -> Any:
     if not isinstance(function, types.BaseNamedTuple):
         return lambda function, *arguments: function(*arguments)
-    method = numba.njit(forceinline=True)(function.instance_class.__call__)
+    method = numba.njit(forceinline=True)(function.instance_class.__call__)  # pyright: ignore
     return lambda function, *arguments: method(function, *arguments)
 
 

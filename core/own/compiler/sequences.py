@@ -75,6 +75,7 @@ def loops_for_reductions(
         assert isinstance(given, ast.GeneratorExp | ast.ListComp)
         inside = {each.id for each in names_in(given, ast.Store)}
         free = ", ".join(sorted({x.id for x in names_in(given, ast.Load)} & variables - inside))
+        body: list[ast.stmt]
         first, body, last = (statements(x, call, ITEM=given.elt) for x in _REDUCTIONS[kind])
         for loop in reversed(given.generators):
             for test in reversed(loop.ifs):

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 from llvmlite import binding, ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
 CALL, STOP, LINE, CAUSE, WATCHED, WATCHED_BYTES, WRITES, LOG = range(8)
@@ -33,6 +32,7 @@ CAUSES = (
 )
 NEEDS_PYTHON, OVERFLOW, ZERO_DIVISOR, NOT_FINITE, MISFIT, STOPPED = range(len(CAUSES))
 WORD = ir.IntType(64)
+intrinsic: Any = extending.intrinsic
 INLINED: Any = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 """numba's options for a function that only compiled code calls."""
 
@@ -84,7 +84,7 @@ def borrowed(_: Any, value: Any) -> Any:
 
     def without_owner(context: Any, builder: Any, kind: Any, item: Any) -> Any:
         if isinstance(kind, types.BaseTuple):
-            parts = zip(kind.types, cgutils.unpack_tuple(builder, item), strict=True)
+            parts = zip(kind, cgutils.unpack_tuple(builder, item), strict=True)
             return context.make_tuple(
                 builder, kind, [without_owner(context, builder, *x) for x in parts]
             )

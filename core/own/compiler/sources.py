@@ -46,7 +46,7 @@ def definition_of(function: FunctionType) -> ast.FunctionDef:
     if node.args.vararg or code.co_flags & inspect.CO_GENERATOR:
         raise TypeError("the number of its arguments or results is not fixed")
     names = ", ".join(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount])
-    (definition,) = statements(f"def {code.co_name.strip('<>')}({names}): pass", node)
+    (definition,) = statements(f"def {code.co_name.strip('<>')}_({names}): pass", node)
     body = copy.deepcopy(node.body)
     definition.body = body if isinstance(body, list) else statements("return X", node, X=body)
     return definition

@@ -1,5 +1,7 @@
 """Lends numba the Mersenne Twisters of `random` and `numpy.random`, in place of its own two."""
 
+# pyright: reportAttributeAccessIssue=false
+
 from __future__ import annotations
 
 import ctypes
@@ -9,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from numba import _helperlib  # pyright: ignore[reportAttributeAccessIssue]
+from numba import _helperlib
 
 _STATE = np.dtype(
     [("index", "i4"), ("words", "u4", 624), ("has_gauss", "i4"), ("gauss", "f8")], align=True
@@ -19,9 +21,9 @@ _STATE = np.dtype(
 def twister_of(function: Any) -> Any:
     """The module from whose shared generator this function draws, if any."""
     owner = getattr(function, "__self__", None)
-    if owner is random.random.__self__:  # pyright: ignore
+    if owner is random.random.__self__:
         return random
-    is_numpys = owner is np.random.random.__self__ or function in (np.random.ranf, np.random.sample)  # pyright: ignore
+    is_numpys = owner is np.random.random.__self__ or function in (np.random.ranf, np.random.sample)
     return np.random if is_numpys else None
 
 
@@ -29,7 +31,8 @@ def _numbas(module: Any) -> Any:
     pointer = (
         _helperlib.rnd_get_py_state_ptr if module is random else _helperlib.rnd_get_np_state_ptr
     )
-    return np.frombuffer((ctypes.c_char * _STATE.itemsize).from_address(pointer()), _STATE)
+    memory: Any = (ctypes.c_char * _STATE.itemsize).from_address(pointer())
+    return np.frombuffer(memory, _STATE)
 
 
 @contextmanager

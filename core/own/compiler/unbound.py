@@ -1,4 +1,4 @@
-"""Variables that may be read before they have a value. Python raises an error; numba would read 0."""
+"""Variables that may be read before they are set. Python raises an error; numba would read 0."""
 
 from __future__ import annotations
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any
 
 from ..running.script import Script, plain
 
-Source = tuple[Literal["array", "state", "rng", "keyword"], Any]
-"""An array by its place, the whole state as a tuple, the generator, or a keyword by its name."""
+Source = tuple[str, Any]
+"""An "array" by its place, a "keyword" by its name, the whole "state" as a tuple, or "rng"."""
 
 
 def _arguments(script: Script, function: str) -> dict[str, bool]:

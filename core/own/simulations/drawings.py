@@ -1,4 +1,4 @@
-"""What to draw of a state: what the file's `picture` asks for, or what an array's shape suggests."""
+"""What to draw of a state: what `picture` asks for, or what an array's shape suggests."""
 
 from __future__ import annotations
 

@@ -100,7 +100,7 @@ def _(out: Any, value: Any) -> Any:
     items = [f"value[{x}]" for x in range(len(value))] if is_several else ["value"]
     if len(items) != count:
         return None
-    kinds, lines = value.types if is_several else [value], []
+    kinds, lines = list(value) if is_several else [value], []
     arrays = [x for x in range(count) if isinstance(kinds[x], types.Array)]
     same = [f"{items[x]} is state[{x}]" for x in arrays]
     if len(arrays) == count:

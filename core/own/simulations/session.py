@@ -129,7 +129,7 @@ def _state_from(script: Script, answer: Any) -> tuple[np.ndarray, ...]:
     arrays = []
     for each in (answer or [None]) if is_several else [answer]:
         try:  # An array is kept as it is, since a global may be the same one.
-            array = np.require(each, requirements="CWE")
+            array = np.require(each, requirements=["C", "W", "E"])
         except ValueError:
             array = np.array(None)
         if array.dtype.kind not in "biufc":
