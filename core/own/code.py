@@ -25,6 +25,7 @@ from ..text_files import read_bytes, text_of
 from .kinds import KINDS
 from .mistakes import CodeError, one_line
 from .reading.keywords import Keyword, read_keywords
+from .reading.measure import has_measure
 from .reading.unused import Unused, unused_in_file, unused_in_object
 from .running.host import Request, Source
 from .running.runners import Direct, Hosted, Runner
@@ -50,6 +51,8 @@ class Own:
     """The keywords and conditions for which the tables were made."""
     tables: Arrays = field(default_factory=dict, repr=False, compare=False)
     unused: tuple[Unused, ...] = field(default=(), repr=False, compare=False)
+    measures: bool = field(default=False, repr=False, compare=False)
+    """Whether it is a model with a `measure`, and has the runner to call that."""
     _answers: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     def __str__(self) -> str:
@@ -59,11 +62,12 @@ class Own:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process gets only the tables, unless the code is a program, which has none."""
-        runner = self.runner if self.is_program else None
+        """Another process gets only the tables, unless the code must also be called there."""
+        measures = self.measures and bool(self.source)
+        runner = self.runner if self.is_program or measures else None
         return Own, (
             *(self.kind, self.name, self.digest, runner),
-            *(self.keywords, self.question, self.tables, self.unused),
+            *(self.keywords, self.question, self.tables, self.unused, measures),
         )
 
     @property
@@ -158,11 +162,12 @@ def program_parameter(kind: str, **more: Any) -> Code:
     return Code("program", "built-in", help, options=("built-in",), kind=kind, **more)
 
 
-def open_code(kind: str, given: Any) -> Own:
-    """Load a user's code from a path, an object with a file's attributes, or a single function."""
+def open_code(kind: str, given: Any, name: str = "") -> Own:
+    """Load a user's code from a path, an object with a file's attributes, or a single function.
+    Messages call a file by its path, unless it is given a `name`."""
     if names_a_file(given):
         path = Path(given.strip() if isinstance(given, str) else given)
-        name, file = named(path), path.expanduser()
+        name, file = name or named(path), path.expanduser()
         if file.exists() and not file.is_file():
             raise FileError(f"cannot read {name}: it is not a regular file")
         content = read_bytes(file)
@@ -179,8 +184,12 @@ def open_code(kind: str, given: Any) -> Own:
     own = Own(kind, name, hashlib.sha256(content).hexdigest(), runner, keywords)
     if own.is_program:
         return own
-    unused = unused_in_file(kind, own.source.text) if own.source else unused_in_object(kind, given)
-    return replace(own, unused=unused)
+    measures = kind == "model" and runner.ask(Request(has_measure, (), {}))
+    if own.source:
+        return replace(
+            own, unused=unused_in_file(kind, own.source.text, measures), measures=measures
+        )
+    return replace(own, unused=unused_in_object(kind, given), measures=measures)
 
 
 def _description(kind: str, holder: Any) -> str:

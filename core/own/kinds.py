@@ -17,10 +17,15 @@ class Kind(NamedTuple):
     """The arguments that each function is called with."""
     is_variadic: bool = False
     """Whether their number varies, since `state` stands for any number of arrays."""
+    offered: tuple[str, ...] = ()
+    """Further arguments, which a function gets if it names them."""
 
 
-def _program(*arguments: str) -> Kind:
-    return Kind("program", ("step",), {"step": arguments})
+_TERMS = ("states", "bond", "site", "moment", "field")
+
+
+def _program(*arguments: str, offered: tuple[str, ...] = ()) -> Kind:
+    return Kind("program", ("step",), {"step": arguments}, offered=offered)
 
 
 _EXPERIMENT = {
@@ -30,12 +35,12 @@ _EXPERIMENT = {
     "picture": ("state",),
 }
 KINDS = {
-    "model": Kind("model", ("states", "bond"), FUNCTIONS),
+    "model": Kind("model", ("states", "bond"), FUNCTIONS | {"measure": ("spins",)}),
     "rule": Kind("rule", ("accept",), {"accept": ("delta_e", "temperature")}),
     "potential": Kind("potential", ("potential",), {"potential": ("r",)}),
     "urn": _program("left", "rng"),
-    "metropolis": _program("spins", "temperature", "rng"),
-    "demon": _program("spins", "demon", "rng"),
+    "metropolis": _program("spins", "temperature", "rng", offered=_TERMS),
+    "demon": _program("spins", "demon", "rng", offered=_TERMS),
     "wang-landau": _program("spins", "ln_g", "histogram", "ln_f", "rng"),
     "md": _program("positions", "velocities", "dt", "forces"),
     "experiment": Kind("program", ("start", "step", "measure"), _EXPERIMENT, is_variadic=True),

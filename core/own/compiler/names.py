@@ -6,7 +6,7 @@ import ast
 import builtins
 import pickle
 from types import FunctionType, ModuleType, SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -14,15 +14,22 @@ from ..running.reachable import is_users_own
 from ..running.script import plain
 from . import library
 from .calls import Uncompilable
-from .outer import NUMBERS, Place, is_shareable
+from .outer import NUMBERS, Outer, Place, is_shareable
 from .sources import declared_global, module_of, shown_line
 from .trees import expression, names_in
 from .twisters import twister_of
 
-if TYPE_CHECKING:
-    from .translate import Translation
-
 UNKNOWN = object()
+
+
+class Whole(Protocol):
+    """What the functions of one kernel have in common."""
+
+    outer: Outer
+    twisters: set[Any]
+    fingerprint: list[Any]
+
+    def compiled(self, given: Any, at: ast.AST) -> tuple[Any, ast.AST, int]: ...
 
 
 def is_users_function(value: Any) -> bool:
@@ -32,7 +39,7 @@ def is_users_function(value: Any) -> bool:
 class Names:
     """Each global gets a new name, in a `scope` that holds only what numba can take."""
 
-    def __init__(self, translation: Translation, given: Any, tree: ast.FunctionDef) -> None:
+    def __init__(self, translation: Whole, given: Any, tree: ast.FunctionDef) -> None:
         self._translation, self._function = translation, plain(given)
         self._is_jitted = given is not self._function
         self.scope: dict[str, Any] = {"__name__": __name__}
@@ -63,9 +70,9 @@ class Names:
         is_namespace = isinstance(owner, ModuleType | np.ufunc | SimpleNamespace)
         if not ((is_namespace or is_users_own(owner)) and hasattr(owner, name)):
             return None
-        value = getattr(owner, name)
-        members: Any = getattr(owner, "__dict__", {})
-        return Place(members if members.get(name) is value else {name: value}, name)
+        value, members = getattr(owner, name), getattr(owner, "__dict__", {})
+        scope: Any = members if members.get(name) is value else {name: value}
+        return Place(scope, name)
 
     def value_of(self, node: ast.AST) -> Any:
         return place.value if (place := self.place_of(node)) else UNKNOWN

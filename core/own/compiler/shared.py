@@ -84,7 +84,7 @@ def borrowed(_: Any, value: Any) -> Any:
 
     def without_owner(context: Any, builder: Any, kind: Any, item: Any) -> Any:
         if isinstance(kind, types.BaseTuple):
-            parts = zip(kind, cgutils.unpack_tuple(builder, item), strict=True)
+            parts = zip(kind.types, cgutils.unpack_tuple(builder, item), strict=True)  # pyright: ignore
             return context.make_tuple(
                 builder, kind, [without_owner(context, builder, *x) for x in parts]
             )

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...parameters import Parameter, Real, Switch
+from ..kinds import KINDS
 from ..mistakes import one_line, shown
 from ..running.script import Script, as_number
+from .measure import has_measure
 
 MAX_MAGNITUDE = 10**9
 MAX_KEYWORDS = 20
@@ -73,7 +75,11 @@ def read_keywords(script: Script) -> tuple[Keyword, ...]:
     for function in filter(script.defines, script.kind.functions):
         if function == "states" and not callable(script.holder.states):
             continue
+        if function == "measure" and script.kind.flag == "model" and not has_measure(script):
+            continue
         for name, default in script.keywords_of(function).items():
+            if name == "field" and script.kind is KINDS["metropolis"]:  # It is given --field.
+                continue
             default = default.item() if isinstance(default, np.generic) else default
             if name.startswith("_") or type(default) not in (bool, int, float, str):
                 continue

@@ -112,9 +112,13 @@ class Script:
             found = signature.parameters.values()
             return {each.name: each.default for each in found if each.default is not each.empty}
         try:
-            given = signature.bind(*arguments).arguments
+            given = signature.bind_partial(*arguments).arguments
+            asked = (signature.parameters.keys() - given.keys()) & set(self.kind.offered)
+            signature.bind(*arguments, **dict.fromkeys(asked))
         except TypeError:
             sentence = f"it is called as {wanted}, and any further argument needs a default"
+            if offered := ", ".join(self.kind.offered):
+                sentence += f", unless it is one of {offered}"
             raise self.mistake(name, sentence) from None
         return {
             each.name: each.default

@@ -13,8 +13,8 @@ from numba.extending import overload
 
 from ..compiler import Blueprint, Entry
 from ..compiler.shared import INLINED, begin, borrowed, require
+from .records import CLOCK, DT, LATEST_DT
 from .session import Session
-from .steps import CLOCK, DT, LATEST_DT
 
 
 def _build(step: Any, measure: Any = None) -> Callable[..., None]:
@@ -100,7 +100,7 @@ def _(out: Any, value: Any) -> Any:
     items = [f"value[{x}]" for x in range(len(value))] if is_several else ["value"]
     if len(items) != count:
         return None
-    kinds, lines = list(value) if is_several else [value], []
+    kinds, lines = getattr(value, "types", ()) if is_several else [value], []
     arrays = [x for x in range(count) if isinstance(kinds[x], types.Array)]
     same = [f"{items[x]} is state[{x}]" for x in arrays]
     if len(arrays) == count:

@@ -4,36 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..compiler import Blueprint, Calls
 from ..mistakes import CodeError, one_line, shown
 from ..running.script import as_number
+from .records import CLOCK, DT, LATEST_DT, Records
 from .session import Session
 
 MAX_NAMES = 32
-DT = 0
-"""The first column of the events."""
-CLOCK, LATEST_DT = 0, 1
-
-
-class Records(NamedTuple):
-    """What a batch has measured. Row 0 stands for the last measurement before the batch."""
-
-    samples: np.ndarray
-    """Indexed by [row, name], with NaN for no value."""
-    times: np.ndarray
-    """The clock at each measurement."""
-    weights: np.ndarray
-    """The dt of the step after each measurement, which is the time spent in the measured state."""
-    events: np.ndarray
-    event_steps: np.ndarray
-    """These two are indexed by [name, occurrence]."""
-    counts: np.ndarray
-    """The occurrences of each event. For dt it is only whether there has been one."""
-    clock: np.ndarray
 
 
 def number_from(session: Session, function: str, name: Any, value: Any) -> float:

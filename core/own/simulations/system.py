@@ -17,8 +17,9 @@ from ..mistakes import one_line
 from ..running.host import Request
 from ..running.script import Script
 from .drawings import Drawing, drawing_of
+from .records import CLOCK, DT
 from .session import Carried, Session
-from .steps import CLOCK, DT, Steps, measurement_from, number_from
+from .steps import Steps, measurement_from, number_from
 
 MAX_STEPS_AT_ONCE = 2**20
 """The records of a request have room for every event in every step."""
@@ -204,7 +205,7 @@ class System:
             columns = dict(zip(answer.names, answer.samples.T, strict=True))
             present = {x: ~np.isnan(columns[x]) for x in columns if x not in self._names}
             new = [name for name in present if present[name].any()]
-            self._names += sorted(new, key=lambda name: present[name].argmax())
+            self._names = self._names + sorted(new, key=lambda name: present[name].argmax())
         parts = []
         for answer in answers:
             parts.append(answer.samples)
