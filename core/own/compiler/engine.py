@@ -62,8 +62,12 @@ class Engine:
         return not self.obstacle
 
     def _compile(self, calls: Calls) -> None:
-        from .kernel import Kernel
-
+        try:
+            from .kernel import Kernel
+        except (ImportError, AttributeError):  # It uses private parts of numba.
+            self.obstacle = "this version of numba cannot compile it"
+            self.first_entry_fails = True
+            return
         if self._kernel and self._renewals > MAX_RENEWALS:
             self.obstacle = f"the global {self._kernel.outer.changed} keeps changing"
             return
