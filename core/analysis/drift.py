@@ -38,6 +38,7 @@ class Doubt(Enum):
     """What stands in the way of a sound error bar."""
 
     NONE = auto()
+    EMPTY = auto()
     CONSTANT = auto()
     DRIFTING = auto()
     TOO_SHORT = auto()
@@ -58,7 +59,7 @@ def time_average(sums: np.ndarray, weights: np.ndarray) -> Mean:
     """Estimate Σwx/Σw from the sums of wx and of w over successive blocks."""
     count, half = len(sums), len(sums) // 2
     if not count or not np.isfinite(means := sums / weights).all():
-        return Mean(Estimate(None), Doubt.TOO_SHORT, 0)
+        return Mean(Estimate(None), Doubt.EMPTY, 0)
     centre = sums[half:].sum() / weights[half:].sum()
     dropped = max(int(ALWAYS_DROPPED * count), equilibration_length(sums - centre * weights))
 
@@ -94,12 +95,14 @@ def time_average(sums: np.ndarray, weights: np.ndarray) -> Mean:
     independent = series.var() / variance
     if independent < WANDERING:
         return drifting
-    if independent < ENOUGH_INDEPENDENT and _changes_scale(means, dropped):
+    if independent < min(ENOUGH_INDEPENDENT, len(series) / 4) and _changes_scale(means, dropped):
         return drifting
     if may_last or independent < (ENOUGH_INDEPENDENT if dropped == half else MIN_SETTLED):
         return Mean(Estimate(mean), Doubt.TOO_SHORT, dropped)
-    doubt = Doubt.SHORT if independent < ENOUGH_INDEPENDENT else Doubt.NONE
-    if rare_events(series, independent) < ENOUGH_INDEPENDENT:
+    doubt = Doubt.NONE
+    if independent < ENOUGH_INDEPENDENT:
+        doubt = Doubt.SHORT
+    elif rare_events(series, independent) < ENOUGH_INDEPENDENT:
         doubt = Doubt.RARE_EVENTS
     return Mean(Estimate.of(mean, unit * math.sqrt(variance)), doubt, dropped)
 

@@ -49,7 +49,7 @@ class Histogram:
     first: int = 0
     weights: np.ndarray = field(default_factory=lambda: np.zeros(0))
     by_size: np.ndarray = field(default_factory=lambda: np.zeros(0))
-    """The same weights in logarithmic bins, if those are wanted."""
+    """The same weights in logarithmic bins, if those are wanted and no value is negative."""
     samples: int = 0
     is_whole: bool = True
 
@@ -64,7 +64,7 @@ class Histogram:
         places -= first
         is_whole = low.is_integer() and np.array_equal(values, np.rint(values))
         found = cls(exponent, first, _tally(places.astype(np.intp), weights))
-        if sizes:
+        if sizes and low >= 0:
             keys = values.view(np.int64) >> HALF_OCTAVE_SHIFT & HALF_OCTAVES - 1
             found.by_size = _tally(keys, weights, HALF_OCTAVES)
         found.samples, found.is_whole = len(values), is_whole
@@ -82,7 +82,9 @@ class Histogram:
         first = int(keys.min())
         weights = _tally(keys - first, np.concatenate([self.weights, other.weights]))
         samples, is_whole = self.samples + other.samples, self.is_whole and other.is_whole
-        return Histogram(exponent, first, weights, self.by_size + other.by_size, samples, is_whole)
+        shared = slice(min(len(self.by_size), len(other.by_size)))
+        by_size = self.by_size[shared] + other.by_size[shared]
+        return Histogram(exponent, first, weights, by_size, samples, is_whole)
 
     def _keys(self, exponent: int) -> np.ndarray:
         return self.first + np.arange(len(self.weights)) >> min(63, exponent - self.exponent)
@@ -93,7 +95,7 @@ class Histogram:
         return self._logarithmic() if self._spans_decades() else self._linear()
 
     def _spans_decades(self) -> bool:
-        if self.first < 0 or not self.by_size[1:].any():
+        if not self.by_size[1:].any():
             return False
         share = np.cumsum(self.by_size[1:]) / self.by_size[1:].sum()
         least, median, rare = _edge(1 + np.searchsorted(share, [1e-300, 0.5, 0.999]))

@@ -97,7 +97,7 @@ def coupling_notes(own: Own, given: Values, is_off: bool) -> list[str]:
         return []
     return [
         f"If {' or '.join(suspects)} changes the energy in step(), a right move will seem wrong: "
-        "statmech measures the energy with J = 1 and no field."
+        "statmech measures the energy with J = 1, and in no field but that of --field."
     ]
 
 

@@ -49,7 +49,13 @@ class Point:
         """
         found = self.dependencies
         more = f":{found.digest}" if found and found.digest else ""
-        return self._digest(lambda own: own.version + more * own.is_program)
+
+        def identify(own: Own) -> str:
+            if own.measures and own.runner:  # What it measures is not in its tables.
+                return f"{own.version}:{own.runner.dependencies.digest}"
+            return own.version + more * own.is_program
+
+        return self._digest(identify)
 
     @property
     def former_key(self) -> str:

@@ -58,14 +58,10 @@ def say_readings(step: Step, before: Mapping[str, float], after: Mapping[str, fl
         step.say(name, f"{old} → {new}")
 
 
-def subject_of(before: Drawing, after: Drawing) -> int | None:
-    """The first site that has changed, or the particle or bead that has moved furthest."""
+def changed_in(before: Drawing, after: Drawing) -> list[int]:
+    """The sites, particles or beads that have changed."""
     if after.kind == "point" or before.values.shape != after.values.shape:
-        return None
-    if not (changed := _differing(before.values, after.values)).any():
-        return None
-    if after.kind not in ("particles", "path"):
-        return int(changed.argmax())
-    with np.errstate(all="ignore"):
-        distances = np.abs(after.values.astype(float) - before.values).sum(axis=1)
-    return int(np.where(changed.any(axis=1), distances, -1).argmax())
+        return []
+    changed = _differing(before.values, after.values)
+    is_by_row = after.kind in ("particles", "path")
+    return np.flatnonzero(changed.any(axis=1) if is_by_row else changed).tolist()

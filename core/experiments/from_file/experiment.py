@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
@@ -64,7 +64,7 @@ class ExperimentFile(Code):
 
     def opened(self, value: Any) -> Any:
         if isinstance(value, str) and value in EXAMPLES:
-            value = replace(open_code(self.kind, EXAMPLES[value].path), name=value)
+            value = open_code(self.kind, EXAMPLES[value].path, name=value)
         if isinstance(own := super().opened(value), Own):
             outline_of(own)  # It is remembered, so that validation never waits for the file.
         return own
@@ -242,7 +242,8 @@ class FileExperiment(Experiment[FileSnapshot]):
         dt = {"dt": self.system.clock - clock} if self.system.is_timed else {}
         changes.say_events(step, dt | self.quantities.events_at(self.moves))
         changes.say_readings(step, reading, self.system.reading(given))
-        step.subject = changes.subject_of(drawing, self._picture())
+        step.changed = changes.changed_in(drawing, self._picture())
+        step.subject = next(iter(step.changed), None)
         return step
 
     def snapshot(self) -> FileSnapshot:

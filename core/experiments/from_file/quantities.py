@@ -22,12 +22,13 @@ LARGEST = 1e250
 """A larger value counts as infinite, since its sums might be."""
 MAX_LISTED = 4
 REMARKS = {
+    Doubt.EMPTY: "There is no value of {} to average yet.",
     Doubt.DRIFTING: "Still growing or drifting, so the latest value is given, with no error: {}.",
     Doubt.TOO_SHORT: "The run has too few independent samples for an error bar on {}.",
     Doubt.SHORT: "The run is short for the autocorrelation time of {}: error bars are rough.",
     Doubt.RARE_EVENTS: "Rare events decide the average of {}: error bars may be too small.",
 }
-PASSING = (Doubt.TOO_SHORT, Doubt.SHORT)
+PASSING = (Doubt.EMPTY, Doubt.TOO_SHORT, Doubt.SHORT)
 
 Key = tuple[str, bool]
 """A name as the file spells it, and whether it is an event's."""

@@ -42,7 +42,7 @@ def polite_jobs() -> int:
 
 def can_travel(point: Point) -> bool:
     """Whether another process can run the point. It has no access to this one's objects."""
-    programs = (own for own in own_code(point.parameters).values() if own.is_program)
+    programs = (x for x in own_code(point.parameters).values() if x.is_program or x.measures)
     return is_installed(point.experiment) and all(own.source for own in programs)
 
 
