@@ -19,7 +19,8 @@ LINE, FIRST = range(2)
 HEADINGS = "→↑←↓"
 ARROW, BEAD = 3, 0.4
 """The length in dots of a usual velocity, and a bead's diameter in usual bond lengths."""
-MAX_PAINTED = 400_000
+MIN_RING, MAX_PAINTED = 14, 400_000
+"""Both are in dots."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,14 +104,14 @@ class Points:
 
     def _outline(self, diameter: float) -> np.ndarray:
         """Large discs are drawn as rings, so that those in contact can be told apart."""
-        if diameter < 6 or self.is_joined:
+        if diameter < MIN_RING or self.is_joined:
             return disc(diameter * (0.8 if self.radius else 1))
         turn = np.linspace(0, 2 * np.pi, int(5 * diameter))
         return (diameter - 1) / 2 * np.array([np.cos(turn), np.sin(turn)])
 
     def _images(self, sides: np.ndarray, diameter: float) -> np.ndarray:
-        """A large disc that crosses a periodic boundary shows on both sides."""
-        steps = [-1, 0, 1] if self.is_periodic and diameter >= 6 else [0]
+        """A disc that crosses a periodic boundary shows on both sides."""
+        steps = [-1, 0, 1] if self.is_periodic and diameter >= 3 and self.radius else [0]
         return np.array([(x, y) for x in steps for y in steps]) * sides
 
 

@@ -18,7 +18,7 @@ from .base import MARK, Drawing, Line, item_at, length_of, printable
 Keys = Sequence[tuple[str, str]]
 STAGE_WIDTH = 7
 """The columns for the word that names each stage of an explained move."""
-MIN_TITLE, BESIDE_A_TITLE = 24, 12
+MIN_TITLE, LONG_STATE, BESIDE_A_TITLE = 20, 40, 12
 """A long title is cut to leave room in a heading for its state and one key."""
 
 
@@ -50,8 +50,12 @@ class Heading:
     def _parts(self, width: int) -> tuple[Line, int, Line]:
         """What is on the left, the room that this leaves, and the keys."""
         title, state = spelled(printable(self.title)), spelled(self.state)
-        if cell_len(title) > (most := max(MIN_TITLE, width - len(state) - BESIDE_A_TITLE)):
-            title = set_cell_size(title, most - len(more := spelled("…"))) + more
+        if (
+            cell_len(title + state) + BESIDE_A_TITLE > width
+        ):  # The cut stays put as the state grows.
+            room, title = max(MIN_TITLE, width - LONG_STATE - BESIDE_A_TITLE), title.split(", ")[0]
+            if cell_len(title) > room:
+                title = set_cell_size(title, room - len(more := spelled("…"))) + more
         left = [Segment(f" {title} ", palette.KEY + palette.SELECTED), Segment(f" {state} ")]
         room = width - length_of(left)
         return left, room, KeyBar(self.keys).draw(room).lines[0]

@@ -388,4 +388,4 @@ def _how_run(runs: Runs) -> str:
         for each in callers
         if isinstance(each, System | Program)
     ]
-    return ("compiled" if all(known) else "plain Python") if known else ""
+    return ("compiled" if all(known) else "plain") if known else ""

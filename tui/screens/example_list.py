@@ -17,7 +17,7 @@ from ..pictures.menu import Entry
 from .experiment import ExperimentScreen
 from .menu import Menu
 
-ALL, NAMED_AT_HOME = "all examples", 3
+ALL, NAMED_AT_HOME, MAX_TITLE = "all examples", 3, 36
 
 
 def entry_of(name: str) -> Entry:
@@ -25,14 +25,18 @@ def entry_of(name: str) -> Entry:
     example = EXAMPLES[name]
     paragraphs = (ast.get_docstring(ast.parse(example.path.read_bytes())) or "").split("\n\n")
     about = " ".join(" ".join(paragraphs[1:]).split())
-    return Entry(name, example.subject, example.title, example.title, about, f"statmech {name}")
+    title = example.title if len(example.title) <= MAX_TITLE else example.title.split(", ")[0]
+    return Entry(name, example.subject, title, example.title, about, f"statmech {name}")
 
 
 def home_entries() -> Iterator[Entry]:
-    """A few examples by name, one from each of the last subjects, and the way to all of them."""
-    by_subject = {example.subject: name for name, example in EXAMPLES.items()}
+    """The example with the shortest title in each of the last subjects, and the way to all."""
+    titles = {name: example.title.split(", ")[0] for name, example in EXAMPLES.items()}
+    by_subject = dict.fromkeys((each.subject for each in EXAMPLES.values()), "")
+    for name in sorted(titles, key=lambda name: -len(titles[name])):
+        by_subject[EXAMPLES[name].subject] = name
     for name in list(by_subject.values())[-NAMED_AT_HOME:]:
-        yield replace(entry_of(name), group="Examples", title=name.replace("-", " ").capitalize())
+        yield replace(entry_of(name), group="Examples", title=titles[name])
     about = (
         f"They cover {', '.join(by_subject).lower()}. Each is a whole experiment in about 40 lines "
         "of plain Python, which you can read, copy and change."

@@ -19,6 +19,7 @@ RNG = np.random.default_rng(1)
 ANSWERS = {
     "states": RNG.integers(3, size=(5, 40)),
     "values": RNG.normal(size=(70, 90)),
+    "sparse": RNG.random((90, 150)) < 0.1,
     "cube": RNG.normal(size=(4, 4, 4)),
     "layers": RNG.integers(2, size=(6, 7, 2)),
     "row": {"row": RNG.integers(2, size=600)},

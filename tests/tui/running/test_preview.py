@@ -145,7 +145,7 @@ def test_a_mistake_is_shown_at_once_but_a_timeout_is_left_to_the_true_run(compil
         driver.pause(False)
         wait_until(lambda: driver._is_held)
         compiler.set()
-        assert next_one(Frame, lambda x: x.snapshot.status.finished).code == "plain Python"
+        assert next_one(Frame, lambda x: x.snapshot.status.finished).code == "plain"
 
 
 @pytest.mark.long

@@ -75,7 +75,7 @@ async def test_a_file_gets_its_title_plots_and_results(write):
         await pilot.press("space")
         await finished(pilot)
         text = screen_text(pilot.app)
-        assert "[b]Heaps[/b] of $sand$" in text and "plain Python" in text and "▸grains" in text
+        assert "[b]Heaps[/b] of $sand$" in text and "FINISHED, plain" in text and "▸grains" in text
         assert "Total Mass now" in text and "6000" in text and "agrees" in text
         state, run = screen.dashboard.state, screen.view.shown_runs[0]
         assert state.views[:2] == ["total_mass_growth", "red_size_histogram"]
@@ -121,7 +121,7 @@ async def test_an_example_opens_from_home_and_only_a_copy_is_edited(write, monke
         home = pilot.app.screen
         home.action_jump([each.key for each in home.board.entries].index("all examples"))
         await pilot.press("enter")
-        assert all(each.title[:30] in screen_text(pilot.app) for each in EXAMPLES.values())
+        assert all(each.title.split(",")[0][:30] in screen_text(pilot.app) for each in EXAMPLES.values())
         await pilot.press("enter")
         await until(pilot, "m edit")
         assert str(pilot.app.screen.form.values["program"]) == name

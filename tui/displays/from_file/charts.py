@@ -13,8 +13,8 @@ from ...style import palette
 from ...style.numbers import short
 from ..base import log10
 
-DECADES, MIN_POINTS, MIN_RISE, MAX_SCATTER = 1.5, 8, 0.15, 0.1
-"""A power law holds over the last DECADES of a run. Its logarithm changes by MIN_RISE there, and
+DECADES, MIN_POINTS, MIN_RISE, MAX_SCATTER = 1.5, 8, 0.15, 0.06
+"""A power law holds over the last DECADES of a longer run. Its logarithm changes by MIN_RISE there, and
 scatters about a straight line by less than MAX_SCATTER of that change."""
 
 
@@ -56,7 +56,7 @@ def _logarithms(quantity: Quantity) -> tuple[np.ndarray, np.ndarray]:
 def power_law(quantity: Quantity) -> Layer | None:
     """The straight line of a growing quantity on logarithmic axes, if it has one."""
     x, y = _logarithms(quantity)
-    if not (quantity.is_drifting and len(x) and np.ptp(x) >= DECADES):
+    if not (quantity.is_drifting and len(x) and np.ptp(x) >= DECADES + 0.4):
         return None
     x, y = (each[x >= x[-1] - DECADES] for each in (x, y))
     if len(np.unique(x)) < MIN_POINTS:

@@ -24,7 +24,7 @@ from ..base import Display, Facts, Listing, Views, label_of
 from . import charts
 from .pictures import Painter
 
-MEASUREMENTS_A_SECOND = 15
+MEASUREMENTS_A_SECOND, ROWS_A_SECOND, SWEEPS_A_SECOND = 15, 10, 2
 MAX_LOCAL_CHANGE = 4
 """A step that changes no more values than this, on average, is a single move and not a sweep."""
 MAX_SPARKS, MAX_LISTED = 3, 6
@@ -68,17 +68,18 @@ class FileDisplay(Display[FileSnapshot]):
 
     @classmethod
     def pace(cls, parameters: Values) -> float:
-        return MEASUREMENTS_A_SECOND * parameters["interval"]
+        return float(f"{MEASUREMENTS_A_SECOND * parameters['interval']:.2g}")
 
     def later_pace(self, snapshot: FileSnapshot) -> float | None:
-        """A file of single moves that sets no interval gets about a sweep a second."""
-        sweep = snapshot.drawing.values.size
-        is_slow = snapshot.status.parameters["interval"] == 1 and sweep > MEASUREMENTS_A_SECOND
-        return sweep if is_slow and self._is_local else None
+        """A file of single moves that sets no interval is paced by the sweep."""
+        drawing, parameters = snapshot.drawing, snapshot.status.parameters
+        is_slow = parameters["interval"] == 1 and drawing.values.size > MEASUREMENTS_A_SECOND
+        sweeps = ROWS_A_SECOND if drawing.kind == "row" else SWEEPS_A_SECOND
+        return sweeps * drawing.values.size if is_slow and self._is_local else None
 
     def gist(self, parameters: Values) -> str:
         """The docstring's advice on what to try, if it has any."""
-        advice = re.search(r"^Try .*", self.outline.about, re.MULTILINE)
+        advice = re.search(r"^Try .{,74}\.(?= |$)|^Try .*", self.outline.about, re.MULTILINE)
         return advice[0] if advice else "Press s to see what one step changes, or ] to go faster."
 
     _latest: FileSnapshot | None = None
@@ -156,8 +157,10 @@ class FileDisplay(Display[FileSnapshot]):
         for name, estimate in self.estimates(snapshot).items():
             label, quantity = label_of(name, snapshot.quantities), snapshot.quantities[name]
             if quantity.is_drifting:
-                label, estimate = f"{label} now", Estimate(estimate.value, 0.0)
-            is_rough |= estimate.exact is not None and quantity.doubt in REMARKS
+                label, estimate = f"{label} now", replace(estimate, error=0.0)
+            is_rough |= (
+                bool(estimate.error) and estimate.exact is not None and quantity.doubt in REMARKS
+            )
             rows.append((label, estimate))
         whole = super().readout(snapshot)
         return replace(whole, estimates=rows, has_rough_bars=is_rough)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ....core.experiments.from_file import History
@@ -121,8 +119,8 @@ class Painter:
         layers = [Layer("", "line", x[some], y[some])]
         if len(changed):
             layers.append(Layer("changed", "rings", x[changed], y[changed], palette.ERROR))
-        x_name, limits = "index" if drawing.x is None else "x", tuple(self._ends[:, 0])
-        return Chart(drawing.title or "value", x_name, layers, y_limits=limits)
+        names = _axes(drawing.title or "value", "index" if drawing.x is None else "x")
+        return Chart(*names, layers, y_limits=tuple(self._ends[:, 0]))
 
     def _trail(self, drawing: Drawing, past: np.ndarray, spacing: int) -> Chart:
         """One number is drawn against time, and three are seen along the third."""
@@ -135,10 +133,14 @@ class Painter:
             Layer("now", "rings", x[-1:], y[-1:], palette.FOURTH),
         ]
         if is_alone:
-            chart = Chart(drawing.title or "x", "steps from now", layers)
-            return replace(chart, y_limits=tuple(ends[0]))
-        y_name, against, x_name = drawing.title.partition(" against ")
-        return Chart(y_name or "y", x_name if against else "x", layers, *map(tuple, ends[:2]))
+            return Chart(drawing.title or "x", "steps from now", layers, y_limits=tuple(ends[0]))
+        return Chart(*_axes(drawing.title or "y", "x"), layers, tuple(ends[0]), tuple(ends[1]))
+
+
+def _axes(title: str, x_name: str) -> tuple[str, str]:
+    """A title such as "Energy against position" names both."""
+    y_name, _, named = title.partition(" against ")
+    return y_name, named or x_name
 
 
 def _spacing(history: History | None) -> int:

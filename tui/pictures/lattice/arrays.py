@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,12 +13,15 @@ from ....core.lattices import Lattice
 from ....core.models.configurations import States
 from ...style import palette
 from ...style.numbers import short
-from ..base import Drawing, Line, with_marks
+from ..base import MARK, Drawing, Line, with_marks
+from ..dots import Dots
 from .grid import Grid
 from .looks import Look, StateLook
 from .pictures import Fit
 
 MAX_STATES = 8
+MAX_SPARSE = 0.25
+"""A large plane of 0 and 1 is drawn in dots if a smaller fraction of it is 1."""
 _ANY_SITES = States(Lattice(), np.zeros(0), ())
 
 
@@ -72,6 +76,23 @@ class Sites:
     """The sites to point out, by their flat numbers. Of rows in time, they are in the last."""
     spacing: int = 0
 
+    @property
+    def _is_sparse(self) -> bool:
+        is_binary = isinstance(self.look, WholeLook) and self.look.names == ["1", "0"]
+        return is_binary and np.mean(self.values == 0) < MAX_SPARSE
+
+    def _in_dots(self, width: int, height: int) -> Drawing:
+        """Dots are twice as fine as half blocks, which shows the shape of a thin cluster."""
+        rows, columns = self.values.shape
+        scale = min(2 * width / columns, 4 * height / rows)
+        size = (math.ceil(scale * columns / 2 - 1e-9), math.ceil(scale * rows / 4 - 1e-9))
+        dots, (i, j) = Dots(*size, [palette.ESTIMATE]), np.nonzero(self.values == 0)
+        dots.add(scale * (j + 0.5), dots.height - scale * (i + 0.5))
+        places = (divmod(site, columns) for site in self.changed.tolist())
+        marks = {(int(scale * i / 4), int(scale * j / 2)): MARK for i, j in places}
+        legend = [[Segment("⠶ 1", palette.ESTIMATE)]]
+        return Drawing(with_marks(dots.lines(), marks), self.title, legend, centred=True)
+
     def draw(self, width: int, height: int) -> Drawing:
         values, look = self.values, self.look
         if self.spacing:
@@ -90,6 +111,8 @@ class Sites:
             )  # The rows that are still to come keep their room.
         else:
             fit = Fit.of(Grid("square", *values.shape), look, width, max(1, 2 * height))
+            if fit.block > 1 and self._is_sparse:
+                return self._in_dots(width, height)
             lines, remark = fit.painted(fit.shown(values)), fit.remark
             marks = {
                 fit.character_of(*divmod(site, values.shape[1])): look.mark(values.flat[site])
