@@ -94,7 +94,7 @@ def points(sheet: Sheet, place: Place, view: Points) -> Axes:
     sheet.keys |= {f"{meaning} {x}".strip(): _dot(ink) for x, ink in zip(names, inks, strict=False)}
     places, colours = _on_page(view.places)[-MAX_PARTICLES:], inks[groups][-MAX_PARTICLES:]
     is_crowd, bonds = len(places) > MAX_VECTORS, view.bonds()[-MAX_PARTICLES:]
-    size: Any = side.max() * min(0.02, 0.3 / np.sqrt(len(places) or 1))
+    size: Any = side.max() * min(0.02 if view.velocities is None else 0.008, 0.3 / np.sqrt(len(places) or 1))
     if len(bonds):
         line = {"colors": "0.4", "linewidths": 0.6, "zorder": 0.7}
         plot.add_collection(LineCollection([*_on_page(bonds)], rasterized=is_crowd, **line))
@@ -107,7 +107,7 @@ def points(sheet: Sheet, place: Place, view: Points) -> Axes:
         where = {"offsets": places + shift * side[:2], "offset_transform": plot.transData}
         plot.add_collection(EllipseCollection(size, size, 0, units="xy", **where, **look))
     if (arrows := view.arrows()) is not None and not is_crowd:
-        length = 1.2 * (view.radius or 0) + 0.025 * side.max()
+        length = 1.2 * (view.radius or 0) + 0.035 * side.max()
         colour = "black" if view.radius else colours
         scaled = {"scale": 1 / length, "scale_units": "x", "width": 0.003}
         plot.quiver(*places.T, *arrows.T, color=colour, **scaled)
