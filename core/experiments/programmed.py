@@ -12,9 +12,10 @@ from ..parameters import ParameterError, Values
 from ..state import State
 from .base import Experiment, SnapshotType
 
-MAX_AT_ONCE = 20_000
+MAX_AT_ONCE, MAX_COMPILED_AT_ONCE = 20_000, 2**20
 BATCH_MOVES = 10**6
-"""A budget that plain Python gets through in ten to thirty seconds."""
+"""A budget that plain Python gets through in ten to thirty seconds. A compiled program has the
+same, so that a command or a sweep's stored point means one run, whether it compiles or not."""
 IDLE_CALLS = 200
 """A correct program has changed something within this many calls, if its moves are free."""
 IN_PLACE = "Change the arguments in place or return them, and try statmech check."
@@ -42,14 +43,15 @@ class Programmed(Experiment[SnapshotType]):
     def _new_program(self, stream: int = 0) -> Program:
         given = self.parameters
         seed = np.random.SeedSequence([given["seed"], stream]).generate_state(1, np.uint64)
-        return Program(given["program"], given, int(seed[0]))
+        return Program(given["program"], given, int(seed[0]), compiles=True)
 
     def _prepare(self) -> None:
         self.program = self._new_program()
         super()._prepare()
 
     def _move(self, moves: int) -> None:
-        super()._move(min(moves, MAX_AT_ONCE))  # pyright: ignore[reportAbstractUsage]
+        most = MAX_COMPILED_AT_ONCE if self.program.is_compiled else MAX_AT_ONCE
+        super()._move(min(moves, most))  # pyright: ignore[reportAbstractUsage]
 
     def _keep(self, state: State) -> None:
         super()._keep(state)
@@ -59,7 +61,8 @@ class Programmed(Experiment[SnapshotType]):
 
     def snapshot(self) -> SnapshotType:
         snapshot = super().snapshot()  # pyright: ignore[reportAbstractUsage]
-        return replace(snapshot, warnings=[*self._program_warnings(), *snapshot.warnings])
+        warnings = [*self._program_warnings(), *snapshot.warnings, *self.program.warnings]
+        return replace(snapshot, warnings=warnings)
 
     def _program_warnings(self) -> list[str]:
         program, warnings = self.program, []

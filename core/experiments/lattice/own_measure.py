@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...analysis.series import Blocks, Recent, add_recent, add_sample, new_block
 from ...compiling.jit import kernel
 from ...own.code import Own
 from ...own.declaring import RESERVED
-from ...own.programs.measuring import MAX_NAMES, are_names, measured
+from ...own.programs.measuring import MAX_NAMES, are_names, measured, sampled
 from ...own.programs.program import new_session
 from ...own.reading.unused import NO_DICT
 from ...own.running.host import Request
@@ -46,9 +47,11 @@ def measure_notes(parameters: Values) -> list[str]:
     return [f"Only metropolis and demon call the measure() of {own.name}."] if own else []
 
 
-def _result_name(name: str) -> str:
-    stem = name.removesuffix("_error").removesuffix("_exact")
-    return f"own_{name}" if stem.removeprefix("own_") in TAKEN else name
+def _renamed(columns: Table) -> Table:
+    def is_taken(name: str) -> bool:
+        return name.removesuffix("_error").removesuffix("_exact").removeprefix("own_") in TAKEN
+
+    return {"own_" * is_taken(name) + name: column for name, column in columns.items()}
 
 
 @kernel
@@ -71,10 +74,14 @@ class OwnMeasure:
         self._first_names: list[str] = []
         """Those that the starting configuration has. They are the columns of a series."""
         self._digest = self._own.digest if self._own else ""
+        self._obstacle: str | None = None
+        """What has prevented compiling. It is None until the compiler has been asked."""
         if not self._own:
             return
+        self.runner: Any = self._own.runner
+        self.runner.will_compile = True
         self._keywords, self._seed = self._own.values_in(parameters), parameters["seed"]
-        self._sessions = new_session(), new_session()
+        self._sessions = {sampled: new_session(), measured: new_session()}
         """One for the samples and one for readings, which must not disturb those."""
         values, magnet = model.magnet.tables.values, model.magnet
         self._values = np.concatenate([values, np.zeros_like(values[:1])])
@@ -83,7 +90,7 @@ class OwnMeasure:
         self._empty = np.flatnonzero(~magnet.sample.occupied) if magnet.disorder.dilution else []
         rows = max(2, min(MAX_COPIES, MAX_COPIED_SITES // model.count))
         self._copies = new_copies(rows, model.count)
-        self._first_names = list(self._measured(model.states()[np.newaxis], session=1))
+        self._first_names = list(self._measured_now(model))
         self._add_series(self._first_names)
 
     def _add_series(self, names: list[str]) -> None:
@@ -91,12 +98,13 @@ class OwnMeasure:
             if name not in self._series and len(self._series) < MAX_NAMES:
                 self._series[name] = new_blocks(1), new_recent(2, TRACE_ROWS)
 
-    def _measured(self, states: np.ndarray, session: int) -> dict[str, np.ndarray]:
-        assert self._own and self._own.runner
+    def _ask(self, job: Callable[..., Any], states: np.ndarray) -> Any:
         states[:, self._empty] = len(self._values) - 1
-        arguments = (self._values, states.reshape(-1, *self._shape))
-        request = Request(measured, arguments, self._keywords, self._sessions[session], self._seed)
-        return {_result_name(name): x for name, x in self._own.runner.ask(request).items()}
+        arguments, session = (self._values, states.reshape(-1, *self._shape)), self._sessions[job]
+        return self.runner.ask(Request(job, arguments, self._keywords, session, self._seed))
+
+    def _measured_now(self, model: Any) -> dict[str, np.ndarray]:
+        return _renamed(self._ask(measured, model.states()[np.newaxis]))
 
     def copies_of(self, model: Any) -> Copies:
         return self._copies._replace(states=model.compiled.states) if self._own else NO_COPIES
@@ -109,12 +117,15 @@ class OwnMeasure:
         """Limit a count of moves or samples, with a copy in each interval, to the room left."""
         return min(count, self._room * interval) if self._own else count
 
-    def work_off(self, is_due: bool) -> None:
+    def work_off(self, model: Any, is_due: bool) -> None:
         """Measure the copies if their results are due, or if little room is left."""
         copies, count = self._copies, int(self._copies.filled[0])
+        if self._own and self._obstacle is None:  # The first move compiles it, as with a program.
+            _, self._obstacle = self._ask(sampled, model.states()[np.newaxis])
         if count and (is_due or count >= self._room):
             copies.filled[0] = 0
-            columns = self._measured(copies.rows[:count], session=0)
+            columns, self._obstacle = self._ask(sampled, copies.rows[:count])
+            columns = _renamed(columns)
             self._add_series(list(columns))
             for name in columns.keys() & self._series.keys():
                 add_values(*self._series[name], copies.times[:count] / self._unit, columns[name])
@@ -124,7 +135,7 @@ class OwnMeasure:
         self._series = {name: (new_blocks(1), trace) for name, (_, trace) in self._series.items()}
 
     def reading(self, model: Any) -> dict[str, float]:
-        found = self._measured(model.states()[np.newaxis], session=1) if self._own else {}
+        found = self._measured_now(model) if self._own else {}
         return {name: float(found.get(name, [math.nan])[0]) for name in self._first_names}
 
     def estimates(self, is_warned: bool) -> tuple[dict[str, Estimate], list[str]]:
@@ -139,6 +150,10 @@ class OwnMeasure:
             )
         elif rough and not is_warned:
             warnings.append(f"Too few independent values for a sure error bar: {', '.join(rough)}.")
+        if self._obstacle:
+            warnings.append(
+                f"In {self._model}, measure runs as plain Python, because {self._obstacle}."
+            )
         return {name: each.mean(0) for name, each in found.items()}, warnings
 
     def traces(self) -> tuple[Table, ...]:

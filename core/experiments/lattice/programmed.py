@@ -17,17 +17,24 @@ from ...own.programs.terms import Terms, terms_of
 from ...parameters import ParameterError, Values
 from ...steps import Step
 from ..base import SnapshotType
-from ..programmed import Programmed
+from ..programmed import BATCH_MOVES, Programmed
 from .geometry import without_space
 from .parameters import DISORDER, J2, check_lattice, magnet_of
 
-MAX_SITES = 2**14
+MAX_SITES = 2**16
+"""The lattice goes to the program's process and back with every batch of moves."""
+MIN_SWEEPS, USUAL_SITES = 200, 2**14
+"""The least default budget. It is less on a larger lattice, in case the program is not compiled."""
 CHECKED_LATTICE = {"lattice": "square", "boundary": "periodic"}
 
 
 @lru_cache(maxsize=8)
 def _terms(magnet: Magnet) -> Terms:
     return terms_of(replace(magnet, field=0.0).tables, magnet.field, magnet.model == "ising")
+
+
+def usual_sweeps(sites: int) -> int:
+    return max(MIN_SWEEPS * min(sites, USUAL_SITES) // sites, BATCH_MOVES // sites)
 
 
 def stops_between(now: int, end: int, interval: int) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...parameters import Values
 from ..code import Own
-from ..programs.moves import Made
+from ..programs.batch import Made
 from ..programs.program import Program
 from ..running.host import Request
 

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import copy
 import math
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import partial
-from itertools import pairwise
-from typing import Any, TypeVar
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..mistakes import CodeError, shown
+from ..mistakes import shown
 from ..running.script import Script, as_number
 from .returned import items_of, take_motion, take_sites, take_tables
 from .terms import Terms, asked_for, ising_terms, terms_for
 
+CHANGES, SEVERAL = range(2)
+MAX_ENTRY = 1e15
 MAX_FORCES_A_STEP = 200
 
 
@@ -39,30 +37,41 @@ def new_random(seed: int) -> np.ndarray:
     return np.array([*np.random.SFC64(seed).state["state"]["state"], 0, 0], dtype=np.uint64)
 
 
-@contextmanager
-def _drawing_from(random: np.ndarray) -> Iterator[np.random.Generator]:
-    bits = np.random.SFC64(0)
-    held = {"has_uint32": int(random[4] > 0), "uinteger": int(random[5]) % 2**32}
-    bits.state = {**bits.state, "state": {"state": random[:4]}, **held}  # pyright: ignore
-    yield np.random.Generator(bits)
-    state: Any = bits.state
-    random[:4], random[4:] = state["state"]["state"], (state["has_uint32"], state["uinteger"])
-
-
 @dataclass(kw_only=True)
-class Moves(ABC):
+class Moves:
     """A batch of calls of `step`. Each kind of program has a subclass, which holds the state."""
 
     random: np.ndarray = field(default_factory=lambda: new_random(0))
-    changes: int = 0
-    """The number of calls that changed a spin or a ball."""
-    is_several: bool = False
-    """Whether any one call changed more than one of them."""
+    tally: np.ndarray = field(default_factory=lambda: np.zeros(2, dtype=np.int64))
+    """It holds `changes` and `is_several`."""
     asked: frozenset[str] = frozenset()
     """The terms of the model that `step` asks for."""
+    may_compile: bool = False
+    is_compiled: bool = False
+    warning: str = ""
+    """Says what has prevented compiling."""
 
-    @abstractmethod
-    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None: ...
+    @property
+    def changes(self) -> int:
+        """The number of calls that changed a spin or a ball."""
+        return int(self.tally[CHANGES])
+
+    @property
+    def is_several(self) -> bool:
+        """Whether any one call changed more than one of them."""
+        return bool(self.tally[SEVERAL])
+
+    @property
+    def calls(self) -> int:
+        """The number of parts in which the batch can be made."""
+        return 1
+
+    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+        """Make the whole batch, unless it is one of `NumberedMoves`."""
+        raise NotImplementedError
+
+    def make_room(self) -> None:
+        """Allocate what the calls fill in, which need not be sent to the program's process."""
 
     def violation(self) -> str:
         """What is impossible about the state, if anything."""
@@ -72,8 +81,9 @@ class Moves(ABC):
         """Whether an array that `step` returns can be its spins or balls."""
         return bool(((sites == 0) | (sites == 1)).all())
 
-    def function(self, script: Script) -> Callable[..., Any]:
-        return script.function("step")
+    def terms_given(self, script: Script) -> dict[str, Any]:
+        """The arguments that `step` gets by name, besides its parameters."""
+        return {}
 
     def advice(self, error: BaseException) -> str:
         """Return a hint to add to Python's own message for this error."""
@@ -87,54 +97,41 @@ class Moves(ABC):
         if (answer := step(sites, *arguments)) is not None:
             take_sites(answer, sites, self.fits)
         if sites.tobytes() != before:
-            self.changes += 1
-            if not self.is_several:
+            self.tally[CHANGES] += 1
+            if not self.tally[SEVERAL]:
                 changed = np.count_nonzero(np.frombuffer(before, sites.dtype) != sites.ravel())
-                self.is_several = bool(changed > 1)
+                self.tally[SEVERAL] = changed > 1
         return answer
 
     def inspect(self) -> None:
         if violation := self.violation():
             raise ImpossibleState(violation)
 
-    def _run(self, script: Script) -> None:
-        function, pulse = self.function(script), script.pulse
 
-        def step(*arguments: Any) -> Any:
-            pulse()
-            return function(*arguments)
+class NumberedMoves(Moves, ABC):
+    """Moves of which any stretch can be made, here or by their compiled twin in `loops.py`.
+    `compiler.Calls` explains the methods that the two share."""
 
-        with _drawing_from(self.random) as rng:
-            self.make(step, rng, script)
-        self.inspect()
+    @abstractmethod
+    def make_calls(self, step: Callable[..., Any], rng: Any, numbers: range) -> None: ...
 
+    @abstractmethod
+    def arguments(self) -> tuple[Any, ...]: ...
 
-Made = TypeVar("Made", bound=Moves)
+    @abstractmethod
+    def changing(self) -> list[np.ndarray]: ...
 
+    def written(self) -> list[np.ndarray]:
+        return []
 
-def made(script: Script, wanted: Made) -> Made:
-    """Make the moves on a copy of `wanted`, and return that copy."""
-    moves = copy.deepcopy(wanted)
-    try:
-        moves._run(script)
-    except CodeError:
-        raise
-    except (Exception, SystemExit) as error:
-        # A spin of 7 may lead to an error on another line, and is the better thing to report.
-        if not (
-            violation := str(error) if isinstance(error, ImpossibleState) else moves.violation()
-        ):
-            mistake = script.mistake_of(error, "step")
-            raise script.mistake(mistake.line, mistake.sentence + moves.advice(error)) from error
-        again = copy.deepcopy(wanted)
-        line = script.culprit(lambda: again._run(script), again.violation)
-        raise script.mistake(line or "step", violation) from None
-    return moves
+    @abstractmethod
+    def shortened(self, calls: int) -> Self:
+        """Return a batch of at least this many calls, which shares the `changing` arrays."""
 
 
 @dataclass(kw_only=True)
-class UrnMoves(Moves):
-    """Moves of each of several urns."""
+class UrnMoves(NumberedMoves):
+    """Moves of each of several urns, in turn."""
 
     urns: np.ndarray
     """A row for each urn, which says for each ball whether it is on the left."""
@@ -142,12 +139,30 @@ class UrnMoves(Moves):
     lefts: np.ndarray = field(init=False)
     """The number of balls on the left after each move, indexed by [move, urn]."""
 
-    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+    @property
+    def calls(self) -> int:
+        return self.count * len(self.urns)
+
+    def make_room(self) -> None:
         self.lefts = np.zeros((self.count, len(self.urns)), dtype=np.int64)
-        for lefts in self.lefts:
-            for number, left in enumerate(self.urns):
-                self.call(step, left, rng)
-                lefts[number] = np.count_nonzero(left)
+
+    def make_calls(self, step: Callable[..., Any], rng: Any, numbers: range) -> None:
+        for number in numbers:
+            move, urn = divmod(number, len(self.urns))
+            self.call(step, left := self.urns[urn], rng)
+            self.lefts[move, urn] = np.count_nonzero(left)
+
+    def arguments(self) -> tuple[Any, ...]:
+        return self.urns, np.empty_like(self.urns.ravel()), self.lefts
+
+    def changing(self) -> list[np.ndarray]:
+        return [self.urns]
+
+    def written(self) -> list[np.ndarray]:
+        return [self.lefts]
+
+    def shortened(self, calls: int) -> Self:
+        return replace(self, count=-(-calls // len(self.urns)))
 
 
 @dataclass(kw_only=True)
@@ -157,9 +172,9 @@ class SpinMoves(Moves):
     spins: np.ndarray
     terms: Terms = field(default_factory=ising_terms)
 
-    def function(self, script: Script) -> Callable[..., Any]:
+    def terms_given(self, script: Script) -> dict[str, Any]:
         self.asked = frozenset(asked_for(script))
-        return partial(script.function("step"), **terms_for(script, self.terms))
+        return terms_for(script, self.terms)
 
     def fits(self, sites: np.ndarray) -> bool:
         return sites.dtype != bool and not self.terms.strays_in(sites).size
@@ -168,6 +183,10 @@ class SpinMoves(Moves):
         if (wrong := self.terms.strays_in(self.spins)).size:
             return f"a spin is set to {shown(wrong[0])}, and must be {self.terms.named()}"
         return ""
+
+    def lattice(self) -> tuple[Any, ...]:
+        """The spins, room for a copy of them, and their states, for a compiled loop."""
+        return self.spins, np.empty_like(self.spins.ravel()), self.terms.site.slots
 
     @property
     def dim(self) -> int:
@@ -186,7 +205,7 @@ class SpinMoves(Moves):
 
 
 @dataclass(kw_only=True)
-class SampledMoves(SpinMoves):
+class SampledMoves(SpinMoves, NumberedMoves):
     """Moves after some of which the spins are noted, to be measured."""
 
     stops: np.ndarray
@@ -194,15 +213,37 @@ class SampledMoves(SpinMoves):
     seen: np.ndarray = field(init=False)
     """The number of each site's state, with a row for each stop."""
 
-    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
+    @property
+    def calls(self) -> int:
+        return int(self.stops[-1])
+
+    def make_room(self) -> None:
         self.seen = np.zeros((len(self.stops), self.spins.size), dtype=np.uint8)
-        for seen, moves in zip(self.seen, pairwise([0, *self.stops.tolist()]), strict=True):
-            self.make_stretch(step, rng, range(*moves))
-            self.inspect()
-            seen[:] = self.terms.numbers_of(self.spins.ravel())
+
+    def make_calls(self, step: Callable[..., Any], rng: Any, numbers: range) -> None:
+        first, row = numbers.start, int(self.stops.searchsorted(numbers.start, "right"))
+        while first < numbers.stop:
+            stop = int(self.stops[row])
+            self.make_stretch(step, rng, range(first, min(stop, numbers.stop)))
+            if stop <= numbers.stop:
+                self.inspect()
+                self.seen[row] = self.terms.numbers_of(self.spins.ravel())
+            first, row = stop, row + 1
 
     @abstractmethod
-    def make_stretch(self, step: Callable[..., Any], rng: Any, moves: range) -> None: ...
+    def make_stretch(self, step: Callable[..., Any], rng: Any, numbers: range) -> None: ...
+
+    def arguments(self) -> tuple[Any, ...]:
+        return *self.lattice(), self.stops, self.seen
+
+    def changing(self) -> list[np.ndarray]:
+        return [self.spins]
+
+    def written(self) -> list[np.ndarray]:
+        return [self.seen]
+
+    def shortened(self, calls: int) -> Self:
+        return replace(self, stops=np.array([2, calls]))
 
 
 @dataclass(kw_only=True)
@@ -211,11 +252,14 @@ class MetropolisMoves(SampledMoves):
 
     temperature: float
 
-    def make_stretch(self, step: Callable[..., Any], rng: Any, moves: range) -> None:
+    def make_stretch(self, step: Callable[..., Any], rng: Any, numbers: range) -> None:
         # numpy's floats divide by a temperature of 0 without complaint.
         spins, temperature = self.spins.view(), np.float64(self.temperature)
-        for _ in moves:
+        for _ in numbers:
             self.call(step, spins, temperature, rng)
+
+    def arguments(self) -> tuple[Any, ...]:
+        return *super().arguments(), float(self.temperature)
 
 
 def demon_returned(answer: Any) -> float:
@@ -232,49 +276,104 @@ def demon_returned(answer: Any) -> float:
 class DemonMoves(SampledMoves):
     """Moves that trade energy with a demon."""
 
-    demon: float
-    held: list[float] = field(default_factory=list)
+    demon: np.ndarray
+    """Its energy, in an array of one."""
+    held: np.ndarray = field(init=False)
     """The demon's energy after each move."""
 
-    def make_stretch(self, step: Callable[..., Any], rng: Any, moves: range) -> None:
-        spins = self.spins.view()
-        for _ in moves:
-            self.demon = demon_returned(self.call(step, spins, self.demon, rng))
-            if self.demon < 0:
-                raise ImpossibleState(
-                    f"the demon is left with {self.demon:g}, and may not go into debt"
-                )
-            self.held.append(self.demon)
+    def make_room(self) -> None:
+        super().make_room()
+        self.held = np.zeros(self.calls)
+
+    def make_stretch(self, step: Callable[..., Any], rng: Any, numbers: range) -> None:
+        spins, demon = self.spins.view(), float(self.demon[0])
+        for number in numbers:
+            if (demon := demon_returned(self.call(step, spins, demon, rng))) < 0:
+                raise ImpossibleState(f"the demon is left with {demon:g}, and may not go into debt")
+            self.held[number] = demon
+        self.demon[0] = demon
+
+    def arguments(self) -> tuple[Any, ...]:
+        return *super().arguments(), self.demon, self.held
+
+    def changing(self) -> list[np.ndarray]:
+        return [self.spins, self.demon]
+
+    def written(self) -> list[np.ndarray]:
+        return [self.seen, self.held]
+
+
+class EnergyTable(NamedTuple):
+    """A `ByEnergy` in arrays, with a place for every total energy of the lattice."""
+
+    entries: np.ndarray
+    """It holds 0 where the dict has no entry."""
+    has: np.ndarray
+    lowest: int
+    width: int
+    least: float
+    """The least that an entry may be."""
+
+    @property
+    def energies(self) -> range:
+        return range(self.lowest, self.lowest + self.width * len(self.has), self.width)
+
+    def as_dict(self) -> ByEnergy:
+        energies = self.lowest + self.width * np.flatnonzero(self.has)
+        return ByEnergy(zip(energies.tolist(), self.entries[self.has].tolist(), strict=True))
+
+    def take(self, table: ByEnergy) -> None:
+        levels = [(int(as_number(energy)) - self.lowest) // self.width for energy in table]
+        self.entries[:] = self.has[:] = 0
+        self.entries[levels], self.has[levels] = list(map(as_number, table.values())), True
 
 
 @dataclass(kw_only=True)
-class WangLandauMoves(SpinMoves):
+class WangLandauMoves(SpinMoves, NumberedMoves):
     """Moves that also update ln g and the histogram."""
 
-    ln_g: ByEnergy
-    histogram: ByEnergy
+    ln_g: EnergyTable
+    histogram: EnergyTable
     ln_f: float
     count: int
-    energies: range
-    """A range that holds every total energy of the lattice."""
+    _dicts: dict[str, ByEnergy] = field(default_factory=dict, init=False)
+    """The two tables while plain Python works on them."""
 
-    def make(self, step: Callable[..., Any], rng: np.random.Generator, script: Script) -> None:
-        spins = self.spins.view()
-        for _ in range(self.count):
-            answer = self.call(step, spins, self.ln_g, self.histogram, self.ln_f, rng)
-            take_tables(answer, self.ln_g, self.histogram)
+    @property
+    def calls(self) -> int:
+        return self.count
+
+    def make_calls(self, step: Callable[..., Any], rng: Any, numbers: range) -> None:
+        spins, ln_g, histogram = self.spins.view(), self.ln_g.as_dict(), self.histogram.as_dict()
+        self._dicts = {"ln_g": ln_g, "histogram": histogram}
+        for _ in numbers:
+            take_tables(self.call(step, spins, ln_g, histogram, self.ln_f, rng), ln_g, histogram)
+        self.inspect()
+        self.ln_g.take(ln_g)
+        self.histogram.take(histogram)
+        self._dicts = {}
+
+    def arguments(self) -> tuple[Any, ...]:
+        return *self.lattice(), self.ln_g, self.histogram, float(self.ln_f)
+
+    def changing(self) -> list[np.ndarray]:
+        return [self.spins, *self.ln_g[:2], *self.histogram[:2]]
+
+    def shortened(self, calls: int) -> Self:
+        return replace(self, count=calls)
 
     def violation(self) -> str:
-        for name, low in (("ln_g", -1e15), ("histogram", 0)):
-            for energy, entry in getattr(self, name).items():
+        for name, entries in self._dicts.items():
+            energies, least = self.ln_g.energies, getattr(self, name).least
+            for energy, entry in entries.items():
                 number = as_number(energy)
-                if not number.is_integer() or int(number) not in self.energies:
+                if not number.is_integer() or int(number) not in energies:
                     sentence = f"{name} has an entry at {shown(energy)}"
                     return (
                         super().violation()
                         or f"{sentence}, which is no total energy of this lattice"
                     )
-                if not low <= as_number(entry) < 1e15:
+                if not least <= as_number(entry) < MAX_ENTRY:
                     return f"{name}[{shown(energy)}] is set to {shown(entry)}"
         return super().violation()
 

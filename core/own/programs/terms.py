@@ -24,45 +24,56 @@ TOLERANCE = 1e-9
 MAX_SLOTS = 2**16
 
 
-class StateNumber(NamedTuple):
-    """Finds the place of a state in `states`, from the slot of an even grid that it falls in."""
+class Slots(NamedTuple):
+    """An even grid, in each slot of which at most one state falls."""
 
     values: np.ndarray
     """The state in each slot, or NaN."""
     numbers: np.ndarray
+    """Its place in `states`."""
     lowest: float
     scale: float
 
-    def __call__(self, a: float) -> int:
-        slot = int((a - self.lowest) * self.scale + 0.5)
-        if not (0 <= slot < len(self.values) and abs(self.values[slot] - a) <= TOLERANCE):
-            raise ValueError("bond, site and moment must be given one of the model's states")
-        return self.numbers[slot]
-
-    def of_each(self, spins: np.ndarray) -> np.ndarray:
-        """The number of the nearest state, for each entry."""
+    def nearest(self, spins: np.ndarray) -> np.ndarray:
+        """The number of the state in each entry's slot."""
         slots = ((spins - self.lowest) * self.scale + 0.5).astype(np.intp)
         return self.numbers.take(slots, mode="clip")
+
+
+def number_of_one(states: Slots, a: float) -> int:
+    place = (a - states.lowest) * states.scale + 0.5
+    if not (0 <= place < len(states.values) and abs(states.values[int(place)] - a) <= TOLERANCE):
+        raise ValueError("bond, site and moment must be given one of the model's states")
+    return states.numbers[int(place)]
+
+
+def number_of(states: Slots, a: Any) -> Any:
+    """The place of a state in `states`. Only plain Python can give it a whole array of them."""
+    if not isinstance(a, np.ndarray):
+        return number_of_one(states, a)
+    for each in np.unique(a):
+        number_of_one(states, each)
+    return states.nearest(a)
 
 
 class SiteTerm(NamedTuple):
     """A function of one state."""
 
-    number: StateNumber
+    slots: Slots
     table: np.ndarray
 
     def __call__(self, a: float) -> float:
-        return self.table[self.number(a)]
+        return self.table[number_of(self.slots, a)]
 
 
 class BondTerm(NamedTuple):
     """A function of the states of two neighbours."""
 
-    number: StateNumber
+    slots: Slots
     table: np.ndarray
 
     def __call__(self, a: float, b: float) -> float:
-        return self.table[self.number(a), self.number(b)]
+        return self.table[number_of(self.slots, a), number_of(self.slots, b)]
 
 
 class Terms(NamedTuple):
@@ -81,7 +92,7 @@ class Terms(NamedTuple):
         return np.array(self.states)[numbers]
 
     def numbers_of(self, spins: np.ndarray) -> np.ndarray:
-        return self.site.number.of_each(spins)
+        return self.site.slots.nearest(spins)
 
     def strays_in(self, spins: np.ndarray) -> np.ndarray:
         """The entries that are no state."""
@@ -104,12 +115,12 @@ def terms_of(tables: Tables, field: float = 0.0, is_ising: bool = False) -> Term
     if gap < 10 * TOLERANCE or np.ptp(values) * scale > MAX_SLOTS:
         raise ParameterError(f"two states differ by only {gap:.2g}, too little for a program")
     slots = ((values - lowest) * scale + 0.5).astype(int)
-    number = StateNumber(
+    grid = Slots(
         np.full(slots.max() + 1, np.nan), np.zeros(slots.max() + 1, np.uint8), lowest, scale
     )
-    number.values[slots], number.numbers[slots] = values, np.arange(tables.q)
-    sites = SiteTerm(number, tables.site), SiteTerm(number, tables.moment)
-    bond = BondTerm(number, tables.bond)
+    grid.values[slots], grid.numbers[slots] = values, np.arange(tables.q)
+    sites = SiteTerm(grid, tables.site), SiteTerm(grid, tables.moment)
+    bond = BondTerm(grid, tables.bond)
     return Terms(tuple(values.tolist()), bond, *sites, float(field), is_ising)
 
 

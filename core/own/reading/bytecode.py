@@ -8,10 +8,13 @@ import inspect
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
-from types import CodeType
+from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 
-from ..running.script import code_of
+import numpy as np
+
+from ..running.reachable import is_users_own
+from ..running.script import Script, code_of
 
 
 def functions_in(holder: Any) -> dict[str, CodeType]:
@@ -46,3 +49,23 @@ def makes_a_dict(code: CodeType) -> bool:
         for step in dis.get_instructions(each)
         if step.opname != "LOAD_CONST"
     )
+
+
+def may_remember(script: Script) -> bool:
+    """Whether the code might keep something between calls. It cannot if it has only constants, and
+    functions that set no global."""
+
+    def is_fixed(value: Any) -> bool:
+        if isinstance(value, FunctionType):
+            steps = (x for code in with_inner(value.__code__) for x in dis.get_instructions(code))
+            sets = any(each.opname in ("STORE_GLOBAL", "STORE_ATTR") for each in steps)
+            defaults = (value.__defaults__, *(value.__kwdefaults__ or {}).values())
+            return not (sets or value.__closure__ or vars(value)) and is_fixed(defaults)
+        if isinstance(value, tuple):
+            return all(map(is_fixed, value))
+        if isinstance(value, ModuleType):
+            return not is_users_own(value)
+        return isinstance(value, int | float | str | None | BuiltinFunctionType | np.ufunc)
+
+    members = getattr(script.holder, "__dict__", {}).items()
+    return not all(is_fixed(x) for name, x in members if name[:2] != "__" and name != "parameters")

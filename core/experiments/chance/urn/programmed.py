@@ -11,7 +11,7 @@ from ....own.programs.moves import UrnMoves
 from ....parameters import ParameterError, Values
 from ....state import State
 from ....steps import Step
-from ...programmed import Programmed
+from ...programmed import MAX_AT_ONCE, Programmed
 from .experiment import COPIES, Urn, UrnSnapshot, relaxation_moves
 
 MAX_BALLS = 4096
@@ -40,6 +40,10 @@ class ProgrammedUrn(Programmed[UrnSnapshot], Urn):
 
     def _new_identities(self) -> None:
         """The program itself says which ball is where."""
+
+    def _move(self, moves: int) -> None:
+        is_copied = self.moves < relaxation_moves(self._balls)
+        super()._move(min(moves, MAX_AT_ONCE) if is_copied else moves)
 
     def _make_moves(self, moves: int) -> None:
         own = self.program.make(UrnMoves(urns=self.urns[:1], count=moves))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....models.levels import UNSEEN
-from ....own.programs.moves import ByEnergy, WangLandauMoves
+from ....own.programs.moves import MAX_ENTRY, EnergyTable, WangLandauMoves
 from ....parameters import Values
 from ....steps import Step
 from ...lattice.parameters import magnet_of
@@ -22,7 +22,7 @@ class ProgrammedWangLandau(ProgrammedLattice[WangLandauSnapshot], WangLandau):
 
     @classmethod
     def _presets(cls, parameters: Values) -> dict[str, Any]:
-        """Use a small lattice and the 1/t schedule, since plain Python is 1000 times slower."""
+        """Use a small lattice and the 1/t schedule, in case the program is not compiled."""
         size = {1: 6, 2: 4, 3: 2}[parameters["dim"]]
         return {"size": size, "schedule": "one-over-t", "ln_f_final": 1e-5}
 
@@ -44,21 +44,21 @@ class ProgrammedWangLandau(ProgrammedLattice[WangLandauSnapshot], WangLandau):
 
     def _walk(self, moves: int) -> None:
         levels, found = self.levels, self.ln_g != UNSEEN
-        energies = levels.centres[found].tolist()
+        grid = (int(levels.centres[0]), int(levels.width))
         done = self.program.make(
             WangLandauMoves(
                 **self._system_now(),
-                ln_g=ByEnergy(zip(energies, self.ln_g[found].tolist(), strict=True)),
-                histogram=ByEnergy(zip(energies, self.histogram[found].tolist(), strict=True)),
+                ln_g=EnergyTable(np.where(found, self.ln_g, 0.0), found, *grid, -MAX_ENTRY),
+                histogram=EnergyTable(self.histogram * found, found.copy(), *grid, 0.0),
                 ln_f=self.schedule.ln_f,
                 count=moves,
-                energies=range(levels.centres[0], levels.centres[-1] + 1, int(levels.width)),
             )
         )
         self.model.set_states(done.terms.numbers_of(done.spins.ravel()))
-        for energy in {self.model.energy, *done.ln_g, *done.histogram}:
-            level = levels.containing(np.float64(energy))
-            self.ln_g[level], self.histogram[level] = done.ln_g[energy], done.histogram[energy]
+        found = done.ln_g.has | done.histogram.has
+        found[levels.containing(np.float64(self.model.energy))] = True
+        self.ln_g[found] = done.ln_g.entries[found]
+        self.histogram[found] = done.histogram.entries[found]
 
     def _begin_stage(self) -> None:
         """ln g is not shifted, since a program takes it to be 0 where it has not been."""

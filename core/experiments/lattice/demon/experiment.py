@@ -180,7 +180,7 @@ class Thermometer(Experiment[DemonSnapshot]):
             self.blocks.add(sample[:HELD])
             self.trace.add(number * interval / self.moves_per_unit, sample[HELD])
         self.moves = end
-        self.own_measure.work_off(is_due=end == start + moves)
+        self.own_measure.work_off(self.model, is_due=end == start + moves)
 
     def _make_moves(self, demon: Demon, samples: np.ndarray, end: int) -> None:
         into = (demon, samples, self.moments, self.notes, self.generator)

@@ -15,8 +15,8 @@ from ....models.lattice.magnet import LatticeModel
 from ....own.programs.moves import DemonMoves
 from ....parameters import Values
 from ....steps import Step
-from ...programmed import BATCH_MOVES, IDLE_CALLS
-from ..programmed import ProgrammedLattice, catch_up, stops_between
+from ...programmed import IDLE_CALLS
+from ..programmed import ProgrammedLattice, catch_up, stops_between, usual_sweeps
 from .experiment import DemonSnapshot, Thermometer
 
 
@@ -53,14 +53,14 @@ class ProgrammedDemon(ProgrammedLattice[DemonSnapshot], Thermometer):
 
     @classmethod
     def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
-        return {"sweeps": max(200, BATCH_MOVES // parameters["particles"])}
+        return {"sweeps": usual_sweeps(parameters["particles"])}
 
     def _make_moves(self, demon: Demon, samples: np.ndarray, end: int) -> None:
         model, clock = self.model, (self._sample_moves, self.moves)
-        stops, held = stops_between(self.moves, end, self._sample_moves), float(demon.energy[0])
-        done = self.program.make(DemonMoves(**self._system_now(), demon=held, stops=stops))
+        stops = stops_between(self.moves, end, self._sample_moves)
+        done = self.program.make(DemonMoves(**self._system_now(), demon=demon.energy, stops=stops))
         assert self.moments is not None
-        path = (model.states(), done.seen, np.array(done.held))
+        path = (model.states(), done.seen, done.held)
         follow_demon(model.compiled, *path, demon, samples, self.moments, *clock)
 
     @property

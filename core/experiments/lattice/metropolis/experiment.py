@@ -318,7 +318,7 @@ class Metropolis(Experiment[MetropolisSnapshot]):
         while ramp and self.moves >= ramp.end_of_step(self.budget_start):
             ramp.take_step(model.reading()["magnetization"])
             self._set_field(ramp.field)
-        self.own_measure.work_off(is_due=self.moves >= target)
+        self.own_measure.work_off(self.model, is_due=self.moves >= target)
 
     def _make_moves(self, moves: int) -> tuple[int, int]:
         """Advance to the next measurement of G(r). Return the moves made, and those accepted."""

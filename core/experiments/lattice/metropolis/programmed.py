@@ -15,9 +15,9 @@ from ....own.programs.moves import MetropolisMoves
 from ....parameters import Values
 from ....results import Estimate
 from ....state import State
-from ...programmed import BATCH_MOVES, IDLE_CALLS
+from ...programmed import IDLE_CALLS
 from ..parameters import magnet_of
-from ..programmed import ProgrammedLattice, catch_up, stops_between
+from ..programmed import ProgrammedLattice, catch_up, stops_between, usual_sweeps
 from .experiment import Metropolis, MetropolisSnapshot
 
 
@@ -47,7 +47,7 @@ class ProgrammedMetropolis(ProgrammedLattice[MetropolisSnapshot], Metropolis):
 
     @classmethod
     def batch_defaults(cls, parameters: Values) -> dict[str, Any]:
-        return {"sweeps": max(200, BATCH_MOVES // magnet_of(parameters).lattice.sites)}
+        return {"sweeps": usual_sweeps(magnet_of(parameters).lattice.sites)}
 
     def _after_change(self, name: str) -> None:
         super()._after_change(name)
@@ -55,7 +55,7 @@ class ProgrammedMetropolis(ProgrammedLattice[MetropolisSnapshot], Metropolis):
             self.program.begin(self.moves)
 
     def _set_field(self, field: float) -> None:
-        if field != self.model.magnet.field:
+        if field != self.model.magnet.field and self.program.may_remember:
             self.program.begin(self.moves)
         super()._set_field(field)
 
