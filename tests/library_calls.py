@@ -14,7 +14,7 @@ from numba import _helperlib
 
 from statmech.core.own.compiler import library
 
-MODULES = {"np": np, "math": math, "random": random, "deque": collections.deque}
+MODULES = {"np": np, "math": math, "random": random, "collections": collections}
 MODULES |= {"operator": operator, "itertools": itertools, "copy": copy}
 _numbers = np.random.default_rng(0)
 ARGUMENTS = {
@@ -26,6 +26,19 @@ ARGUMENTS = {
     "r": _numbers.normal(size=(6, 3)),
     "g": _numbers.integers(-1, 3, (4, 5)),
     "c": _numbers.integers(-99, 99, (2, 3, 4)).astype(np.int8),
+}
+CONSTANTS = {
+    "MIXED": [0, 0.5, 1],
+    "MOVES": [(0, 1), (1, 0), (0, -1), (-1, 0)],
+    "RATES": [[1, 0.5], [2, 2]],
+    "TURNS": [np.eye(2, dtype=int), np.array([[0, -1], [1, 0]])],
+    "SITES": range(2, 200, 2),
+    "LINKS": [[(i + 1) % 99, (i - 1) % 99] for i in range(99)],
+    "ODD": {9, 1, 7, 3},
+    "FACTORS": {-4: 1, 0: 1, 4: 0.25, 7: 0.0625},
+    "BONDS": {(0, 1): -1.0, (1, 1): 2},
+    "STATES": {"S": 0, "I": 1, "R": 2},
+    "STEPS": {"up": (0, 1), "down": (0, -1)},
 }
 
 
@@ -67,11 +80,12 @@ class _StandIns(ast.NodeTransformer):
         return node
 
 
-def both_ways(lines, **constants):
+def both_ways(lines):
     """The plain and the compiled function, which return the value of the last line."""
     *first, last = lines.replace("; ", "\n").split("\n")
     used = [name for name in ("rng", *ARGUMENTS) if name in _names(lines)]
     text = "\n ".join([f"def f({', '.join(used)}):", *first, f"return {last}"])
+    constants = {name: value for name, value in CONSTANTS.items() if name in lines}
     exec(text, plain := MODULES | constants)
     names = MODULES | {name: library.frozen(value) for name, value in constants.items()}
     exec(ast.unparse(_StandIns(names).visit(ast.parse(text))), names)
@@ -116,7 +130,7 @@ def assert_same(found, expected):
         np.testing.assert_allclose(found, expected, rtol=1e-12, atol=1e-14)
 
 
-def check(lines, **constants):
-    plain, compiled, used = both_ways(lines, **constants)
+def check(lines):
+    plain, compiled, used = both_ways(lines)
     repeats = 300 if "rng" in lines or "random" in lines else 1
     assert_same(outcomes(compiled, used, repeats), outcomes(plain, used, repeats))

@@ -4,8 +4,19 @@ A stand-in gives what plain Python gives, up to rounding, and draws the same ran
 Where it is unsure, or the input is bad, it raises an exception, and plain Python makes that step.
 """
 
-from . import choices, distributions, python_random  # noqa: F401
+from . import (  # noqa: F401
+    arrays,
+    choices,
+    distributions,
+    operators,
+    ordering,
+    python_builtins,
+    python_random,
+    reductions,
+    short_tuples,
+)
+from .constants import frozen
 from .sources import unpacked
 from .stand_ins import FUNCTIONS, METHODS
 
-__all__ = ["FUNCTIONS", "METHODS", "unpacked"]
+__all__ = ["FUNCTIONS", "METHODS", "frozen", "unpacked"]

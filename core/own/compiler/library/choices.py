@@ -12,9 +12,9 @@ from numba.core import types
 from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.np.random.generator_core import next_double
 
-from .sequences import as_array, item, layout, require, shape_of
+from .sequences import as_array, item, layout, shape_of
 from .sources import below, draws, is_generator, masked
-from .stand_ins import constant, helper, is_array, is_none, stand_in
+from .stand_ins import constant, helper, is_array, is_none, require, stand_in
 
 
 @draws("shuffle", np.random.shuffle)

@@ -11,9 +11,9 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.np.random import distributions as numbas
 from numba.np.random.generator_core import next_double
 
-from .sequences import as_array, item, layout, require, scalar_of, shape_of, spread
+from .sequences import as_array, item, layout, scalar_of, shape_of, spread
 from .sources import below, draws, is_generator
-from .stand_ins import Function, constant, helper, is_none, stand_in
+from .stand_ins import Function, constant, helper, is_none, require, stand_in
 
 
 def _repeated(one: Function, scalar: type, size: Any, unpacked: Any, **parameters: Any) -> Any:

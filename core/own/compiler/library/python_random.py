@@ -11,9 +11,9 @@ from numba.cpython import randomimpl
 from numba.extending import intrinsic
 
 from .choices import shuffle
-from .sequences import item, require
+from .sequences import item
 from .sources import PYTHON, below
-from .stand_ins import FUNCTIONS, helper, is_array, is_none, replaces, stand_in
+from .stand_ins import FUNCTIONS, helper, is_array, is_none, replaces, require, stand_in
 
 
 @replaces(random.choice)

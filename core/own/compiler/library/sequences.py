@@ -10,7 +10,8 @@ from numba.core.errors import TypingError
 from numba.core.typing.npydecl import parse_dtype
 from numba.np.numpy_support import as_dtype
 
-from .stand_ins import helper, is_array, is_number, stand_in
+from .short_tuples import ShortTuple
+from .stand_ins import helper, is_array, is_number, python_scalar, require, stand_in
 
 
 def layout(kind: Any) -> tuple[int, Any]:
@@ -23,7 +24,7 @@ def layout(kind: Any) -> tuple[int, Any]:
         depths, scalars = zip(*map(layout, kind), strict=True)
         if len(set(depths)) == 1:
             return depths[0] + 1, np.result_type(*scalars).type
-    elif isinstance(kind, types.Sequence | types.RangeType):
+    elif isinstance(kind, types.Sequence | types.RangeType | ShortTuple):
         depth, scalar = layout(kind.iterator_type.yield_type)
         return depth + 1, scalar
     raise TypingError(f"{kind} is not an array of numbers.")
@@ -36,44 +37,46 @@ def as_array(a: Any) -> Any:
         return lambda a: a
     if isinstance(a, types.RangeType):
         return lambda a: np.arange(a.start, a.stop, a.step)
-    parts = list(a) if isinstance(a, types.BaseTuple) else [a.dtype]
-    if all(is_number(part) or isinstance(part, types.UniTuple) for part in parts):
-        return lambda a: np.array(a)
+    if isinstance(a, ShortTuple):
+        return lambda a: np.array(a.padded)[: len(a)]
     scalar = layout(a)[1]
+    parts = list(a) if isinstance(a, types.BaseTuple) else [a.dtype]
+    if all(is_number(p.dtype if isinstance(p, types.Sequence) else p) for p in parts):
+        return lambda a: np.array(a, scalar)
+    row = helper(lambda part: as_array(part).astype(scalar)) if len(set(parts)) > 1 else as_array
 
     def stacked(a: Any) -> Any:
-        rows = arrays_of(a, scalar)
-        out = np.empty((len(rows), *rows[0].shape), scalar)
-        flat, place = out.reshape(out.size), 0
-        for row in rows:
-            if row.shape != rows[0].shape:
-                raise ValueError
-            for value in row.flat:
-                flat[place] = value
-                place += 1
-        return out
+        rows = mapped(row, a)
+        require(len(rows) > 0)
+        for each in rows:
+            require(each.shape == rows[0].shape)
+        return joined(rows).reshape((len(rows), *rows[0].shape))
 
     return stacked
 
 
 @stand_in
-def arrays_of(parts: Any, scalar: Any) -> Any:
-    """A sequence of arrays of one type, which a loop can go through. It is never empty."""
-    if isinstance(parts, types.Tuple):
-        return lambda parts, scalar: [as_array(parts[0]).astype(scalar)] + _rest(parts[1:], scalar)  # noqa: RUF005
-
-    def listed(parts: Any) -> Any:
-        require(len(parts) > 0)
-        return [as_array(part) for part in parts]
-
-    return listed
+def mapped(function: Any, parts: Any) -> Any:
+    """A function of each part. The parts of a tuple may differ in type."""
+    if not isinstance(parts, types.BaseTuple):
+        return lambda function, parts: [function(part) for part in parts]
+    if len(parts) == 1:
+        return lambda function, parts: (function(parts[0]),)
+    return lambda function, parts: (function(parts[0]), *mapped(function, parts[1:]))
 
 
-@stand_in
-def _rest(parts: Any, scalar: Any) -> Any:
-    if isinstance(parts, types.Tuple):
-        return lambda parts, scalar: arrays_of(parts, scalar)
-    return lambda parts, scalar: [as_array(part).astype(scalar) for part in parts]
+@helper
+def joined(arrays: Any) -> Any:
+    """The values of some arrays of one type, end to end."""
+    count = 0
+    for array in arrays:
+        count += array.size
+    out, place = np.empty(count, arrays[0].dtype), 0
+    for array in arrays:
+        for value in array.flat:
+            out[place] = value
+            place += 1
+    return out
 
 
 @stand_in
@@ -130,15 +133,8 @@ def spread(a: Any, shape: Any) -> Any:
     return broadcast
 
 
-@helper
-def require(condition: Any) -> None:
-    """Leave the step to plain Python, which knows what to do or to say."""
-    if not condition:
-        raise ValueError
-
-
 def scalar_of(dtype: Any) -> Any:
     """The numpy type that an argument `dtype` names, such as `int` or `np.int8`."""
-    if isinstance(dtype, types.Function) and dtype.typing_key in (int, float, bool, complex):
-        return np.dtype(dtype.typing_key).type
-    return as_dtype(parse_dtype(dtype)).type
+    if (named := python_scalar(dtype) or parse_dtype(dtype)) is None:
+        raise TypingError(f"{dtype} is not a known dtype.")
+    return as_dtype(named).type if isinstance(named, types.Type) else named

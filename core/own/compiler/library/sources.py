@@ -10,7 +10,7 @@ from __future__ import annotations
 import inspect
 import random
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,7 @@ from numba.cpython.unsafe.numbers import leading_zeros
 from numba.extending import intrinsic, overload
 from numba.np.random.generator_core import next_double, next_uint32
 
-from .sequences import require
-from .stand_ins import FUNCTIONS, METHODS, Function, is_none, stand_in
+from .stand_ins import FUNCTIONS, METHODS, Function, for_receivers, is_none, require, stand_in
 
 LEGACY, PYTHON = None, ...
 WORD = 2**32
@@ -37,10 +36,7 @@ def draws(method: str, *legacy: Function) -> Callable[[Function], Function]:
     """Make a chooser the stand-in for a Generator's method, and for functions of `np.random`."""
 
     def register(choose: Function) -> Function:
-        @wraps(choose)
-        def if_generator(rng: Any, **kinds: Any) -> Any:
-            return choose(rng, **kinds) if is_generator(rng) else None
-
+        if_generator = for_receivers(is_generator, choose)
         METHODS[method] = stand_in(if_generator, method)
         _made_from[METHODS[method]] = if_generator, method
         for original in legacy:

@@ -12,14 +12,15 @@ from __future__ import annotations
 import inspect
 import secrets
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from typing import Any, NamedTuple
 
+import numpy as np
 from numba import njit, typeof
 from numba.core import cgutils, types
 from numba.core.errors import TypingError
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import lower_builtin
+from numba.extending import lower_builtin, overload
 
 from statmech.core.compiling.pipeline import HelperCompiler
 
@@ -53,15 +54,16 @@ def stand_in(
             if not all(each.is_precise() for each in given):
                 return None  # Such as an empty list. numba asks again once it knows more.
             names = (*(f"_{index}" for index in range(len(args))), *kws)
-            places = {name: len(args) + index for index, name in enumerate(kws)}
-            places |= {name: _Constant(value) for name, value in last.items()}
-            plan = _chosen(choose, given, [*map(_Constant, first), *range(len(args))], places)
-            callee, sources, kinds = plan or _own(original, given, names, kws)
-            inner = self.context.resolve_function_type(callee, kinds, {})
-            plans[given, names] = callee, inner, sources, kinds
+            if (given, names) not in plans:
+                places = {name: len(args) + index for index, name in enumerate(kws)}
+                places |= {name: _Constant(value) for name, value in last.items()}
+                plan = _chosen(choose, given, [*map(_Constant, first), *range(len(args))], places)
+                callee, sources, kinds = plan or _own(original, given, names, kws)
+                inner = self.context.resolve_function_type(callee, kinds, {})
+                plans[given, names] = callee, inner, sources, kinds
             either = inspect.Parameter.POSITIONAL_OR_KEYWORD
             pysig = inspect.Signature([inspect.Parameter(name, either) for name in names])
-            return inner.return_type(*given).replace(pysig=pysig)
+            return plans[given, names][1].return_type(*given).replace(pysig=pysig)
 
     def lower(context: Any, builder: Any, outer: Any, values: Any) -> Any:
         callee, inner, sources, kinds = plans[outer.args, tuple(outer.pysig.parameters)]
@@ -113,14 +115,21 @@ def _own(original: Function | str | None, given: Any, names: Any, keywords: Any)
     """Like `_chosen`, for numba's own version."""
     if original is None:
         raise TypingError(f"These arguments cannot be compiled: {given}")
-    passed = [f"{name}={name}" if name in keywords else name for name in names]
+    passed = []
+    for name, kind in zip(names, given, strict=True):
+        scalar = python_scalar(kind)  # numba knows dtype=np.int64, but not dtype=int.
+        value = f"np.{scalar.__name__.replace('bool', 'bool_')}" if scalar else name
+        passed.append(f"{name}={value}" if name in keywords else value)
     called = f"{passed.pop(0)}.{original}" if isinstance(original, str) else "original"
     text = f"lambda {', '.join(names)}: {called}({', '.join(passed)})"
-    return (
-        _callee(eval(text, {"original": original, "__name__": __name__})),
-        range(len(given)),
-        given,
-    )
+    scope = {"original": original, "np": np, "__name__": __name__}
+    return _callee(eval(text, scope)), range(len(given)), given
+
+
+def python_scalar(kind: Any) -> Any:
+    """numpy's type for the argument `int`, `float`, `bool` or `complex`, and otherwise None."""
+    named = kind.typing_key if isinstance(kind, types.Function) else None
+    return {int: np.int64, float: np.float64, bool: np.bool_, complex: np.complex128}.get(named)  # pyright: ignore
 
 
 def _callee(function: Any) -> Any:
@@ -139,17 +148,33 @@ def _callee(function: Any) -> Any:
     return types.Dispatcher(_compiled[key])
 
 
+def for_receivers(accepts: Callable[[Any], bool], choose: Function) -> Function:
+    """A method's chooser, which leaves other receivers to their own method of that name."""
+
+    @wraps(choose)
+    def choose_method(**kinds: Any) -> Any:
+        return choose(**kinds) if accepts(next(iter(kinds.values()))) else None
+
+    return choose_method
+
+
 def replaces(*originals: Function | str) -> Callable[[Function], Function]:
-    """Make a chooser the stand-in for these functions, and for the methods of these names."""
+    """Make a chooser the stand-in for these functions, and an array's methods of these names."""
 
     def register(choose: Function) -> Function:
-        made = [stand_in(choose, original) for original in originals]
-        for original, function in zip(originals, made, strict=True):
-            table: Any = METHODS if isinstance(original, str) else FUNCTIONS
-            table[original] = function
-        return made[0]
+        for original in originals:
+            if isinstance(original, str):
+                METHODS[original] = stand_in(for_receivers(is_array, choose), original)
+            else:
+                FUNCTIONS[original] = stand_in(choose, original)
+        return stand_in(choose)
 
     return register
+
+
+def extends(operation: Function, **options: Any) -> Any:
+    """numba's `overload` with checked indices, for an operator on types that numba refuses."""
+    return overload(operation, jit_options={"boundscheck": True}, strict=False, **options)
 
 
 @cache
@@ -162,6 +187,13 @@ def helper(function: Function) -> Function:
     choose.__name__ = function.__name__
     choose.__signature__ = inspect.signature(function)  # pyright: ignore
     return stand_in(choose)
+
+
+@helper
+def require(condition: Any) -> None:
+    """Leave the step to plain Python, which knows what to do or to say."""
+    if not condition:
+        raise ValueError
 
 
 def constant(kind: Any) -> Any:
@@ -182,3 +214,8 @@ def is_number(kind: Any) -> bool:
 
 def is_array(kind: Any) -> bool:
     return isinstance(kind, types.Array)
+
+
+def is_listed(kind: Any) -> bool:
+    """Whether it is a sequence that numpy would first make an array of."""
+    return isinstance(kind, types.IterableType | types.BaseTuple) and not is_array(kind)
