@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from statmech.core import run
-from statmech.core.experiments import BY_NAME
+from statmech.core.experiments.registry import find_named
 from statmech.core.storage import checkpoint
 from tests.cases import CASES
+from tests.experiment_files import REACTIONS
 from tests.student_code import STORED
 
 
@@ -23,7 +24,8 @@ def write_sample(path: Path, name: str, parameters: dict[str, Any]) -> None:
     has_earlier = any(path.parent.parent.glob(f"checkpoint-*/{path.name}"))
     if path.exists() or (has_earlier and path.stem not in sys.argv[1:]):
         return
-    experiment = BY_NAME[name](BY_NAME[name].opened(parameters | {"seed": 1}))
+    chosen, named = find_named(name)
+    experiment = chosen(chosen.opened(named | parameters | {"seed": 1}))
     experiment.advance(run(name, seed=1, **parameters).moves // 4)
     values = {name: each.value for name, each in experiment.result().results.items()}
     checkpoint.save(experiment, path, values=values)
@@ -39,3 +41,5 @@ if __name__ == "__main__":
             Path("mine.py").write_text(text, "utf-8")
             path = folder / f"own-{number:02}-{name}.ckpt"
             write_sample(path, name, parameters | {flag: "mine.py"})
+        Path("mine.py").write_text(REACTIONS, "utf-8")
+        write_sample(folder / "own-experiment.ckpt", "mine.py", {"rate": 4, "steps": 1600})

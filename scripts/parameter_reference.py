@@ -11,6 +11,7 @@ INTRODUCTION = """\
 
 Each is a flag (`--ln-f-final`), a Python keyword (`ln_f_final`) and an entry of the panel.
 A live one applies to the running simulation; changing any other restarts it.
+[An experiment of your own](experiments.md#parameters) lists those of a file.
 `make docs` writes this page.
 
 ## Shared parameters

@@ -53,41 +53,46 @@ class Histogram:
     samples: int = 0
     is_whole: bool = True
 
-    @classmethod
-    def of(cls, values: np.ndarray, weights: np.ndarray | None, *, sizes: bool) -> Histogram:
+    def added(self, values: np.ndarray, weights: np.ndarray | None, *, sizes: bool) -> Histogram:
+        """Return a histogram that has these values too. `sizes` asks for logarithmic bins."""
         low, high = float(values.min()), float(values.max())
-        magnitude = max(high, -low) * 2.0**-50
-        width = max((high - low) / (FINE_BINS - 2), magnitude, 2.0**MIN_EXPONENT)
-        exponent = math.frexp(width)[1]
+        width = max((high - low) / (FINE_BINS - 2), max(high, -low) * 2.0**-50)
+        exponent = max(self.exponent, math.frexp(width)[1] if width else MIN_EXPONENT)
         first = math.floor(math.ldexp(low, -exponent))
         places = values * math.ldexp(1, -exponent)
         places -= first
-        is_whole = low.is_integer() and np.array_equal(values, np.rint(values))
-        found = cls(exponent, first, _tally(places.astype(np.intp), weights))
+        new = Histogram(exponent, first, _tally(places.astype(np.intp), weights))
         if sizes and low >= 0:
             keys = values.view(np.int64) >> HALF_OCTAVE_SHIFT & HALF_OCTAVES - 1
-            found.by_size = _tally(keys, weights, HALF_OCTAVES)
-        found.samples, found.is_whole = len(values), is_whole
-        return found
+            new.by_size = _tally(keys, weights, HALF_OCTAVES)
+        new.samples = len(values)
+        new.is_whole = self.is_whole and np.array_equal(values, np.rint(values))
+        return self + new
 
     def __add__(self, other: Histogram) -> Histogram:
         if not (self.samples and other.samples):
             return self if self.samples else other
         exponent = max(self.exponent, other.exponent)
-        while True:
-            keys = np.concatenate([self._keys(exponent), other._keys(exponent)])
-            if (excess := int(np.ptp(keys)) // FINE_BINS) == 0:
-                break
-            exponent += excess.bit_length()
-        first = int(keys.min())
-        weights = _tally(keys - first, np.concatenate([self.weights, other.weights]))
-        samples, is_whole = self.samples + other.samples, self.is_whole and other.is_whole
+        ends = [end >> exponent - x.exponent for x in (self, other) for end in x._ends]
+        first, last = min(ends), max(ends)
+        while last - first >= FINE_BINS:
+            exponent, first, last = exponent + 1, first >> 1, last >> 1
+        weights = np.zeros(last - first + 1)
+        for each in (self, other):
+            part, shift = each.weights, min(63, exponent - each.exponent)
+            if shift:
+                part = _tally(
+                    (each.first + np.arange(len(part)) >> shift) - (each.first >> shift), part
+                )
+            weights[(each.first >> shift) - first :][: len(part)] += part
         shared = slice(min(len(self.by_size), len(other.by_size)))
         by_size = self.by_size[shared] + other.by_size[shared]
+        samples, is_whole = self.samples + other.samples, self.is_whole and other.is_whole
         return Histogram(exponent, first, weights, by_size, samples, is_whole)
 
-    def _keys(self, exponent: int) -> np.ndarray:
-        return self.first + np.arange(len(self.weights)) >> min(63, exponent - self.exponent)
+    @property
+    def _ends(self) -> tuple[int, int]:
+        return self.first, self.first + len(self.weights) - 1
 
     def distribution(self) -> Distribution:
         if not self.weights.any():

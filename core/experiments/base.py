@@ -238,6 +238,11 @@ class Experiment(ABC, Generic[SnapshotType]):
         """The system as it is now, in fresh arrays."""
         return {}
 
+    def particles(self) -> dict[str, np.ndarray]:
+        """The arrays of a trajectory's frame. It is empty unless there are particles in a box."""
+        system = self.configuration()
+        return system if {"positions", "box"} <= system.keys() else {}
+
     def explain(self) -> Step:
         """Make the next move, and explain it. The default says what it did to the reading."""
         step, before = Step(), self.reading()

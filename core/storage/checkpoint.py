@@ -15,13 +15,12 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..experiments.base import Experiment, plain_parameters
+from ..experiments.from_file import is_example
 from ..experiments.registry import FOR_FIGURES, find
 from ..experiments.setting_up import setting_up
 from ..files import FileError, OutputFile, Stamp, atomic_write, explained, named, stamp_of
 from ..inputs import inputs_among
-from ..own.code import Own
 from ..own.declaring import opened, own_code
-from ..own.examples import EXAMPLES
 from ..parameters import ParameterError, Values, quoted
 from ..shell import command_line
 from ..state import State
@@ -93,14 +92,9 @@ def _write(
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
-def _is_example(program: Own) -> bool:
-    """An example is the package's own code, so nobody need name it again."""
-    return program.kind == "experiment" and program.name in EXAMPLES
-
-
 def resuming_command(checkpoint: Path, parameters: Values) -> str:
     program = own_code(parameters).get("program")
-    flags = ["--program", program.name] if program and not _is_example(program) else []
+    flags = ["--program", program.name] if program and not is_example(program) else []
     return command_line("statmech", "resume", named(checkpoint), *flags)
 
 
@@ -169,7 +163,7 @@ class Checkpoint:
     def with_code(self, given: Values) -> Checkpoint:
         """Attach the files or objects that a person has named again. This runs their code."""
         program = own_code(self.parameters).get("program")
-        if program and not program.runner and _is_example(program):
+        if program and not program.runner and is_example(program):
             given = {"program": program.name, **given}
         if not given:
             return self
@@ -182,7 +176,7 @@ class Checkpoint:
 
     def require_program(self) -> None:
         program = own_code(self.parameters).get("program")
-        if program and not (program.runner or _is_example(program)):
+        if program and not (program.runner or is_example(program)):
             raise FileError(
                 f"{named(self.path)} was made by a program, which runs only if you name it again: "
                 + resuming_command(self.path, self.parameters)

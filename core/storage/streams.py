@@ -18,6 +18,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..experiments.base import Experiment
+from ..experiments.from_file import FileExperiment
 from ..files import FileError, atomic_write, explained, named
 from ..notation import as_cell
 from ..parameters import Integer, ParameterError
@@ -68,7 +69,7 @@ def _xyz_columns(system: Mapping[str, np.ndarray], unwrapped: bool) -> dict[str,
 
 def xyz_frame(run: Experiment, unwrapped: bool = False) -> str:
     """Return one frame of extended XYZ. A plane is given a third axis, which is not periodic."""
-    system = run.configuration()
+    system = run.particles()
     count, dim = system["positions"].shape
     padding, masses = (0, 3 - dim), system.get("masses", np.ones(count))
     cell = np.diag(np.pad(system["box"], padding, constant_values=1))
@@ -210,6 +211,8 @@ class Recorder:
         self._unwrapped = unwrapped
         if unwrapped and "trajectory" not in wanted:
             raise ParameterError("unwrapped needs --trajectory")
+        if unwrapped and (system := run.particles()) and "images" not in system:
+            raise ParameterError("unwrapped needs image counts, which this run does not keep")
         if "trajectory" in going_on:
             self._unwrapped = (marks or {}).get("unwrapped") is True
             if unwrapped and not self._unwrapped:
@@ -285,10 +288,11 @@ def _read_marks(marks: Any, folder: Path) -> tuple[dict[str, tuple[Path, int, st
 
 
 def _check_new(paths: Mapping[str, Path], run: Experiment) -> None:
-    if "trajectory" in paths and not {"positions", "box"} <= run.configuration().keys():
-        raise ParameterError(
-            "trajectory needs particles in a box: the arrays positions and box, as in md"
-        )
+    if "trajectory" in paths and not run.particles():
+        needed = "the arrays positions and box, as in md"
+        if isinstance(run, FileExperiment):
+            needed = 'let picture() return {"particles": ..., "box": ...}'
+        raise ParameterError(f"trajectory needs particles in a box: {needed}")
     if len(set(map(os.path.realpath, paths.values()))) < len(paths):
         raise ParameterError("series and trajectory must be different files")
     for path in filter(_exists, paths.values()):

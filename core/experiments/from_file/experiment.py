@@ -27,7 +27,6 @@ from . import changes
 from .history import History, Trail
 from .quantities import (
     LARGEST,
-    MAX_NAMES,
     PASSING,
     Quantities,
     Quantity,
@@ -46,6 +45,11 @@ IDLE = (
     "No step has changed the state or returned an event. If step() should have, change the "
     "arrays in place, as in x[:] = ..., or return the new ones."
 )
+
+
+def is_example(program: Own) -> bool:
+    """An example is the package's own code, so nobody need name it again."""
+    return program.kind == "experiment" and program.name in EXAMPLES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -223,6 +227,13 @@ class FileExperiment(Experiment[FileSnapshot]):
     def configuration(self) -> dict[str, np.ndarray]:
         return {name: array.copy() for name, array in self.system.arrays.items()}
 
+    def particles(self) -> dict[str, np.ndarray]:
+        drawn = self._picture()
+        if drawn.kind != "particles" or not drawn.box:
+            return {}
+        found = {"positions": drawn.values % drawn.box, "box": np.array(drawn.box)}
+        return found if drawn.velocities is None else found | {"velocities": drawn.velocities}
+
     def _picture(self) -> Drawing:
         """A mistake that `picture` makes in mid-run must not cost the results."""
         if self._drawn_at != self.moves:
@@ -251,8 +262,6 @@ class FileExperiment(Experiment[FileSnapshot]):
         quantities, drawing = self.quantities.summaries(), self._picture()
         is_idle = not self.has_changed and self.moves >= min(IDLE_STEPS, self._last_move)
         warnings = [*self.system.warnings, self._drawing_mistake, IDLE * is_idle]
-        if self.quantities.has_left_out:
-            warnings.append(f"The file has over {MAX_NAMES} names, and the later are left out.")
         return FileSnapshot(
             status=self.status(),
             estimates={name: each.estimate for name, each in quantities.items()},

@@ -12,12 +12,12 @@ import numpy as np
 from ...analysis.drift import Doubt
 from ...analysis.histograms import Distribution
 from ...own.mistakes import one_line
+from ...own.simulations.steps import MAX_NAMES
 from ...own.simulations.system import Made
 from ...results import Estimate, Table, Trace
 from ...state import State
 from .recording import Samples, Tally, Timeline
 
-MAX_NAMES = 100
 LARGEST = 1e250
 """A larger value counts as infinite, since its sums might be."""
 MAX_LISTED = 4
@@ -98,20 +98,18 @@ class Quantities:
 
     def __init__(self, measured: Iterable[str]) -> None:
         self._records = {(name, False): _Record(False) for name in list(measured)[:MAX_NAMES]}
-        self._is_timed = self.has_left_out = False
+        self._is_timed = False
 
     def add(self, found: Mapping[Key, Samples], *, is_timed: bool) -> None:
         if is_timed and not self._is_timed:  # No time was spent in the earlier states.
             self._is_timed = True
             self._records |= {key: _Record(False) for key in self._records if not key[1]}
         for key in sorted(found, key=lambda key: found[key].steps[0]):
-            if key not in self._records and len(self._records) < MAX_NAMES:
-                self._records[key] = _Record(key[1])
-            if record := self._records.get(key):
-                record.tally.add(found[key])
-                record.timeline.add(found[key])
-                record.summary = None
-            self.has_left_out |= not record
+            if not (record := self._records.get(key)):
+                record = self._records[key] = _Record(key[1])
+            record.tally.add(found[key])
+            record.timeline.add(found[key])
+            record.summary = None
 
     def reset_averages(self) -> None:
         for (_, is_event), record in self._records.items():
@@ -157,11 +155,9 @@ class Quantities:
         )
 
     def keep(self, state: State) -> None:
-        self._is_timed, self.has_left_out = state.values(
-            is_timed=self._is_timed, has_left_out=self.has_left_out
-        )
+        self._is_timed = state.value("is_timed", self._is_timed)
         listed = json.loads(state.value("names", json.dumps(list(self._records))))
-        state.require(len(listed) <= MAX_NAMES, "it has too many names")
+        state.require(len(listed) <= 4 * MAX_NAMES, "it has too many names")
         if state.is_loading:
             self._records = {(one_line(name), bool(x)): _Record(bool(x)) for name, x in listed}
         state.parts(**{str(place): each for place, each in enumerate(self._records.values())})

@@ -68,7 +68,7 @@ class _Sums:
             if last << EPOCHS > end:
                 part = slice(first - start, last - start)
                 weighed = None if weights is None else weights[part]
-                self.epochs[-1] += Histogram.of(values[part], weighed, sizes=self._sizes)
+                self.epochs[-1] = self.epochs[-1].added(values[part], weighed, sizes=self._sizes)
             first = last
 
     def summary(self) -> tuple[Mean, Distribution]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...experiments import BY_NAME
 from ...experiments.base import SEED, fresh_seed
+from ...experiments.from_file import FileExperiment, is_example
 from ...files import FileError
 from ...own.code import Own
 from ...own.declaring import own_code
@@ -87,7 +88,7 @@ class Sweep:
         reads_nothing = set()
         for setting in self._settings:
             own = setting.get("program")
-            if not (isinstance(own, Own) and own.runner and own.source):
+            if not (isinstance(own, Own) and own.runner and own.source) or is_example(own):
                 continue
             variant = (own.name, *map(setting.get, own.defaults))
             if variant in reads_nothing:
@@ -95,7 +96,9 @@ class Sweep:
             printed = own.runner.printed
             with suppress(ParameterError):  # The point's own run will report it.
                 run = BY_NAME[self.experiment].for_batch({**setting, "seed": 0})
-                run.advance(FIRST_MOVES)
+                run.advance(
+                    1 if isinstance(run, FileExperiment) else FIRST_MOVES
+                )  # A step may be slow.
                 if not own.runner.note_data() and not run.halted:
                     reads_nothing.add(variant)
             own.runner.printed = printed
