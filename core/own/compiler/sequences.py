@@ -8,6 +8,8 @@ from collections.abc import Iterator
 
 from .trees import called_name, expression, names_in, own_nodes, parents_in, replace, statements
 
+_ONLY_READING = frozenset("choice empty enumerate full len max mean min ones sum zeros".split())  # noqa: SIM905
+"""Functions that take a tuple as they take a list."""
 _REDUCTIONS = {
     "sum": ("_total = 0", "_total = _total + ITEM", "return _total"),
     "any": ("pass", "if ITEM: return True", "return False"),
@@ -27,9 +29,7 @@ def tuples_for_lists(function: ast.FunctionDef) -> None:
         if isinstance(parent, ast.Compare):
             return parent.comparators == [node] and isinstance(parent.ops[0], ast.In | ast.NotIn)
         if isinstance(parent, ast.Call):
-            return called_name(parent) in ("choice", "len", "enumerate") and parent.args[:1] == [
-                node
-            ]
+            return called_name(parent) in _ONLY_READING and parent.args[:1] == [node]
         if isinstance(parent, ast.Assign) and isinstance(node, ast.List | ast.Tuple):
             name = getattr(parent.targets[0], "id", None) if len(parent.targets) == 1 else None
             readings = (x for x in names_in(function, ast.Load) if x.id == name)

@@ -40,6 +40,8 @@ class Runner(ABC):
     """The end of what a file has printed."""
     warning = ""
     """Says so if the compiler has crashed, and the file has been plain Python since."""
+    will_compile = False
+    """Whether a run's first moves ask for the compiler."""
     _data: frozenset[Path] = frozenset()
 
     @abstractmethod
@@ -145,6 +147,8 @@ class Hosted(Runner):
         self._process: _Process | None = None
         self._turn = threading.Lock()
         self._may_compile = os.environ.get(PLAIN, "0") in ("", "0")
+        # A step of md spends its time waiting for the forces, and is left plain.
+        self.will_compile = KINDS[source.kind].flag == "program" and source.kind != "md"
 
     def __reduce__(self) -> tuple[Any, ...]:
         known = vars(self).get("dependencies")
@@ -159,7 +163,7 @@ class Hosted(Runner):
 
     @property
     def wants_compiler(self) -> bool:
-        is_due = self._may_compile and KINDS[self._source.kind].flag == "program"
+        is_due = self._may_compile and self.will_compile
         return is_due and not ((process := self._process) and process.has_compiled)
 
     def stand_in(self) -> Runner:
