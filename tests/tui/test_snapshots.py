@@ -7,6 +7,7 @@ import pytest
 from support import finished, opened, screen_text, until
 from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
 
+from statmech.core.experiments.from_file import FileExperiment
 from statmech.tui.app import StatmechApp
 from statmech.tui.displays import DISPLAYS
 from statmech.tui.lessons.answers import Answers
@@ -92,6 +93,18 @@ def test_every_screen_is_held():
 @pytest.mark.parametrize("name", RUNS)
 async def test_run(held, name, terminal):
     async with at_its_end(name, terminal) as pilot:
+        assert portrait(pilot.app) == held
+
+
+@pytest.mark.parametrize(
+    ("terminal", "name", "steps"),
+    [((80, 24), "exclusion", 400), ((120, 40), "sandpile", 2000)],
+    ids=["80x24", "120x40"],
+)
+async def test_example(held, name, steps, terminal):
+    given = FileExperiment.opened({"program": name, "size": 32, "steps": steps})
+    async with opened(FileExperiment.name, terminal, **given) as pilot:
+        await finished(pilot)
         assert portrait(pilot.app) == held
 
 

@@ -107,7 +107,7 @@ class Driver:
         self._mover: Experiment | None = None
         """The run whose moves the size of a chunk was learnt for."""
         self._pursued: tuple[Goal, Callable[[Experiment], Any]] | None = None
-        self._run = 0
+        self._run = self._latest_fresh = 0
         self._chunk = ChunkSize(CHUNK_SECONDS)
         self._pace, self._max_load = math.inf, 1.0
         self._rest_until = self._busy_seconds = self._compiling_seconds = 0.0
@@ -146,6 +146,8 @@ class Driver:
                 self._catch_up() if self._awaited or not is_fresh else self._close_preview()
             earlier, self._runs = None if is_fresh else self._experiment, ()
             self._pursued = self._mover = self._preview = None
+            if run < self._latest_fresh and not self._awaited:
+                return  # A held key restarts far more often than a file's process can start.
             self._runs, self._run, self._owed = [build(earlier)], run, 0.0
             if second:
                 self._runs = [*self._runs, second()]
@@ -156,6 +158,7 @@ class Driver:
                 self._lend_engines()
 
         if is_fresh and not self._awaited:
+            self._latest_fresh = run
             self._close_preview()  # A stand-in may be in the middle of a long move.
         self._command(replace)
 

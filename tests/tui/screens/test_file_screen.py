@@ -22,6 +22,7 @@ Try more grains.
 import numpy as np
 
 open("has-run", "w").close()
+parameters = {"grains": ("The grains of each step.", 1, 5)}
 
 def start(rng, size=6):
     return np.zeros((4, size), dtype=int)
