@@ -57,6 +57,8 @@ class Preview:
         # The first runs left the file's globals in the process that the stand-ins have taken.
         with suppress(Exception):  # The true runs will meet any mistake themselves.
             self._runs = build()
+            for run in self._runs:
+                run.snapshot()  # A run that has been looked at keeps the past of its picture.
             for throwaway in build():
                 throwaway.advance(1)
 

@@ -142,8 +142,7 @@ class Driver:
             return [build(None), second()] if second else [build(None)]
 
         def replace() -> None:
-            with suppress(Exception):  # Any mistake belongs to the earlier run.
-                self._catch_up() if self._awaited or not is_fresh else self._close_preview()
+            self._end_preview(is_wanted=bool(self._awaited) or not is_fresh)
             earlier, self._runs = None if is_fresh else self._experiment, ()
             self._pursued = self._mover = self._preview = None
             if run < self._latest_fresh and not self._awaited:
@@ -159,11 +158,15 @@ class Driver:
 
         if is_fresh and not self._awaited:
             self._latest_fresh = run
-            self._close_preview()  # A stand-in may be in the middle of a long move.
+            self._end_preview()  # A stand-in may be in the middle of a long move.
         self._command(replace)
 
-    def _close_preview(self) -> None:
-        if preview := self._preview:
+    def _end_preview(self, *, is_wanted: bool = False) -> None:
+        """Wait for the true runs if they are wanted. If they are not, any thread may call this."""
+        if is_wanted:
+            with suppress(Exception):  # They are then left where the mistake has stopped them.
+                self._catch_up()
+        elif preview := self._preview:
             preview.close()
 
     def _catch_up(self, seconds: float | None = None) -> None:
@@ -272,7 +275,7 @@ class Driver:
 
     def stop(self) -> None:
         self._stopped = self._is_dropped = True
-        self._close_preview()
+        self._end_preview()
         self._inbox.put(lambda: None)
 
     def _command(self, command: Callable[[], None]) -> None:
@@ -299,8 +302,7 @@ class Driver:
                 else:
                     self._paused = True
                     self._report(error)
-        with suppress(Exception):
-            self._close_preview() if self._is_dropped else self._catch_up()
+        self._end_preview(is_wanted=not self._is_dropped)
         self._ended.set()
         for engine in self._engines:
             engine.close()

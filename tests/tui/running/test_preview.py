@@ -148,6 +148,17 @@ def test_a_mistake_is_shown_at_once_but_a_timeout_is_left_to_the_true_run(compil
         assert next_one(Frame, lambda x: x.snapshot.status.finished).code == "plain"
 
 
+def test_an_autosave_waits_for_the_true_run(compiler, write):
+    with driving(FileExperiment, walk(write)) as (driver, next_one):
+        driver.apply(lambda run: run.advance(20))
+        next_one(Frame, lambda x: x.snapshot.status.moves)
+        stand_in = driver._runs[0]
+        with pytest.raises(TimeoutError):
+            driver.take_over(0)
+        compiler.set()
+        assert (true := driver.take_over(90)) is not stand_in and true.moves == 20
+
+
 @pytest.mark.long
 async def test_nothing_waits_for_the_real_compiler_or_outlives_it(compiled, processes, write):
     write("ring.py", text := WALK.replace("np.random.random()", "0.5").replace("drift + ", ""))

@@ -122,7 +122,9 @@ async def test_an_example_opens_from_home_and_only_a_copy_is_edited(write, monke
         home = pilot.app.screen
         home.action_jump([each.key for each in home.board.entries].index("all examples"))
         await pilot.press("enter")
-        assert all(each.title.split(",")[0][:30] in screen_text(pilot.app) for each in EXAMPLES.values())
+        assert all(
+            each.title.split(",")[0][:30] in screen_text(pilot.app) for each in EXAMPLES.values()
+        )
         await pilot.press("enter")
         await until(pilot, "m edit")
         assert str(pilot.app.screen.form.values["program"]) == name

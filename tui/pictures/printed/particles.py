@@ -94,7 +94,9 @@ def points(sheet: Sheet, place: Place, view: Points) -> Axes:
     sheet.keys |= {f"{meaning} {x}".strip(): _dot(ink) for x, ink in zip(names, inks, strict=False)}
     places, colours = _on_page(view.places)[-MAX_PARTICLES:], inks[groups][-MAX_PARTICLES:]
     is_crowd, bonds = len(places) > MAX_VECTORS, view.bonds()[-MAX_PARTICLES:]
-    size: Any = side.max() * min(0.02 if view.velocities is None else 0.008, 0.3 / np.sqrt(len(places) or 1))
+    size: Any = side.max() * min(
+        0.02 if view.velocities is None else 0.008, 0.3 / np.sqrt(len(places) or 1)
+    )
     if len(bonds):
         line = {"colors": "0.4", "linewidths": 0.6, "zorder": 0.7}
         plot.add_collection(LineCollection([*_on_page(bonds)], rasterized=is_crowd, **line))
