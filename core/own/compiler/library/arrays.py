@@ -11,7 +11,18 @@ from numba.core import types
 from numba.cpython.unsafe.tuple import tuple_setitem
 
 from .reductions import around
-from .sequences import as_array, flat, item, joined, layout, mapped, scalar_of, spread
+from .sequences import (
+    as_array,
+    common_shape,
+    flat,
+    item,
+    joined,
+    layout,
+    mapped,
+    scalar_of,
+    shape_of,
+    spread,
+)
 from .stand_ins import (
     Function,
     helper,
@@ -168,6 +179,25 @@ def _rolled(values: Any, blocks: Any, size: Any, shift: Any) -> Any:
         for place in range(start, start + shift):
             out[np.uintp(place)] = values[np.uintp(place + size - shift)]
     return out
+
+
+@replaces(np.where)
+def _where(condition: Any, x: Any, y: Any) -> Any:
+    # Python's numbers, such as the 0 in where(a > 0, a, 0), take on the type of an array.
+    kinds = [layout(each) for each in (x, y)]
+    scalar = np.result_type(*(kind if depth else kind(0).item() for depth, kind in kinds)).type
+
+    def where(condition: Any, x: Any, y: Any) -> Any:
+        shape = common_shape(shape_of(condition), common_shape(shape_of(x), shape_of(y)))
+        out = np.empty(shape, scalar)
+        tests, firsts, seconds = spread(condition, shape), spread(x, shape), spread(y, shape)
+        values = out.flat
+        for place in range(out.size):
+            first, second = item(firsts, place), item(seconds, place)
+            values[place] = first if item(tests, place) else second
+        return out
+
+    return where if layout(condition)[0] else None
 
 
 @replaces(np.diff)

@@ -12,7 +12,7 @@ from numba.core import types
 from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.np.random.generator_core import next_double
 
-from .sequences import as_array, item, layout, shape_of
+from .sequences import as_array, as_shape, item, layout
 from .sources import below, draws, is_generator, masked
 from .stand_ins import constant, helper, is_array, is_none, require, stand_in
 
@@ -90,7 +90,7 @@ def _choice(
         return out
 
     def rows(rng: Any, a: Any, size: Any, replace: Any, p: Any) -> Any:
-        (count,) = shape_of(size)
+        (count,) = as_shape(size)
         return as_array(a)[_indices(rng, len(a), count, replace, p)]
 
     is_flat = zeros and isinstance(size, types.Integer) and constant(replace)

@@ -11,9 +11,9 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.np.random import distributions as numbas
 from numba.np.random.generator_core import next_double
 
-from .sequences import as_array, item, layout, scalar_of, shape_of, spread
+from .sequences import common_shape, item, layout, scalar_of, shape_of, spread
 from .sources import below, draws, is_generator
-from .stand_ins import Function, constant, helper, is_none, require, stand_in
+from .stand_ins import FUNCTIONS, Function, constant, helper, is_none, require, stand_in
 
 
 def _repeated(one: Function, scalar: type, size: Any, unpacked: Any, **parameters: Any) -> Any:
@@ -53,10 +53,8 @@ def _has_length(a: Any, length: Any) -> Any:
 @stand_in
 def _shape(size: Any, a: Any, b: Any) -> Any:
     if not is_none(size):
-        return lambda size: shape_of(size)
-    if layout(a)[0] >= layout(b)[0]:
-        return lambda a: as_array(a).shape
-    return lambda b: as_array(b).shape
+        return lambda size: size
+    return lambda a, b: common_shape(shape_of(a), shape_of(b))
 
 
 def _exclusive(rng: Any, low: Any, high: Any) -> Any:
@@ -176,3 +174,21 @@ def _binomial(rng: Any, n: Any, p: Any, size: Any = None) -> Any:
 
     is_whole = issubclass(layout(n)[1], np.integer)
     return _repeated(one, np.int64, size, (), n=n, p=p) if is_whole else None
+
+
+# numba draws these otherwise than numpy does, so they are left to plain Python.
+for _name in (
+    "beta",
+    "chisquare",
+    "dirichlet",
+    "f",
+    "gamma",
+    "hypergeometric",
+    "negative_binomial",
+    "noncentral_chisquare",
+    "standard_gamma",
+    "standard_t",
+    "vonmises",
+    "zipf",
+):
+    FUNCTIONS[getattr(np.random, _name)] = stand_in(lambda: None)

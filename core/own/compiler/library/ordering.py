@@ -1,7 +1,11 @@
-"""Sorting, and what follows from it. Each of numba's own takes seconds to compile."""
+"""Sorting, and what follows from it. Each of numba's own takes seconds to compile.
+
+Source: C. A. R. Hoare, Commun. ACM 4, 321 (1961).
+"""
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -57,13 +61,33 @@ def _argsort(a: Any) -> Any:
     return without_ties if layout(a)[0] == 1 else None
 
 
+@helper
+def _select(values: Any, rank: Any) -> Any:
+    """The value that sorting would put at `rank`, by Hoare's method, which reorders the values."""
+    first, last = 0, len(values) - 1
+    for value in values:
+        require(value == value)
+    while first < last:
+        pivot, left, right = values[rank], first, last
+        while left <= right:
+            while values[left] < pivot:
+                left += 1
+            while pivot < values[right]:
+                right -= 1
+            if left <= right:
+                values[left], values[right] = values[right], values[left]
+                left, right = left + 1, right - 1
+        first, last = left if right < rank else first, right if rank < left else last
+    return values[rank]
+
+
 @replaces(np.quantile)
 def _quantile(a: Any, q: Any) -> Any:
     def interpolated(a: Any, q: Any) -> Any:
-        values = _sorted(a)
+        values = flat(a).astype(np.float64)
         require(len(values) > 0 and 0 <= q <= 1)
         place = q * (len(values) - 1.0)
-        low, high = float(values[int(place)]), float(values[min(int(place) + 1, len(values) - 1)])
+        low, high = _select(values, int(place)), _select(values, math.ceil(place))
         require(np.isfinite(high - low))
         return low + (high - low) * (place - int(place))
 

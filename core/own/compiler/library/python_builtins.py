@@ -44,7 +44,7 @@ def _sum(iterable: Any, start: Any = 0) -> Any:
 
     def total(iterable: Any, start: Any) -> Any:
         for value in iterable:
-            start += value
+            start = start + value
         if narrow is not None:
             require(narrow(start) == start)
         return start

@@ -154,14 +154,21 @@ def _deviation(a: Any, zero: Any, ddof: Any) -> Any:
     return math.sqrt(_variance(a, zero, ddof))
 
 
-@_reduction(np.max, np.amax, "max")
-def _largest(a: Any, zero: Any, _: Any) -> Any:
-    return a.flat[_place_of_largest(a, 0, 0)]
+def _best(beats: Function) -> Function:
+    def best_value(a: Any, zero: Any, _: Any) -> Any:
+        require(a.size > 0)
+        best = a.flat[0]
+        for value in a.flat:
+            if value != value:  # A NaN beats all.
+                return value
+            best = value if beats(value, best) else best
+        return best
+
+    return best_value
 
 
-@_reduction(np.min, np.amin, "min")
-def _least(a: Any, zero: Any, _: Any) -> Any:
-    return a.flat[_place_of_least(a, 0, 0)]
+_largest = _reduction(np.max, np.amax, "max")(_best(operator.gt))
+_least = _reduction(np.min, np.amin, "min")(_best(operator.lt))
 
 
 @_reduction(np.ptp)
@@ -174,7 +181,7 @@ def _place_of(beats: Function) -> Function:
         require(a.size > 0)
         best, found = a.flat[0], 0
         for place, value in enumerate(a.flat):
-            if value != value:  # A NaN beats all.
+            if value != value:
                 return place
             if beats(value, best):
                 best, found = value, place
@@ -183,8 +190,8 @@ def _place_of(beats: Function) -> Function:
     return place_of_best
 
 
-_place_of_largest = _reduction(np.argmax, "argmax")(_place_of(operator.gt))
-_place_of_least = _reduction(np.argmin, "argmin")(_place_of(operator.lt))
+_reduction(np.argmax, "argmax")(_place_of(operator.gt))
+_reduction(np.argmin, "argmin")(_place_of(operator.lt))
 
 
 @helper

@@ -8,6 +8,7 @@ import numpy as np
 from numba.core import types
 from numba.core.errors import TypingError
 from numba.core.typing.npydecl import parse_dtype
+from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.np.numpy_support import as_dtype
 
 from .short_tuples import ShortTuple
@@ -100,7 +101,7 @@ def flat(a: Any) -> Any:
 
 
 @stand_in
-def shape_of(size: Any) -> Any:
+def as_shape(size: Any) -> Any:
     """numpy takes a whole number for a shape of one dimension."""
     return (lambda size: (np.intp(size),)) if isinstance(size, types.Integer) else lambda size: size
 
@@ -110,6 +111,10 @@ def spread(a: Any, shape: Any) -> Any:
     """What `item` can read as `a` broadcast to a shape, and flattened."""
     if is_number(a):
         return lambda a: a
+
+    def unchanged(a: Any, shape: Any) -> Any:
+        require(len(a) == shape[0])
+        return a
 
     def broadcast(a: Any, shape: Any) -> Any:
         array = as_array(a)
@@ -130,7 +135,29 @@ def spread(a: Any, shape: Any) -> Any:
             out[index] = values[place]
         return out
 
-    return broadcast
+    is_flat = isinstance(a, types.UniTuple) and is_number(a.dtype) and len(a) > 1
+    return unchanged if is_flat and len(shape) == 1 else broadcast
+
+
+@stand_in
+def common_shape(a: Any, b: Any) -> Any:
+    """The shape to which numpy would broadcast two shapes. `spread` checks that they fit it."""
+
+    def widened(a: Any, b: Any) -> Any:
+        for axis in range(len(b)):
+            if b[axis] != 1:
+                a = tuple_setitem(a, len(a) - len(b) + axis, b[axis])
+        return a
+
+    longer, shorter = ("a", "b") if len(a) >= len(b) else ("b", "a")
+    return (widened if len(a) and len(b) else lambda a, b: a), longer, shorter
+
+
+@stand_in
+def shape_of(a: Any) -> Any:
+    if depth := layout(a)[0]:
+        return (lambda a: (len(a),)) if depth == 1 else lambda a: as_array(a).shape
+    return lambda: ()
 
 
 def scalar_of(dtype: Any) -> Any:
