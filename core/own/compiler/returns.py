@@ -1,4 +1,5 @@
-"""What an entry returns, rewritten as calls of its `note` and `take`. No dict is ever built."""
+"""What an entry returns, rewritten as calls of its `note` and `take`. A dict is built only if its
+keys are computed."""
 
 from __future__ import annotations
 
@@ -37,6 +38,8 @@ def unpack_dicts(function: ast.FunctionDef) -> None:
         ends = [x for x in uses if isinstance(x, ast.Return)]
         is_plain = None not in made.values() and all(isinstance(x, str) for x in keyed.values())
         if not (made and is_plain and len(made) + len(keyed) + len(ends) == len(uses)):
+            for node in (each.value for each in made if isinstance(each.value, ast.Dict)):
+                node.values = [expression("X * 1.0", x, X=x) for x in node.values]  # Of one type.
             continue
         written = [key for items in made.values() for key, _ in items or ()]
         keys = dict.fromkeys([*written, *(keyed[x] for x in sorted(keyed, key=lambda x: x.lineno))])

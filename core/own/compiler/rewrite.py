@@ -137,6 +137,10 @@ class Rewriter(ast.NodeTransformer):
                 node.left = expression("X * 1.0", node, X=node.left)  # 2 ** -1 is no integer.
         return node
 
+    def visit_SetComp(self, node: ast.SetComp) -> ast.expr:
+        items = ast.copy_location(ast.ListComp(node.elt, node.generators), node)
+        return self.visit(expression("set(X)", node, X=items))
+
     def visit_Subscript(self, node: ast.Subscript) -> ast.expr:
         if isinstance(node.value, ast.Attribute) and node.value.attr == "flat":
             node.value = expression("X.reshape(-1)", node, X=node.value.value)  # It checks indices.

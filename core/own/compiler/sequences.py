@@ -60,6 +60,33 @@ def type_empty_lists(function: ast.FunctionDef) -> None:
                 setattr(node, empty, expression("[X for _none in range(0)]", node, X=item))
 
 
+def _makes_array(node: ast.AST) -> bool:
+    """A sum that begins with 0 cannot go on with arrays, so these are summed as a list."""
+    return isinstance(node, ast.Slice) or (
+        isinstance(node, ast.Call) and called_name(node) == "roll"
+    )
+
+
+def list_for_yields(function: ast.FunctionDef) -> None:
+    """Let a generator return a list. It must look into nothing that could change meanwhile."""
+    yields = [
+        x for x in own_nodes(function) if isinstance(x, ast.Expr) and isinstance(x.value, ast.Yield)
+    ]
+    if not any(isinstance(each, ast.Yield | ast.YieldFrom) for each in own_nodes(function)):
+        return
+    for node in own_nodes(function):
+        is_call = isinstance(node, ast.Call) and called_name(node) not in ("abs", "len", "range")
+        is_entry = isinstance(node, ast.Subscript) and getattr(node.value, "attr", "") != "shape"
+        if is_call or is_entry or isinstance(node, ast.While | ast.Return | ast.YieldFrom):
+            raise TypeError("this generator has to be lazy")
+    replace(function, {x: statements("_items.append(X)", x, X=x.value.value) for x in yields})  # pyright: ignore
+    function.body = [
+        *statements("_items = []", function),
+        *function.body,
+        *statements("return _items", function),
+    ]
+
+
 def loops_for_reductions(
     function: ast.FunctionDef, variables: set[str]
 ) -> Iterator[ast.FunctionDef]:
@@ -70,6 +97,7 @@ def loops_for_reductions(
         is_lazy = isinstance(given, ast.GeneratorExp) or (
             isinstance(given, ast.ListComp) and kind == "sum"
         )
+        is_lazy = is_lazy and not any(map(_makes_array, ast.walk(given.elt)))  # pyright: ignore
         if not is_lazy or kind not in _REDUCTIONS or kind in variables or call.keywords:
             continue
         assert isinstance(given, ast.GeneratorExp | ast.ListComp)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import ast
 import copy
-import inspect
 import linecache
 from functools import cache
 from types import FunctionType
@@ -43,8 +42,8 @@ def definition_of(function: FunctionType) -> ast.FunctionDef:
 
     nodes = ast.walk(module_of(function))
     (node,) = (x for x in nodes if isinstance(x, ast.FunctionDef | ast.Lambda) and is_it(x))
-    if node.args.vararg or code.co_flags & inspect.CO_GENERATOR:
-        raise TypeError("the number of its arguments or results is not fixed")
+    if node.args.vararg:
+        raise TypeError("the number of its arguments is not fixed")
     names = ", ".join(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount])
     (definition,) = statements(f"def {code.co_name.strip('<>')}_({names}): pass", node)
     body = copy.deepcopy(node.body)

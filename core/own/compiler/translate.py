@@ -24,7 +24,7 @@ from .names import Names, is_users_function
 from .outer import Outer
 from .returns import hand_over_returns
 from .rewrite import PRIMITIVES, Rewriter
-from .sequences import loops_for_reductions, tuples_for_lists, type_empty_lists
+from .sequences import list_for_yields, loops_for_reductions, tuples_for_lists, type_empty_lists
 from .shared import INLINED, require
 from .sources import definition_of, shown_line
 from .trees import expression, names_in, statements
@@ -87,6 +87,7 @@ class _Function:
     def __init__(self, translation: Translation, given: Any, entry: Entry | None) -> None:
         self._translation, self._function, self._entry = translation, plain(given), entry
         self._tree = definition_of(self._function)
+        list_for_yields(self._tree)
         self._names = Names(translation, given, self._tree)
         self._names.scope |= PRIMITIVES
 

@@ -19,15 +19,15 @@ from .session import Session
 
 def _build(step: Any, measure: Any = None) -> Callable[..., None]:
     def loop(
-        given: Any, records: Any, first_row: int, interval: int, first: int, last: int
+        given: Any, records: Any, keys: Any, first_row: int, interval: int, first: int, last: int
     ) -> None:
-        given = borrowed(given)
+        given, (event_keys, measured_keys) = borrowed(given), borrowed(keys)
         samples, times, weights, events, event_steps, counts, clock = borrowed(records)
         row, since = first // interval - first_row, first % interval
         for number in range(first, last):
             begin(number)
             clock[LATEST_DT] = 0
-            step((given[0], events, event_steps, counts, clock, number + 1), given)
+            step((given[0], events, event_steps, counts, clock, number + 1, event_keys), given)
             if since == 0:
                 weights[row] = clock[LATEST_DT]
             since += 1
@@ -35,7 +35,7 @@ def _build(step: Any, measure: Any = None) -> Callable[..., None]:
                 row, since = row + 1, 0
                 times[row] = clock[CLOCK]
                 if measure is not None:
-                    measure((samples, row), given)
+                    measure((samples, row, measured_keys), given)
 
     return loop
 
@@ -43,7 +43,7 @@ def _build(step: Any, measure: Any = None) -> Callable[..., None]:
 def _note_event(out: Any, column: int, value: Any) -> None: ...
 def _note_sample(out: Any, column: int, value: Any) -> None: ...
 def _take_state(out: Any, value: Any) -> None: ...
-def _refuse(out: Any, value: Any) -> None: ...
+def _take_measurement(out: Any, value: Any) -> None: ...
 
 
 def _is_number(kind: Any) -> bool:
@@ -53,7 +53,7 @@ def _is_number(kind: Any) -> bool:
 @overload(_note_event, jit_options=INLINED, strict=False)
 def _(out: Any, column: Any, value: Any) -> Any:
     def note(out: Any, column: int, value: Any) -> None:
-        _, events, event_steps, counts, clock, step = out
+        _, events, event_steps, counts, clock, step, _ = out
         if column == DT:
             require(0 <= value < math.inf, 0)
             clock[CLOCK] += value
@@ -68,16 +68,32 @@ def _(out: Any, column: Any, value: Any) -> Any:
 @overload(_note_sample, jit_options=INLINED, strict=False)
 def _(out: Any, column: Any, value: Any) -> Any:
     def note(out: Any, column: int, value: Any) -> None:
-        samples, row = out
+        samples, row, _ = out
         samples[row, column] = value
 
     return note if _is_number(value) else None
 
 
-@overload(_refuse, jit_options=INLINED, strict=False)
+@overload(_take_measurement, jit_options=INLINED, strict=False)
 def _(out: Any, value: Any) -> Any:
-    """`measure` has returned something other than a dict with plain keys."""
+    if isinstance(value, types.DictType):
+        return _noting_items(_note_sample)
     return (lambda out, value: require(False, 0)) if value == types.none else None
+
+
+def _noting_items(note: Any) -> Any:
+    """For a dict whose keys are computed. The last of `out` has the hashes of the known names."""
+
+    def take(out: Any, value: Any) -> None:
+        keys = out[-1]
+        for name, number in value.items():
+            key, column = hash(str(name)), 0
+            while column < len(keys) and keys[column] != key:
+                column += 1
+            require(column < len(keys), 0)  # Plain Python adds a new name.
+            note(out, column, number)
+
+    return take
 
 
 @numba.njit(**INLINED)
@@ -95,6 +111,8 @@ def _(out: Any, value: Any) -> Any:
     """A step may return the new state. The code for that depends on the number of its arrays."""
     if value == types.none:
         return lambda out, value: None
+    if isinstance(value, types.DictType):
+        return _noting_items(_note_event)
     count = len(out[0])
     is_several = count > 1 and isinstance(value, types.BaseTuple)
     items = [f"value[{x}]" for x in range(len(value))] if is_several else ["value"]
@@ -132,5 +150,5 @@ def blueprint_of(session: Session, with_measure: bool) -> Blueprint:
         return Entry(getattr(session.script.holder, name), arguments, *handlers)
 
     step = entry("step", _take_state, _note_event, session.events)
-    measure = entry("measure", _refuse, _note_sample, session.measured)
+    measure = entry("measure", _take_measurement, _note_sample, session.measured)
     return Blueprint(_build, (step, measure)[: 1 + with_measure])

@@ -159,7 +159,9 @@ class Steps(Calls):
 
     def arguments(self) -> tuple[Any, ...]:
         given = (self.session.state, self.rng, tuple(self.session.script.keywords.values()))
-        return given, tuple(self.records), self._done // self._interval, self._interval
+        names = (self.session.events, self.session.measured)
+        keys = tuple(np.array([hash(name) for name in each], dtype=np.int64) for each in names)
+        return given, tuple(self.records), keys, self._done // self._interval, self._interval
 
     def compiled(self, loop: Callable[..., None], first: int, last: int) -> None:
         if self.compiles_measure:

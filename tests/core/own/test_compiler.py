@@ -235,6 +235,14 @@ HABITS = {
     "a global that is the state": {"top": "A = np.zeros(6)", "start": "A", "step": "A[0] += 1"},
     "a global time": {"top": "t = 0", "step": "global t; t += rate; a[0] = t"},
     "settings in a class": {"top": "class Box:\n    side = 6", "step": "a[Box.side - 1] += 1"},
+    "computed names": {
+        "step": "a[0] += 1; return {f'over_{n}': 1 for n in range(int(a[0]) // 20)}",
+        "measure": "found = {'n': 6}\n    for i in range(2): found[f'a{i}'] = a[i] / 2\n    return found",
+    },
+    "a generator and a set": {
+        "top": "def near(i):\n    for d in (-1, 1): yield (i + d) % 6",
+        "step": "a[rng.integers(6)] += len({int(a[j]) for j in near(0)})",
+    },
     "a local import": {"step": "from math import sqrt; a[0] += sqrt(rate)"},
     "mixed lists": {"step": "moves = [0, 0.5, 1]; a.flat[0] += rng.choice(moves)"},
     "numba of its own": {
