@@ -38,7 +38,7 @@ TAKEN = RESERVED | frozenset(
 
 def _measuring_model(parameters: Values) -> Own | None:
     own = parameters.get("model")
-    return own if isinstance(own, Own) and getattr(own, "measures", False) else None
+    return own if isinstance(own, Own) and own.measures else None
 
 
 def measure_notes(parameters: Values) -> list[str]:
@@ -161,6 +161,7 @@ class OwnMeasure:
 
     def keep(self, state: State) -> None:
         if not (state.holds("names") if state.is_loading else self._series):
+            self._first_names = []  # The run's series, if it has one, lacks their columns.
             return
         names, first = json.loads(
             state.value("names", json.dumps([[*self._series], self._first_names]))

@@ -36,7 +36,7 @@ def check_model(subject: Subject) -> Verdict:
     magnet = GraphMagnet(os.path.basename(subject.own.name), Lattice(size=12), own=tables)
     scales, names = magnet.scales, tables.names
     remarks = [f"It has {tables.q} states: {', '.join(names)}."]
-    if getattr(subject.own, "measures", False):
+    if subject.own.measures:
         remarks.append(_measure_words(subject, tables))
     if not scales.max_energy_change:
         remarks.append("They all have the same energy, unless there is a field.")

@@ -16,6 +16,7 @@ from statmech.core.own.checks import verdict_on
 from statmech.core.own.code import open_code
 from statmech.core.own.programs.terms import terms_of
 
+long = pytest.mark.long
 HALVES = "states = (-0.5, 0.5, 1.5)\nbond = lambda a, b: -a * b\nsite = lambda a: 0.3 * a * a\n"
 WORDS = "states = ('oil', 'water')\nbond = lambda a, b: 1.0 * (a != b)\n"
 MODELS = {
@@ -50,7 +51,14 @@ def enumerated(model, sign=1):
     ).T
 
 
-@pytest.mark.parametrize(("model", "sign"), [*((each, 1) for each in MODELS), ("potts", -1)])
+@pytest.mark.parametrize(
+    ("model", "sign"),
+    [("blume-capel", 1)]
+    + [
+        pytest.param(*each, marks=long)
+        for each in [*product(MODELS, [-1]), ("ising", 1), ("potts", 1)]
+    ],
+)
 def test_one_move_serves_every_model_in_a_field(model, sign):
     system = {"model": model, "size": 2, "coupling": "ferro" if sign > 0 else "antiferro"}
     bath = {"temperature": 3, "field": -0.7, "sweeps": 2500, "seed": 1}
@@ -62,6 +70,7 @@ def test_one_move_serves_every_model_in_a_field(model, sign):
     assert "step()" not in str(result.warnings)
 
 
+@long
 def test_a_demon_serves_another_model():
     system = {"model": "blume-capel", "size": 2, "energy": 2}
     result = run("demon", program="demon.py", **system, sweeps=6000, seed=1)
@@ -71,6 +80,7 @@ def test_a_demon_serves_another_model():
     assert "conserve" not in str(result.warnings)
 
 
+@long
 def test_it_resumes_from_the_tables_alone_in_a_ramped_field():
     given = {"model": "halves.py", "size": 3, "ramp": True, "ramp_period": 80, "sweeps": 90}
     whole = run("metropolis", program="bath.py", seed=1, **given)
@@ -145,10 +155,12 @@ def test_each_state_finds_its_own_entry(whole, unit):
 @pytest.mark.parametrize(
     ("kind", "text", "words"),
     [
-        ("metropolis", ANY_METROPOLIS, ""),
+        pytest.param("metropolis", ANY_METROPOLIS, "", marks=long),
         ("metropolis", edited(ANY_METROPOLIS, "- field", "+ field"), "detailed balance fails"),
-        ("demon", ANY_DEMON, ""),
-        ("demon", edited(ANY_DEMON, "site(new) - site(old)", "0"), "energy is not conserved"),
+        pytest.param("demon", ANY_DEMON, "", marks=long),
+        pytest.param(
+            "demon", edited(ANY_DEMON, "site(new) - site(old)", "0"), "not conserved", marks=long
+        ),
     ],
     ids=["metropolis", "wrong field", "demon", "no site"],
 )

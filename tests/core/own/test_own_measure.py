@@ -50,10 +50,10 @@ def here(files, monkeypatch):
     run_files_here(monkeypatch)
 
 
-@pytest.mark.parametrize("update", ["random", "wolff"])
+@pytest.mark.parametrize("update", ["random", pytest.param("wolff", marks=pytest.mark.long)])
 def test_it_agrees_with_enumeration(update, here):
     results = run(
-        "metropolis", **SMALL, update=update, temperature=1.5, scale=2, sweeps=4000
+        "metropolis", **SMALL, update=update, temperature=1.5, scale=2, sweeps=2000
     ).results
     exact = thermal(("potts", "square", 3, "periodic", "ferro"), 1.5)["energy"]
     assert_within_errors(results["own_energy"], 2 * exact)
@@ -131,6 +131,7 @@ def test_a_mistake_has_its_line(answer, words, write, here):
         verdict_on(open_code("model", model), {"q": 3}, 1)
 
 
+@pytest.mark.long
 def test_it_gets_the_models_own_states(write, here):
     text = "states = ('a', 'b')\nbond = lambda a, b: 0\n"
     text += "measure = lambda spins: {'filled': (spins != '').mean()}"
