@@ -15,8 +15,9 @@ from ...analysis.series import Blocks, Recent, add_recent, add_sample, new_block
 from ...compiling.jit import kernel
 from ...own.code import Own
 from ...own.declaring import RESERVED
-from ...own.programs.measuring import MAX_NAMES, are_names, measured, sampled
+from ...own.programs.measuring import are_names, measured, sampled
 from ...own.programs.program import new_session
+from ...own.programs.returned import MAX_NAMES
 from ...own.reading.unused import NO_DICT
 from ...own.running.host import Request
 from ...parameters import Values

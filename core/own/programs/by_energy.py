@@ -23,6 +23,8 @@ from numba.extending import (
 from ..compiler.shared import INLINED, require
 from .moves import MAX_ENTRY
 
+_OPTIONS: Any = {"jit_options": INLINED, "strict": False}
+
 
 class ByEnergyType(types.Type):
     def __init__(self, table: Any) -> None:
@@ -40,8 +42,7 @@ class _Model(models.StructModel):
 make_attribute_wrapper(ByEnergyType, "table", "_table")
 
 
-@intrinsic
-def by_energy(_: Any, table: Any) -> Any:
+def _by_energy(_: Any, table: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         struct = cgutils.create_struct_proxy(signature.return_type)(context, builder)
         struct.table = arguments[0]
@@ -49,6 +50,9 @@ def by_energy(_: Any, table: Any) -> Any:
         return struct._getvalue()
 
     return ByEnergyType(table)(table), emit
+
+
+by_energy: Any = intrinsic(_by_energy)
 
 
 @numba.njit(**INLINED)
@@ -85,14 +89,13 @@ def _define(function: Any, implementation: Any) -> None:
     def choose(*kinds: Any) -> Any:
         return implementation if isinstance(kinds[0], ByEnergyType) else None
 
-    overload(function, jit_options=INLINED, strict=False)(choose)
+    overload(function, **_OPTIONS)(choose)
 
 
 _define(operator.getitem, lambda self, energy: self._table.entries[_level(self._table, energy)])
 _define(operator.contains, lambda self, energy: self._table.has[_level(self._table, energy)])
 _define(operator.setitem, _set)
 _define(len, lambda self: self._table.has.sum())
-_method = lambda name: overload_method(ByEnergyType, name, jit_options=INLINED, strict=False)  # noqa: E731
-_method("get")(lambda self, energy, default=None: _get)
-_method("setdefault")(lambda self, energy, default: _set_default)
-_method("values")(lambda self: _values)
+overload_method(ByEnergyType, "get", **_OPTIONS)(lambda self, energy, default=None: _get)
+overload_method(ByEnergyType, "setdefault", **_OPTIONS)(lambda self, energy, default: _set_default)
+overload_method(ByEnergyType, "values", **_OPTIONS)(lambda self: _values)

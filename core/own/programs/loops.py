@@ -26,8 +26,8 @@ from ..compiler.shared import (
     written_byte,
 )
 from .by_energy import ByEnergyType, by_energy
-from .measuring import MAX_NAMES, MAX_VALUE
 from .moves import CHANGES, SEVERAL, DemonMoves, MetropolisMoves, UrnMoves, WangLandauMoves
+from .returned import MAX_NAMES, MAX_VALUE
 from .terms import number_of, number_of_one
 
 Loop = Callable[..., None]

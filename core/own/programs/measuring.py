@@ -13,8 +13,8 @@ from ..compiler import Blueprint, Calls, Engine
 from ..mistakes import shown
 from ..running.script import Script, as_number
 from .batch import entry_for
+from .returned import MAX_NAMES, MAX_VALUE
 
-MAX_NAMES, MAX_VALUE = 32, 1e100
 MAX_TRIED = 4
 NAME = re.compile(r"[^\s,\"=+@-][^,\"]{0,39}")
 """A name heads a column of a CSV file, and must not pass for a formula there."""

@@ -1,4 +1,4 @@
-"""A `step` may return its new state, instead of changing its arguments in place."""
+"""What a user's functions return. A `step` may return its new state."""
 
 from __future__ import annotations
 
@@ -7,6 +7,9 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+
+MAX_NAMES, MAX_VALUE = 32, 1e100
+"""The limits of what a model's `measure` returns."""
 
 
 def items_of(answer: Any) -> Sequence[Any]:

@@ -62,7 +62,7 @@ class SiteTerm(NamedTuple):
     slots: Slots
     table: np.ndarray
 
-    def __call__(self, a: float) -> float:
+    def __call__(self, a: Any) -> Any:
         return self.table[number_of(self.slots, a)]
 
 
@@ -72,7 +72,7 @@ class BondTerm(NamedTuple):
     slots: Slots
     table: np.ndarray
 
-    def __call__(self, a: float, b: float) -> float:
+    def __call__(self, a: Any, b: Any) -> Any:
         return self.table[number_of(self.slots, a), number_of(self.slots, b)]
 
 

@@ -24,7 +24,10 @@ WITH_METHODS = edited(
     WANG_LANDAU_RING,
     *("ln_g[energy + delta_e]", "ln_g.get(energy + delta_e, 0)"),
     *("ln_g[energy] += ln_f", "ln_g[energy] = ln_g.setdefault(energy, 0.0) + ln_f"),
-    *("histogram[energy] += 1", "histogram[energy] += 1 if energy in ln_g else len(ln_g)"),
+    *(
+        "histogram[energy] += 1",
+        "histogram[energy] += 1 if energy in ln_g else len(ln_g.values()) - len(ln_g)",
+    ),
 )
 SOMETIMES_PLAIN = edited(
     METROPOLIS, "    n = len", "    if rng.random() < 0.01:\n        print()\n    n = len"
