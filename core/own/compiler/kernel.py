@@ -16,7 +16,7 @@ from ...compiling.cache import KernelCache
 from ...compiling.jit import cache_folders
 from ..mistakes import Timeout
 from ..running.host import ENDLESS
-from ..running.script import HOSTED_FILE, Script
+from ..running.script import HOSTED_FILE, Script, code_of
 from .calls import Calls, Uncompilable
 from .shared import CALL, CAUSE, CAUSES, LINE, NEEDS_PYTHON, STOP, STOPPED, WORDS
 from .timekeeper import timed
@@ -40,16 +40,19 @@ class Kernel:
     def __init__(self, script: Script, calls: Calls) -> None:
         """Raise Uncompilable if the translator or numba refuses the code."""
         self._script, blueprint, entries = script, calls.blueprint(), []
-        code = getattr(blueprint.entries[0].function, "__code__", None)
-        self.line = code.co_firstlineno if code and code.co_filename == HOSTED_FILE else None
+        lines = [_first_line(each.function) for each in blueprint.entries]
+        self.line = lines[0]
         """Where the first entry begins, which is blamed when no better line is known."""
         self._translation = translation = Translation(blueprint.logs_writes)
         try:
             entries.extend(map(translation.entry, blueprint.entries))
+            signature = tuple(map(numba.typeof, (*calls.arguments(), 0, 0)))
+            self._loop = _compiled(blueprint.build(*entries), entries, signature, translation)
         except Uncompilable as refusal:
-            raise Uncompilable(refusal.line, entry=len(entries)) from refusal
-        signature = tuple(map(numba.typeof, (*calls.arguments(), 0, 0)))
-        self._loop = _compiled(blueprint.build(*entries), entries, signature, translation)
+            entry = (
+                len(entries) if len(entries) < len(lines) else min(refusal.entry, len(lines) - 1)
+            )
+            raise Uncompilable(refusal.line or lines[entry], entry) from refusal
         self.outer = translation.outer
         arrays = (*calls.changing(), *self.outer.arrays())
         self.rounding = 1e-3 if any(each.dtype == np.float32 for each in arrays) else 1e-7
@@ -70,6 +73,11 @@ class Kernel:
                 raise Timeout(self._script.name, line, ENDLESS) from None
             return Deferral(int(WORDS[CALL]), line, CAUSES[WORDS[CAUSE]])
         return None
+
+
+def _first_line(function: Any) -> int | None:
+    code = code_of(function)
+    return code.co_firstlineno if code and code.co_filename == HOSTED_FILE else None
 
 
 @cache

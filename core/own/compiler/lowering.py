@@ -18,11 +18,21 @@ from numba.core import cgutils, ir, typed_passes
 from numba.core.compiler import Compiler
 from numba.core.compiler_machinery import register_pass
 from numba.core.lowering import Lower
+from numba.np import arrayobj
 from numba.np.numpy_support import as_dtype, from_dtype
 
 from ...compiling.pipeline import HelperCompiler
 from ..running.script import HOSTED_FILE
-from .shared import MISFIT, NOT_FINITE, OVERFLOW, WORD, ZERO_DIVISOR, defer_if, log_write
+from .shared import (
+    MISFIT,
+    NEEDS_PYTHON,
+    NOT_FINITE,
+    OVERFLOW,
+    WORD,
+    ZERO_DIVISOR,
+    defer_if,
+    log_write,
+)
 
 _CHECKED = {operator.add: "sadd", operator.sub: "ssub", operator.mul: "smul"}
 _DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
@@ -79,6 +89,8 @@ class CheckedLower(Lower):
             known = ty if is_entry else self._plain_types.get(source.value.name)
         elif getattr(source, "op", "") == "call" and self._called(source) in (len, *_TO_INTEGER):
             known = int
+        if getattr(source, "op", "") == "getitem":
+            self._check_mask(source.value, source.index)
         self._plain_types[self._target] = known if known is int or ty == types.int64 else None
         return super().lower_assign(ty, inst)
 
@@ -89,6 +101,8 @@ class CheckedLower(Lower):
         left, right = self._kind(expr.lhs), self._kind(expr.rhs)
         if isinstance(left, types.Array) and expr.op == "inplace_binop":
             self._check_in_place(expr.lhs, getattr(right, "dtype", right), plain_op)
+            if isinstance(right, types.Array):
+                return self._lower_apart(expr, op)
         if not all(isinstance(x, (*_WHOLE, types.Float)) for x in (left, right)):
             return super().lower_binop(resty, expr, op)
         if plain_op in _DIVISIONS:
@@ -103,6 +117,39 @@ class CheckedLower(Lower):
         if left == right == types.uint64:  # numpy's own, which wrap round in the same way.
             return super().lower_binop(resty, expr, op)
         return self._checked_integers(resty, expr, op, plain_op)
+
+    def _lower_apart(self, expr: Any, op: Any) -> Any:
+        """In `r -= r[0]`, numpy reads a copy of the right side, which the left side overlaps."""
+        context, builder, signature = self.context, self.builder, self.fndesc.calltypes[expr]
+        values, extents = [*map(self._as, (expr.lhs, expr.rhs), signature.args)], []
+        for kind, value in zip(signature.args, values, strict=True):
+            array = context.make_array(kind)(context, builder, value)
+            axes = (cgutils.unpack_tuple(builder, each) for each in (array.shape, array.strides))
+            extents += arrayobj.get_array_memory_extents(
+                context, builder, kind, array, *axes, array.data
+            )
+        kind, right = signature.args[1], cgutils.alloca_once_value(builder, values[1])
+        overlaps = arrayobj.extents_may_overlap(context, builder, *extents)
+        with builder.if_then(overlaps, likely=False):
+            copying = kind.copy(layout=kind.layout.replace("A", "C"))(kind)
+            builder.store(arrayobj.array_copy(context, builder, copying, values[1:]), right)
+        result = context.get_function(op, signature)(builder, [values[0], builder.load(right)])
+        with builder.if_then(overlaps, likely=False):
+            self.decref(kind, builder.load(right))
+        return result
+
+    def _check_mask(self, container: ir.Var, index: ir.Var) -> None:
+        """numba accepts a mask that is shorter than the array."""
+        kinds = self._kind(container), self._kind(index)
+        if (
+            all(isinstance(x, types.Array) and x.ndim for x in kinds)
+            and kinds[1].dtype == types.bool_
+        ):
+            lengths = (
+                self.context.get_function(len, types.intp(kind))(self.builder, [self._as(x, kind)])
+                for x, kind in zip((container, index), kinds, strict=True)
+            )
+            self._defer_if(self.builder.icmp_signed("!=", *lengths), NEEDS_PYTHON)
 
     def _checked_integers(self, resty: Any, expr: Any, op: Any, plain_op: Any) -> Any:
         builder, operands = self.builder, (expr.lhs, expr.rhs)
@@ -184,6 +231,8 @@ class CheckedLower(Lower):
         if not isinstance(inst, ir.SetItem | ir.StaticSetItem):
             return super().lower_inst(inst)
         self._check_store(self._kind(inst.target), inst.value)
+        if isinstance(inst, ir.SetItem):
+            self._check_mask(inst.target, inst.index)
         super().lower_inst(inst)
         self._log(inst.target, inst.index if isinstance(inst, ir.SetItem) else inst.index_var)
 

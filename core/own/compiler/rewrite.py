@@ -18,7 +18,7 @@ from ..running.script import plain
 from . import library, shared
 from .calls import Uncompilable
 from .names import Names, is_users_function
-from .trees import called_name, expression, names_in, statements
+from .trees import called_name, expression, names_in, replace, statements
 
 WRITERS = frozenset("at copyto fill fill_diagonal place put putmask shuffle sort".split())  # noqa: SIM905
 """The functions and methods that change an array which they are given."""
@@ -177,6 +177,14 @@ class Rewriter(ast.NodeTransformer):
     # Loops, which must notice the order to stop.
 
     def visit_While(self, node: ast.While) -> ast.stmt:
+        first = node.test
+        while isinstance(first, ast.Call | ast.Attribute | ast.Compare):
+            first = next(ast.iter_child_nodes(first))
+        if isinstance(first, ast.NamedExpr) and not node.orelse:  # numba would lose an array here.
+            replace(node, {first: expression(first.target.id, node)})
+            template = f"{first.target.id} = X\nif not TEST: break"
+            node.body[:0] = statements(template, node, X=first.value, TEST=node.test)
+            node.test = expression("True", node)
         return self._polled(node, urgency=1)
 
     def visit_For(self, node: ast.For) -> ast.stmt:

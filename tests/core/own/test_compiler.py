@@ -86,6 +86,8 @@ def step(whole, small, flags, rng, case=0, n=1):
         if rng.random() < 0.01:
             print("now", calls)
         x = rng.random()
+    elif case == 19:
+        x = len(whole[whole[:n] > 0])
     return {"x": x}
 
 def measure(whole):
@@ -98,7 +100,7 @@ ENDLESS_CASE = 17
 TRIED = {
     **{1: (1, 900), 2: (1, 900), 3: (-1, -5, 4), 4: (1, -5), 5: (1,), 6: (-1, 900), 7: (-2, 3, 70)},
     **{8: (1,), 9: (1, 2), 10: (900,), 11: (1,), 12: (500, 5000), 13: (1,), 14: (900,)},
-    **{15: (-1, 9), 16: (3, 9)},
+    **{15: (-1, 9), 16: (3, 9), 19: (3, 4)},
 }
 """The values of n for each case."""
 
@@ -242,6 +244,10 @@ HABITS = {
     "a generator and a set": {
         "top": "def near(i):\n    for d in (-1, 1): yield (i + d) % 6",
         "step": "a[rng.integers(6)] += len({int(a[j]) for j in near(0)})",
+    },
+    "overlapping slices": {"step": "a[1:] += a[:-1]; a %= 7.5"},
+    "a name that a test sets": {
+        "step": "a += rate\n    while (over := a > 2).any(): a[over] -= 1",
     },
     "a local import": {"step": "from math import sqrt; a[0] += sqrt(rate)"},
     "mixed lists": {"step": "moves = [0, 0.5, 1]; a.flat[0] += rng.choice(moves)"},
