@@ -68,7 +68,8 @@ class Points:
     def draw(self, width: int, height: int) -> Drawing:
         low, sides = self.ends[0, :2], np.ptp(self.ends, axis=0)[:2]
         scale = float(min((np.array([2 * width, 4 * height]).clip(2) - 1) / sides))
-        dots = Dots(*(scale * sides // (2, 4) + 1).astype(int).tolist(), STYLES)
+        columns, rows = (scale * sides // (2, 4) + 1).astype(int).tolist()
+        dots = Dots(columns, rows, STYLES)
         origin = (np.array([dots.width, dots.height]) - scale * sides) / 2 - scale * low
         places, bonds = (origin + scale * x[..., :2] for x in (self.places, self.bonds()))
         groups, meaning, names = self.groups()
@@ -94,7 +95,8 @@ class Points:
                 shapes.append(reach * (ARROW + own / 2) * arrows[chosen])
             for shape in shapes:
                 for shift in self._images(scale * sides, own):
-                    dots.add(*np.moveaxis(places[chosen] + shift + shape, -1, 0), FIRST + group)
+                    x, y = np.moveaxis(places[chosen] + shift + shape, -1, 0)
+                    dots.add(x, y, FIRST + group)
         lines = dots.lines()
         marks = {(len(lines) - 1 - int(y // 4), int(x // 2)): MARK for x, y in places[self.changed]}
         legend = [[Segment(f"1 in {one_in} drawn", palette.FAINT)]] * (one_in > 1)

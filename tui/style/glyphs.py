@@ -20,7 +20,7 @@ WORDS = {
     "χ": "chi", "τ": "tau", "σ": "sigma", "ρ": "rho", "μ": "mu", "π": "pi", "Δ": "d", "δ": "d",
     "Press ←": "Press left", "Press →": "Press right", "ξ": "xi", "Υ": "Y", "≈": "~",
     "λ": "lambda", "ν": "nu", "½": "1/2", "∫": "integral ", "°": " deg", "Ω": "Omega", "γ": "gamma",
-    "η": "eta", "⁻": "^-",
+    "η": "eta", "ħ": "hbar", "ω": "omega", "⁻": "^-",
     "β": "beta", "ε": "eps", "∞": "inf", "…": "...", "²": "^2", "∝": "~", "≥": ">=", "≤": "<=",
 }  # fmt: skip
 _WORD = re.compile("|".join(WORDS))

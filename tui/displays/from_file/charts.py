@@ -14,8 +14,8 @@ from ...style.numbers import short
 from ..base import log10
 
 DECADES, MIN_POINTS, MIN_RISE, MAX_SCATTER = 1.5, 8, 0.15, 0.06
-"""A power law holds over the last DECADES of a longer run. Its logarithm changes by MIN_RISE there, and
-scatters about a straight line by less than MAX_SCATTER of that change."""
+"""A power law holds over the last DECADES of a longer run. Its logarithm changes by MIN_RISE
+there, and scatters about a straight line by less than MAX_SCATTER of that change."""
 
 
 def _clock(table: Table) -> str:

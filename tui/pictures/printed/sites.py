@@ -247,7 +247,7 @@ def array(sheet: Sheet, place: Place, view: Sites) -> Axes:
     stride = math.ceil(max(rows, columns) / MAX_PIXELS) | 1
     shown = view.values[:: stride if rows > MAX_PIXELS else 1, ::stride]
     image = _colours(sheet, shown, view.look)
-    plot.imshow(image, extent=(*across, *down), interpolation="nearest", aspect="auto")
+    plot.imshow(image, extent=(*across, down[0], down[1]), interpolation="nearest", aspect="auto")
     plot.locator_params(integer=True)
     return plot
 
