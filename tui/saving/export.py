@@ -111,7 +111,7 @@ def export(
         contents[f"-{name}.csv"] = csv_bytes(table, zip(*table.values(), strict=True))
     contents["-configuration.npz"] = _npz_bytes(system)
     contents |= sample_files(system)
-    if {"positions", "box"} <= system.keys():
+    if experiment.particles():
         contents["-configuration.xyz"] = xyz_frame(experiment).encode()
     if can_plot():
         from ..pictures.printed import figure_files

@@ -10,7 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from ....core.experiments.from_file import FileExperiment, FileSnapshot, Quantity
-from ....core.experiments.from_file.quantities import REMARKS, Doubt
+from ....core.experiments.from_file.quantities import REMARKS, Doubt, remarks_on
 from ....core.own.code import Own
 from ....core.own.simulations.outline import Outline, outline_of
 from ....core.parameters import Values
@@ -28,7 +28,6 @@ MEASUREMENTS_A_SECOND, ROWS_A_SECOND, SWEEPS_A_SECOND = 15, 10, 2
 MAX_LOCAL_CHANGE = 4
 """A step that changes no more values than this, on average, is a single move and not a sweep."""
 MAX_SPARKS, MAX_LISTED = 3, 6
-DRIFTING = REMARKS[Doubt.DRIFTING].partition("{")[0]
 KINDS = ("trace", "histogram", "growth")
 """The view of a name is called NAME_KIND."""
 
@@ -149,8 +148,9 @@ class FileDisplay(Display[FileSnapshot]):
         return [[("time", abbreviated(snapshot.clock))]] if snapshot.clock is not None else []
 
     def warnings(self, snapshot: FileSnapshot) -> list[str]:
-        """That something grows is said beside its number."""
-        return [each for each in super().warnings(snapshot) if not each.startswith(DRIFTING)]
+        """Doubts about a quantity are said beside the numbers, as more time may lift them."""
+        doubts = remarks_on(snapshot.quantities)
+        return [each for each in snapshot.warnings if each not in doubts]
 
     def whole_readout(self, snapshot: FileSnapshot) -> Readout:
         rows, is_rough = [], False
@@ -163,7 +163,9 @@ class FileDisplay(Display[FileSnapshot]):
             )
             rows.append((label, estimate))
         whole = super().readout(snapshot)
-        return replace(whole, estimates=rows, has_rough_bars=is_rough)
+        is_rare = any(each.doubt is Doubt.RARE_EVENTS for each in snapshot.quantities.values())
+        remark = "rare events make error bars rough" if is_rare else whole.remark
+        return replace(whole, estimates=rows, has_rough_bars=is_rough, remark=remark)
 
     def readout(self, snapshot: FileSnapshot) -> Readout:
         whole = self.whole_readout(snapshot)
