@@ -77,7 +77,7 @@ async def test_a_file_gets_its_title_plots_and_results(write):
         await finished(pilot)
         text = screen_text(pilot.app)
         assert "[b]Heaps[/b] of $sand$" in text and "FINISHED, plain" in text and "▸grains" in text
-        assert "Total Mass now" in text and "6000" in text and "agrees" in text
+        assert "Total Mass now" in text and "6000" in text and "0.5000" in text
         state, run = screen.dashboard.state, screen.view.shown_runs[0]
         assert state.views[:2] == ["total_mass_growth", "red_size_histogram"]
         assert "total_mass_histogram" not in state.views and "odd_growth" not in state.views
