@@ -1,4 +1,4 @@
-"""Short files that are whole experiments. The first is the checkpoint sample, and must not change."""
+"""Short files that are whole experiments. The checkpoint sample is made of the first."""
 
 REACTIONS = '''"""Births and deaths."""
 

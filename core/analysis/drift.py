@@ -26,6 +26,7 @@ from .errors import (
 WANDERING, MIN_SETTLED = 7, 20
 """A random walk usually seems to have fewer independent samples than the first, and hardly ever as
 many as the second."""
+MIN_AFTER_LONG_APPROACH = 150
 TREND, LASTING_TREND = 4, 2.5
 """The standard errors by which a slope must differ from 0: overall, and then in the later half."""
 CHANGE_OF_SCALE = 6
@@ -97,10 +98,11 @@ def time_average(sums: np.ndarray, weights: np.ndarray) -> Mean:
         return drifting
     if independent < min(ENOUGH_INDEPENDENT, len(series) / 4) and _changes_scale(means, dropped):
         return drifting
-    if may_last or independent < (ENOUGH_INDEPENDENT if dropped == half else MIN_SETTLED):
+    # A long approach to equilibrium hints at a slow mode, which the fluctuations may hide.
+    if may_last or independent < (MIN_AFTER_LONG_APPROACH if 3 * dropped > count else MIN_SETTLED):
         return Mean(Estimate(mean), Doubt.TOO_SHORT, dropped)
     doubt = Doubt.NONE
-    if independent < ENOUGH_INDEPENDENT:
+    if independent < (MIN_AFTER_LONG_APPROACH if 5 * dropped > count else ENOUGH_INDEPENDENT):
         doubt = Doubt.SHORT
     elif rare_events(series, independent) < ENOUGH_INDEPENDENT:
         doubt = Doubt.RARE_EVENTS

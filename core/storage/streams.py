@@ -144,18 +144,20 @@ class Stream:
         self.write(",".join(cells.get(name, "") for name in self._columns) + "\n")
 
     def _add_columns(self, names: list[str]) -> None:
-        """A name may first appear in mid-run. The earlier rows then get an empty cell for it."""
+        """A name may first appear in mid-run. The earlier rows then get an empty cell for it,
+        except that a clock stood at 0 before it began."""
         is_first, self._columns = not self._columns, self._columns + names
         csv.writer(header := io.StringIO(), lineterminator="\n").writerow(self._columns)
         if is_first:
             return self.write(header.getvalue())
+        ending = "".join(",0" if name == "time" else "," for name in names).encode() + b"\n"
         self.flush()
         self._file.close()
         with explained("write", self.path):
             with atomic_write(self.path) as new, self.path.open("rb") as old:
                 old.readline()
                 new.write(header.getvalue().encode())
-                new.writelines(line[:-1] + b"," * len(names) + b"\n" for line in old)
+                new.writelines(line[:-1] + ending for line in old)
             self._file = self.path.open("r+b", buffering=0)
 
     def flush(self) -> None:

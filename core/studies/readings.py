@@ -40,7 +40,10 @@ def read_to_end(run: Experiment, is_wanted: Callable[[], bool]) -> dict[str, Any
         if run.ticks >= due or (run.finished and run.ticks > ticks[-1]):
             read()
     names = dict.fromkeys(name for row in rows for name in row)
-    readings = {name: [row.get(name) for row in rows] for name in names}
+    # A file's clock stood at 0 before its first dt.
+    readings = {
+        name: [row.get(name, 0 if name == "time" else None) for row in rows] for name in names
+    }
     return {"ticks": ticks, "time": times, "readings": readings}
 
 

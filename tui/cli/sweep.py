@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ...core.experiments import BY_NAME
+from ...core.experiments.from_file import FileExperiment
 from ...core.files import FileError, named
 from ...core.parameters import ParameterError, Real, quoted, suggestion
 from ...core.studies.engines import local
@@ -63,8 +64,11 @@ def _choices(options: Namespace) -> Choices:
     law, start = getattr(options, "fit", None) or "", getattr(options, "fit_from", None)
     if start is not None and not law:
         raise ParameterError("--fit-from needs --fit line or --fit power")
+    result = options.plot or ""
+    if options.screen != FileExperiment.name:  # A file's own names may have hyphens.
+        result = result.replace("-", "_")
     return Choices(
-        (options.plot or "").replace("-", "_").removeprefix("measured_"),
+        result.removeprefix("measured_"),
         log_x=law == "power",
         log_y=law == "power",
         law=law,

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from ...analysis.drift import Doubt
 from ...own.checks.verdict import Verdict
 from ...own.code import Own
+from ...own.simulations.outline import outline_of
 from ...parameters import Values
 from ...results import Estimate, disagreements, estimate_cells
 from ..chunks import rehearse
@@ -17,12 +19,13 @@ REPEATED_STEPS = 100
 def verdict_on_experiment(own: Own, keywords: Values, seed: int) -> Verdict:
     """Raise CodeError if the file does not run."""
     given = {**keywords, "program": own, "seed": seed}
-    run, verdict = FileExperiment.for_batch(given), Verdict()
+    run, verdict = FileExperiment(given | {"steps": outline_of(own).steps}), Verdict()
     rehearse(run, SECONDS)
     snapshot, exact = run.snapshot(), run.exact_values(run.parameters)
     estimates = run.compared(snapshot, exact)
     verdict.faults += filter(None, [run.halted, IDLE * (IDLE in snapshot.warnings)])
-    verdict.faults += disagreements(estimates)
+    settled = [name for name, each in snapshot.quantities.items() if each.doubt is Doubt.NONE]
+    verdict.faults += disagreements({name: estimates[name] for name in settled})
 
     speed = f"{float(f'{run.moves / run.seconds:.2g}'):,.0f} steps a second"
     how = "It compiles, and" if snapshot.is_compiled else "As plain Python, it"
@@ -36,7 +39,8 @@ def verdict_on_experiment(own: Own, keywords: Values, seed: int) -> Verdict:
     ]
     if strays := [name for name in exact if name not in estimates]:
         verdict.remarks.append(f"exact() gives {listed(strays)}, which the run did not measure.")
-    if _first_steps(given) != _first_steps(given):
+    count = min(REPEATED_STEPS, 1 + run.moves // 10)
+    if _state_after(count, given) != _state_after(count, given):
         verdict.remarks.append("The same --seed does not repeat its run. Draw only from rng.")
     return verdict
 
@@ -50,7 +54,7 @@ def _described(name: str, quantity: Quantity, estimate: Estimate) -> str:
     return f"{subject}: {value}{f' ± {error}' * bool(error)}{beside}."
 
 
-def _first_steps(given: Values) -> list[bytes]:
+def _state_after(count: int, given: Values) -> list[bytes]:
     run = FileExperiment(given)
-    run.advance(REPEATED_STEPS)
+    run.advance(count)
     return [each.tobytes() for each in run.configuration().values()]

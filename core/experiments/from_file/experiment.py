@@ -207,11 +207,8 @@ class FileExperiment(Experiment[FileSnapshot]):
         for name, array in self.system.arrays.items():
             first = self._at_start[name]
             self.has_changed = self.has_changed or array.tobytes() != first.tobytes()
-            if array.dtype.kind in "fc" and not np.isfinite(array).all():  # noqa: SIM102
-                if np.isfinite(first).all():
-                    self.halted = (
-                        f"The run stopped: {name} is no longer finite by step {self.moves:,}."
-                    )
+            if not np.isfinite(array).all() and np.isfinite(first).all():
+                self.halted = f"The run stopped: {name} is no longer finite by step {self.moves:,}."
 
     def reading(self) -> dict[str, float]:
         """The clock, the measured values and the latest step's events."""

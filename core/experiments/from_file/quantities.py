@@ -24,7 +24,7 @@ MAX_LISTED = 4
 REMARKS = {
     Doubt.EMPTY: "There is no value of {} to average yet.",
     Doubt.DRIFTING: "Still growing or drifting, so the latest value is given, with no error: {}.",
-    Doubt.TOO_SHORT: "The run has too few independent samples for an error bar on {}.",
+    Doubt.TOO_SHORT: "The run is too short for an error bar on {}: it needs more steps.",
     Doubt.SHORT: "The run is short for the autocorrelation time of {}: error bars are rough.",
     Doubt.RARE_EVENTS: "Rare events decide the average of {}: error bars may be too small.",
 }

@@ -10,12 +10,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from experiment_files import CARS, REACTIONS, counter
-from in_process import run_files_here, run_points_here
+from in_process import Unhosted, run_files_here, run_points_here
 from support import assert_within_errors, comparable, examples
 
 from statmech.core import EXPERIMENTS, ParameterError, Simulation, run, sweep
 from statmech.core.experiments import BY_NAME
 from statmech.core.own.examples import EXAMPLES
+from statmech.core.own.running.dependencies import Dependencies
 from statmech.core.storage.checkpoint import Checkpoint
 
 TELLTALE = "open('it ran', 'w').close()\n"
@@ -26,6 +27,8 @@ def _cheaply(request, monkeypatch, write):
     if "processes" not in request.node.name:
         run_files_here(monkeypatch)
         run_points_here(monkeypatch)
+        # In this process, the search for a file's imports would go through all the tests.
+        monkeypatch.setattr(Unhosted, "dependencies", Dependencies("", {}, 0))
     monkeypatch.setitem(sys.modules, "matplotlib", None)
 
 
@@ -72,7 +75,7 @@ def test_a_keyword_that_is_taken_is_refused_in_one_line(name, statmech, write):
 
 
 def test_the_usual_keywords_are_flags_axes_and_keys_of_a_set_up(statmech, write):
-    names = "size dt temperature T L N rate time screen fit versus file command name".split()
+    names = "size dt temperature T L N rate time screen fit versus file command name".split()  # noqa: SIM905
     keywords = "".join(f", {name}=1" for name in names)
     write("mine.py", counter("{'y': x[0]}", start=f"[{'+'.join(names)}]", keywords=keywords))
     write("setup.toml", "experiment = 'mine.py'\n" + "".join(f"{name} = 2\n" for name in names))
@@ -130,6 +133,7 @@ def test_a_resumed_run_needs_its_file_and_writes_the_series_of_an_unbroken_one(s
     assert results_of(resumed) == results_of(whole)
     assert Path("parts.csv").read_text() == Path("whole.csv").read_text()
     rows = rows_of(Path("whole.csv").read_text())
+    assert rows[0]["time"] == "0" and float(rows[1]["time"]) > 0
     assert [row["steps"] for row in rows] == [str(step) for step in range(0, 301, 3)]
     assert (
         not rows[0]["crowd"] and any(row["crowd"] for row in rows) and None not in rows[0].values()

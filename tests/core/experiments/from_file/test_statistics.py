@@ -189,7 +189,7 @@ def test_the_history_holds_the_true_drawings_at_even_steps(text, spacing, begun,
         "statmech.core.experiments.from_file.history.LENGTHS", {"row": 9, "point": 9}
     )
     experiment, again, asked = begun(text, steps=600), begun(text), []
-    monkeypatch.setattr(experiment.trail, "add", partial_spy(experiment.trail.add, asked))
+    monkeypatch.setattr(experiment.trail, "add", noting_steps(experiment.trail.add, asked))
     while not experiment.finished:
         experiment.advance(50)
     steps, values = experiment.snapshot().history
@@ -200,7 +200,7 @@ def test_the_history_holds_the_true_drawings_at_even_steps(text, spacing, begun,
         assert (drawn == again.snapshot().drawing.values).all()
 
 
-def partial_spy(add, asked):
+def noting_steps(add, asked):
     def spy(steps, drawings):
         asked.extend(steps)
         add(steps, drawings)
