@@ -96,7 +96,7 @@ class Histogram:
 
     def distribution(self) -> Distribution:
         if not self.weights.any():
-            return Distribution(*np.zeros((3, 0)))
+            return Distribution(np.zeros(0), np.zeros(0), np.zeros(0))
         return self._logarithmic() if self._spans_decades() else self._linear()
 
     def _spans_decades(self) -> bool:

@@ -144,11 +144,14 @@ class FileExperiment(Experiment[FileSnapshot]):
 
     @classmethod
     def exact_values(cls, parameters: Values) -> dict[str, float]:
-        return exact_of(parameters["program"], parameters)
+        try:
+            return exact_of(parameters["program"], parameters)
+        except CodeError:  # It worked as the run began, but need not after a live change.
+            return {}
 
     def _prepare(self) -> None:
         given = self.parameters
-        self.exact_values(given)  # A mistake in it must not come to light only after the run.
+        exact_of(given["program"], given)  # A mistake in it is reported before the run.
         self.system = System(given["program"], given, given["seed"])
         self._at_start = self.configuration()
         self._drawing, self._drawn_at, self._drawing_mistake = self.system.picture(given), 0, ""

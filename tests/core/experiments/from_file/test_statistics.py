@@ -13,7 +13,7 @@ from in_process import run_files_here
 from scipy import stats
 from support import SIGMAS, assert_within_errors, comparable
 
-from statmech.core import Simulation, run
+from statmech.core import ParameterError, Simulation, run
 from statmech.core.experiments.from_file import FileExperiment
 from statmech.core.experiments.from_file.recording import PAGE, Samples, Tally, Timeline
 from statmech.core.state import State
@@ -222,6 +222,16 @@ def test_a_mistake_of_picture_in_mid_run_costs_no_result(write):
     text = counter("{'y': 1}") + "def picture(x):\n    return np.ones((4, 4)) * [1, 1][int(x[0])]"
     result = run(write("mine.py", text), steps=9)
     assert result.results["y"].value == 1 and "line 13: IndexError" in result.warnings[0]
+
+
+def test_a_mistake_of_exact_stops_the_start_but_no_run(write):
+    write("mine.py", CARS + "def exact(hurry):\n    return {'flow': [0, 0][int(hurry)]}")
+    with pytest.raises(ParameterError, match=r"mine\.py, line \d+: IndexError"):
+        Simulation("mine.py", hurry=2)
+    simulation = Simulation("mine.py")
+    simulation.change("hurry", 2)
+    simulation.advance(5)
+    assert simulation.result().results["cars"].value == 4
 
 
 def test_the_result_before_the_first_step_is_strict_json(write):
