@@ -169,7 +169,7 @@ def build_parser(
         screen = word if word in BY_NAME else FileExperiment.name
         screen = f"figure {word}" if commands.dest == "figure" else screen
         display = DISPLAYS[screen]
-        about = display.question()
+        about = FileExperiment.question if screen == FileExperiment.name else display.question()
         if file and word == file[0]:
             about = "{0.title}. {0.about}".format(outline_of(file[1]))
         about = about.replace("%(", "% (")  # argparse would fill in %(prog)s.

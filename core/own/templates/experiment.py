@@ -5,6 +5,7 @@ This text is the help page, and its first line is the title.
 
 # This file runs as it is. Change it into an experiment of your own.
 #
+#     statmech check experiment FILE.py
 #     statmech FILE.py
 #     statmech run FILE.py --temperature 2
 #     statmech sweep FILE.py --temperature 0.5:3:6

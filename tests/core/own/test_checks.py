@@ -65,9 +65,11 @@ def test_a_template_is_right_but_for_the_move_that_it_leaves_to_write(kind, stat
     assert statmech(f"new {kind} mine.py")[0] == 0
     text = Path("mine.py").read_text("utf-8")
     assert f"statmech check {kind} mine.py" in text and max(map(len, text.splitlines())) < 80
+    write("mine.py", text.replace("steps = 1_000_000", "steps = 300"))
     status, _, told = statmech(f"check {kind} mine.py")
-    assert status == (2 if kind in PROGRAMS else 0)
-    assert ("the move is still to be written" in told) == (kind in PROGRAMS)
+    is_unwritten = kind in PROGRAMS and kind != "experiment"
+    assert status == (2 if is_unwritten else 0)
+    assert ("the move is still to be written" in told) == is_unwritten
 
 
 def test_new_overwrites_nothing(statmech, write):
