@@ -1,5 +1,7 @@
 """numpy's functions that make, join, move and multiply arrays."""
 
+# pyright: reportCallIssue=false, reportArgumentType=false
+
 from __future__ import annotations
 
 import copy

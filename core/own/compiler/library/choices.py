@@ -1,7 +1,6 @@
-"""Choosing from a sequence and shuffling it, as a Generator and `np.random` do.
+"""Choosing from a sequence and shuffling it, as a Generator and `np.random` do."""
 
-Source: J. Bentley and B. Floyd, Commun. ACM 30, 754 (1987).
-"""
+# pyright: reportCallIssue=false, reportOptionalCall=false
 
 from __future__ import annotations
 
@@ -152,6 +151,7 @@ def _by_shuffling(rng: Any, count: Any, size: Any) -> Any:
 
 
 def _by_floyd(rng: Any, count: Any, size: Any) -> Any:
+    """Floyd's sampling without replacement, followed by a shuffle."""
     require(0 <= size <= count)
     is_many = count > 10_000 and size > count // 50  # Then numpy shuffles the end of a full list.
     out = np.arange(count if is_many else size)

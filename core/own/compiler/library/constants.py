@@ -1,5 +1,7 @@
 """A file's global lists, ranges, sets and dicts, in read-only forms that numba can compile in."""
 
+# pyright: reportCallIssue=false, reportAttributeAccessIssue=false
+
 from __future__ import annotations
 
 import operator

@@ -1,10 +1,13 @@
 """The distributions of a Generator and of `np.random`, for one number or for an array of them."""
 
+# pyright: reportCallIssue=false
+
 from __future__ import annotations
 
 import math
 from typing import Any
 
+import numba
 import numpy as np
 from numba.core import types
 from numba.cpython.unsafe.tuple import tuple_setitem
@@ -14,6 +17,9 @@ from numba.np.random.generator_core import next_double
 from .sequences import common_shape, item, layout, scalar_of, shape_of, spread
 from .sources import below, draws, is_generator
 from .stand_ins import FUNCTIONS, Function, constant, helper, is_none, require, stand_in
+
+_LARGEST_BINOMIAL_MEAN = math.inf if numba.version_info.short >= (0, 68) else 30.0
+"""Above 30, older versions of numba now and then draw another number than numpy does."""
 
 
 def _repeated(one: Function, scalar: type, size: Any, unpacked: Any, **parameters: Any) -> Any:
@@ -153,11 +159,33 @@ def _exponential(rng: Any, scale: Any = 1.0, size: Any = None, *, unpacked: Any 
     return _repeated(one, float, size, unpacked, scale=scale)
 
 
+@helper
+def _large_poisson(rng: Any, lam: Any) -> Any:
+    """Hörmann's transformed rejection. numba's own rounds a negative count up to 0 and keeps it."""
+    b = 0.931 + 2.53 * math.sqrt(lam)
+    a = -0.059 + 0.02483 * b
+    while True:
+        u, v = next_double(rng) - 0.5, next_double(rng)
+        margin = 0.5 - abs(u)
+        count = math.floor((2 * a / margin + b) * u + lam + 0.43)
+        if margin >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2):
+            return count
+        if count >= 0 and (margin >= 0.013 or v <= margin):
+            height = v * (1.1239 + 1.1328 / (b - 3.4)) / (a / margin**2 + b)
+            if math.log(height) <= count * math.log(lam) - lam - math.lgamma(count + 1):
+                return count
+
+
 @draws("poisson", np.random.poisson)
 def _poisson(rng: Any, lam: Any = 1.0, size: Any = None) -> Any:
     def one(rng: Any, lam: Any, _: Any) -> Any:
-        require(0 <= lam < 1e18)
-        return np.int64(numbas.random_poisson(rng, np.float64(lam)))
+        require(0 <= lam < 1e9)
+        if lam >= 10:
+            return _large_poisson(rng, np.float64(lam))
+        count, product, least = -1, 1.0, math.exp(-lam)
+        while product > least:
+            count, product = count + 1, product * next_double(rng)
+        return max(count, 0)
 
     return _repeated(one, np.int64, size, (), lam=lam)
 
@@ -167,7 +195,7 @@ def _binomial(rng: Any, n: Any, p: Any, size: Any = None) -> Any:
     always_draws = not is_generator(rng)
 
     def one(rng: Any, n: Any, p: Any) -> Any:
-        require(n >= 0 and 0 <= p <= 1)
+        require(n >= 0 and 0 <= p <= 1 and n * min(p, 1 - p) <= _LARGEST_BINOMIAL_MEAN)
         if always_draws and (n == 0 or p == 0):
             next_double(rng)
         return np.int64(numbas.random_binomial(rng, np.int64(n), np.float64(p)))

@@ -3,6 +3,8 @@
 Some private parts of numba are wrapped here. Whatever numba could compile keeps its meaning.
 """
 
+# pyright: reportAttributeAccessIssue=false
+
 from __future__ import annotations
 
 import operator

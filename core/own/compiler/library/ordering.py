@@ -1,7 +1,4 @@
-"""Sorting, and what follows from it. Each of numba's own takes seconds to compile.
-
-Source: C. A. R. Hoare, Commun. ACM 4, 321 (1961).
-"""
+"""Sorting, and what follows from it. Each of numba's own takes seconds to compile."""
 
 from __future__ import annotations
 
@@ -9,6 +6,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numba.core import types
 
 from .sequences import flat, layout
 from .stand_ins import constant, helper, is_number, replaces, require
@@ -47,6 +45,14 @@ def _sorted(a: Any) -> Any:
 @replaces(np.sort)
 def _sort(a: Any) -> Any:
     return (lambda a: _sorted(a)) if layout(a)[0] == 1 else None
+
+
+@replaces(sorted)
+def _sorted_list(iterable: Any) -> Any:
+    is_flat = isinstance(iterable, types.List | types.Array) and is_number(iterable.dtype)
+    return (
+        (lambda iterable: list(_sorted(iterable))) if is_flat and layout(iterable)[0] == 1 else None
+    )
 
 
 @replaces(np.argsort, "argsort")

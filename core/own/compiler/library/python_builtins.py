@@ -1,5 +1,7 @@
 """Python's built-in functions, and those of `math`, `collections` and `itertools`."""
 
+# pyright: reportAttributeAccessIssue=false
+
 from __future__ import annotations
 
 import collections

@@ -1,5 +1,7 @@
 """The functions of the module `random` that numba lacks, or draws otherwise than Python does."""
 
+# pyright: reportCallIssue=false
+
 from __future__ import annotations
 
 import math

@@ -1,5 +1,7 @@
 """Sums, means, extremes and the like, of a whole array or along an axis."""
 
+# pyright: reportCallIssue=false
+
 from __future__ import annotations
 
 import math

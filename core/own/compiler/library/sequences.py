@@ -1,5 +1,7 @@
 """Arrays, lists, tuples and ranges behind one interface, as numpy takes any of them."""
 
+# pyright: reportCallIssue=false, reportArgumentType=false, reportAttributeAccessIssue=false
+
 from __future__ import annotations
 
 from typing import Any

@@ -1,5 +1,7 @@
 """`tuple(site)` of an array or a list, whose length numba cannot know when it compiles."""
 
+# pyright: reportCallIssue=false, reportGeneralTypeIssues=false
+
 from __future__ import annotations
 
 import operator
@@ -7,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from numba.core import cgutils, types
-from numba.core.typeconv import Conversion
+from numba.core.typeconv.castgraph import Conversion
 from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.extending import (
     intrinsic,

@@ -1,9 +1,9 @@
 """The three sources of random numbers, each drawn from exactly as numpy or Python draws from it.
 
 A source, `rng`, is a Generator's bit generator, LEGACY for `np.random`, or PYTHON for `random`.
-
-Source: D. Lemire, ACM Trans. Model. Comput. Simul. 29, 3 (2019).
 """
+
+# pyright: reportCallIssue=false
 
 from __future__ import annotations
 
@@ -85,6 +85,7 @@ def below(rng: Any, count: Any) -> Any:
 
 
 def _by_multiplying(rng: Any, count: Any) -> Any:
+    """Lemire's method. numba's own allocates an array for each number."""
     if count <= 1 or count > WORD:
         require(count == 1)
         return 0

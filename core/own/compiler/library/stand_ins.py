@@ -7,6 +7,8 @@ If it returns None, numba's own version of the original is called. Unlike with n
 no signature is repeated, no wrapper is compiled, and one chooser serves a function and a method.
 """
 
+# pyright: reportCallIssue=false, reportArgumentType=false
+
 from __future__ import annotations
 
 import inspect
