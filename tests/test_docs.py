@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support import ROOT, SIGMAS, examples
 
-from statmech.core import run
+from statmech.core import Simulation, run
 
 
 def test_the_parameter_reference_is_up_to_date():
@@ -36,7 +36,10 @@ def test_every_page_and_picture_is_linked():
 
 
 def test_the_readme_examples_run(capsys, write):
-    model, script = examples("../README.md", "python")
+    cars, model, script = examples("../README.md", "python")
+    flow = run(write("cars.py", cars), size=10, steps=20_000, seed=1).results["flow"]
+    count = Simulation("cars.py", size=10, seed=1).configuration()["road"].sum()
+    assert abs(flow.value - count * (10 - count) / (10 * 9)) < 4 * flow.error
     exec(script)
     assert capsys.readouterr().out.startswith("Estimate(value=-1.4")
     given = {"size": 3, "sweeps": 1000, "seed": 1}
