@@ -18,6 +18,7 @@ MODULES = {
     "dynamics": ("dynamics",),
     "collapse": ("collapse",),
     "own_code": ("own-code",),
+    "students": ("students",),
 }
 """The groups of checks in each module. A group is the function of that name."""
 GROUPS = {

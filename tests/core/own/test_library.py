@@ -8,7 +8,7 @@ import pytest
 from library_calls import both_ways, check, outcomes
 from numba.core.errors import TypingError
 
-from statmech.core.own.compiler.library import frozen
+from statmech.core.own.compiler.library import FUNCTIONS, frozen
 
 DRAWS = """\
 rng.integers(n)
@@ -242,3 +242,12 @@ def test_code_written_for_numba_still_compiles():
 
     expected = flatten_peaks(np.arange(5))
     assert numba.njit(flatten_peaks)(np.arange(5)).tolist() == expected.tolist()
+
+
+@pytest.mark.long
+def test_sums_and_lengths_round_as_in_plain_python():
+    total, distance, hypot = (FUNCTIONS[each] for each in (np.sum, math.dist, math.hypot))
+    compiled = numba.njit(lambda a: (total(a), distance(a[:2], a[2:4]), hypot(a[0], a[1])))
+    for size in (*range(4, 700), 20_001):
+        a = np.random.default_rng(size).normal(size=size)
+        assert compiled(a) == (np.sum(a), math.dist(a[:2], a[2:4]), math.hypot(a[0], a[1]))

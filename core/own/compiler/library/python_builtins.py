@@ -13,6 +13,7 @@ import numpy as np
 from numba.core import types
 
 from . import reductions  # noqa: F401
+from .rounding import plus_square, root
 from .sequences import item, layout
 from .stand_ins import (
     FUNCTIONS,
@@ -148,17 +149,17 @@ def _product(a: Any, b: Any = None, *, repeat: Any = None) -> Any:
 def _distance(p: Any, q: Any) -> Any:
     def distance(p: Any, q: Any) -> Any:
         require(len(p) == len(q))
-        total = 0.0
+        total = (0.0, 0.0)
         for index in range(len(p)):
-            total += (float(item(p, index)) - float(item(q, index))) ** 2
-        return math.sqrt(total)
+            total = plus_square(total, float(item(p, index)) - float(item(q, index)))
+        return root(total)
 
     return distance
 
 
 @replaces(math.hypot)
-def _hypot(x: Any, y: Any, z: Any) -> Any:
-    return lambda x, y, z: math.hypot(math.hypot(x, y), z)
+def _hypot(x: Any, y: Any, z: Any = 0.0) -> Any:
+    return lambda x, y, z: _distance((float(x), float(y), float(z)), (0.0, 0.0, 0.0))
 
 
 @replaces(math.log)

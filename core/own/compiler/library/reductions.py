@@ -14,6 +14,7 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.extending import intrinsic
 from numba.np.arrayobj import make_array, populate_array
 
+from .rounding import added
 from .sequences import as_array, flat, layout
 from .stand_ins import Function, constant, helper, is_none, replaces, require
 
@@ -101,9 +102,7 @@ def _reduction(original: Function, *others: Function | str) -> Function:
 
 @_reduction(np.sum, "sum")
 def _sum(a: Any, zero: Any, _: Any) -> Any:
-    for value in a.flat:
-        zero += value
-    return zero
+    return added(a, zero)
 
 
 @_reduction(np.prod, "prod")
