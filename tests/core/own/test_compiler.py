@@ -239,7 +239,7 @@ HABITS = {
     "settings in a class": {"top": "class Box:\n    side = 6", "step": "a[Box.side - 1] += 1"},
     "computed names": {
         "step": "a[0] += 1; return {f'over_{n}': 1 for n in range(int(a[0]) // 20)}",
-        "measure": "found = {'n': 6}\n    for i in range(2): found[f'a{i}'] = a[i] / 2\n    return found",
+        "measure": "d = {'n': 6}\n    for i in range(2): d[f'a{i}'] = a[i] / 2\n    return d",
     },
     "a generator and a set": {
         "top": "def near(i):\n    for d in (-1, 1): yield (i + d) % 6",
