@@ -10,6 +10,7 @@ from typing import Any
 
 from scripts.pseudo_terminal import Session
 from statmech.core import Simulation
+from statmech.core.own.examples import EXAMPLES
 from tests import student_code as student
 
 from . import ROUNDS, Row, advancing, race
@@ -24,12 +25,19 @@ BESIDE_BUILT_IN = (
     ("Lennard-Jones in 2D, `md`", "potential", student.LENNARD_JONES, PLANE, 3 * 10**6),
     ("Lennard-Jones in 3D, `md`", "potential", student.LENNARD_JONES, SPACE, 10**6),
     ("Lennard-Jones, `lj-mc`", "potential", student.LENNARD_JONES, {}, 3 * 10**5),
-    ("a program, `metropolis`", "program", student.METROPOLIS, {}, 10**5),
+    (
+        "a textbook move on 32×32, `metropolis`",
+        "program",
+        student.METROPOLIS,
+        {"size": 32},
+        2 * 10**7,
+    ),
 )
 SAVED = (
-    ("metropolis", "model", student.VACANCIES),
-    ("md", "potential", student.LENNARD_JONES),
-    ("metropolis", "program", student.METROPOLIS),
+    ("a model", ("metropolis", "--model"), student.VACANCIES),
+    ("a potential", ("md", "--potential"), student.LENNARD_JONES),
+    ("a program", ("metropolis", "--program"), student.METROPOLIS),
+    ("an experiment", (), EXAMPLES["sandpile"].path.read_text("utf-8")),
 )
 
 
@@ -41,22 +49,21 @@ def beside_built_in(
     own, built_in = (
         Simulation(experiment, seed=1, **each) for each in (given | {flag: file}, given)
     )
-    many = moves * (300 if flag == "program" else 1)
-    return race(what, advancing(own, moves), "built in", advancing(built_in, many))
+    return race(what, advancing(own, moves), "built in", advancing(built_in, moves))
 
 
-def after_saving(file: Path, experiment: str, flag: str, text: str) -> Row:
+def after_saving(file: Path, what: str, command: tuple[str, ...], text: str) -> Row:
     """Until the heading shows the new run moving."""
     file.write_text(text, "utf-8")
     waits = []
-    with Session(experiment, f"--{flag}", str(file), size=SIZE) as session:
+    with Session(*command, str(file), size=SIZE) as session:
         session.wait_for("m edit")
         for number in range(ROUNDS):
             session.listen(3.5)  # The last message has gone by then.
             file.write_text(f"{text}# Version {number}\n", "utf-8")
             waits.append(session.wait_for(b"Restarted") + session.wait_for(MOVING))
     spread = f"{statistics.median(waits):.2f} s, at most {max(waits):.2f} s"
-    return Row(f"from saving a {flag} to its new run", spread, "", "")
+    return Row(f"from saving {what} to its new run", spread, "", "")
 
 
 def rows() -> Iterator[Row]:

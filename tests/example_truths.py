@@ -13,6 +13,7 @@ class Case(NamedTuple):
     steps: int
     """So many take about a tenth of a second in plain Python."""
     truth: Callable[..., dict]
+    interval: int = 1
 
     def known(self):
         return self.truth(**self.given)
@@ -160,7 +161,7 @@ CASES = (
     Case("sums", {"terms": 4, "spread": 0.7}, 2000, sums),
     Case("gillespie", {"transcription": 0.7, "translation": 1.5, "decay": 2.0}, 8000, gene),
     Case("jarzynski", {"stiffness": 9.0, "duration": 0.1}, 300, tightened_trap),
-    Case("kramers", {"temperature": 2.0, "barrier": 1.0}, 50_000, double_well),
+    Case("kramers", {"temperature": 2.0, "barrier": 1.0}, 100_000, double_well, interval=50),
     Case(
         "langevin",
         {"grains": 5, "temperature": 1.5, "friction": 3.0, "stiffness": 10.0},

@@ -19,6 +19,7 @@ MODULES = {
     "collapse": ("collapse",),
     "own_code": ("own-code",),
     "students": ("students",),
+    "examples": ("examples", "contact"),
 }
 """The groups of checks in each module. A group is the function of that name."""
 GROUPS = {
