@@ -158,6 +158,7 @@ def folds(sequence, temperature):
 CASES = (
     Case("pi-direct", {"pebbles": 100}, 500, circle),
     Case("pi-markov", {"walkers": 10, "hop": 0.6}, 1500, walkers),
+    Case("pi-markov", {"walkers": 10, "hop": 1.5}, 1500, walkers),
     Case("sums", {"terms": 4, "spread": 0.7}, 2000, sums),
     Case("gillespie", {"transcription": 0.7, "translation": 1.5, "decay": 2.0}, 8000, gene),
     Case("jarzynski", {"stiffness": 9.0, "duration": 0.1}, 300, tightened_trap),

@@ -4,7 +4,7 @@ Walkers set out from a corner of a square, and hop at random. One who would
 leave the square stays put, and is counted again. This is the Metropolis
 rule: it spreads them evenly, so π/4 of them end up inside the circle.
 
-Try a tiny hop, and then a huge one. Both give a wide error bar.
+Try a hop of 0.01, and then of 10. Both give a wide error bar.
 
 Source: Krauth, Statistical Mechanics: Algorithms and Computations (2006).
 """
@@ -13,7 +13,7 @@ import numpy as np
 
 parameters = {
     "walkers": ("The number of walkers.", 1, 10_000),
-    "hop": ("The longest hop along each axis; the side is 1.", 0.01, 1),
+    "hop": ("The longest hop along each axis; the side is 1.", 0.01, 10),
 }
 interval = 5
 steps = 200_000
@@ -43,7 +43,8 @@ def measure(x, y):
 
 
 def exact(hop):
-    return {"pi": np.pi, "acceptance": (1 - hop / 2) ** 2}
+    stays_in = 1 - hop / 2 if hop < 1 else 1 / (2 * hop)  # Along one axis.
+    return {"pi": np.pi, "acceptance": stays_in**2}
 
 
 def picture(x, y):

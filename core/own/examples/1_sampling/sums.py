@@ -6,7 +6,7 @@ product. The product itself is not: it is usually well below its mean of 1,
 which is made up by rare, huge values.
 
 Try a spread of 0.9. The run now misses those rare values, so the mean of
-the product is far too low, and its error bar gives no hint of that.
+the product is far too low, and so is its error bar.
 
 Source: Redner, Am. J. Phys. 58, 267 (1990).
 """

@@ -5,7 +5,7 @@ constant is then raised from 1. On average the work W exceeds the change in
 free energy, ΔF = ½ ln(stiffness). Yet the mean of exp(−W) is exp(−ΔF),
 however fast the change.
 
-Try a duration of 100: the work gathers at ΔF, which is 0.693 at first.
+Try a duration of 100: the work then stays close to ΔF = 0.693.
 
 Source: Jarzynski, Phys. Rev. Lett. 78, 2690 (1997).
 """
@@ -47,4 +47,4 @@ def exact(stiffness):
 
 def picture(x, duration):
     times = np.linspace(0, duration, len(x))
-    return {"curve": x, "x": times, "title": "The bead against time"}
+    return {"curve": x, "x": times, "title": "Position against time"}

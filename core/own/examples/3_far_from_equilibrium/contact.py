@@ -18,11 +18,11 @@ parameters = {
     "size": ("The number of sites.", 3, 10_000),
     "rate": ("The infection rate, λ.", 0, 20),
 }
-interval = 20
-steps = 1_000_000
+interval = 10
+steps = 2_000_000
 
 
-def start(rng, size=128):
+def start(rng, size=64):
     return np.ones(size, dtype=int)
 
 

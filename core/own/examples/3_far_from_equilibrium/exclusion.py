@@ -22,7 +22,7 @@ interval = 10
 steps = 2_000_000
 
 
-def start(rng, size=100):
+def start(rng, size=64):
     return (np.arange(size) >= size / 2).astype(int)
 
 

@@ -14,11 +14,11 @@ Phys. Rev. Lett. 64, 1613 (1990).
 import numpy as np
 
 parameters = {"size": ("The side of the table.", 3, 100)}
-interval = 50
-steps = 500_000
+interval = 20
+steps = 1_000_000
 
 
-def start(rng, size=40):
+def start(rng, size=32):
     return np.full((size, size), 2)
 
 

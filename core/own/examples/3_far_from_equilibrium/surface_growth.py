@@ -37,4 +37,4 @@ def measure(heights):
 
 
 def picture(heights):
-    return {"curve": heights[:400], "title": "The first columns"}
+    return {"curve": heights[:100], "title": "The first 100 columns"}

@@ -39,7 +39,8 @@ def step(places, headings, rng, box, noise=0.2, speed=0.1):
                 sum_y += old[j, 1]
         angle = np.arctan2(sum_y, sum_x) + noise * rng.uniform(-np.pi, np.pi)
         headings[i, 0], headings[i, 1] = np.cos(angle), np.sin(angle)
-    places[:] = (places + speed * headings) % box
+    places += speed * headings
+    places %= box
 
 
 def measure(headings):

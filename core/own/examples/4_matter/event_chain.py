@@ -5,7 +5,7 @@ on in its place, until the chain has its full length. Nothing is rejected,
 and nothing moves back, so detailed balance fails. Yet the equilibrium is
 right. Each hit carries the chain ahead, and that gives the pressure, P/T.
 
-Try to match its error bar with hard-disks. Both should find 6.901 at first.
+Try hard-disks too, and see which of the two finds 6.901 sooner.
 
 Sources: Bernard, Krauth and Wilson, Phys. Rev. E 80, 056704 (2009); Michel,
 Kapfer and Krauth, J. Chem. Phys. 140, 054116 (2014).

@@ -2,7 +2,7 @@
 
 A disk of diameter 1 tries a random hop, which is rejected if it would
 overlap another. A step is one try for each disk. The pressure, as P/T,
-follows from how many pairs nearly touch. At first it should be near 6.901.
+follows from how many pairs nearly touch. With the defaults it is 6.901.
 
 Try a packing of 0.74: with no attraction at all, the disks form a crystal.
 
@@ -18,7 +18,7 @@ parameters = {
     "hop": ("The longest hop along each axis.", 0.01, 1),
 }
 interval = 2
-steps = 200_000
+steps = 100_000
 NEAR = 0.02  # Gaps up to this are extrapolated to 0, along a straight line.
 
 

@@ -53,4 +53,4 @@ def exact(size, hot, cold):
 
 def picture(energy):
     profile = np.mean(energy[:, 1:-1], axis=0)
-    return {"curve": profile, "title": "Temperature along the rod"}
+    return {"curve": profile, "title": "Temperature against site"}

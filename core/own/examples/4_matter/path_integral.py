@@ -1,11 +1,11 @@
-"""A path integral for the quantum oscillator.
+"""A path integral, for the quantum oscillator.
 
 A quantum particle at temperature T acts as a ring of classical beads joined
 by springs: its path in an imaginary time of length 1/T. A step tries one
 Metropolis move for each bead. With ħ = m = ω = 1, the energy equals the
 mean of x², and tends to ½ coth(1/2T) as the slices get thinner.
 
-Try cooling: the energy stays near ½. With one slice it is the classical T.
+Try a single slice: the particle is then classical, and its energy is T.
 
 Source: Creutz and Freedman, Ann. Phys. 132, 427 (1981).
 """
@@ -49,4 +49,4 @@ def exact(slices, temperature):
 
 
 def picture(x):
-    return {"curve": x, "title": "Position against imaginary time"}
+    return {"curve": x, "title": "x against imaginary time"}
