@@ -67,7 +67,7 @@ def examples() -> Iterator[Check]:
         "their warnings, except of growth", "none", "; ".join(remarks) or "none", not remarks
     )
 
-    kaufman = thermodynamics(32, 2.2).energy[0]
+    kaufman = thermodynamics(32, 2.0).energy[0]
     for name, what, truths in (
         ("hard-disks", "P/T of 72 from 6.90107", {"pressure": 6.90107}),
         ("event-chain", "P/T of 72 from 6.90107", {"pressure": 6.90107}),

@@ -35,7 +35,7 @@ def move(s, new, agree, place, members, counts):
     counts[new] += 1
 
 
-def step(spins, agree, place, members, counts, rng, size, temperature=2.2):
+def step(spins, agree, place, members, counts, rng, size, temperature=2.0):
     rates = np.cumsum(counts * np.exp(-COSTS / temperature))
     chosen = np.searchsorted(rates, rng.random() * rates[-1], side="right")
     s = members[chosen, rng.integers(counts[chosen])]

@@ -4,7 +4,7 @@ A chain of oily (H) and polar (P) beads avoids itself on a square lattice.
 Two H beads that touch, and are not joined, have energy −1. A Metropolis
 step flips a corner, or turns or mirrors the tail beyond a bead.
 
-Try cooling slowly to 0.3. The best folds hide their H beads, with E = −9.
+Try 0.3: the chain sticks in one fold for long. The best of all has E = −9.
 
 Sources: Lau and Dill, Macromolecules 22, 3986 (1989); Unger and Moult,
 J. Mol. Biol. 231, 75 (1993).
