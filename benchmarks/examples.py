@@ -20,10 +20,9 @@ import numpy as np
 from statmech.core import Simulation
 from statmech.core.own.examples import EXAMPLES
 
-from . import Row, Work, advancing, race
+from . import Row, advancing, race, rate
 
-PARTS = 10
-"""A round is this part of an example's default run."""
+ROUND_SECONDS = 0.5
 LOOP = """
 def loop(rows, {arguments}):
     samples, events = np.empty((rows, {measured})), np.empty((rows * {interval}, {events}))
@@ -63,7 +62,8 @@ def _names(function: Callable[..., Any]) -> list[str]:
     return list(inspect.signature(function).parameters)
 
 
-def by_hand(path: Path, steps: int) -> Work:
+def by_hand(path: Path) -> Callable[[int], int]:
+    """The peer makes about as many steps as it is asked for, and returns their number."""
     plain = runpy.run_path(str(path))
     space, keys, interval = dict(plain), {}, plain.get("interval", 1)
     for function in ast.parse(path.read_text("utf-8")).body:
@@ -95,14 +95,16 @@ def by_hand(path: Path, steps: int) -> Work:
     )
     exec(source, space)
     loop = numba.njit(space["loop"])
-    return lambda: len(loop(steps // interval, *values.values())[0]) * interval
+    return lambda steps: len(loop(steps // interval, *values.values())[0]) * interval
 
 
 def beside_numba(name: str) -> Row:
     path = EXAMPLES[name].path
-    steps = runpy.run_path(str(path))["steps"] // PARTS
+    peer, usual = by_hand(path), runpy.run_path(str(path))["steps"]
+    peer(0)  # This compiles it.
+    steps = round(ROUND_SECONDS * rate(lambda: peer(usual // 2)))
     ours = advancing(Simulation(name, seed=1), steps)
-    return race(f"`{name}`, steps", ours, "numba", by_hand(path, steps))
+    return race(f"`{name}`, steps", ours, "numba", lambda: peer(steps))
 
 
 def rows() -> Iterator[Row]:
