@@ -181,6 +181,7 @@ class Simulation:
         500
         """
         target, chunk = self.moves + _MOVES.parse(moves), ChunkSize(seconds=0.1)
+        self._experiment.unseen_until = target
         while self.moves < target and not self.finished:
             with signals_held():  # A caller who catches Ctrl-C can then save, or go on.
                 chunk.advance(self._experiment, target - self.moves)

@@ -192,6 +192,8 @@ class Experiment(ABC, Generic[SnapshotType]):
         """The workers that the caller has lent the run, if any. They never change a result."""
         self.is_waiting = False
         """Whether `advance` has stopped short, to return while the workers are still busy."""
+        self.unseen_until = 0
+        """The caller will not look at the run before this move, so nothing need be drawn."""
         self._prepare()
 
     def __getstate__(self) -> dict[str, Any]:

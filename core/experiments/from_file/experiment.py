@@ -180,7 +180,7 @@ class FileExperiment(Experiment[FileSnapshot]):
         room = interval * (MAX_BATCH // max(1, len(self.quantities.names)))
         # Without a screen, only the history at the end of the run is ever seen.
         is_unseen = self._last_move < math.inf and not self._is_watched
-        seen_at = int(self._last_move) if is_unseen else done + moves
+        seen_at = int(self._last_move) if is_unseen else max(done + moves, self.unseen_until)
         self._make(int(min(moves, look - done, room, self.trail.steps_known(done))), seen_at)
         if self.moves == look and not self.halted:
             self._look_over_state()

@@ -16,6 +16,7 @@ from support import SIGMAS, examples
 from statmech.core import Simulation
 from statmech.core.experiments.chunks import run_to_end
 from statmech.core.experiments.from_file import FileExperiment
+from statmech.core.experiments.from_file.history import LENGTHS, Trail
 from statmech.core.own.examples import EXAMPLES
 
 MAX_LINES = 62
@@ -151,6 +152,13 @@ def test_a_long_road_carries_the_current_of_its_phase():
     current = code_of("exclusion")["exact"]
     assert current(200, 0.05, 1.0)["current"] == pytest.approx(0.05 * 0.95)
     assert current(200, 1.0, 1.0)["current"] == pytest.approx((200 + 2) / (4 * 200 + 2))
+
+
+def test_a_simulation_draws_only_the_trail_that_is_left_at_the_end(monkeypatch):
+    simulation, drawn = Simulation("kramers", interval=1, seed=1), []
+    monkeypatch.setattr(Trail, "add", lambda _, steps, __: drawn.extend(steps))
+    simulation.advance(1000)
+    assert drawn == list(range(1001 - LENGTHS["point"], 1001))
 
 
 @pytest.mark.long
