@@ -9,7 +9,9 @@ plain Python makes it. Python's own result, or its own error and line, is then t
     translate   a function's way to numba           sources     its syntax tree
     rewrite     its statements and calls            names       the globals that it names
     returns     its dicts of results                unbound     its variables that may have no value
-    sequences   its lists and generators            lowering    the checks on its arithmetic
+    sequences   its lists and generators            lowering    where its checks are added
+    arithmetic  the checks on numbers               stores      those on arrays and lists
+    site        what the checks know                cleanup     freeing memory on an error
     shared      memory shared with compiled code    outer       the globals in that memory
     twisters    `random` and `numpy.random`         timekeeper  endless loops
     library     what numba lacks of numpy

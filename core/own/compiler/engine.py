@@ -47,6 +47,14 @@ class Engine:
         slower = f"{self._script.name} runs as plain Python, which is far slower"
         return self.obstacle and f"{slower}, because {self.obstacle}."
 
+    @property
+    def remarks(self) -> list[str]:
+        """What compiled code has noticed that is allowed, but probably a slip."""
+        if not (line := self._kernel and self._kernel.cutting_line):
+            return []
+        what = "stores a fraction in an array of whole numbers, which drops it"
+        return [f"In {self._script.name}, {self._about(line, what)}."]
+
     def prepare(self, calls: Calls) -> bool:
         """Compile the calls, unless that is done or known to fail. Return whether they are."""
         script = self._script

@@ -18,7 +18,7 @@ from ..mistakes import Timeout
 from ..running.host import ENDLESS
 from ..running.script import HOSTED_FILE, Script, code_of
 from .calls import Calls, Uncompilable
-from .shared import CALL, CAUSE, CAUSES, LINE, NEEDS_PYTHON, STOP, STOPPED, WORDS
+from .shared import CALL, CAUSE, CAUSES, CUT, LINE, NEEDS_PYTHON, STOP, STOPPED, WORDS
 from .timekeeper import timed
 from .translate import Translation
 from .twisters import lent
@@ -43,6 +43,8 @@ class Kernel:
         lines = [_first_line(each.function) for each in blueprint.entries]
         self.line = lines[0]
         """Where the first entry begins, which is blamed when no better line is known."""
+        self.cutting_line = 0
+        """A line that has stored a fraction in an array of integers, which drops it."""
         self._translation = translation = Translation(blueprint.logs_writes)
         try:
             entries.extend(map(translation.entry, blueprint.entries))
@@ -64,7 +66,7 @@ class Kernel:
 
     def attempt(self, calls: Calls, first: int, last: int) -> Deferral | None:
         """Make the calls. If one is deferred, the state is in the middle of that call."""
-        WORDS[[CALL, STOP, LINE, CAUSE]] = first, 0, 0, NEEDS_PYTHON
+        WORDS[[CALL, STOP, LINE, CAUSE, CUT]] = first, 0, 0, NEEDS_PYTHON, 0
         try:
             calls.compiled(self._call, first, last)
         except Exception:
@@ -72,6 +74,7 @@ class Kernel:
             if WORDS[CAUSE] == STOPPED:
                 raise Timeout(self._script.name, line, ENDLESS) from None
             return Deferral(int(WORDS[CALL]), line, CAUSES[WORDS[CAUSE]])
+        self.cutting_line = self.cutting_line or int(WORDS[CUT])
         return None
 
 

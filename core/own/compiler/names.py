@@ -93,7 +93,7 @@ class Names:
             return self.named(
                 value, at, [_name_of(x) for x in (value, getattr(value, "__self__", 0))]
             )
-        is_simple = value is None or isinstance(value, (*NUMBERS, complex, str, np.ndarray))
+        is_simple = value is None or isinstance(value, (*NUMBERS, complex, str))
         return self.named(value if is_simple else library.frozen(value), at, pickle.dumps(value))
 
     def for_global(self, place: Place, node: Any) -> ast.expr:

@@ -128,6 +128,9 @@ class Rewriter(ast.NodeTransformer):
     # Other expressions.
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
+        for value in map(self._names.value_of, (node.left, node.right)):
+            if isinstance(value, list | tuple) and len(value) > library.LONGEST_TUPLE:
+                raise Uncompilable(self._names.line(node))  # It would act as an array.
         self.generic_visit(node)
         if isinstance(node.op, ast.MatMult) and (product := _stand_in(operator.matmul)):
             function = self._names.named(product, node)

@@ -13,8 +13,9 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.np.arrayobj import populate_array
 
-CALL, STOP, LINE, CAUSE, WATCHED, WATCHED_BYTES, WRITES, LOG = range(8)
-"""The call under way; the order to stop; where and why it was deferred; and the log of writes."""
+CALL, STOP, LINE, CAUSE, CUT, WATCHED, WATCHED_BYTES, WRITES, LOG = range(9)
+"""The call under way; the order to stop; where and why it was deferred; the line that last
+stored a fraction in an array of integers; and the log of writes."""
 LOG_LENGTH = 8
 SLOTS, WORDS_A_SLOT, MAX_SLOTS = LOG + LOG_LENGTH, 8, 64
 """A slot says where a global array or generator is."""

@@ -19,6 +19,7 @@ from ..running.script import Script
 from .drawings import Drawing, drawing_of
 from .records import CLOCK, DT
 from .session import Carried, Session
+from .slips import slips_in
 from .steps import Steps, measurement_from, number_from
 
 MAX_STEPS_AT_ONCE = 2**20
@@ -96,6 +97,9 @@ def _advance(
     records, warnings = steps.records, [engine.warning] * bool(engine.warning)
     if engine.is_compiled and whole.obstacle:
         warnings = [f"In {script.name}, measure runs as plain Python, because {whole.obstacle}."]
+    if slips_in not in script.memory:
+        script.memory[slips_in] = list(slips_in(session))
+    warnings += script.memory[slips_in] + engine.remarks
     events = {
         name: (records.event_steps[column, :found], records.events[column, :found])
         for column, (name, found) in enumerate(zip(session.events, records.counts, strict=False))

@@ -88,6 +88,16 @@ def step(whole, small, flags, rng, case=0, n=1):
         x = rng.random()
     elif case == 19:
         x = len(whole[whole[:n] > 0])
+    elif case == 20:
+        whole += whole[:n]
+    elif case == 21:
+        x = len(whole[: n / 2]) if n else len(range(n / 2))
+    elif case == 22:
+        x = (whole[1] > 0) - (whole[1] < 0) if n else ~(n > 2) + (flags[0] is True)
+    elif case == 23:
+        x = (small * n // 2).sum() + (whole ** (n - 1)).sum()
+    elif case == 24:
+        whole[0] = n / 2
     return {"x": x}
 
 def measure(whole):
@@ -100,7 +110,7 @@ ENDLESS_CASE = 17
 TRIED = {
     **{1: (1, 900), 2: (1, 900), 3: (-1, -5, 4), 4: (1, -5), 5: (1,), 6: (-1, 900), 7: (-2, 3, 70)},
     **{8: (1,), 9: (1, 2), 10: (900,), 11: (1,), 12: (500, 5000), 13: (1,), 14: (900,)},
-    **{15: (-1, 9), 16: (3, 9), 19: (3, 4)},
+    **{15: (-1, 9), 16: (3, 9), 19: (3, 4), 20: (1, 3), 21: (0, 4), 22: (0, 1), 23: (0, 1, 2)},
 }
 """The values of n for each case."""
 
@@ -180,6 +190,11 @@ def test_a_file_that_is_deferred_all_the_time_goes_on_as_plain_python_and_says_w
     assert found == outcome(traps[1], [500], case=1, n=900)[1] and not system.is_compiled
     (warning,) = system.warnings
     assert f"line {line_of(TRAPS, '636413')} overflows" in warning
+
+
+def test_a_fraction_that_is_dropped_is_remarked_on(traps):
+    whole, cut = (outcome(traps[0], [1], case=24, n=n)[0].warnings for n in (2, 3))
+    assert not whole and f"line {line_of(TRAPS, 'whole[0] = n / 2')} stores a fraction" in cut[0]
 
 
 @pytest.mark.long
@@ -282,10 +297,16 @@ OBSTACLES = {
         {"measure": "return {'wave': np.fft.fft(a).real[1]}"},
         "measure runs as plain Python, because line 9 cannot be compiled",
     ),
-    "an array that wraps round": (
-        {"start": "np.full(6, 100, np.int8)", "step": "a[0] = (a * 2).max() // 2"},
+    "another rounding, magnified": (
+        {"start": "np.ones(6, np.float32)", "step": "a[1] = 1e9 * (a[0] + 1e-9 - a[0])"},
         "line 6 begins a function that gives other results when compiled",
     ),
+    "the order of a set": ({"step": "a[0] += list({40, 17, int(a[1])})[0]"}, "line 7 cannot"),
+    "a default that changes": (
+        {"top": "def more(kept=np.zeros(1)): kept += 1; return kept[0]", "step": "a[0] = more()"},
+        "cannot be compiled",
+    ),
+    "a long list joined": ({"top": "L = [1] * 99", "step": "a[0] = len(L + L)"}, "line 7 cannot"),
 }
 
 
@@ -307,3 +328,25 @@ def test_the_cache_notices_a_change_to_a_constant_in_another_module(tmp_path):
         (tmp_path / "tools.py").write_text(f"GAIN = {gain}\ndef gain(): return GAIN")
         system, found = outcome(opened(tmp_path, text, False), [9])
         assert system.is_compiled and found["a"][0] == 10 * gain
+
+
+@pytest.mark.long
+def test_a_deferred_step_frees_its_arrays(tmp_path):
+    """These steps would otherwise take twice the memory that the file's process may have."""
+    step = "b = np.ones(10**6); a[0] += 1\n    if a[0] % 5 == 0: print(b[0])\n    a[1] = b[1]"
+    system, found = outcome(opened(tmp_path, FRAME.format(**USUAL | {"step": step}), False), [2500])
+    assert system.is_compiled and "mistake" not in found
+
+
+@pytest.mark.parametrize(
+    ("parts", "words"),
+    [
+        ({"step": "a = a + 1"}, "line 7 makes a new a, which is lost"),
+        ({"start": "0", "step": "a += 1"}, "line 7 changes only a copy of the number a"),
+        ({"measure": "a -= 1; return {}"}, "line 9 changes a while measuring"),
+        ({"step": "a = a + 1; return a", "measure": "a = a.copy(); a[0] = 1; return {}"}, ""),
+    ],
+)
+def test_a_slip_that_python_allows_is_remarked_on(tmp_path, parts, words):
+    warnings = outcome(opened(tmp_path, FRAME.format(**USUAL | parts), True), [])[0].warnings
+    assert len(warnings) == bool(words) and words in "".join(warnings)

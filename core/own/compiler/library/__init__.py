@@ -15,8 +15,8 @@ from . import (  # noqa: F401
     reductions,
     short_tuples,
 )
-from .constants import frozen
+from .constants import LONGEST_TUPLE, frozen
 from .sources import unpacked
 from .stand_ins import FUNCTIONS, METHODS
 
-__all__ = ["FUNCTIONS", "METHODS", "frozen", "unpacked"]
+__all__ = ["FUNCTIONS", "LONGEST_TUPLE", "METHODS", "frozen", "unpacked"]

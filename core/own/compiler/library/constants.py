@@ -29,6 +29,9 @@ def frozen(value: Any) -> Any:
         return tuple(map(frozen, value))
     if type(value) in (dict, set, frozenset) and value:
         return _Table(value)
+    if type(value) is np.ndarray:  # Compiled code has a copy, so a write must not compile.
+        value = value.copy()
+        value.flags.writeable = False
     if isinstance(value, np.ndarray | np.generic | Real | complex | str | tuple | None):
         try:
             typeof(value)

@@ -86,6 +86,10 @@ def _index_type(a: Any, index: Any, own: Any = arraydecl.get_array_index_type) -
     return None if _is_mask(a, index) else own(a, index)
 
 
+def _is_narrow(kind: Any) -> bool:
+    return is_array(kind) and isinstance(kind.dtype, types.Integer) and kind.dtype.bitwidth < 64
+
+
 def _fuse(
     self: Any,
     statement: Any,
@@ -93,8 +97,17 @@ def _fuse(
     *rest: Any,
     own: Any = RewriteArrayExprs._match_array_expr,
 ) -> None:
-    """numba would fuse an operation on a list into a loop over arrays, and then fail."""
-    if not any(is_listed(self.typemap[each.name]) for each in expression.list_vars()):
+    """numba would fuse an operation on a list into a loop over arrays, and then fail. Nor could
+    a fused power of integers, or a fused result that may outgrow a narrow type, be checked."""
+    kinds = [self.typemap[each.name] for each in expression.list_vars()]
+    is_whole = isinstance(
+        getattr(self.typemap[statement.target.name], "dtype", None), types.Integer
+    )
+    needs_check = (
+        getattr(expression, "fn", None) is operator.pow if expression.op == "binop" else False
+    )
+    needs_check = needs_check or any(map(_is_narrow, self.typemap.values()))
+    if not (any(map(is_listed, kinds)) or (is_whole and needs_check)):
         own(self, statement, expression, *rest)
 
 
