@@ -71,8 +71,7 @@ class Names:
         if not ((is_namespace or is_users_own(owner)) and hasattr(owner, name)):
             return None
         value, members = getattr(owner, name), getattr(owner, "__dict__", {})
-        scope: Any = members if members.get(name) is value else {name: value}
-        return Place(scope, name)
+        return Place(members if members.get(name) is value else {name: value}, name)
 
     def value_of(self, node: ast.AST) -> Any:
         return place.value if (place := self.place_of(node)) else UNKNOWN

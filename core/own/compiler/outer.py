@@ -16,9 +16,9 @@ NUMBERS = (bool, int, float, np.bool_, np.integer, np.floating)
 
 
 class Place(NamedTuple):
-    """A name in a module's globals."""
+    """A name in the dict of a module, a class or an object."""
 
-    scope: dict[str, Any]
+    scope: Any
     name: str
 
     @property

@@ -44,9 +44,9 @@ def updated_apart(site: Site, expr: Any, op: Any) -> Any:
     values, extents = [*map(site.value, (expr.lhs, expr.rhs), signature.args)], []
     for kind, value in zip(signature.args, values, strict=True):
         array = context.make_array(kind)(context, builder, value)
-        axes = (cgutils.unpack_tuple(builder, each) for each in (array.shape, array.strides))
+        shape, strides = (cgutils.unpack_tuple(builder, x) for x in (array.shape, array.strides))
         extents += arrayobj.get_array_memory_extents(
-            context, builder, kind, array, *axes, array.data
+            context, builder, kind, array, shape, strides, array.data
         )
     kind, right = signature.args[1], cgutils.alloca_once_value(builder, values[1])
     overlaps = arrayobj.extents_may_overlap(context, builder, *extents)
