@@ -98,9 +98,12 @@ def estimate_cells(estimate: Estimate, unchecked: int = 3) -> tuple[str, str, st
     return f"{value:z.{places}f}", f"{error:.{places}f}", exact_text
 
 
-def estimate_rows(estimates: Mapping[str, Estimate]) -> list[tuple[str, ...]]:
-    """Return the rows of a table of estimates, with a heading as the first."""
-    cells = ((name, *estimate_cells(each)) for name, each in estimates.items())
+def estimate_rows(result: Result) -> list[tuple[str, ...]]:
+    """Return the rows of a table of the estimates, with a heading as the first."""
+    cells = (
+        (name + " (latest)" * (name in result.drifting), *estimate_cells(each))
+        for name, each in result.results.items()
+    )
     heading = ("", "estimate", "error", "exact")
     return [heading, *(tuple(x or MISSING for x in row) for row in cells)]
 
@@ -127,6 +130,8 @@ class Result:
     tables: dict[str, Table]
     files: dict[str, dict[str, str]] = field(default_factory=dict)
     """For each parameter that is the user's own code, its `name` and `sha256`."""
+    drifting: list[str] = field(default_factory=list)
+    """The results of a file that keep growing or drifting. Each is a latest value, not a mean."""
     verdict: str = ""
     evidence: list[str] = field(default_factory=list)
     universality_classes: list[str] = field(default_factory=list)
@@ -140,7 +145,8 @@ class Result:
         >>> json.loads(run("urn", moves=100).to_json())["moves"]
         100
         """
-        absent = ("files",) * (not self.files) + _OF_A_VERDICT * (not self.verdict)
+        absent = [key for key in ("files", "drifting") if not getattr(self, key)]
+        absent += _OF_A_VERDICT * (not self.verdict)
         shown = {key: each for key, each in asdict(self).items() if key not in absent}
         return json.dumps({"format": JSON_FORMAT, **_plain(shown)}, allow_nan=False)
 
@@ -164,14 +170,14 @@ class Result:
         return self.conclusion + tables + [f"warning: {each}" for each in self.warnings]
 
     def __repr__(self) -> str:
-        table = aligned(estimate_rows(self.results), labelled=True).replace(MISSING, "-")
+        table = aligned(estimate_rows(self), labelled=True).replace(MISSING, "-")
         return "\n".join([self._heading, table, *self._footnotes])
 
     def _repr_html_(self) -> str:
         def tags(tag: str, texts: Iterable[str]) -> str:
             return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
 
-        head, *rows = estimate_rows(self.results)
+        head, *rows = estimate_rows(self)
         body = "".join(f"<tr>{tags('th', row[:1])}{tags('td', row[1:])}</tr>" for row in rows)
         table = f"{tags('caption', [self._heading])}<tr>{tags('th', head)}</tr>{body}"
         return f"<table>{table}</table>{tags('p', self._footnotes)}"

@@ -4,7 +4,7 @@ import re
 import pytest
 from support import ROOT
 
-PLAIN_LOOPS = {"__init__", "moments", "occupations", "sampling", "tabulated_rule"}
+PLAIN_LOOPS = {"__init__", "copies", "moments", "occupations", "sampling", "tabulated_rule"}
 """These hold bookkeeping for other modules, and no method of their own."""
 METHODS = [
     path for path in sorted(ROOT.glob("core/algorithms/**/*.py")) if path.stem not in PLAIN_LOOPS

@@ -1,8 +1,8 @@
 """Whether a series of unknown nature has a mean at all, and that mean with its error.
 
-A series drifts if it has a trend that lasts to its end, or if it wanders as a random walk does,
-and so crosses its mean too seldom. The mean of such a series describes nothing, and its error bar
-would be false.
+A series drifts if there is clear evidence of a trend that lasts to its end. Its mean then describes
+nothing. One that only wanders may be a random walk or a slow level, which no run can tell apart.
+It keeps its mean, but an error bar might be false.
 """
 
 from __future__ import annotations
@@ -23,15 +23,18 @@ from .errors import (
     variance_of_mean,
 )
 
-WANDERING, MIN_SETTLED = 7, 20
-"""A random walk usually seems to have fewer independent samples than the first, and hardly ever as
-many as the second."""
+MIN_SETTLED = 20
+"""A random walk hardly ever seems to have as many independent samples as this."""
 MIN_AFTER_LONG_APPROACH = 150
-TREND, LASTING_TREND = 4, 2.5
-"""The standard errors by which a slope must differ from 0: overall, and then in the later half."""
+TREND, LASTING_TREND, CLEAR_TREND = 4, 2.5, 12
+"""The standard errors by which a slope must differ from 0: overall, and then in the later half.
+The last takes the place of the second if few independent samples stand behind that error."""
+STEADY, STRETCHES = 6, 16
+"""The standard errors by which the mean change from one stretch to the next must differ from 0."""
 CHANGE_OF_SCALE = 6
-"""The factor by which the size of the fluctuations must change, to show a drift."""
-MIN_MONOTONIC = 6
+"""The factor by which the size of the fluctuations must change, to show that the past differs."""
+MIN_MONOTONIC = 7
+"""Fewer changes than this may all go one way by chance."""
 ROUNDING = 1e-12
 
 
@@ -75,29 +78,27 @@ def time_average(sums: np.ndarray, weights: np.ndarray) -> Mean:
     if np.ptp(means[dropped:]) <= ROUNDING * abs(mean):
         return Mean(Estimate(mean), Doubt.CONSTANT if count > 1 else Doubt.TOO_SHORT, dropped)
     drifting = Mean(Estimate(None), Doubt.DRIFTING, dropped)
-    if count >= MIN_MONOTONIC and _is_monotonic(means):
+    if _is_monotonic(means) or (count >= STRETCHES and _moves_steadily(means)):
         return drifting
     if len(series) < MIN_BLOCKS:
         return Mean(Estimate(mean), Doubt.TOO_SHORT, dropped)
-    slope, error = unit * _trend(series, dropped)
-    may_last = False
+    if _narrows(means):
+        return drifting
+    slope, error, _ = _trend(series, dropped)
+    slope, error, may_last = unit * slope, unit * error, False
     if abs(slope) > TREND * error:
-        if dropped == half:
-            return drifting
         dropped, (mean, series, unit) = half, over(half)
         if not series.any():
             return Mean(Estimate(mean), Doubt.CONSTANT, dropped)
-        later, error = unit * _trend(series, dropped)
-        later *= np.sign(slope)
-        if later > LASTING_TREND * error:
+        later, error, scattered = _trend(series, dropped)
+        later, error = unit * later * np.sign(slope), unit * error
+        # The error of a slope means little if the series wanders slowly about it.
+        if later > (LASTING_TREND if scattered >= MIN_SETTLED else CLEAR_TREND) * error:
             return drifting
-        may_last = later + LASTING_TREND * error > abs(slope)
+        may_last = later + LASTING_TREND * error > abs(slope) or later > LASTING_TREND * error
     variance = variance_of_mean(series)
     independent = series.var() / variance
-    if independent < WANDERING:
-        return drifting
-    if independent < min(ENOUGH_INDEPENDENT, len(series) / 4) and _changes_scale(means, dropped):
-        return drifting
+    may_last |= independent < min(ENOUGH_INDEPENDENT, len(series) / 4) and _spreads(means)
     # A long approach to equilibrium hints at a slow mode, which the fluctuations may hide.
     if may_last or independent < (MIN_AFTER_LONG_APPROACH if 3 * dropped > count else MIN_SETTLED):
         return Mean(Estimate(mean), Doubt.TOO_SHORT, dropped)
@@ -111,22 +112,50 @@ def time_average(sums: np.ndarray, weights: np.ndarray) -> Mean:
 
 def _is_monotonic(series: np.ndarray) -> bool:
     changes = np.diff(series)
-    return bool(changes.min() >= 0 or changes.max() <= 0)
+    changes = changes[changes != 0]
+    return len(changes) >= MIN_MONOTONIC and bool(changes.min() > 0 or changes.max() < 0)
 
 
-def _trend(series: np.ndarray, start: int) -> np.ndarray:
-    """The slope against ln t, in which a power of the time shows best, and its standard error."""
+def _trend(series: np.ndarray, start: int) -> tuple[float, float, float]:
+    """The slope against ln t, in which a power of the time shows best, its standard error, and the
+    number of independent samples in the scatter about it."""
     time = np.log(start + np.arange(0.5, len(series)))
     time -= time.mean()
     slope = (time * series).sum() / (time * time).sum()
-    return np.array([slope, math.sqrt(variance_of_mean(series - slope * time)) / time.std()])
+    variance = variance_of_mean(scatter := series - slope * time)
+    return slope, math.sqrt(variance) / time.std(), scatter.var() / (variance or 1)
 
 
-def _changes_scale(series: np.ndarray, dropped: int) -> bool:
-    """Whether the series spreads, as a walker's x² does, or narrows, as a running estimate does."""
+def _moves_steadily(series: np.ndarray) -> bool:
+    """Whether it goes one way to its end, in proportion to t, to ln t or to a power of t."""
+    series, count = series / np.abs(series).max(), len(series)
+
+    def levels(edges: np.ndarray) -> np.ndarray:
+        edges = np.unique(edges.round().astype(int))
+        return np.add.reduceat(series, edges[:-1]) / np.diff(edges)
+
+    def is_steady(changes: np.ndarray) -> bool:
+        mean, lately = changes.mean(), changes[-len(changes) // 4 :].mean()
+        error = changes.std(ddof=1) / math.sqrt(len(changes))
+        return bool(abs(mean) > STEADY * error and lately / mean > 1 / 2)
+
+    even = levels(np.linspace(0, count, STRETCHES + 1))
+    growing = levels(np.geomspace(1, count, STRETCHES + 1))
+    logarithms = [np.log(growing)] if growing.min() > 0 else []
+    return any(is_steady(np.diff(each)) for each in (even, growing, *logarithms))
+
+
+def _narrows(series: np.ndarray) -> bool:
+    """Whether its changes keep shrinking as a power of the time, as a running estimate's do."""
+    parts = np.array_split(np.abs(np.diff(series / np.abs(series).max())), 9)[1:]
+    sizes = np.array([each.mean() for each in parts])
+    if not sizes.all() or sizes[0] < 4 * sizes[-1]:
+        return False
+    return bool(np.corrcoef(np.log(np.arange(1.5, 9)), np.log(sizes))[0, 1] < -0.98)
+
+
+def _spreads(series: np.ndarray) -> bool:
+    """Whether it fluctuates far more than it did at first, as a walker's x² does."""
     series = series / np.abs(series).max()
     early, late = series[: max(4, len(series) // 32)], series[len(series) // 2 :]
-    first, *_, last = np.array_split(np.abs(np.diff(series[dropped:])), 8)
-    return bool(
-        late.std() > CHANGE_OF_SCALE * early.std() or first.mean() > CHANGE_OF_SCALE * last.mean()
-    )
+    return bool(late.std() > CHANGE_OF_SCALE * early.std())

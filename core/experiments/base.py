@@ -224,6 +224,11 @@ class Experiment(ABC, Generic[SnapshotType]):
         return 1
 
     @property
+    def overhead(self) -> float:
+        """The seconds that a call of `advance` takes however few its moves, if they matter."""
+        return 0.0
+
+    @property
     def series_interval(self) -> int:
         """The units of time between the rows of a time series, unless the user says otherwise."""
         return 1

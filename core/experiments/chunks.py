@@ -9,6 +9,8 @@ from ..compiling.jit import compilation
 from ..own.declaring import opened
 from .base import Experiment
 
+OVERHEADS = 4
+
 
 class ChunkSize:
     """The number of moves that takes about `seconds`, learnt as the run goes."""
@@ -29,7 +31,9 @@ class ChunkSize:
         moves = experiment.moves - moves
         seconds = time.perf_counter() - compilation.seconds - started
         if moves and seconds > 0:
-            self.moves = max(1, min(int(self._seconds * moves / seconds), 4 * self.moves))
+            # No chunk can be shorter than the overhead, and aiming at that would stall the run.
+            wanted = max(self._seconds, OVERHEADS * experiment.overhead)
+            self.moves = max(1, min(int(wanted * moves / seconds), 4 * self.moves))
 
 
 def run_to_end(experiment: Experiment, is_wanted: Callable[[], bool] = lambda: True) -> None:

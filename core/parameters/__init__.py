@@ -8,7 +8,7 @@ from __future__ import annotations
 import difflib
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal, InvalidOperation
@@ -38,17 +38,22 @@ def quoted(value: object) -> str:
     return text if len(text) <= 32 else f"{text[:28]}...'"
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return the end of a message about an unknown word: the nearest known word, or all of them."""
+def suggestion(word: str, known: Iterable[str], keywords: Sequence[str] = ()) -> str:
+    """Return the end of a message about an unknown word: the nearest known word, or all of them.
+    The `keywords` of a user's file are always listed, and replace a far-fetched guess."""
 
     def bare(text: str) -> str:
         return numerals.plain(text).lstrip("-").replace("_", "-")
 
     by_bare, word = {bare(each): each for each in known}, bare(word)
     begun = [each for each in by_bare if word and each.startswith(word)]
-    nearest = [word] if word in by_bare else begun or difflib.get_close_matches(word, by_bare, n=1)
+    close = difflib.get_close_matches(word, by_bare, n=1, cutoff=0.75 if keywords else 0.6)
+    nearest = [by_bare[each] for each in ([word] if word in by_bare else begun or close)]
+    guess = f"did you mean {' or '.join(nearest)}?"
+    if keywords and not set(nearest) & set(keywords):
+        return f"your file has {', '.join(keywords)}" + f"; {guess}" * bool(nearest)
     if nearest:
-        return f"did you mean {' or '.join(by_bare[each] for each in nearest)}?"
+        return guess
     return f"choose from {', '.join(by_bare.values())}"
 
 
@@ -80,6 +85,8 @@ class Parameter(ABC):
     yields: bool = False
     """Whether a user's keyword of this name takes its place. That holds for every parameter added
     since release 0.2, when such a keyword was free. Read its value with `in_force`."""
+    is_keyword: bool = False
+    """Whether it is a keyword of a user's file."""
 
     def applies(self, values: Values) -> bool:
         is_met = not self.only_if or values[self.only_if[0]] in self.only_if[1:]
@@ -351,7 +358,9 @@ def parse_all(declared: Iterable[Parameter], given: Values) -> dict[str, Any]:
     by_name = {parameter.name: parameter for parameter in declared}
     for name in given:
         if name not in by_name:
-            raise ParameterError(f"unknown parameter {quoted(name)}; {suggestion(name, by_name)}")
+            keywords = [each.name for each in by_name.values() if each.is_keyword]
+            advice = suggestion(name, by_name, keywords)
+            raise ParameterError(f"unknown parameter {quoted(name)}; {advice}")
     values = {
         name: parameter.parse(given.get(name, parameter.default))
         for name, parameter in by_name.items()

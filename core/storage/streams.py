@@ -10,8 +10,9 @@ import hashlib
 import io
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import repeat
 from pathlib import Path
 from typing import Any, Self
 
@@ -22,6 +23,7 @@ from ..experiments.from_file import FileExperiment
 from ..files import FileError, atomic_write, explained, named
 from ..notation import as_cell
 from ..parameters import Integer, ParameterError
+from ..results import Table
 
 EVERY = Integer(
     "every",
@@ -137,11 +139,12 @@ class Stream:
         if len(self._waiting) > BUFFER_LENGTH:
             self.flush()
 
-    def write_row(self, values: Mapping[str, float]) -> None:
-        cells = {as_cell(name): _cell(value) for name, value in values.items()}
+    def write_rows(self, table: Mapping[str, Sequence[float]]) -> None:
+        cells = {as_cell(name): list(map(_cell, column)) for name, column in table.items()}
         if new := [name for name in cells if name not in self._columns]:
             self._add_columns(new)
-        self.write(",".join(cells.get(name, "") for name in self._columns) + "\n")
+        rows = zip(*(cells.get(name, repeat("")) for name in self._columns), strict=False)
+        self.write("".join(",".join(row) + "\n" for row in rows))
 
     def _add_columns(self, names: list[str]) -> None:
         """A name may first appear in mid-run. The earlier rows then get an empty cell for it,
@@ -248,12 +251,16 @@ class Recorder:
         if stream.kind == "trajectory":
             stream.write(xyz_frame(run, self._unwrapped))
         else:
-            stream.write_row({run.time_unit: run.moves / run.moves_per_unit} | run.reading())
+            row = {run.time_unit: run.moves / run.moves_per_unit} | run.reading()
+            stream.write_rows({name: [value] for name, value in row.items()})
 
     def advance(self, moves: int) -> None:
         run = self._run
         if not self._streams:
             run.advance(moves)
+            return
+        if isinstance(run, FileExperiment) and [x.kind for x in self._streams] == ["series"]:
+            self._advance_in_batches(run, moves, *self._streams)
             return
         end = run.moves + moves
         while run.moves < end and not run.finished:
@@ -264,6 +271,17 @@ class Recorder:
                     self._add_entry(stream)
         for stream in self._streams:
             stream.flush()
+
+    def _advance_in_batches(self, run: FileExperiment, moves: int, series: Stream) -> None:
+        """A file runs in another process, which makes it slow to stop for each row."""
+        tables: list[Table] = []
+        try:
+            with run.collecting_rows(self._every, tables):
+                run.advance(moves)
+        finally:  # The batches before a mistake in the file still count.
+            for table in filter(None, tables):
+                series.write_rows({name: column.tolist() for name, column in table.items()})
+            series.flush()
 
     def marks(self, folder: Path) -> dict[str, Any]:
         marks = {stream.kind: stream.mark(folder) for stream in self._streams}

@@ -52,6 +52,8 @@ class Parser(argparse.ArgumentParser):
     """Raises ParameterError with one line, where argparse would print its usage and exit."""
 
     is_lenient = False
+    keywords: tuple[str, ...] = ()
+    """The flags that come from a user's file."""
 
     def __init__(self, **options: Any) -> None:
         # Abbreviations are off, since a later flag would make a script's short form ambiguous.
@@ -88,7 +90,7 @@ class Parser(argparse.ArgumentParser):
                 self.error(f"{word} is a flag of statmech transition and statmech sweep")
             if word == "--versus":
                 self.error(VERSUS_NEEDS_A_SCREEN)
-            self.error(f"unknown argument {quoted(word)}; {suggestion(word, flags)}")
+            self.error(f"unknown argument {quoted(word)}; {suggestion(word, flags, self.keywords)}")
         return options, unknown
 
 
@@ -422,6 +424,7 @@ def _add_parameters(
 ) -> None:
     for parameter in declared:
         default = preset.get(parameter.name, parameter.default)
+        parser.keywords += (f"--{parameter.label}",) * parameter.is_keyword
         # A user's keyword may have the name of anything else in the namespace.
         dest = parameter.name if isinstance(parameter, Code) else _VALUE + parameter.name
         options: dict[str, Any] = {"metavar": "N", "default": argparse.SUPPRESS, "dest": dest}

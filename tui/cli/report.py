@@ -43,7 +43,7 @@ def report(result: Result, applying: Sequence[Parameter]) -> str:
         )
         + f"\n{counted(result.moves, 'moves')} in {result.seconds:.3g} s",
         *(_table(name, table) for name, table in result.tables.items() if _is_printed(name)),
-        aligned(estimate_rows(result.results), labelled=True),
+        aligned(estimate_rows(result), labelled=True),
         *(
             f"The known {name} is not exact, but a numerical estimate."
             for name, each in result.results.items()

@@ -43,7 +43,8 @@ def differences(experiment: type[Experiment], values: Values, given: Values) -> 
     known = {each.name: each for each in experiment.declared_with(opened)}
     for name in given.keys() - known.keys():
         labels = (each.label for each in known.values())
-        raise ParameterError(f"unknown parameter {quoted(name)}; {suggestion(name, labels)}")
+        advice = suggestion(name, labels, [x.label for x in known.values() if x.is_keyword])
+        raise ParameterError(f"unknown parameter {quoted(name)}; {advice}")
     changes = {name: opened[name] for name in given}
     second = experiment.changed(values, changes)
     for each in (known[name] for name in given if not known[name].applies(second)):

@@ -5,7 +5,9 @@ from __future__ import annotations
 import copy
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -19,7 +21,7 @@ from ...own.simulations.drawings import Drawing
 from ...own.simulations.outline import exact_of, outline_of
 from ...own.simulations.system import System
 from ...parameters import Integer, ParameterError, Values
-from ...results import Estimate, Table
+from ...results import Estimate, Result, Table
 from ...state import State
 from ...steps import Step
 from ..base import SEED, Experiment, Snapshot, budget
@@ -36,9 +38,12 @@ from .quantities import (
     tables_of,
     unused_name,
 )
+from .rows import heading_for, rows_of
 
 MAX_BATCH = 2**20
 """The most steps between two looks at the state, and the most measured values in one request."""
+LARGE_STATE = 2**20
+"""A state of more bytes is slow to fetch, and is looked over only once in each decade of steps."""
 MIN_BATCH_SAMPLES = 1000
 IDLE_STEPS = 200
 IDLE = (
@@ -155,9 +160,24 @@ class FileExperiment(Experiment[FileSnapshot]):
         self.system = System(given["program"], given, given["seed"])
         self._at_start = self.configuration()
         self._drawing, self._drawn_at, self._drawing_mistake = self.system.picture(given), 0, ""
-        self.quantities, self.trail = Quantities(self.system.reading(given)), Trail(self._drawing)
+        self.quantities = Quantities(self.system.reading(given))
+        self.trail = Trail(self._drawing, self.system.size)
         self.averaged_since, self.has_changed = 0, False
         self._is_watched = False
+        self._every, self._rows = 0, list[Table]()
+
+    @property
+    def overhead(self) -> float:
+        return self.system.overhead
+
+    @contextmanager
+    def collecting_rows(self, every: int, rows: list[Table]) -> Iterator[None]:
+        """Meanwhile, each batch adds a table of its readings at the multiples of `every`."""
+        self._every, self._rows = every, rows
+        try:
+            yield
+        finally:
+            self._every, self._rows = 0, []
 
     @property
     def series_interval(self) -> int:
@@ -176,7 +196,8 @@ class FileExperiment(Experiment[FileSnapshot]):
     def _move(self, moves: int) -> None:
         """The state is looked over at fixed steps, so chunks cannot change where a run halts."""
         interval, done = self.parameters["interval"], self.moves
-        look = min(next_log_time(done), (done // MAX_BATCH + 1) * MAX_BATCH, self._last_move)
+        due = next_log_time(done) if self.system.size <= LARGE_STATE else 10 ** len(str(done))
+        look = min(due, (done // MAX_BATCH + 1) * MAX_BATCH, self._last_move)
         room = interval * (MAX_BATCH // max(1, len(self.quantities.names)))
         # Without a screen, only the history at the end of the run is ever seen.
         is_unseen = self._last_move < math.inf and not self._is_watched
@@ -187,9 +208,8 @@ class FileExperiment(Experiment[FileSnapshot]):
 
     def _make(self, count: int, seen_at: int) -> None:
         given, system = self.parameters, copy.copy(self.system)
-        system.arrays = self.configuration()
         drawn = self.trail.wanted(self.moves, count, given["interval"], seen_at)
-        made = system.advance(given, self.moves, count, given["interval"], drawn)
+        made = system.advance(given, self.moves, count, given["interval"], drawn, self._every)
         found = samples_in(made)
         if infinite := first_infinite(found):
             # A measurement in a timed run is complete only once the next step has given its dt.
@@ -201,7 +221,11 @@ class FileExperiment(Experiment[FileSnapshot]):
             found = {name: x.where(np.abs(x.values) <= LARGEST) for name, x in found.items()}
             found = {name: each for name, each in found.items() if len(each.values)}
         self.system, self.moves = system, self.moves + count
+        earlier = self.quantities.names if made.readings else {}
         self.quantities.add(found, is_timed=system.is_timed)
+        if made.readings:
+            names = self.quantities.names
+            self._rows.append(rows_of(made.readings, self._every, found, names, earlier))
         self.trail.add(drawn, made.pictures)
         self.has_changed |= bool(made.events)
 
@@ -221,7 +245,7 @@ class FileExperiment(Experiment[FileSnapshot]):
         )
         values = measured | self.system.reading(self.parameters)
         for name, value in (self.quantities.events_at(self.moves) | values).items():
-            found[unused_name(name, {"time", "steps", *found}, "measured_")] = value
+            found[heading_for(name, found)] = value
         return found
 
     def configuration(self) -> dict[str, np.ndarray]:
@@ -273,6 +297,10 @@ class FileExperiment(Experiment[FileSnapshot]):
             averaged_since=self.averaged_since,
             is_compiled=self.system.is_compiled,
         )
+
+    def result(self) -> Result:
+        drifting = [name for name, each in self.quantities.summaries().items() if each.is_drifting]
+        return replace(super().result(), drifting=drifting)
 
     def _diagnostics(self, snapshot: FileSnapshot) -> dict[str, Estimate]:
         name = unused_name("total_time", snapshot.estimates, "total_")

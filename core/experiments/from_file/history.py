@@ -12,6 +12,8 @@ from ...state import State
 
 LENGTHS = {"row": 200, "point": 400}
 MAX_VALUES = 2**20
+MAX_BYTES_DRAWN = 2**28
+"""Each drawing costs a copy of the whole state, so a large state has a shorter history."""
 TRIAL_STEPS = 32
 MAX_LOCAL_CHANGE = 3
 """If none of the first steps changes more sites than this, a row is kept only for each sweep."""
@@ -27,9 +29,11 @@ class History(NamedTuple):
 class Trail:
     """Chooses the steps to draw, and keeps the drawings. Other kinds than these two have none."""
 
-    def __init__(self, first: Drawing) -> None:
+    def __init__(self, first: Drawing, state_bytes: int) -> None:
         self._kind, self._size = first.kind, first.values.size
-        self._length = min(LENGTHS.get(first.kind, 0), max(2, MAX_VALUES // max(1, self._size)))
+        most = min(MAX_VALUES // max(1, self._size), MAX_BYTES_DRAWN // max(1, state_bytes))
+        self._length = min(LENGTHS.get(first.kind, 0), max(2, most))
+        self._trial = min(TRIAL_STEPS, self._length) if first.kind == "row" else 0
         self._steps = np.zeros(min(1, self._length), np.int64)
         self._values = np.zeros((len(self._steps), self._size if self._length else 0))
         self._values[:] = first.values if self._length else 0
@@ -41,7 +45,7 @@ class Trail:
 
     def steps_known(self, done: int) -> float:
         """The number of steps after which the spacing of the drawings may change."""
-        return TRIAL_STEPS - done if self._kind == "row" and done < TRIAL_STEPS else np.inf
+        return self._trial - done if done < self._trial else np.inf
 
     def wanted(self, done: int, count: int, interval: int, seen_at: int) -> range:
         """The steps among the next that belong to the history which is seen at a later step."""
@@ -62,7 +66,7 @@ class Trail:
         if alike:
             self._steps = np.append(self._steps, list(alike))
             self._values = np.vstack([self._values, *alike.values()])
-            if self._kind == "row" and self._steps[-1] <= TRIAL_STEPS:
+            if self._steps[-1] <= self._trial:
                 changes = (self._values[1:] != self._values[:-1]).sum(axis=1)
                 self._largest_change = max(self._largest_change, int(changes.max()))
             self._steps, self._values = self._steps[-self._length :], self._values[-self._length :]

@@ -24,6 +24,8 @@ EPOCHS = 6
 """Each epoch doubles the run. Any before the last six lie in the part that is always dropped."""
 RECENT, THINNED = 1024, 1024
 _LOG_COUNTS = np.array(LOG_TIMES[:-10])
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+"""Knuth's multiplier for hashing, which is 2⁶⁴ over the golden ratio."""
 
 
 class Samples(NamedTuple):
@@ -126,7 +128,7 @@ class Tally:
 
 
 class Timeline:
-    """Three selections of a name's values: the latest, evenly spaced ones, and log-spaced ones."""
+    """Three selections of a name's values: the latest, evenly spread, and log-spaced ones."""
 
     def __init__(self) -> None:
         self._count = 0
@@ -137,11 +139,25 @@ class Timeline:
     def _spacing(self) -> int:
         return 1 << (self._count // THINNED).bit_length()
 
+    def _spread(self, stretches: np.ndarray) -> np.ndarray:
+        """The number of the sample that stands for each stretch of the run.
+
+        A fixed stride would alias a quantity that alternates. So each stretch takes the sample of
+        one of its halves as if by a coin, and needs none that was dropped at a finer spacing.
+        """
+        chosen = stretches.astype(np.uint64)
+        for level in range(self._spacing.bit_length() - 1, 0, -1):
+            mixed = (chosen * 64 + level) * _MIXER
+            coin = (mixed ^ mixed >> 32) * _MIXER >> 63
+            chosen = 2 * chosen + coin * (chosen > 0)
+        return chosen.astype(np.int64)
+
     def add(self, new: Samples) -> None:
         before, self._count = self._count, self._count + len(new.values)
         numbers = np.arange(max(before, self._count - RECENT), self._count)
         if len(numbers) < len(new.values):
-            even = np.arange(before + -before % self._spacing, numbers[0], self._spacing)
+            even = self._spread(np.arange(before // self._spacing, numbers[0] // self._spacing + 1))
+            even = even[(before <= even) & (even < numbers[0])]
             early = _LOG_COUNTS[(before < _LOG_COUNTS) & (numbers[0] >= _LOG_COUNTS)] - 1
             numbers = np.concatenate([np.union1d(even, early), numbers])
         values, steps, times, _ = new.where(numbers - before)
@@ -155,7 +171,7 @@ class Timeline:
         is_last = numbers == self._count - 1
         return [
             numbers >= self._count - RECENT,
-            (numbers % self._spacing == 0) | is_last,
+            (self._spread(numbers // self._spacing) == numbers) | is_last,
             (_LOG_COUNTS[np.searchsorted(_LOG_COUNTS[:-1], numbers + 1)] == numbers + 1) | is_last,
         ]
 

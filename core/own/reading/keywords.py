@@ -32,12 +32,13 @@ class Keyword(NamedTuple):
     @property
     def parameter(self) -> Parameter:
         about = (self.name, self.default, self.help)
+        role: dict[str, Any] = {"live": self.live, "is_keyword": True}
         if isinstance(self.default, bool | str):
-            return (Switch if isinstance(self.default, bool) else Word)(*about, live=self.live)
+            return (Switch if isinstance(self.default, bool) else Word)(*about, **role)
         if isinstance(self.default, int):
-            return Number(*about, low=self.low, high=self.high, live=self.live)
+            return Number(*about, low=self.low, high=self.high, **role)
         step = 10.0 ** math.floor(math.log10(abs(self.default or 1) / 2))
-        return Real(*about, low=self.low, high=self.high, step=step, live=self.live)
+        return Real(*about, low=self.low, high=self.high, step=step, **role)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import json
+import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -24,7 +25,16 @@ from .steps import Steps, measurement_from, number_from
 
 MAX_STEPS_AT_ONCE = 2**20
 """The records of a request have room for every event in every step."""
+MAX_SECONDS_A_BYTE = 2e-8
 _sessions = itertools.count(-1, -1)
+
+
+class Readings(NamedTuple):
+    """Measurements as they stand right after their steps, for a time series."""
+
+    steps: np.ndarray
+    clock: np.ndarray
+    values: dict[str, np.ndarray]
 
 
 class Made(NamedTuple):
@@ -41,6 +51,8 @@ class Made(NamedTuple):
     events: dict[str, tuple[np.ndarray, np.ndarray]]
     """The steps at which each has happened, and its values."""
     pictures: list[Drawing]
+    readings: Readings | None = None
+    """If they were asked for, these hold every measurement, and one at each multiple of `every`."""
 
 
 class _Answer(NamedTuple):
@@ -53,8 +65,11 @@ class _Answer(NamedTuple):
     weights: np.ndarray | None
     events: dict[str, tuple[np.ndarray, np.ndarray]]
     pictures: list[Drawing]
+    asides: list[tuple[int, float, dict[str, float]]]
+    """The step, the clock and the values of each reading that falls between two measurements."""
     is_compiled: bool
     warnings: list[str]
+    seconds: float
 
 
 # These jobs run in the file's process.
@@ -66,7 +81,10 @@ def _start(script: Script, seed: int) -> tuple[Carried, str | None]:
 
 
 def _reading(script: Script, seed: int, carried: Carried) -> dict[str, float]:
-    session = Session.of(script, seed, carried)
+    return _measured_aside(Session.of(script, seed, carried))
+
+
+def _measured_aside(session: Session) -> dict[str, float]:
     found = measurement_from(session, session.aside("measure")).items()
     return {one_line(str(name)): number_from(session, "measure", name, x) for name, x in found}
 
@@ -82,18 +100,23 @@ def _advance(
     done: int,
     count: int,
     interval: int,
-    stops: list[int],
+    drawn: set[int],
+    every: int,
 ) -> _Answer:
     session = Session.of(script, seed, carried)
     steps = Steps(session, done, count, interval, carried.clock)
     engine = whole = Engine.of(script)
     if not (whole.prepare(steps) or whole.first_entry_fails):  # `measure` may be the obstacle.
         engine, steps.compiles_measure = Engine.of(script, "step alone"), False
-    pictures = []
-    for first, last in itertools.pairwise([done, *stops, done + count]):
+    read = range(done + every - done % every, done + count + 1, every) if every % interval else ()
+    between = {step for step in read if step % interval}
+    pictures, asides, started = [], [], time.perf_counter()
+    for first, last in itertools.pairwise([done, *sorted({*drawn, *between, done + count})]):
         engine.make(steps, first, last)
-        if len(pictures) < len(stops):
+        if last in drawn:
             pictures.append(session.picture())
+        if last in between:
+            asides.append((last, float(steps.records.clock[CLOCK]), _measured_aside(session)))
     records, warnings = steps.records, [engine.warning] * bool(engine.warning)
     if engine.is_compiled and whole.obstacle:
         warnings = [f"In {script.name}, measure runs as plain Python, because {whole.obstacle}."]
@@ -111,7 +134,7 @@ def _advance(
         list(session.measured),
         records.samples[1:],
         *timing,
-        *(events, pictures, engine.is_compiled, warnings),
+        *(events, pictures, asides, engine.is_compiled, warnings, time.perf_counter() - started),
     )
 
 
@@ -123,10 +146,12 @@ class System:
         self.runner, self._keywords = own.runner, tuple(own.defaults)
         self._seed, self._session = seed, next(_sessions)
         carried, self._kind = self._ask(_start, parameters)
-        self.arrays: dict[str, np.ndarray] = {x: y.copy() for x, y in carried.arrays.items()}
+        self.arrays: dict[str, np.ndarray] = self._own(carried)
         self._random, self.clock = carried.random, 0.0
         self.is_timed = self.is_compiled = False
         self.warnings: list[str] = []
+        self.overhead = 0.0
+        """The seconds that it takes to send the state there and back."""
         self._names: list[str] = []
         self._latest = np.zeros(0)
         """The last measurement, if no step has been made since."""
@@ -136,6 +161,15 @@ class System:
         keywords = {name: parameters[name] for name in self._keywords}
         request = Request(job, (self._seed, *arguments), keywords, self._session, self._seed)
         return self.runner.ask(request)
+
+    def _own(self, carried: Carried) -> dict[str, np.ndarray]:
+        """A file's arrays have come through a pipe, but an object still works on its own."""
+        return {x: y if self.runner.source else y.copy() for x, y in carried.arrays.items()}
+
+    @property
+    def size(self) -> int:
+        """The bytes of the state."""
+        return sum(each.nbytes for each in self.arrays.values())
 
     @property
     def _carried(self) -> Carried:
@@ -158,29 +192,60 @@ class System:
         count: int,
         interval: int,
         pictures_at: Sequence[int] = (),
+        every: int = 0,
     ) -> Made:
-        """Make steps `done + 1` to `done + count`, and measure after each `interval`-th."""
+        """Make steps `done + 1` to `done + count`, and measure after each `interval`-th.
+        With `every`, it also gives the `readings` for a time series."""
         answers: list[_Answer] = []
         carried, end = self._carried, done + count
         for first in range(done, max(end, done + 1), MAX_STEPS_AT_ONCE):
             some = min(MAX_STEPS_AT_ONCE, end - first)
-            stops = [int(x) for x in pictures_at if first + (first > done) <= x <= first + some]
-            answers.append(self._ask(_advance, parameters, carried, first, some, interval, stops))
-            carried = answers[-1].carried
-        for array, new in zip(self.arrays.values(), carried.arrays.values(), strict=True):
-            array[...] = new
+            drawn = {int(x) for x in pictures_at if first + (first > done) <= x <= first + some}
+            started = time.perf_counter()
+            answer = self._ask(_advance, parameters, carried, first, some, interval, drawn, every)
+            overhead = time.perf_counter() - started - answer.seconds
+            answers.append(answer)
+            carried = answer.carried
+            # The first request may have waited for the compiler, and any other for the machine.
+            self.overhead = min(overhead, self.overhead or MAX_SECONDS_A_BYTE * self.size)
+        self.arrays = self._own(carried)
         self._random, earlier, self.clock = carried.random, self.clock, carried.clock
         self.is_compiled = answers[-1].is_compiled
         self.warnings = answers[-1].warnings + [self.runner.warning] * bool(self.runner.warning)
-        made = self._gathered(answers, done, end, interval, earlier)
+        samples = self._by_name(answers)
+        steps = np.arange(done // interval + 1, end // interval + 1) * interval
+        made = self._gathered(answers, samples, steps, range(done, end), interval, earlier)
+        if every:
+            made = made._replace(readings=self._readings(answers, samples, steps, earlier))
         self._latest_keywords = [parameters[name] for name in self._keywords]
         return made
 
+    def _readings(
+        self, answers: list[_Answer], samples: np.ndarray, steps: np.ndarray, clock: float
+    ) -> Readings:
+        times = _timing(answers, clock)[0][1:]
+        values = dict(zip(self._names, samples.T, strict=True))
+        if not (asides := [each for answer in answers for each in answer.asides]):
+            return Readings(steps, times, values)
+        more_steps, more_times, rows = zip(*asides, strict=True)
+        order, absent = np.argsort(np.append(steps, more_steps)), np.full(len(steps), np.nan)
+        values = {
+            name: np.append(values.get(name, absent), [x.get(name, np.nan) for x in rows])[order]
+            for name in dict.fromkeys(itertools.chain(values, *rows))
+        }
+        steps, times = np.append(steps, more_steps), np.append(times, more_times)
+        return Readings(steps[order], times[order], values)
+
     def _gathered(
-        self, answers: list[_Answer], done: int, end: int, interval: int, clock: float
+        self,
+        answers: list[_Answer],
+        samples: np.ndarray,
+        steps: np.ndarray,
+        batch: range,
+        interval: int,
+        clock: float,
     ) -> Made:
-        samples = self._by_name(answers)
-        steps = np.arange(done // interval + 1, end // interval + 1) * interval
+        done, end = batch.start, batch.stop
         held, was_timed = self._latest if not done % interval else np.zeros(0), self.is_timed
         if end > done:
             self._latest = np.zeros(0) if end % interval else samples[-1].copy()

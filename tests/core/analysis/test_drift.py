@@ -1,4 +1,4 @@
-"""Series that drift get no error bar, and those that settle keep honest ones."""
+"""Series that drift or wander get no error bar, and those that settle keep honest ones."""
 
 import numpy as np
 import pytest
@@ -25,12 +25,18 @@ def means_of(make):
 
 GROWING = {
     "a counter": lambda rng: np.cumsum(rng.random(LENGTH) < 0.05) * 1.0,
-    "a walker's x": lambda rng: np.cumsum(rng.normal(size=LENGTH)),
-    "its square": lambda rng: np.cumsum(rng.normal(size=LENGTH)) ** 2,
+    "a biased walker": lambda rng: np.cumsum(rng.normal(0.3, size=LENGTH)),
+    "the mean x² of walkers": lambda rng: (rng.normal(size=(40, LENGTH)).cumsum(1) ** 2).mean(0),
     "a running mean": lambda rng: np.cumsum(rng.random(LENGTH)) / TIME,
     "a noisy power": lambda rng: TIME ** (1 / 3) * (1 + 0.05 * correlated(rng, 4)),
     "a noisy decay": lambda rng: TIME**-0.16 * (1 + 0.02 * correlated(rng, 4)),
     "a noisy logarithm": lambda rng: np.log(TIME) + 0.3 * rng.normal(size=LENGTH),
+}
+WANDERING = {
+    "a walker's x": lambda rng: np.cumsum(rng.normal(size=LENGTH)),
+    "its square": lambda rng: np.cumsum(rng.normal(size=LENGTH)) ** 2,
+    "a very slow level": lambda rng: correlated(rng, 100),
+    "a level that flips once": lambda rng: 1.0 * (rng.integers(600, 1000) < TIME),
 }
 SETTLED = {
     "white noise": lambda rng: rng.normal(size=LENGTH),
@@ -44,8 +50,16 @@ SETTLED = {
 @pytest.mark.parametrize("name", GROWING)
 def test_growth_is_caught(name):
     means = means_of(GROWING[name])
-    assert sum(each.doubt is Doubt.DRIFTING for each in means) >= 0.75 * SEEDS
+    assert sum(each.doubt is Doubt.DRIFTING for each in means) >= 0.9 * SEEDS
     assert sum(bool(each.estimate.error) for each in means) <= 0.04 * SEEDS
+
+
+@pytest.mark.parametrize("name", WANDERING)
+def test_a_series_that_only_wanders_has_a_mean_and_no_bar(name):
+    means = means_of(WANDERING[name])
+    means = [each.estimate for each in means if each.doubt is Doubt.TOO_SHORT]
+    assert len(means) >= 0.95 * SEEDS
+    assert all(each.value is not None and each.error is None for each in means)
 
 
 @pytest.mark.parametrize("name", SETTLED)

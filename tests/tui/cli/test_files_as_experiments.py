@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import sys
+from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -15,9 +16,11 @@ from support import assert_within_errors, comparable, examples
 
 from statmech.core import EXPERIMENTS, ParameterError, Simulation, run, sweep
 from statmech.core.experiments import BY_NAME
+from statmech.core.experiments.from_file import FileExperiment
 from statmech.core.own.examples import EXAMPLES
 from statmech.core.own.running.dependencies import Dependencies
 from statmech.core.storage.checkpoint import Checkpoint
+from statmech.core.storage.streams import Recorder, Stream
 
 TELLTALE = "open('it ran', 'w').close()\n"
 
@@ -119,6 +122,33 @@ def test_the_exported_command_and_set_up_repeat_the_run(statmech, write):
     ):
         assert results_of(statmech(f"{line} --json")[1]) == exported["results"]
     assert "for 'cars.py', not sandpile" in statmech("run sandpile --config out/cars.toml")[2]
+
+
+@pytest.mark.parametrize("every", [1, 2, 3, 6])
+@pytest.mark.parametrize("text", [REACTIONS, CARS], ids=["reactions", "cars"])
+def test_a_series_comes_from_batches_and_has_the_rows_of_single_steps(write, text, every):
+    given = FileExperiment.opened({"program": write("mine.py", text), "seed": 1, "interval": 3})
+    batched, single = FileExperiment(given), FileExperiment(given)
+    batches, move = [], batched._move
+    batched._move = lambda moves: (batches.append(moves), move(moves))
+    recorder = Recorder(batched, {"series": Path("batched.csv")}, every)
+    with closing(recorder), recorder.beginning():
+        recorder.advance(100)
+        recorder.advance(200)
+    with closing(Stream("series", Path("single.csv"), "x+b")) as stream:
+        for step in range(0, 301, every):
+            single.advance(step - single.moves)
+            stream.write_rows({x: [y] for x, y in ({"steps": step} | single.reading()).items()})
+    assert Path("batched.csv").read_text() == Path("single.csv").read_text()
+    assert len(batches) < 30
+
+
+def test_an_unknown_parameter_gets_the_keywords_of_the_file(statmech, write):
+    with pytest.raises(ParameterError, match=r"'temp'; your file has size, cars, hurry$"):
+        run(write("cars.py", CARS), temp=2)
+    assert "your file has --size, --cars, --hurry\n" in statmech("run cars.py --temp 2")[2]
+    assert "; did you mean --hurry?" in statmech("run cars.py --hury 2")[2]
+    assert "--hurry; did you mean --steps?" in statmech("run cars.py --step 2")[2]
 
 
 def test_a_resumed_run_needs_its_file_and_writes_the_series_of_an_unbroken_one(statmech, write):

@@ -26,7 +26,8 @@ def changes_for(sweep: Sweep, across: str, typed: str, *, adds: bool) -> tuple[g
     declared = {each.name: each for each in grid.declared_for(experiment, sweep.axes)}
     if name not in declared:
         known = [*(each.label for each in declared.values()), "seeds"]
-        raise ParameterError(f"unknown parameter {quoted(name)}; {suggestion(name, known)}")
+        advice = suggestion(name, known, [x.label for x in declared.values() if x.is_keyword])
+        raise ParameterError(f"unknown parameter {quoted(name)}; {advice}")
     parameter, present = declared[name], sweep.axes.get(name, [])
     if adds and not text:
         if not (values := grid.middles(present)):

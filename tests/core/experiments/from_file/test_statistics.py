@@ -1,8 +1,10 @@
 """What a run of a file makes of its values."""
 
 import copy
+import itertools
 import json
 from dataclasses import astuple, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,8 +16,10 @@ from scipy import stats
 from support import SIGMAS, assert_within_errors, comparable
 
 from statmech.core import ParameterError, Simulation, run
+from statmech.core.experiments import chunks
 from statmech.core.experiments.from_file import FileExperiment
 from statmech.core.experiments.from_file.recording import PAGE, Samples, Tally, Timeline
+from statmech.core.own.simulations.system import System
 from statmech.core.state import State
 
 CHUNKS = st.lists(st.sampled_from([1, 2, 37, 150]), min_size=2, max_size=8)
@@ -103,6 +107,30 @@ def test_averages_and_histograms_are_weighted_by_dt(write):
     assert trace["time"][-1] < clock == pytest.approx(6000 / 4, rel=0.1)
 
 
+@pytest.mark.parametrize("period", [2, 3, 4, 16])
+def test_a_trace_shows_every_phase_of_a_periodic_quantity(period):
+    steps, timeline = np.arange(1, 20_001), Timeline()
+    timeline.add(Samples(steps % period, steps))
+    phases = timeline.tables(is_timed=False)[1]["value"].astype(int)
+    assert stats.chisquare(np.bincount(phases, minlength=period)).pvalue > 1e-3
+
+
+def test_a_large_state_is_seldom_fetched_or_drawn(write, monkeypatch):
+    asked, advance = [], System.advance
+
+    def slowly(system, parameters, done, count, interval, drawn, every):
+        asked.append(len(drawn))
+        made = advance(system, parameters, done, count, interval, drawn, every)
+        system.overhead = 1.0
+        return made
+
+    monkeypatch.setattr(System, "advance", slowly)
+    monkeypatch.setattr(chunks, "time", SimpleNamespace(perf_counter=itertools.count().__next__))
+    text = counter("{'x': x[0]}", start="np.zeros(1), np.zeros(2**22, np.int8)")
+    run(write("mine.py", text.replace("step(x,", "step(x, y,")), steps=1000)
+    assert len(asked) < 12 and sum(asked) < 70
+
+
 def test_each_name_has_its_own_fate(write):
     measured = "{'mass': x[0] ** 2, 'one': 0.1, 'never': np.nan, 'sine': np.sin(x[0] ** 2)}"
     returned = "{'late': rng.random()} if x[0] > 500 else None"
@@ -117,7 +145,9 @@ def test_each_name_has_its_own_fate(write):
     assert "latest value" in warning and warning.endswith(": mass.")
     logarithmic, whole = result.tables["mass_log_trace"], result.tables["mass_trace"]
     assert logarithmic["steps"][[0, 1, -2, -1]].tolist() == [1, 2, 2512, 3000]
-    assert len(set(np.diff(whole["steps"][:-1]))) == 1 and whole["steps"][-1] == 3000
+    assert ((whole["steps"][:750] - 1) // 4 == np.arange(750)).all() and whole["steps"][-1] == 3000
+    assert result.drifting == json.loads(result.to_json())["drifting"] == ["mass"]
+    assert "mass (latest)" in repr(result) and repr(result).count("(latest)") == 1
     assert all((each["value"] == each["steps"] ** 2).all() for each in (logarithmic, whole))
     assert result.tables["late_trace"]["steps"][0] == 501
 
