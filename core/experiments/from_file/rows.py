@@ -28,7 +28,8 @@ def rows_of(
     The `earlier` names had theirs before this batch."""
     chosen = readings.steps % every == 0
     steps = readings.steps[chosen]
-    table, since = {"steps": steps}, {"steps": 0}
+    table = {"steps": steps}
+    since: dict[str, float] = {"steps": 0}
     if (clock := readings.clock[chosen]).any():
         table["time"], since["time"] = clock, steps[np.argmax(clock > 0)]
     for key in (key for key in names if key[1]):
