@@ -162,7 +162,7 @@ class Display(ABC, Generic[SnapshotType]):
         """The spin or particle of the move that is being explained."""
         self.changed: Sequence[int] = ()
         """All that it has changed, if the run tells."""
-        self.is_stepping = self.is_preview = False
+        self.is_stepping = False
         self.is_printing = False
         """Whether it draws for an export. No better frame follows, so a rough point counts too."""
 

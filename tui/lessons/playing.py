@@ -21,10 +21,18 @@ from .steps import ONE_MOVE, Lesson, LessonStep, actions_of
 
 UNTIL_CHECKS = 50
 """How many times `until` is tested within a step's `run`."""
+LONGEST_SECONDS, HURRIED_SECONDS = 30, 15
+"""A run that would take longer than the first at its usual pace is given the second."""
 
 
 def parameters_of(step: LessonStep, seed: int) -> dict[str, Any]:
     return step.display.experiment.validate(step.display.preset | {"seed": seed} | step.parameters)
+
+
+def pace_of(step: LessonStep, parameters: Values) -> float | None:
+    """Return the step's pace, or None if the display's own will do for these resolved values."""
+    is_slow = step.run > LONGEST_SECONDS * step.display.pace(parameters)
+    return step.pace or (float(f"{step.run / HURRIED_SECONDS:.2g}") if is_slow else None)
 
 
 def seed_of_row(values: Values, seed: int, row: int) -> int:

@@ -16,7 +16,7 @@ from typing import Any, Protocol
 from ...core.compiling.jit import compilation
 from ...core.experiments.base import Experiment, Snapshot
 from ...core.experiments.chunks import ChunkSize
-from ...core.experiments.preview import Preview, Runs, wants_compiler
+from ...core.experiments.preview import Preview, Recipe, Runs, wants_compiler
 from ...core.experiments.setting_up import Progress, setting_up
 from ...core.experiments.tasks import Engine, EngineMaker
 from ...core.own.declaring import own_code
@@ -33,6 +33,7 @@ PACED_SECONDS = 0.05
 MAX_OWED_SECONDS = 0.25
 MAX_REST = 0.5
 COMPILING = "compiling…"
+TRYING_COMPILED = "Waiting for the compiled code, in case it is only slow."
 CATCHING_UP_SECONDS = 3 * CHUNK_SECONDS
 """The true runs get more time than their stand-ins, so they catch up even if they are no faster."""
 
@@ -141,7 +142,18 @@ class Driver:
         def both() -> Runs:
             return [build(None), second()] if second else [build(None)]
 
+        builders = [build, second] if second else [build]
+        recipes = [each for each in builders if isinstance(each, Recipe)]
+
+        def same_compilation() -> Preview | None:
+            preview, is_known = self._preview, is_fresh and recipes == builders
+            return preview if preview and is_known and preview.serves(recipes) else None
+
         def replace() -> None:
+            if preview := same_compilation():
+                if run >= self._latest_fresh or self._awaited:
+                    self._restart_preview(preview, recipes, run)
+                return
             self._end_preview(is_wanted=bool(self._awaited) or not is_fresh)
             earlier, self._runs = None if is_fresh else self._experiment, ()
             self._pursued = self._mover = self._preview = None
@@ -158,8 +170,19 @@ class Driver:
 
         if is_fresh and not self._awaited:
             self._latest_fresh = run
-            self._end_preview()  # A stand-in may be in the middle of a long move.
+            if not same_compilation():
+                self._end_preview()  # A stand-in may be in the middle of a long move.
         self._command(replace)
+
+    def _restart_preview(self, preview: Preview, recipes: Sequence[Recipe], run: int) -> None:
+        self._pursued = self._mover = None
+        try:
+            preview.restart(recipes, is_wanted=bool(self._awaited))
+        except Exception:
+            self._end_preview(is_wanted=bool(self._awaited))
+            self._runs, self._preview = (), None
+            raise
+        self._runs, self._run, self._owed, self._is_held = preview.stand_ins, run, 0.0, False
 
     def _end_preview(self, *, is_wanted: bool = False) -> None:
         """Wait for the true runs if they are wanted. If they are not, any thread may call this."""
@@ -299,6 +322,8 @@ class Driver:
                 # What is too slow in plain Python may be quick once it is compiled.
                 if self._preview and (self._preview.is_closed or isinstance(error, Timeout)):
                     self._is_held = True
+                    if not self._preview.is_closed:
+                        self._report(f"{error} {TRYING_COMPILED}")
                 else:
                     self._paused = True
                     self._report(error)

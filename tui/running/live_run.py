@@ -17,7 +17,7 @@ from ..displays import Display
 from ..displays.actions import Action
 from ..displays.disorder import display_for
 from ..pictures.pairs import said_by
-from .driver import COMPILING, Arrival, Build, Compiling, Driver, Frame, Goal, Report, Steps
+from .driver import Arrival, Build, Compiling, Driver, Frame, Goal, Report, Steps
 from .pacing import FramePacer, Pace
 from .settings import Budget
 from .solutions import Solutions
@@ -205,7 +205,7 @@ class LiveRun:
                 self.pace.achieved, self.compiling, self.code = rate, False, report.code
                 self.is_catching_up = report.is_catching_up
                 for side, snapshot in zip(self.sides, filter(None, (first, second)), strict=False):
-                    side.snapshot, side.display.is_preview = snapshot, report.code == COMPILING
+                    side.snapshot = snapshot
                     side.display.observe(snapshot)
             case Steps() if self.is_stepping:
                 self.explain(report)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 from textual.binding import Binding
 
 from ...core.files import FileError
+from ...core.own.mistakes import one_line
 from ...core.parameters import ParameterError, Values
 from ...core.storage.checkpoint import Checkpoint
 from .. import no_exact
@@ -16,6 +18,7 @@ from ..displays.disorder import display_for
 from ..displays.presets import PRESETS, Preset
 from ..pictures.menu import Entry
 from ..saving import autosaves
+from ..style import palette
 from ..style.numbers import counted
 from .example_list import ALL, ExampleList, home_entries, open_example
 from .experiment import ExperimentScreen
@@ -26,11 +29,22 @@ EXAMPLES_AFTER = 2
 """The number of subjects before the examples. With this many, the columns are even."""
 
 
+def _about(saved: Checkpoint) -> str:
+    try:
+        path = autosaves.program_of(saved)
+    except FileError as error:
+        return str(error)
+    how = f"Going on runs your file {path}, so enter asks you first."
+    return f"This run was saved when it was cut off. {how if path else 'It goes on from there.'}"
+
+
 class HomeScreen(Menu):
-    BINDINGS = [Binding("l", "lessons")]
+    BINDINGS = [Binding("l", "lessons"), Binding("y", "confirm")]
     heading = ("statmech", "Statistical physics, live. New here? Press l for lessons.")
     keys = (("↑↓←→", "choose"), ("enter", "run"), ("l", "lessons"), ("q", "quit"))
     columns = 3
+    _asked: tuple[Checkpoint, Path] | None = None
+    """The run and the user's file about which a question is in sight."""
 
     def entries(self) -> Iterator[Entry]:
         offered = autosaves.offered()
@@ -39,9 +53,10 @@ class HomeScreen(Menu):
             title = display_for(display_of(saved), saved.parameters).title()
             length = counted(saved.time, saved.experiment.time_unit)
             when = time.strftime("%d %b %H:%M", time.localtime(saved_at))
-            headline = f"{title}, {length}, saved {when}"
-            about = "This run was saved when it was cut off. It goes on from there."
-            yield Entry(saved.path.name, "Go on with", title, headline, about)
+            label = one_line(str(saved.notes.get("label", "")))
+            headline = ", ".join(filter(None, [title, label, length, f"saved {when}"]))
+            title = f"{label.partition(':')[0]}: {title}" if label else title
+            yield Entry(saved.path.name, "Go on with", title, headline, _about(saved))
         subjects = list(dict.fromkeys(each.subject for each in DISPLAYS.values()))
         for place, subject in enumerate(subjects):
             if place == EXAMPLES_AFTER:
@@ -74,14 +89,31 @@ class HomeScreen(Menu):
     ) -> None:
         self.app.push_screen(ExperimentScreen(display, self.settings, start, lesson_on, preset))
 
-    def _go_on_with(self, saved: Checkpoint) -> None:
-        """A run of a user's program stays on offer, and the user is told how to name the file."""
+    def _go_on_with(self, saved: Checkpoint, confirmed: Path | None = None) -> None:
+        """A user's file runs only after its whole path has been shown, and answered with y."""
         try:
-            (saved := saved.with_code({})).require_program()
+            if (path := autosaves.program_of(saved)) and path != confirmed:
+                self.tell(f"Press y to run the Python file {path} and go on.", palette.WARNING)
+                self._asked = saved, path
+                return
+            (saved := saved.with_code({"program": path} if path else {})).require_program()
         except (FileError, ParameterError) as error:
             self.complain(str(error))
         else:
             self._open(display_of(saved), autosaves.take_up(saved))
+
+    def action_jump(self, index: int) -> None:
+        self._withdraw_question()
+        super().action_jump(index)
+
+    def _withdraw_question(self) -> None:
+        if self._asked:
+            self._asked, self._complaint.display = None, False
+
+    def action_confirm(self) -> None:
+        if asked := self._asked:
+            self._withdraw_question()
+            self._go_on_with(*asked)
 
     def action_lessons(self) -> None:
         self.app.push_screen(LessonList(self.settings))

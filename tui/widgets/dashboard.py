@@ -21,7 +21,7 @@ from ..pictures.matrix import Matrix
 from ..pictures.pairs import SideBySide
 from ..pictures.parameters import ParameterPanel
 from ..pictures.plot import Plotted
-from ..pictures.sparklines import Sparklines
+from ..pictures.sparklines import Spark, Sparklines
 from ..pictures.stack import Over
 from ..pictures.text import Notice, Paragraph
 from ..style import palette
@@ -84,7 +84,7 @@ class Dashboard(Widget):
         self._scene: Scene | None = None
         self._shown: dict[str, View] = {}
         """What each pane shows, before any zoom."""
-        self._sparks = Sparklines([])
+        self._sparks: list[Spark] = []
         self._needs = Needs(1, 1, 0, self._extent)
         self._extents: dict[tuple[int, int], Size] = {}
         self._layout = Layout({}, [])
@@ -169,7 +169,7 @@ class Dashboard(Widget):
             self._arrange(redraw=False)
         if self.hides_results:
             self._shown["results"], sparks = CONCEALED, []
-        self._sparks = Sparklines(sparks)
+        self._sparks = sparks
         for name in self.state.views_shown[: len(self._layout.plots)]:
             self._shown[PLOT + name] = self.overlay(name, scene.view(name))
         for name in self._shown:
@@ -179,7 +179,8 @@ class Dashboard(Widget):
         state, pane = self.state, self.panes.get(name) or self.visible_panes[name]
         picture = _picture(state.applied(name, self._shown[name]))
         if name == self._layout.sparks_in:
-            picture = Over(picture, self._sparks, self._needs.sparks)
+            rows = self._layout.sparks
+            picture = Over(picture, Sparklines(self._sparks[:rows]), rows)
         pane.is_focused = name == state.focus
         if pane is self.slots[0]:
             page = f" {state.page + 1}/{state.pages}"

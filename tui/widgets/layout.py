@@ -60,6 +60,8 @@ class Layout:
     plots: list[Region]
     sparks_in: str = ""
     """The part that has the sparklines at its foot, if any has room."""
+    sparks: int = 0
+    """The number of them for which it has room."""
 
 
 def _grid(area: Region, max_plots: int) -> list[Region]:
@@ -106,7 +108,7 @@ def arrange(size: Size, needs: Needs) -> Layout:
         beside = _systems_above_plots(body, needs)
     else:
         beside = _system_beside_plots(body, needs, is_roomy=is_roomy, is_compact=is_compact)
-    return Layout(parts | beside.parts, beside.plots, beside.sparks_in)
+    return Layout(parts | beside.parts, beside.plots, beside.sparks_in, beside.sparks)
 
 
 def _systems_above_plots(body: Region, needs: Needs) -> Layout:
@@ -123,9 +125,10 @@ def _systems_above_plots(body: Region, needs: Needs) -> Layout:
 
 
 def _system_extent(
-    body: Region, needs: Needs, result_rows: int, sparks: int, is_system_small: bool
-) -> tuple[Size, bool]:
-    """Return the size of the system's picture, and whether the sparklines fit under it.
+    body: Region, needs: Needs, result_rows: int, counts: range, is_system_small: bool
+) -> tuple[Size, int]:
+    """Return the size of the system's picture, and the first of these counts of sparklines that
+    fits under it, or else 0.
 
     A small one leaves the room to the plots, and shares its column with the results.
     """
@@ -137,19 +140,21 @@ def _system_extent(
         widest = wide = max(BESIDE_A_FIGURE, body.width * 3 // 8 - 1)
         rows -= result_rows
     largest = needs.extent(widest - FRAME, max(1, rows))
-    for width, below in ((wide, sparks), (widest, sparks), (wide, 0)):
+    for width, below in [*((x, count) for count in counts for x in (wide, widest)), (wide, 0)]:
         extent = needs.extent(width - FRAME, max(1, rows - below))
         if extent.width >= WORTH_YIELDING * largest.width:
-            return extent + Size(0, below), below > 0
-    return largest, False
+            return extent + Size(0, below), below
+    return largest, 0
 
 
 def _system_beside_plots(body: Region, needs: Needs, *, is_roomy: bool, is_compact: bool) -> Layout:
     """The system is made as large as it can be, and the rest shares what that leaves."""
     result_rows, sparks = (0, 0) if is_compact else (needs.result_rows + FRAME, needs.sparks)
     is_system_small = needs.leads_with_plot or (bool(needs.lesson_rows) and is_roomy)
-    extent, has_sparks = _system_extent(body, needs, result_rows, sparks, is_system_small)
-    sparks_in = "system" if has_sparks else "results" * (is_roomy and not is_system_small)
+    has_other_room = is_roomy and not is_system_small
+    counts = range(sparks, sparks - 1 if has_other_room else 0, -1)
+    extent, below = _system_extent(body, needs, result_rows, counts, is_system_small)
+    sparks_in, sparks = ("system", below) if below else ("results" * has_other_room, sparks)
     result_rows += sparks * (sparks_in == "results")
     has_spare_rows = is_roomy and (
         is_system_small or extent.height + FRAME + result_rows <= body.height
@@ -165,4 +170,5 @@ def _system_beside_plots(body: Region, needs: Needs, *, is_roomy: bool, is_compa
         plots, results = _foot(plots, result_rows)
     # A lesson speaks of "the plot", and a second one could give a later answer away.
     max_plots = 1 if needs.leads_with_plot or needs.lesson_rows else min(needs.plots, MAX_PLOTS)
-    return Layout({"system": system, "results": results}, _grid(plots, max_plots), sparks_in)
+    parts = {"system": system, "results": results}
+    return Layout(parts, _grid(plots, max_plots), sparks_in, sparks)

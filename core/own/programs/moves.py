@@ -293,6 +293,11 @@ class DemonMoves(SampledMoves):
             self.held[number] = demon
         self.demon[0] = demon
 
+    def advice(self, error: BaseException) -> str:
+        if re.search(r"'float' object (is not subscriptable|does not support item)", str(error)):
+            return " (demon is a number, and step must return the demon's new energy)"
+        return super().advice(error)
+
     def arguments(self) -> tuple[Any, ...]:
         return *super().arguments(), self.demon, self.held
 

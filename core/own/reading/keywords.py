@@ -28,6 +28,8 @@ class Keyword(NamedTuple):
     high: float
     line: int | None
     live: bool = False
+    is_scaled: bool = False
+    """Whether the arrow keys step by about a tenth of the default, as in an experiment's file."""
 
     @property
     def parameter(self) -> Parameter:
@@ -35,14 +37,51 @@ class Keyword(NamedTuple):
         role: dict[str, Any] = {"live": self.live, "is_keyword": True}
         if isinstance(self.default, bool | str):
             return (Switch if isinstance(self.default, bool) else Word)(*about, **role)
-        if isinstance(self.default, int):
-            return Number(*about, low=self.low, high=self.high, **role)
-        step = 10.0 ** math.floor(math.log10(abs(self.default or 1) / 2))
-        return Real(*about, low=self.low, high=self.high, step=step, **role)
+        limits: dict[str, Any] = {"low": self.low, "high": self.high}
+        if is_whole := isinstance(self.default, int):
+            step = max(1, round_step(self.default / 10)) if self.is_scaled and self.default else 1
+        elif self.is_scaled:
+            step = round_step((self.default or min(1, self.high - self.low) or 1) / 10)
+        else:
+            step = 10.0 ** math.floor(math.log10(abs(self.default or 1) / 2))
+        kind = Number if is_whole else Amount
+        return kind(*about, **limits, **role, step=step, is_scaled=self.is_scaled)
+
+
+def round_step(size: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is no larger than this size."""
+    digits, _, power = f"{abs(size):e}".partition("e")
+    return float(f"{max(each for each in (1, 2, 5) if each <= float(digits))}e{power}")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Number(Real):
+class Amount(Real):
+    """A keyword whose default is a number."""
+
+    is_scaled: bool = False
+
+    @property
+    def has_limits(self) -> bool:
+        return (self.low, self.high) != (-MAX_MAGNITUDE, MAX_MAGNITUDE)
+
+    def _moved(self, value: float, direction: int) -> float:
+        """Without limits, ever finer steps keep a scaled value on its default's side of zero."""
+        moved = super()._moved(value, direction)
+        if not self.is_scaled:
+            return moved
+        if self.step < 1e-9:  # The usual steps are rounded to 12 decimals.
+            moved = float(f"{(round(value / self.step) + direction) * self.step:.12g}")
+        is_near_zero = abs(value) < self.step or moved * value <= 0
+        if self.has_limits or value * self.default <= 0 or not is_near_zero:
+            return moved
+        is_outward = direction * value > 0
+        size = round_step(2.5 * round_step(value) if is_outward else 0.999 * value)
+        is_least = size < (1 if isinstance(value, int) else 1e-6 * self.step)
+        return value if is_least else math.copysign(size, value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Amount):
     """A keyword whose default is whole. `q=3` must stay an int, but `J=1` may well become 0.5."""
 
     def _convert(self, value: Any) -> float:
@@ -111,5 +150,6 @@ def _described(script: Script, function: str, name: str, default: Any) -> Keywor
         sentence = f"{name} must be a number from {low:g} to {high:g}, not {shown(default)}"
         raise script.mistake(function, sentence)
     default = one_line(default) if isinstance(default, str) else default
-    line, is_live = script.line_of(function), script.kind.is_variadic and function != "start"
-    return Keyword(name, default, one_line(help), float(low), float(high), line, is_live)
+    line, is_scaled = script.line_of(function), script.kind is KINDS["experiment"]
+    is_live = script.kind.is_variadic and function != "start"
+    return Keyword(name, default, one_line(help), float(low), float(high), line, is_live, is_scaled)

@@ -9,6 +9,7 @@ from typing import Any
 from ...experiments.base import Experiment
 from ...experiments.chunks import rehearse
 from ...own.code import Own
+from ...own.reading.keywords import Amount, Number, round_step
 from ...parameters import Choice, Integer, Parameter, ParameterError, Real, Switch, Values
 from .grid import Axes, are_numbers, refusal, settings_of
 
@@ -51,6 +52,14 @@ def values_around(parameter: Parameter, present: Any) -> list[Any]:
         return []
     if present is None:
         present = parameter.nudge(None, 1)
+    if (
+        isinstance(parameter, Amount)
+        and present
+        and (parameter.is_scaled or not parameter.has_limits)
+    ):
+        if present < 0 and not parameter.has_limits:
+            return [-each for each in reversed(values_around(parameter, -present))]
+        parameter = _scaled_to(parameter, present)
     is_whole = isinstance(parameter, Integer)
     is_count = is_whole and parameter.step == 1 and parameter.high > 100 and present >= 16
     if is_count and (parameter.factor or 2) == 2 and parameter.low > 0:
@@ -62,6 +71,17 @@ def values_around(parameter: Parameter, present: Any) -> list[Any]:
         near = _evenly_around(parameter, present, 7 if is_whole and parameter.step == 1 else POINTS)
     rounded = {round(each) if is_whole else float(f"{each:.10g}") for each in near}
     return sorted({present, *(x for x in rounded if parameter.low <= x <= parameter.high)})
+
+
+def _scaled_to(keyword: Amount, present: float) -> Real:
+    """Only its value tells a keyword's scale, and zero may be forbidden unless limits allow it."""
+    about = (keyword.name, present, keyword.help)
+    if isinstance(keyword, Number) and isinstance(present, int):
+        low = math.ceil(keyword.low) if keyword.has_limits else 1
+        return Integer(*about, low=low, high=math.floor(keyword.high))
+    step = round_step(0.08 * present)
+    low = keyword.low if keyword.has_limits else step
+    return Real(*about, low=low, high=keyword.high, step=step)
 
 
 def _evenly_around(parameter: Real, present: float, count: int) -> list[float]:

@@ -87,6 +87,12 @@ def test_the_demon_holds_what_enumeration_says(program):
     assert_within_errors(results["demon_energy"], held[held >= 0].mean())
 
 
+@pytest.mark.parametrize("line", ["demon[0] -= delta_e", "demon[0] = 4"])
+def test_a_demon_that_is_taken_for_an_array_gets_a_hint(program, line):
+    with pytest.raises(ParameterError, match="must return the demon's new energy"):
+        run("demon", program=program(edited(DEMON, "demon -= delta_e", line)), size=4, seed=1)
+
+
 def test_a_demon_that_loses_energy_is_said_to(program):
     halved = program(WRONG["demon", "no factor of 2"][0])
     result = run("demon", program=halved, size=4, energy=-12, sweeps=50, seed=1)

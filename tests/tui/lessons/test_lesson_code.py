@@ -114,7 +114,7 @@ async def test_a_lesson_is_taken_with_the_file_as_it_was_at_the_start(write):
         await until(pilot, "only the files that it was started with")
         await pilot.press("=", *"para.py", "enter")
         await until(pilot, "Metropolis, para.py")
-        assert not screen.own_files.error_message
+        assert not screen.own_files.message
 
 
 def test_a_rule_a_potential_and_a_program_may_lie_anywhere(write):

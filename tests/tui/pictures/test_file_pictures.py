@@ -9,6 +9,7 @@ from support import texts
 
 from statmech.core.experiments.from_file import History
 from statmech.core.own.simulations.drawings import drawing_of
+from statmech.tui.displays.from_file.charts import straight_part
 from statmech.tui.displays.from_file.pictures import Painter
 from statmech.tui.pictures.chart import Chart
 from statmech.tui.pictures.plot import Plotted
@@ -74,6 +75,24 @@ def test_a_grid_keeps_its_orientation_and_marks_every_change():
     grid[0, :3] = 1
     assert texts(drawn(picture(grid), 8, 1).lines) == ["▀▀▀     "]
     assert texts(drawn(picture(grid, [1, 15]), 8, 1).lines) == ["▀◆▀    ◆"]
+
+
+def test_a_single_mark_for_many_changes_says_so():
+    assert picture(np.ones(500), range(500)).layers[1].name == "first of 500 changes"
+    assert picture(np.ones((5, 5)), range(25)).title == "◆ first of 25 changes"
+
+
+def test_the_legend_of_shades_is_in_words_in_ascii(monkeypatch):
+    monkeypatch.setattr(glyphs, "in_use", "ascii")
+    legend = drawn(picture({"row": np.arange(200) % 2}), 38, 8).legend
+    assert texts(legend) == ["█ all 1", "▓▒░ some"]
+
+
+def test_only_the_straight_part_of_a_histogram_gives_its_slope():
+    x = np.arange(0, 5, 0.15)
+    line = straight_part(x, -1.3 * x - 10 ** (x - 4))
+    assert line.name == "rough slope -1.3" and line.x[0] == 0 and 2.5 < line.x[1] < 4
+    assert straight_part(x, -((x - 2) ** 2)) is None and straight_part(x[:0], x[:0]) is None
 
 
 def test_time_runs_down_and_y_runs_up():

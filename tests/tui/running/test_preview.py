@@ -2,15 +2,15 @@
 
 import queue
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import pytest
 from student_code import METROPOLIS
-from support import comparable, opened, until, wait_until
+from support import comparable, opened, until
 
-from statmech.core.experiments import BY_NAME
+from statmech.core.experiments import BY_NAME, preview
 from statmech.core.experiments.from_file import FileExperiment
-from statmech.core.experiments.preview import Preview
+from statmech.core.experiments.preview import Preview, Recipe, try_out
 from statmech.core.own.mistakes import CodeError, Timeout
 from statmech.core.own.running import runners
 from statmech.tui.running.driver import COMPILING, Driver, Frame
@@ -31,6 +31,9 @@ def step(x, rng, noise=1.0):
 
 def measure(x):
     return {"mean": x.mean()}
+
+def exact():
+    return {"mean": 1}
 """
 
 
@@ -68,7 +71,7 @@ def driving(experiment, given):
     reports = queue.SimpleQueue()
     driver = Driver(reports.put)
     driver.pause(True)
-    driver.load(lambda _: experiment(given), 1, is_fresh=True)
+    driver.load(Recipe(experiment, given), 1, is_fresh=True)
     (thread := threading.Thread(target=driver.run, daemon=True)).start()
 
     def next_one(kind, holds=lambda _: True):
@@ -107,9 +110,8 @@ def same_however_late(compiler, experiment, given, actions, moments):
             shown = next_one(Frame)
             assert shown.code == COMPILING and not midway.done()
             compiler.set()
-            assert next_one(Frame, lambda x: x.code != COMPILING).snapshot.status == (
-                shown.snapshot.status
-            )
+            status = next_one(Frame, lambda x: x.code != COMPILING).snapshot.status
+            assert repr(status) == repr(shown.snapshot.status)  # Only their runners differ.
             for action in actions[moment:]:
                 driver.apply(action)
             true = driver.call(lambda run: run).result(90)
@@ -143,9 +145,59 @@ def test_a_mistake_is_shown_at_once_but_a_timeout_is_left_to_the_true_run(compil
         driver.apply(lambda run: run.change("noise", 1))
         driver._command(lambda: setattr(driver._runs[0], "advance", too_slow))
         driver.pause(False)
-        wait_until(lambda: driver._is_held)
+        assert "Waiting for the compiled code" in next_one(str)
         compiler.set()
         assert next_one(Frame, lambda x: x.snapshot.status.finished).code == "plain"
+
+
+def test_restarts_keep_the_compilation_and_the_picture(compiler, processes, write):
+    given = walk(write)
+    with driving(FileExperiment, given) as (driver, next_one):
+        driver.apply(lambda run: run.advance(20))
+        next_one(Frame, lambda x: x.snapshot.status.moves)
+        wanted, first = (
+            driver.call(lambda run: (run.parameters["seed"], run.moves)),
+            driver._preview,
+        )
+        for number in range(2, 6):
+            driver.load(Recipe(FileExperiment, given | {"seed": number}), number, is_fresh=True)
+        driver.apply(lambda run: run.advance(30))
+        shown = next_one(Frame, lambda x: x.run == 5 and x.snapshot.status.moves)
+        assert shown.code == COMPILING and driver._preview is first
+        assert FileExperiment.exact_values(shown.snapshot.status.parameters) == {"mean": 1}
+        assert len(processes) == 1
+        compiler.set()
+        (alone := FileExperiment(given | {"seed": 5})).advance(30)
+        true = driver.call(lambda run: run.result()).result(90)
+        assert comparable(true) == comparable(alone.result()) and wanted.result() == (1, 20)
+
+
+def test_a_timeout_of_the_compiled_first_move_is_not_waited_for_twice(compiler, write, monkeypatch):
+    def endless(*_):
+        raise Timeout("walk.py", 9, "it is still running")
+
+    monkeypatch.setattr(Preview, "_compile", endless)
+    with driving(FileExperiment, walk(write)) as (_, next_one):
+        assert next_one(Timeout).line == 9
+
+
+@pytest.mark.parametrize("is_endless", [False, True])
+def test_a_slow_rehearsal_is_tried_compiled_meanwhile(compiler, write, monkeypatch, is_endless):
+    given, told, has_begun = walk(write), queue.SimpleQueue(), threading.Event()
+
+    def rehearse(run):
+        if run.system.runner is not given["program"].runner:
+            assert has_begun.wait(90)
+            raise Timeout("walk.py", 1, "plain")
+        has_begun.set()
+        assert told.get(timeout=90) is None and told.get(timeout=90).line == 1
+        if is_endless:
+            raise Timeout("walk.py", 2, "compiled")
+
+    monkeypatch.setattr(preview, "rehearse", rehearse)
+    monkeypatch.setattr(preview, "PATIENCE", 0)
+    with pytest.raises(Timeout, match="compiled") if is_endless else nullcontext():
+        try_out(Recipe(FileExperiment, given), told.put, threading.Event())
 
 
 def test_an_autosave_waits_for_the_true_run(compiler, write):
@@ -172,8 +224,7 @@ async def test_nothing_waits_for_the_real_compiler_or_outlives_it(compiled, proc
 
         first = await is_previewed()
         await pilot.press("r")
-        assert first.is_closed and first.is_ready
-        await is_previewed()
+        assert await is_previewed() is first
         await until(pilot, ", compiled")
         write("ring.py", text + "# again\n")
         await until(pilot, "Restarted with ring.py")

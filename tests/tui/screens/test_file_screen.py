@@ -9,10 +9,12 @@ from support import finished, opened, screen_text, type_value, until
 from statmech.core import FileError
 from statmech.core.experiments.from_file import FileExperiment
 from statmech.core.own.examples import EXAMPLES
+from statmech.core.own.mistakes import CodeError
 from statmech.tui.app import StatmechApp
 from statmech.tui.displays import DISPLAYS
 from statmech.tui.lessons.dry_run import dry_run
 from statmech.tui.lessons.format import read_lesson
+from statmech.tui.lessons.playing import pace_of, parameters_of
 from statmech.tui.saving import autosaves
 
 PILE = '''"""[b]Heaps[/b] of $sand$.
@@ -139,7 +141,7 @@ async def test_an_example_opens_from_home_and_only_a_copy_is_edited(write, monke
 async def test_home_holds_three_autosaves_and_runs_no_file_unasked(write):
     run = FileExperiment(program(write("heaps.py", PILE)))
     for _ in range(3):
-        autosaves.autosave(run, "FILE.py")
+        autosaves.autosave(run, "FILE.py", "B: grains 2")
     Path("has-run").unlink()
     async with StatmechApp().run_test(size=(80, 24)) as pilot:
         await pilot.pause()
@@ -147,9 +149,52 @@ async def test_home_holds_three_autosaves_and_runs_no_file_unasked(write):
         assert all(each.title in text for each in pilot.app.screen.board.entries)
         assert all(each.menu_title() in text for each in DISPLAYS.values())
         await pilot.press("enter")
-        await until(pilot, "heaps.py")
+        await until(pilot, "Press y to run")
+        await pilot.press("enter", "down", "y")
         assert len(pilot.app.screen_stack) == 2 and len(autosaves.offered()) == 3
-    assert not Path("has-run").exists()
+        write("heaps.py", PILE + "# changed")
+        await pilot.press("enter", "y")
+        await until(pilot, "cannot go on")
+        assert not Path("has-run").exists()
+        write("heaps.py", PILE)
+        await pilot.press("enter")
+        entry = pilot.app.screen.board.entries[0]
+        assert entry.title == "B: heaps" and "B: grains 2" in entry.headline
+        assert str(Path("heaps.py").absolute()) in entry.about
+        await pilot.press("y")
+        await until(pilot, "Total Mass")
+    assert len(autosaves.offered()) == 2
+
+
+async def test_as_many_sparklines_are_shown_as_fit_under_the_picture(write):
+    text = PILE.replace("(4, size)", "(16, 16)").replace("Try more grains.", "")
+    async with opened("FILE.py", steps=20, **program(write("heaps.py", text))) as pilot:
+        await pilot.press("]", "]")
+        await finished(pilot)
+        layout = pilot.app.screen.dashboard._layout
+        assert (layout.sparks_in, layout.sparks) == ("system", 2)
+        assert "no docstring" not in pilot.app.screen.view.shown_type.about
+
+
+async def test_only_the_latest_save_is_spoken_of(write):
+    async with opened("FILE.py", **program(write("heaps.py", PILE))) as pilot:
+        write("heaps.py", PILE.replace("    pile.flat", "    pile[99]\n    pile.flat"))
+        await until(pilot, "IndexError")
+        write("heaps.py", PILE.replace("    pile.flat", "    while 1: pass\n    pile.flat"))
+        await until(pilot, "for a step of heaps.py to end")
+        pilot.app.screen._show_failure(CodeError("heaps.py", 3, "IndexError in the earlier run"))
+        await pilot.press("space")
+        assert "IndexError" not in (text := screen_text(pilot.app)) and "Waiting up to" in text
+        write("heaps.py", PILE)
+        await until(pilot, "Restarted with heaps.py")
+
+
+def test_a_long_run_of_a_lesson_is_hurried(write):
+    write("heaps.py", PILE)
+    text = LESSON.replace("run = 300", "run = 20000", 1)
+    long, brief = read_lesson(Path(write("hw.toml", text)), {"program": ["heaps.py"]}).steps
+    given = FileExperiment.resolve(parameters_of(long, seed=1))
+    assert 3 < long.run / pace_of(long, given) < 30 and pace_of(brief, given) is None
 
 
 def test_a_lesson_runs_a_file_only_if_it_is_named(write):

@@ -16,6 +16,8 @@ from ..base import log10
 DECADES, MIN_POINTS, MIN_RISE, MAX_SCATTER = 1.5, 8, 0.15, 0.06
 """A power law holds over the last DECADES of a longer run. Its logarithm changes by MIN_RISE
 there, and scatters about a straight line by less than MAX_SCATTER of that change."""
+MAX_BEND = 0.04
+"""The largest root-mean-square distance of a histogram's logarithm from its straight part."""
 
 
 def _clock(table: Table) -> str:
@@ -31,6 +33,23 @@ def time_plot(label: str, quantity: Quantity, exact: float | None, *, is_whole: 
     return replace(chart, layers=[values, *mean])
 
 
+def straight_part(x: np.ndarray, y: np.ndarray) -> Layer | None:
+    """The line through the widest straight stretch of a histogram on logarithmic axes, if any.
+    Where that stretch ends is a matter of taste, so the slope is rough."""
+    first, last = np.triu_indices(len(x), MIN_POINTS - 1)
+    sums = np.cumsum(np.pad([x, y, x * x, x * y, y * y], ((0, 0), (1, 0))), axis=1)
+    mean_x, mean_y, xx, xy, yy = (sums[:, last + 1] - sums[:, first]) / (last + 1 - first)
+    slopes = (xy - mean_x * mean_y) / (xx - mean_x**2)
+    scatter = yy - mean_y**2 - slopes * (xy - mean_x * mean_y)
+    widths = (x[last] - x[first]) * (scatter <= MAX_BEND**2)
+    if widths.max(initial=0) < DECADES:
+        return None
+    best = widths.argmax()
+    ends = x[[first[best], last[best]]]
+    line = mean_y[best] + slopes[best] * (ends - mean_x[best])
+    return Layer(f"rough slope {slopes[best]:z.1f}", "dashes", ends, line, palette.THIRD)
+
+
 def histogram(label: str, quantity: Quantity, exact: float | None) -> Chart:
     bars = quantity.distribution
     if quantity.is_drifting:
@@ -38,7 +57,8 @@ def histogram(label: str, quantity: Quantity, exact: float | None) -> Chart:
         return Chart("probability", label, [], absent=absent)
     if bars.is_logarithmic:
         dots = Layer("", "dots", log10(bars.places), log10(bars.density))
-        return Chart("probability density", label, [dots], log_x=True, log_y=True)
+        layers = [dots, *filter(None, [straight_part(*dots.finite())])]
+        return Chart("probability density", label, layers, log_x=True, log_y=True)
     heights = bars.probability if bars.is_discrete else bars.density
     layers = [Layer("", "bars", bars.places, heights)]
     if exact is not None and len(heights):

@@ -14,7 +14,6 @@ from ....core.experiments.from_file.quantities import REMARKS, Doubt, remarks_on
 from ....core.own.code import Own
 from ....core.own.simulations.outline import Outline, outline_of
 from ....core.parameters import Values
-from ....core.results import Estimate
 from ...pictures.base import Picture
 from ...pictures.chart import Chart
 from ...pictures.readout import Readout
@@ -30,6 +29,7 @@ MAX_LOCAL_CHANGE = 4
 MAX_SPARKS, MAX_LISTED = 3, 6
 KINDS = ("trace", "histogram", "growth")
 """The view of a name is called NAME_KIND."""
+NO_HELP = "The first line of a file's docstring is its title. Any further lines appear here."
 
 
 def _stems(names: list[str]) -> dict[str, str]:
@@ -140,10 +140,6 @@ class FileDisplay(Display[FileSnapshot]):
         shown = list(snapshot.quantities.items())[:MAX_SPARKS]
         return [Spark.of(label_of(x, snapshot.quantities), y.trace["value"]) for x, y in shown]
 
-    def estimates(self, snapshot: FileSnapshot) -> dict[str, Estimate]:
-        """The file's process is not asked for exact values while it is busy compiling."""
-        return snapshot.estimates if self.is_preview else super().estimates(snapshot)
-
     def facts(self, snapshot: FileSnapshot) -> Facts:
         return [[("time", abbreviated(snapshot.clock))]] if snapshot.clock is not None else []
 
@@ -177,5 +173,5 @@ class FileDisplay(Display[FileSnapshot]):
 
 @lru_cache(maxsize=32)
 def _with_outline(outline: Outline) -> type[Display]:
-    about = outline.about or "The file has no docstring, which would be its title and its help."
+    about = outline.about or NO_HELP
     return type(FileDisplay.__name__, (FileDisplay,), {"outline": outline, "about": about})

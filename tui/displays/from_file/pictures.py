@@ -7,7 +7,7 @@ import numpy as np
 from ....core.experiments.from_file import History
 from ....core.lattices import Lattice
 from ....core.own.simulations.drawings import Drawing
-from ...pictures.base import Picture
+from ...pictures.base import MARK, Picture
 from ...pictures.chart import Chart, Layer
 from ...pictures.lattice.arrays import MAX_STATES, RangeLook, Sites, WholeLook
 from ...pictures.lattice.looks import Look
@@ -60,13 +60,16 @@ class Painter:
     ) -> Picture | Chart:
         values, count = _with_past(drawing, history), len(drawing.values)
         count = count if drawing.kind in ("particles", "path") else drawing.values.size
+        marked = "changed"
         if len(changed) > max(MAX_MARKS, count / 2):  # So many marks would hide the picture.
-            changed = changed[:1]
+            changed, marked = changed[:1], f"first of {len(changed):,} changes"
+            if drawing.kind != "curve":
+                drawing = drawing._replace(title=f"{MARK.text} {marked}")
         if drawing.kind in ("grid", "row"):
             spacing = _spacing(history) if drawing.kind == "row" else 0
             return self._sites(drawing.title, values, changed, spacing)
         if drawing.kind == "curve":
-            return self._curve(drawing, changed)
+            return self._curve(drawing, changed, marked)
         if drawing.kind == "point":
             return self._trail(drawing, values, _spacing(history))
         return self._points(drawing, changed)
@@ -112,13 +115,13 @@ class Painter:
         title = drawing.title or name
         return Points(title, places, ends, marked, radius, velocities, kinds, bool(box), is_path)
 
-    def _curve(self, drawing: Drawing, changed: np.ndarray) -> Chart:
+    def _curve(self, drawing: Drawing, changed: np.ndarray, marked: str) -> Chart:
         y = drawing.values.astype(float)
         x = np.arange(len(y)) if drawing.x is None else drawing.x
         some = slice(None, None, 1 + len(y) // MAX_POINTS)
         layers = [Layer("", "line", x[some], y[some])]
         if len(changed):
-            layers.append(Layer("changed", "rings", x[changed], y[changed], palette.ERROR))
+            layers.append(Layer(marked, "rings", x[changed], y[changed], palette.ERROR))
         names = _axes(drawing.title or "value", "index" if drawing.x is None else "x")
         return Chart(*names, layers, y_limits=tuple(self._ends[:, 0]))
 

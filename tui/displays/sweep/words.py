@@ -110,6 +110,7 @@ def reading(plot: SweepPlot, run: Run) -> str:
         return f"{where} failed:"
     estimate = run.results.get(plot.result, Estimate(None))
     value = "has no value" if estimate.value is None else f"= {estimate_text(estimate, 4)}"
+    value = value.replace("= ≈", "≈ ")
     exact = "" if estimate.exact is None else f" ({plot.source} {estimate_cells(estimate)[2]})"
     return "; ".join(filter(None, [f"{where}: {plot.result} {value}{exact}", run.verdict]))
 

@@ -194,6 +194,13 @@ class ShadeLook(Look):
             return (samples == 1).sum(axis=0) / (samples <= 1).sum(axis=0)
 
     def legend(self, lettered: bool) -> list[Line]:
+        if lettered and glyphs.in_use == "ascii":  # Its letters do not look like a scale of shades.
+            most, *between, _ = self.letters
+            key = {most: f"all {self._names[0]}", "".join(between): "some"}
+            return [
+                [Segment(tile, palette.SPINS), Segment(f" {name}", palette.FAINT)]
+                for tile, name in key.items()
+            ]
         letters = self.letters if lettered else " " * len(self.letters)
         (first, second), tiles = self._names, map(Segment, letters, self.styles)
         return [[Segment(f"{first} ", palette.FAINT), *tiles, Segment(f" {second}", palette.FAINT)]]

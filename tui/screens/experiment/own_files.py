@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,15 +14,17 @@ from textual.screen import Screen
 from textual.timer import Timer
 
 from ....core.experiments.base import Experiment
-from ....core.experiments.chunks import rehearse
-from ....core.experiments.preview import plain_copies
+from ....core.experiments.preview import Recipe, try_out
 from ....core.files import FileError, Stamp, create, numbered, stamp_of
 from ....core.inputs import DataParameter, Input
 from ....core.own.code import Own
 from ....core.own.declaring import own_code
 from ....core.own.examples import EXAMPLES
 from ....core.own.mistakes import CodeError, Timeout
+from ....core.own.running.host import TIMEOUT
 from ....core.parameters import ParameterError, Values
+from ...pictures.text import Paragraph
+from ...running.driver import TRYING_COMPILED
 from ...running.threads import in_thread
 from ...running.versus import Sides, set_together
 from ...style import palette
@@ -45,27 +49,19 @@ def _stamp_as_read(own: Own) -> Stamp | None:
     return None
 
 
-def _tried(experiment: type[Experiment], runs: list[Values], flag: str, name: str) -> Own | Input:
+def _tried(
+    experiment: type[Experiment],
+    runs: list[Values],
+    flag: str,
+    name: str,
+    rehearse: Callable[[Recipe], None],
+) -> Own | Input:
     opened = experiment.opened({flag: name})
     tried = [experiment.changed(values, opened) for values in runs]
     for parameters in tried:
         if isinstance(own := parameters[flag], Own) and own.is_program:
-            _rehearse(experiment, parameters)
+            rehearse(Recipe(experiment, parameters))
     return tried[0][flag]
-
-
-def _rehearse(experiment: type[Experiment], parameters: Values) -> None:
-    """A plain copy finds most mistakes without waiting for the compiler."""
-    (copy,), stand_ins = plain_copies([experiment(parameters)])
-    try:
-        rehearse(copy)
-    except Timeout:  # It may be quick enough once it is compiled.
-        if not stand_ins:
-            raise
-        rehearse(experiment(parameters))
-    finally:
-        for runner, stand_in in stand_ins.items():
-            runner.take_back(stand_in)
 
 
 def _is_watched(own: Own) -> bool:
@@ -79,13 +75,20 @@ class Use(NamedTuple):
     sides: Sides
 
 
+class _Unused(NamedTuple):
+    """The latest version of a file, while it is being tried or if it has a mistake."""
+
+    name: str
+    message: Paragraph
+    mistake: Exception | None = None
+
+
 class OwnFiles:
     """Watches and reloads the user's files, and opens them in an editor."""
 
     def __init__(self, owner: Screen, view: RunView, restart: Callable[[], None]) -> None:
         self._owner, self._view, self._notes, self._restart = owner, view, view.notes, restart
-        self._mistakes: dict[Use, tuple[str, Exception]] = {}
-        """For each parameter whose file could not be used: that file's name, and the error."""
+        self._unused: dict[Use, _Unused] = {}
         self._read: dict[str, Stamp | None] = {}
         self._last_seen: dict[str, Stamp | None] = {}
         self._timer: Timer | None = None
@@ -98,12 +101,17 @@ class OwnFiles:
                 if _is_watched(own):
                     running[flag, own.name] = (*running.get((flag, own.name), ()), side)
         uses = {Use(flag, sides): name for (flag, name), sides in running.items()}
-        return uses | {use: name for use, (name, _) in self._mistakes.items()}
+        return uses | {use: each.name for use, each in self._unused.items()}
 
     @property
-    def error_message(self) -> str:
-        errors = [error for _, error in self._mistakes.values()]
-        return f"{sentence(errors[0])} The earlier run is kept." if errors else ""
+    def message(self) -> Paragraph | None:
+        """Why the run is not of the files as they are now, if it is not."""
+        return next((each.message for each in self._unused.values()), None)
+
+    def is_outdated(self, error: Exception | None) -> bool:
+        """Whether this mistake of the run is in a file that has been saved since."""
+        names = [each.name for each in self._unused.values()]
+        return isinstance(error, CodeError) and error.name in names
 
     def watch(self) -> None:
         """Start to watch the user's files. Call this whenever the parameters have been set."""
@@ -123,40 +131,60 @@ class OwnFiles:
         """Forget this parameter's file, since the user has chosen something else for it."""
         for use in (Use(flag, sides) for sides in ((0,), (1,), (0, 1))):
             self._owner.workers.cancel_group(self._owner, str(use))
-            self._mistakes.pop(use, None)
+            self._unused.pop(use, None)
 
     def _poll(self) -> None:
         stamps = {name: _stamp(name) for name in self._watched.values()}
         # An editor may empty or remove a file as it saves, so wait until it has settled.
         settled = {name for name, x in stamps.items() if x and x == self._last_seen.get(name)}
         self._last_seen = stamps
+        saved = {name for name in settled if stamps[name] != self._read.get(name)}
         for use, name in self._watched.items():
-            if name in settled and stamps[name] != self._read.get(name):
+            if name in saved:
                 self.load(use, name)
 
     def load(self, use: Use, name: str, remark: str = "") -> None:
         self._read[name] = _stamp(name)
-        self._notes.say(f"Reading {os.path.basename(name)}…", seconds=None)
+        self._wait(use, name, f"Reading {os.path.basename(name)}…")
         self._owner.run_worker(self._load(use, name, remark), group=str(use), exclusive=True)
+
+    def _wait(self, use: Use, name: str, text: str, mistake: Timeout | None = None) -> None:
+        style = palette.WARNING if mistake else palette.TITLE
+        self._unused[use] = _Unused(name, Paragraph(text, style), mistake)
+        self._notes.drop()
 
     async def _load(self, use: Use, name: str, remark: str) -> None:
         forms, experiment = self._view.forms, self._view.form.experiment
+        is_over = threading.Event()
+
+        def is_slow(timeout: Timeout | None) -> None:
+            slow = f"Waiting up to {TIMEOUT} s for a step of {os.path.basename(name)} to end…"
+            if not is_over.is_set():
+                self._wait(use, name, f"{timeout} {TRYING_COMPILED}" if timeout else slow, timeout)
+
+        def rehearse(recipe: Recipe) -> None:
+            try_out(recipe, partial(self._owner.call_later, is_slow), is_over)
+
         try:
             runs = [forms[side].values for side in use.sides]
-            own = await in_thread(_tried, experiment, runs, use.flag, name)
+            own = await in_thread(_tried, experiment, runs, use.flag, name, rehearse)
             set_together(forms, use.sides, {use.flag: own})
         except (ParameterError, FileError) as error:
             is_code = not isinstance(experiment.parameter(use.flag), DataParameter)
             if is_code and _stamp(name):  # Data are read only when their name is typed.
-                self._mistakes[use] = name, error
+                said = Paragraph(f"{sentence(error)} The earlier run is kept.", palette.ERROR)
+                self._unused[use] = _Unused(name, said, error)
                 self._notes.drop()
             else:
+                self._unused.pop(use, None)
                 self._notes.say(sentence(error), palette.ERROR)
         else:
-            self._mistakes.pop(use, None)
+            self._unused.pop(use, None)
             self._restart()
             said = f"Restarted with {os.path.basename(name)}. {remark}".rstrip()
             self._notes.say(said, seconds=None if remark else 3)
+        finally:
+            is_over.set()  # A newer save cancels this work, and so ends its processes.
         self.watch()
 
     def open_editor(self, run_failure: Exception | None) -> None:
@@ -168,7 +196,8 @@ class OwnFiles:
         if not watched:
             self._notes.say(self._why_no_file())
             return
-        errors = (*(error for _, error in self._mistakes.values()), run_failure)
+        errors = [each.mistake for each in self._unused.values()]
+        errors += [] if self.is_outdated(run_failure) else [run_failure]
         mistake = next((each for each in errors if isinstance(each, CodeError)), None)
         chosen = Use(self._view.controls.chosen.name, self._view.chosen_sides)
         name = watched.get(chosen) or next(iter(watched.values()))

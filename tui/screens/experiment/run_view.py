@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 from textual.screen import Screen
 
+from ....core.experiments.preview import Recipe
 from ....core.experiments.setting_up import Progress
 from ....core.inputs import inputs_among
 from ....core.own.declaring import own_code
@@ -92,7 +92,7 @@ class RunView:
 
     def start_afresh(self, pace: float | None = None) -> None:
         given = self.versus.for_new_runs()[0] if self.versus else self.form.for_new_run()
-        self.start(lambda _: self.form.experiment(given), pace=pace, is_fresh=True)
+        self.start(Recipe(self.form.experiment, given), pace=pace, is_fresh=True)
 
     def compare(self, changes: Values) -> None:
         """Run a second run with these changes, or none if there are none. The first goes on."""
@@ -112,7 +112,7 @@ class RunView:
         pace: float | None = None,
         **how: bool,
     ) -> None:
-        second = partial(self.form.experiment, self.forms[1].values) if self.versus else None
+        second = Recipe(self.form.experiment, self.forms[1].values) if self.versus else None
         resolved = [form.resolved for form in self.forms]
         self.run.start(build, resolved, second, paused=paused, **how)
         self.dashboard.expect(self.run.display, self.form.resolved)

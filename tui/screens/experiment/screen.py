@@ -135,12 +135,11 @@ class ExperimentScreen(Screen[None]):
         return [each for each in keys if each not in unused]
 
     def _status_message(self) -> Paragraph:
-        if error := self.own_files.error_message:
-            return Paragraph(error, palette.ERROR)
-        return self.view.status_message()
+        return self.own_files.message or self.view.status_message()
 
     def _show_failure(self, error: Exception) -> None:
-        self.notes.say(failure_message(error), palette.ERROR, None)
+        if not self.own_files.is_outdated(error):
+            self.notes.say(failure_message(error), palette.ERROR, None)
 
     # Parameters.
 
@@ -335,8 +334,10 @@ class ExperimentScreen(Screen[None]):
 
     def autosave(self, seconds: float) -> str:
         """Stop and save each run, and return the lines that say how that went."""
-        sides, key = range(len(self.view.forms)), self.display_type.key()
-        said = [autosaves.farewell(partial(self.driver.take_over, seconds, x), key) for x in sides]
+        labels = list(map(str, self.view.versus.labels())) if self.view.versus else [""]
+        runs = (partial(self.driver.take_over, seconds, side) for side in range(len(labels)))
+        key = self.display_type.key()
+        said = [autosaves.farewell(run, key, x) for run, x in zip(runs, labels, strict=True)]
         tags = (f"{tag}: " * (len(said) > 1) for tag in TAGS)
         return "\n".join(tag + line for tag, line in zip(tags, said, strict=False) if line)
 

@@ -17,6 +17,7 @@ from ... import no_exact
 from ...displays import Display
 from ...pictures.pairs import said_by
 from ...pictures.text import Paragraph
+from ...running.driver import COMPILING
 from ...running.live_run import LiveRun
 from ...style import palette
 from ...style.numbers import abbreviated, counted
@@ -46,6 +47,8 @@ def failure_message(error: Exception) -> str:
 def state_of(run: LiveRun) -> str:
     if run.compiling:
         return "compiling kernels…"
+    if not (run.snapshot or run.failure) and run.code == COMPILING:
+        return COMPILING
     return ", ".join(filter(None, [_progress_of(run), run.snapshot and run.code]))
 
 

@@ -7,7 +7,7 @@ from functools import partial
 
 from ....core.parameters import ParameterError
 from ...lessons.measurements import Row, row_of
-from ...lessons.playing import Goal, parameters_of, seed_of_row
+from ...lessons.playing import Goal, pace_of, parameters_of, seed_of_row
 from ...lessons.steps import ONE_MOVE, LessonStep, actions_of
 from ...pictures.text import Keys
 from ...style import palette
@@ -111,7 +111,8 @@ class Exploration:
         changes.setdefault("seed", seed_of_row(given, seed, len(self._progress.record.rows)))
         form.values = given = form.experiment.changed(given, changes)
         self.forget_run()
-        self._view.start(lambda _: form.experiment(given), paused=True, pace=step.pace)
+        pace = pace_of(step, form.resolved)
+        self._view.start(lambda _: form.experiment(given), paused=True, pace=pace)
 
     def _measure(self) -> None:
         step, run, notes = self._progress.step, self._view.run, self._view.notes

@@ -10,7 +10,7 @@ from typing import Any
 
 from ....core.experiments.base import Experiment
 from ...lessons.marking import marked, may_try_again
-from ...lessons.playing import Goal, outcome_of, parameters_of, play, replayed, set_up
+from ...lessons.playing import Goal, outcome_of, pace_of, parameters_of, play, replayed, set_up
 from ...lessons.steps import actions_of
 from ..experiment.run_view import RunView
 from .exploration import Exploration
@@ -66,7 +66,7 @@ class LessonFlow:
 
         view.form.values = parameters_of(step, seed)
         view.form.set({})
-        view.start(build, paused=True, pace=step.pace)
+        view.start(build, paused=True, pace=pace_of(step, view.form.resolved))
         view.dashboard.state.start_at(step.view)
         view.dashboard.redraw()
         if not is_done and record.answer is not None and step.ask != "program":

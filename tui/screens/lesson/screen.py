@@ -342,7 +342,7 @@ class LessonScreen(ExperimentScreen):
     def _status_message(self) -> Paragraph:
         if self.progress.save_error:
             return Paragraph(self.progress.save_error, palette.ERROR)
-        is_halted = self.snapshot and self.snapshot.status.halted
-        if not self.progress.panel_is_open or is_halted or self._pane_has_keys:
+        is_pressing = self.own_files.message or (self.snapshot and self.snapshot.status.halted)
+        if not self.progress.panel_is_open or is_pressing or self._pane_has_keys:
             return super()._status_message()
         return Paragraph("")
