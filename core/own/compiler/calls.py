@@ -79,3 +79,12 @@ class Calls(ABC):
     def trial(self, count: int) -> Calls:
         """Return calls 0 to `count`, from the present state, which use all the entries often.
         They may share this batch's `changing` arrays, since they are undone."""
+
+
+def types_of(value: Any) -> Any:
+    """What decides the machine code for some arguments."""
+    if isinstance(value, tuple):
+        return tuple(map(types_of, value))
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
+    return type(value)

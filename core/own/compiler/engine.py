@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ..mistakes import one_line
 from ..running.script import Script
-from .calls import Calls, Uncompilable
+from .calls import Calls, Uncompilable, types_of
 from .trial import Moment, agrees_with_plain
 
 if TYPE_CHECKING:
@@ -60,7 +58,7 @@ class Engine:
         script = self._script
         if self.obstacle or not script.compiling:
             return False
-        types = _types_of(calls.arguments())
+        types = types_of(calls.arguments())
         is_current = self._kernel is not None and self._kernel.outer.is_current()
         if not is_current or types != self._types:
             self._renewals += bool(self._kernel) and not is_current
@@ -120,9 +118,3 @@ class Engine:
         if self._deferred >= max(MIN_DEFERRED, MAX_DEFERRED_FRACTION * self._calls):
             self.obstacle = self._about(deferral.line, deferral.cause)
         return deferral.call + 1
-
-
-def _types_of(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return tuple(map(_types_of, value))
-    return (value.dtype, value.ndim) if isinstance(value, np.ndarray) else type(value)

@@ -49,13 +49,14 @@ class Kernel:
         try:
             entries.extend(map(translation.entry, blueprint.entries))
             signature = tuple(map(numba.typeof, (*calls.arguments(), 0, 0)))
-            self._loop = _compiled(blueprint.build(*entries), entries, signature, translation)
+            loop = _compiled(blueprint.build(*entries), entries, signature, translation)
         except Uncompilable as refusal:
             entry = (
                 len(entries) if len(entries) < len(lines) else min(refusal.entry, len(lines) - 1)
             )
             raise Uncompilable(refusal.line or lines[entry], entry) from refusal
-        self.outer = translation.outer
+        # The engine makes sure of the types, far faster than numba would in each call.
+        self._loop, self.outer = loop.overloads[signature].entry_point, translation.outer
         arrays = (*calls.changing(), *self.outer.arrays())
         self.rounding = 1e-3 if any(each.dtype == np.float32 for each in arrays) else 1e-7
         """The relative difference from plain Python that rounding may bring within one call."""

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..running.script import Script
-from .calls import Calls
+from .calls import Calls, types_of
 
 if TYPE_CHECKING:
     from .kernel import Kernel
@@ -80,6 +80,7 @@ class _Lines:
 def agrees_with_plain(script: Script, kernel: Kernel, calls: Calls) -> bool:
     """Each call starts from the same state both ways, so that chaos cannot amplify rounding."""
     trial, lines = calls.trial(MAX_CALLS), _Lines(script)
+    assert types_of(trial.arguments()) == types_of(calls.arguments())
     start = before = Moment(script, kernel, trial)
     try:
         for number in range(min(MAX_CALLS, 2 + MAX_ENTRIES // (1 + start.size))):

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import dis
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cached_property, partial
+from types import CodeType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..mistakes import CodeError, shown
+from ..running.reachable import reachable
 from ..running.script import Script
 from .binding import bind, names_of_state
 from .drawings import Drawing, Undrawable, drawing_of, suggested_kind
@@ -57,6 +60,14 @@ class Session:
                 array[...] = saved
             session._set_random(carried.random)
         return session
+
+    @cached_property
+    def has_loops(self) -> bool:
+        """Whether `step`, or a helper that it calls, has a loop."""
+        codes = (x for x in reachable(self.script.holder.step) if isinstance(x, CodeType))
+        return any(
+            "JUMP_BACKWARD" in x.opname for each in codes for x in dis.get_instructions(each)
+        )
 
     def _random(self) -> list[Any]:
         others = self.script.generators.states() if self.script.generators else []

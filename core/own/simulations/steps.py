@@ -152,6 +152,12 @@ class Steps(Calls):
 
     # Compiled.
 
+    @property
+    def repay_compiling_alone(self) -> bool:
+        """Whether to compile `step` if `measure` cannot be. Each return to plain Python costs as
+        much as some ten simple steps."""
+        return self._interval >= 10 or self.session.has_loops
+
     def blueprint(self) -> Blueprint:
         from .loop import blueprint_of
 
@@ -166,10 +172,10 @@ class Steps(Calls):
     def compiled(self, loop: Callable[..., None], first: int, last: int) -> None:
         if self.compiles_measure:
             return super().compiled(loop, first, last)
-        measure = self.session.function("measure")
+        measure, arguments = self.session.function("measure"), self.arguments()
         while first < last:
             end = min(last, first + self._interval - first % self._interval)
-            super().compiled(loop, first, end)
+            loop(*arguments, first, end)
             if not end % self._interval:
                 self._measure(measure, end)
             first = end

@@ -106,7 +106,7 @@ def _advance(
     session = Session.of(script, seed, carried)
     steps = Steps(session, done, count, interval, carried.clock)
     engine = whole = Engine.of(script)
-    if not (whole.prepare(steps) or whole.first_entry_fails):  # `measure` may be the obstacle.
+    if not (whole.prepare(steps) or whole.first_entry_fails) and steps.repay_compiling_alone:
         engine, steps.compiles_measure = Engine.of(script, "step alone"), False
     read = range(done + every - done % every, done + count + 1, every) if every % interval else ()
     between = {step for step in read if step % interval}

@@ -294,7 +294,7 @@ OBSTACLES = {
         "line 3 cannot be compiled",
     ),
     "in measure alone": (
-        {"measure": "return {'wave': np.fft.fft(a).real[1]}"},
+        {"step": "for i in range(6): a[i] += i", "measure": "return {'k': np.fft.fft(a).real[1]}"},
         "measure runs as plain Python, because line 9 cannot be compiled",
     ),
     "another rounding, magnified": (
