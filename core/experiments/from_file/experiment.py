@@ -106,6 +106,8 @@ class FileSnapshot(Snapshot):
     """The sum of dt, if the steps return one."""
     averaged_since: int
     is_compiled: bool
+    held_back: dict[str, float]
+    """Measured values that are newer than the quantities' traces."""
 
     @property
     def passing_warnings(self) -> list[str]:
@@ -296,6 +298,7 @@ class FileExperiment(Experiment[FileSnapshot]):
             clock=self.system.clock if self.system.is_timed else None,
             averaged_since=self.averaged_since,
             is_compiled=self.system.is_compiled,
+            held_back=self.system.held_back,
         )
 
     def result(self) -> Result:

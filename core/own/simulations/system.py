@@ -175,6 +175,11 @@ class System:
     def _carried(self) -> Carried:
         return Carried(self.arrays, self._random, self.clock)
 
+    @property
+    def held_back(self) -> dict[str, float]:
+        """The latest measurement of a timed run, while its row waits for the next step's dt."""
+        return dict(zip(self._names, self._latest.tolist(), strict=False)) if self.is_timed else {}
+
     def reading(self, parameters: Values) -> dict[str, float]:
         if self._latest.size and self._latest_keywords == [parameters[x] for x in self._keywords]:
             return dict(zip(self._names, self._latest.tolist(), strict=True))
@@ -182,7 +187,11 @@ class System:
 
     def picture(self, parameters: Values) -> Drawing:
         if self._kind:
-            return drawing_of(next(iter(self.arrays.values())), self._kind)
+            name, array = next(iter(self.arrays.items()))
+            drawing = drawing_of(array, self._kind)
+            is_pair = drawing.kind == "point" and array.size > 1
+            axes = f"{name}[1] against {name}[0]" if is_pair else name
+            return drawing._replace(title=axes) if drawing.kind in ("point", "curve") else drawing
         return self._ask(_picture, parameters, self._carried)
 
     def advance(

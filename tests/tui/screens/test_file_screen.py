@@ -189,6 +189,14 @@ async def test_only_the_latest_save_is_spoken_of(write):
         await until(pilot, "Restarted with heaps.py")
 
 
+def test_a_timed_run_shows_its_present_value_under_the_array_s_name(write):
+    text = "def start(): return [0]\ndef measure(n): return {'count': n[0]}\n"
+    text += "def step(n):\n    n += 1\n    return {'dt': 0.5}\n"
+    (run := FileExperiment(program(write("births.py", text)))).advance(4)
+    (display := DISPLAYS["FILE.py"](None)).observe(snapshot := run.snapshot())
+    assert display.sparks(snapshot)[0].latest == "4" and display.system(snapshot).y_name == "n"
+
+
 def test_a_long_run_of_a_lesson_is_hurried(write):
     write("heaps.py", PILE)
     text = LESSON.replace("run = 300", "run = 20000", 1)

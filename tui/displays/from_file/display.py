@@ -137,8 +137,13 @@ class FileDisplay(Display[FileSnapshot]):
         return charts.time_plot(label, quantity, exact, is_whole=self.is_printing)
 
     def sparks(self, snapshot: FileSnapshot) -> list[Spark]:
-        shown = list(snapshot.quantities.items())[:MAX_SPARKS]
-        return [Spark.of(label_of(x, snapshot.quantities), y.trace["value"]) for x, y in shown]
+        sparks = []
+        for name, quantity in list(snapshot.quantities.items())[:MAX_SPARKS]:
+            values = quantity.trace["value"]
+            if np.isfinite(latest := snapshot.held_back.get(name, np.nan)):
+                values = np.append(values, latest)
+            sparks.append(Spark.of(label_of(name, snapshot.quantities), values))
+        return sparks
 
     def facts(self, snapshot: FileSnapshot) -> Facts:
         return [[("time", abbreviated(snapshot.clock))]] if snapshot.clock is not None else []
