@@ -14,6 +14,8 @@ def _changes(function: ast.FunctionDef, name: str) -> Iterator[tuple[str, int]]:
         match node:
             case ast.Subscript(ast.Name(id), ctx=ast.Store()) if id == name:
                 yield "entry", node.lineno
+            case ast.Call(ast.Attribute(ast.Name(id), "fill" | "sort")) if id == name:
+                yield "entry", node.lineno
             case ast.AugAssign(ast.Name(id)) if id == name:
                 yield "update", node.lineno
             case ast.Assign([ast.Name(id)]) if id == name:

@@ -344,6 +344,7 @@ def test_a_deferred_step_frees_its_arrays(tmp_path):
         ({"step": "a = a + 1"}, "line 7 makes a new a, which is lost"),
         ({"start": "0", "step": "a += 1"}, "line 7 changes only a copy of the number a"),
         ({"measure": "a -= 1; return {}"}, "line 9 changes a while measuring"),
+        ({"measure": "a.sort(); return {}"}, "line 9 changes a while measuring"),
         ({"step": "a = a + 1; return a", "measure": "a = a.copy(); a[0] = 1; return {}"}, ""),
     ],
 )

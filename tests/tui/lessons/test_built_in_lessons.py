@@ -214,7 +214,7 @@ def test_the_course_has_every_lesson_and_only_commands_that_are_accepted():
         options = parse(words)
         if options.command == "lesson":
             lessons.add(words[1])
-        else:
+        elif options.command != "new":
             DISPLAYS[options.screen].experiment.validate(given_parameters(options))
     assert lessons == set(LESSONS)
 
