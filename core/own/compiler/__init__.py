@@ -14,7 +14,7 @@ plain Python makes it. Python's own result, or its own error and line, is then t
     site        what the checks know                cleanup     freeing memory on an error
     shared      memory shared with compiled code    outer       the globals in that memory
     twisters    `random` and `numpy.random`         timekeeper  endless loops
-    library     what numba lacks of numpy
+    library     what numba lacks of numpy           shortcuts   a faster % and exp
 
 This module, `calls`, `engine` and `trial` do not import numba, which takes half a second.
 """

@@ -21,6 +21,7 @@ from .shared import (
     WORD,
     ZERO_DIVISOR,
 )
+from .shortcuts import remainder
 from .site import LARGEST, Site
 
 Lowered = Callable[[], Any]
@@ -76,6 +77,8 @@ def _checked_integers(
         both = getattr(builder, f"{_CHECKED[plain_op]}_with_overflow")(a, b)
         site.defer_if(builder.extract_value(both, 1), OVERFLOW)
         result = builder.extract_value(both, 0)
+    elif plain_op is operator.mod and resty == types.int64:
+        result = remainder(builder, a, b, lowered)
     else:
         result = site.context.cast(builder, lowered(), resty, types.int64)
     if plain_op is operator.lshift:

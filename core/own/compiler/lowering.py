@@ -28,6 +28,7 @@ from .shared import (
     MISFIT,
     NOT_FINITE,
 )
+from .shortcuts import exponential
 from .site import LARGEST, WHOLE, Site
 from .stores import check_mask, check_output, check_store, log_store, updated_apart
 
@@ -131,7 +132,13 @@ class CheckedLower(Lower):
         elif isinstance(function, np.ufunc) and len(expr.args) > function.nin:
             for each in expr.args[:-1]:
                 check_output(site, expr.args[-1], each)
-        result = super().lower_call(resty, expr)
+        lowered = partial(super().lower_call, resty, expr)
+        if function in (math.exp, np.exp) and [*map(site.kind, reals)] == [resty] == [
+            types.float64
+        ]:
+            result = exponential(self.builder, site.value(reals[0], resty), lowered)
+        else:
+            result = lowered()
         if isinstance(resty, types.Float) and getattr(function, "__module__", "") == "math":
             site.defer_if(site.is_beyond(result, math.inf), NOT_FINITE)
         return result

@@ -19,7 +19,10 @@ stored a fraction in an array of integers; and the log of writes."""
 LOG_LENGTH = 8
 SLOTS, WORDS_A_SLOT, MAX_SLOTS = LOG + LOG_LENGTH, 8, 64
 """A slot says where a global array or generator is."""
-WORDS = np.zeros(SLOTS + WORDS_A_SLOT * MAX_SLOTS, dtype=np.int64)
+EXPONENTIALS, EXPONENTIAL_BITS = SLOTS + WORDS_A_SLOT * MAX_SLOTS, 8
+"""A hash table of pairs x and exp(x), which all begin as 0 and 1."""
+WORDS = np.zeros(EXPONENTIALS + 2 * 2**EXPONENTIAL_BITS, dtype=np.int64)
+WORDS.view(float)[EXPONENTIALS + 1 :: 2] = 1
 SYMBOL = "statmech_shared_words"
 binding.add_symbol(SYMBOL, WORDS.ctypes.data)
 

@@ -30,10 +30,10 @@ def start(rng, birds=150, box=10.0):
 def step(places, headings, rng, box, noise=0.2, speed=0.1):
     old = headings.copy()
     for i in range(len(places)):
+        x, y = places[i]
         sum_x = sum_y = 0.0
         for j in range(len(places)):
-            dx = abs(places[i, 0] - places[j, 0])
-            dy = abs(places[i, 1] - places[j, 1])
+            dx, dy = abs(x - places[j, 0]), abs(y - places[j, 1])
             if min(dx, box - dx) ** 2 + min(dy, box - dy) ** 2 < 1:
                 sum_x += old[j, 0]
                 sum_y += old[j, 1]
