@@ -24,7 +24,7 @@ from numba.core.errors import TypingError
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, overload
 
-from statmech.core.compiling.pipeline import HelperCompiler
+from ....compiling.pipeline import HelperCompiler
 
 Function = Callable[..., Any]
 FUNCTIONS: dict[object, Function] = {}
