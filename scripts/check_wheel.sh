@@ -26,5 +26,7 @@ import json
 with open("cubic.json") as file:
     assert json.load(file)["results"]["energy"]["exact"], "the 4x4x4 table is not in the wheel"
 PYTHON
+NUMBA_CACHE_DIR=$scratch/programs env/bin/statmech run sandpile --steps 1000 --seed 1 > sandpile.txt 2>&1
+if grep "plain Python" sandpile.txt; then exit 1; fi
 env/bin/python "$scripts/smoke.py"
 echo "The wheel runs outside the checkout, with" $(cat lowest.txt)

@@ -61,7 +61,8 @@ def enumerated(model, sign=1):
 )
 def test_one_move_serves_every_model_in_a_field(model, sign):
     system = {"model": model, "size": 2, "coupling": "ferro" if sign > 0 else "antiferro"}
-    bath = {"temperature": 3, "field": -0.7, "sweeps": 2500, "seed": 1}
+    sweeps = 2500 if sign > 0 else 50_000  # An antiferromagnet's magnetization is small.
+    bath = {"temperature": 3, "field": -0.7, "sweeps": sweeps, "seed": 1}
     result = run("metropolis", program="bath.py", **system, **bath)
     energy, m = enumerated(model, sign)
     weights = np.exp(-(energy := energy + 0.7 * m) / 3)
