@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import binding, ir
-from numba import extending, types
+from numba import extending, njit, types
 from numba.core import cgutils
 from numba.np.arrayobj import populate_array
 
@@ -148,6 +148,17 @@ def require(_: Any, condition: Any, line: Any) -> Any:
         defer_if(context, builder, builder.not_(arguments[0]), arguments[1], NEEDS_PYTHON)
 
     return types.none(types.boolean, types.int64), emit
+
+
+@njit(**INLINED)
+def copy_into(array: np.ndarray, value: Any) -> None:
+    """Take a returned state, unless it has another shape or numbers that the array cannot hold."""
+    new = np.asarray(value)
+    require(new.shape == array.shape, 0)
+    flat, items = array.reshape(-1), new.ravel()
+    for place in range(len(flat)):
+        item = flat[place] = items[place]
+        require(flat[place] == item, 0)
 
 
 # For the translator.

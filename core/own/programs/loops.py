@@ -19,6 +19,7 @@ from ..compiler.shared import (
     LOG_LENGTH,
     begin,
     borrowed,
+    copy_into,
     may_write_anywhere,
     require,
     take_writes,
@@ -153,11 +154,7 @@ def _take_demon(out: Any, value: Any) -> None: ...
 @numba.njit(**INLINED)
 def _put(sites: np.ndarray, new: np.ndarray) -> None:
     if new is not sites:
-        require(new.shape == sites.shape, 0)
-        now, values = sites.reshape(-1), new.ravel()
-        for site in range(len(now)):
-            value = now[site] = values[site]
-            require(now[site] == value, 0)
+        copy_into(sites, new)
         may_write_anywhere()
 
 

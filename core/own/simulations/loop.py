@@ -6,13 +6,11 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numba
-import numpy as np
 from numba import types
 from numba.extending import overload
 
 from ..compiler import Blueprint, Entry
-from ..compiler.shared import INLINED, begin, borrowed, require
+from ..compiler.shared import INLINED, begin, borrowed, copy_into, require
 from .records import CLOCK, DT, LATEST_DT
 from .session import Session
 
@@ -96,16 +94,6 @@ def _noting_items(note: Any) -> Any:
     return take
 
 
-@numba.njit(**INLINED)
-def _put(array: np.ndarray, value: Any) -> None:
-    new = np.asarray(value)
-    require(new.shape == array.shape, 0)
-    flat, items = array.reshape(-1), new.ravel()
-    for place in range(len(flat)):
-        flat[place] = items[place]
-        require(flat[place] == items[place], 0)
-
-
 @overload(_take_state, jit_options=INLINED, strict=False)
 def _(out: Any, value: Any) -> Any:
     """A step may return the new state. The code for that depends on the number of its arrays."""
@@ -130,7 +118,7 @@ def _(out: Any, value: Any) -> Any:
             lines.append(f"state[{x}][()] = new_{x}; require(state[{x}][()] == new_{x}, 0)")
         else:
             lines.append(f"put(state[{x}], new_{x})")
-    scope: dict[str, Any] = {"put": _put, "require": require}
+    scope: dict[str, Any] = {"put": copy_into, "require": require}
     exec("\n ".join(["def take(out, value):", "state = out[0]", *lines]), scope)
     return scope["take"]
 
