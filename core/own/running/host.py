@@ -184,7 +184,7 @@ class _Host:
         return Script(source.kind, source.name, module, self._watchdog.pulse)
 
     def _timed_import(self, name: str, *details: Any, **more: Any) -> Any:
-        loaded, left = len(sys.modules), TIMEOUT
+        loaded, left, had_numba = len(sys.modules), TIMEOUT, "numba" in sys.modules
         if sys.platform != "win32":
             left = signal.getitimer(signal.ITIMER_REAL)[0] or TIMEOUT
         self._watchdog.allow(IMPORT_TIMEOUT)
@@ -192,7 +192,7 @@ class _Host:
         try:
             module = __import__(name, *details, **more)
             # The compiler imports numba too, but only the file's own use of it counts here.
-            is_new = name.startswith("numba") or len(sys.modules) > loaded
+            is_new = name.startswith("numba") or not had_numba
             if is_new and "numba" in sys.modules and not self._has_numba:
                 self._has_numba = True
                 adapt_numba(lambda busy: self._watchdog.allow(IMPORT_TIMEOUT if busy else TIMEOUT))

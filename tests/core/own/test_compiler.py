@@ -351,3 +351,13 @@ def test_a_deferred_step_frees_its_arrays(tmp_path):
 def test_a_slip_that_python_allows_is_remarked_on(tmp_path, parts, words):
     warnings = outcome(opened(tmp_path, FRAME.format(**USUAL | parts), True), [])[0].warnings
     assert len(warnings) == bool(words) and words in "".join(warnings)
+
+
+@pytest.mark.long
+def test_an_import_after_compiling_does_not_change_what_a_run_stores(tmp_path):
+    """The file's process has numba by then, whose generators are not the file's."""
+    text = FRAME.format(**USUAL) + "def picture(a):\n    if a[0] > 0: import colorsys\n    return a"
+    first = outcome(own := opened(tmp_path, text, False), [200])[0]
+    first.picture(own.defaults)
+    assert first.arrays["a"][0] > 0
+    assert len(System(own, own.defaults, seed=1)._random) == len(first._random)
